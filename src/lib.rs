@@ -1,1 +1,3 @@
 //! spdsl
+mod diagnostic;
+mod syntax;

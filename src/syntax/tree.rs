@@ -1,18 +1,4 @@
 //! The syntax tree: what a file says, with no meaning attached. Knows nothing of which names exist.
-//!
-//! The parent module re-exports these types and builds them:
-//!
-//! ```text
-//! syntax::read(path: &Path) -> Result<String, Diagnostic>     // size limit, then `decode`
-//! syntax::decode(bytes: &[u8]) -> Result<String, Diagnostic>
-//! syntax::parse(file: usize, text: &str) -> (Vec<Statement>, Vec<Diagnostic>)
-//! syntax::parse_expression(file: usize, text: &str) -> Result<Expression, Diagnostic>
-//! syntax::normalise_name(name: &str) -> String                // for names from outside a file
-//! ```
-//!
-//! `file` is what `Sources::add(name: &str, text: &str) -> usize` returned, starting from
-//! `Sources::default()`; `sources.name(file)`, `sources.text(file)` and `sources.slice(span)` read
-//! it back. Diagnostics come unattached. No tree is deeper than `syntax::MAX_DEPTH` (200).
 
 use crate::diagnostic::Span;
 
