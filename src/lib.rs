@@ -1,3 +1,4 @@
 //! spdsl
 mod diagnostic;
+mod symbolic;
 mod syntax;

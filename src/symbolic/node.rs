@@ -63,3 +63,122 @@ pub enum Reduction {
     Minimum,
     Maximum,
 }
+
+impl Nonlocal {
+    pub fn operand(&self) -> Expr {
+        match *self {
+            Nonlocal::Reduce { operand, .. } | Nonlocal::At { operand, .. } => operand,
+        }
+    }
+
+    /// The same reduction or restriction of another operand.
+    pub fn with_operand(&self, replacement: Expr) -> Nonlocal {
+        let mut copy = self.clone();
+        let (Nonlocal::Reduce { operand, .. } | Nonlocal::At { operand, .. }) = &mut copy;
+        *operand = replacement;
+        copy
+    }
+
+    /// Whether the value is linear in its operand.
+    pub fn is_linear(&self) -> bool {
+        !matches!(
+            self,
+            Nonlocal::Reduce {
+                reduction: Reduction::Minimum | Reduction::Maximum,
+                ..
+            }
+        )
+    }
+}
+
+/// One operation. A constant factor is always the left operand of an outermost `Multiply`, and a
+/// difference is a sum with a negative factor.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Node {
+    Constant(Real),
+    Input(Input),
+    Unary(Function, Expr),
+    Binary(Operator, Expr, Expr),
+    /// The condition, the value where it holds and the value elsewhere.
+    Choose(Expr, Expr, Expr),
+    /// Has its operand's value but is held fixed by linearisation.
+    Lagged(Expr),
+}
+
+impl Node {
+    /// The operands at the same point, in order. A nonlocal value has none.
+    pub fn operands(self) -> impl DoubleEndedIterator<Item = Expr> {
+        let operands = match self {
+            Node::Constant(_) | Node::Input(_) => [None; 3],
+            Node::Unary(_, a) | Node::Lagged(a) => [Some(a), None, None],
+            Node::Binary(_, a, b) => [Some(a), Some(b), None],
+            Node::Choose(condition, a, b) => [Some(condition), Some(a), Some(b)],
+        };
+        operands.into_iter().flatten()
+    }
+}
+
+/// A number that compares by its bits, so that it can be interned.
+#[derive(Clone, Copy, Debug)]
+pub struct Real(pub f64);
+
+impl PartialEq for Real {
+    fn eq(&self, other: &Real) -> bool {
+        self.0.to_bits() == other.0.to_bits()
+    }
+}
+
+impl Eq for Real {}
+
+impl std::hash::Hash for Real {
+    fn hash<H: std::hash::Hasher>(&self, state: &mut H) {
+        self.0.to_bits().hash(state);
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Function {
+    Sin,
+    Cos,
+    Tan,
+    Asin,
+    Acos,
+    Atan,
+    Sinh,
+    Cosh,
+    Tanh,
+    Sech,
+    Exp,
+    Log,
+    Sqrt,
+    Abs,
+    Sign,
+    Erf,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Operator {
+    Add,
+    Multiply,
+    Divide,
+    Power,
+    Atan2,
+    Min,
+    Max,
+    /// J of a constant order, the left operand.
+    Bessel,
+    Less,
+    LessEqual,
+    And,
+    Or,
+}
+
+impl Operator {
+    /// Whether the result is a truth value, which has no slope.
+    pub fn is_logical(self) -> bool {
+        matches!(
+            self,
+            Operator::Less | Operator::LessEqual | Operator::And | Operator::Or
+        )
+    }
+}

@@ -1,0 +1,20 @@
+//! Scalar expressions over jets: an interned graph, its derivatives, and tapes that evaluate it.
+//!
+//! Knows nothing of model text or of features. No walk here recurses, so depth costs no stack.
+
+mod arithmetic;
+mod build;
+mod derivative;
+mod display;
+mod graph;
+mod machine;
+mod node;
+mod rewrite;
+mod tape;
+#[cfg(test)]
+mod tests;
+
+pub use derivative::NotDifferentiable;
+pub use graph::Graph;
+pub use node::*;
+pub use tape::{Linearised, Slope, Tape};
