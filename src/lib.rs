@@ -1,4 +1,5 @@
 //! spdsl
 mod diagnostic;
+mod geometry;
 mod symbolic;
 mod syntax;
