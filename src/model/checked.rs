@@ -1,5 +1,6 @@
 //! The checked model: everything the solver is told about a problem.
 
+use super::{BasisSettings, Settings};
 use crate::diagnostic::Span;
 use crate::geometry::Shape;
 use crate::symbolic::{Expr, Graph};
@@ -18,13 +19,43 @@ pub struct Problem {
     pub extents: Vec<Extent>,
     pub fields: Vec<Field>,
     pub conditions: Vec<Condition>,
+    /// Every `report` and every `unknown`, in the model's order.
     pub reports: Vec<Report>,
     pub outputs: Vec<Output>,
     pub settings: Settings,
-    /// Starting cuts of the domain along `x`, `y`, `z` and `t`.
+    /// Starting cuts of the domain along `x`, `y`, `z` and `t`: ascending, without the ends.
     pub cuts: [Vec<f64>; 4],
     pub layers: Vec<Layer>,
     pub continuation: Option<Continuation>,
+}
+
+impl Problem {
+    pub fn dimension(&self) -> usize {
+        self.domain.dimension()
+    }
+
+    /// The diameter of the domain's bounding box.
+    pub fn size(&self) -> f64 {
+        diameter(&self.domain)
+    }
+
+    /// The accuracy that `solved` promises. Pinning the size of a basis loosens the default.
+    pub fn tolerance(&self) -> f64 {
+        let is_pinned = self
+            .fields
+            .iter()
+            .any(|field| field.basis.features.is_some());
+        self.settings
+            .tolerance
+            .unwrap_or(if is_pinned { 1e-2 } else { 1e-5 })
+    }
+}
+
+pub(super) fn diameter(shape: &Shape) -> f64 {
+    let bounds = shape.bounds();
+    (0..3)
+        .map(|axis| bounds.high[axis] - bounds.low[axis])
+        .fold(0.0, f64::hypot)
 }
 
 #[derive(Clone, Debug)]
@@ -56,7 +87,10 @@ pub struct Surface {
 pub enum Selector {
     All,
     /// The faces that lie in a coordinate plane.
-    Plane { axis: usize, value: f64 },
+    Plane {
+        axis: usize,
+        value: f64,
+    },
     /// The boundary that a shape contributes.
     Shape(Shape),
     /// The points where a condition on the coordinates and the normal is not zero.

@@ -1,0 +1,221 @@
+//! Statements that impose something: equations, boundary, interface and initial conditions, and
+//! constraints. Each becomes scalar residuals and a place.
+
+use super::deferred::{self, Operator, is_other_side};
+use super::inspect::{local_fields, regions_in};
+use super::jumps::Equation;
+use super::lowering::{Checked, Lowering, both};
+use super::value::Operand;
+use super::{Condition, Place, Structure, Surface};
+use crate::diagnostic::Span;
+use crate::symbolic::{Expr, Input, Jet, Side};
+use crate::syntax::{self, Equality, Expression, ExpressionKind, Name};
+
+/// A component that has no field in it and is smaller than this is rounding, not a contradiction.
+const ROUNDING: f64 = 1e-13;
+
+impl Lowering {
+    pub fn equation(
+        &mut self,
+        name: Option<&Name>,
+        region: Option<&Expression>,
+        equality: &Equality,
+        span: Span,
+    ) -> Checked<()> {
+        let (region, written) = both(self.dividing_region(region), self.differences(equality))?;
+        let residuals = self.pointwise(&written, span)?;
+        let region = match region {
+            Some(region) => Some(region),
+            None => self.confinement(&residuals, span)?,
+        };
+        for used in regions_in(&self.graph, &residuals)
+            .into_iter()
+            .chain(region)
+        {
+            self.regions[used].divides = true;
+        }
+        self.impose("equation", name, Place::Interior(region), residuals, span)?;
+        self.equations.push(Equation {
+            condition: self.conditions.len() - 1,
+            region,
+            written,
+            span,
+        });
+        Ok(())
+    }
+
+    pub fn boundary(
+        &mut self,
+        selector: &syntax::Selector,
+        equality: &Equality,
+        span: Span,
+    ) -> Checked<()> {
+        let (selection, written) = both(self.selection(selector), self.differences(equality))?;
+        let residuals = self.resolve_all(&written);
+        self.forbid_jump(&residuals, span)?;
+        let region = self.confinement(&residuals, span)?;
+        let surface = Surface {
+            region,
+            selector: selection.selector.clone(),
+        };
+        self.selections.push((selection, region));
+        self.impose("boundary", None, Place::Boundary(surface), residuals, span)
+    }
+
+    pub fn interface(
+        &mut self,
+        shape: &Expression,
+        equality: &Equality,
+        span: Span,
+    ) -> Checked<()> {
+        let (region, written) = both(self.region_after_in(shape), self.differences(equality))?;
+        if !self.splits(None, &self.regions[region].shape) {
+            let message = "this shape has no surface inside the domain";
+            let help = "a condition on the domain's own surface is a `boundary` line";
+            return Err(self.error("empty_region", shape.span, message, help));
+        }
+        self.regions[region].divides = true;
+        let residuals: Vec<_> = written
+            .into_iter()
+            .map(|e| self.resolve_across(e, region))
+            .collect();
+        let mut replaces_all = local_fields(&self.graph, &residuals);
+        replaces_all.retain(|&field| self.fields[field].structure != Structure::Number);
+        let place = Place::Interface {
+            region,
+            replaces_flux: Vec::new(),
+            replaces_all,
+        };
+        self.impose("interface", None, place, residuals, span)
+    }
+
+    /// Resolves an interface condition. Outside `jump`, a field is read inside the region unless
+    /// it exists only beyond it.
+    fn resolve_across(&mut self, written: Expr, region: usize) -> Expr {
+        let is_beyond =
+            |field: &super::Field| field.region.is_some_and(|own| self.are_apart(own, region));
+        let beyond: Vec<bool> = self.fields.iter().map(is_beyond).collect();
+        let mut values = Vec::new();
+        for input in self.graph.inputs(&[written]) {
+            let deferred = self.deferred_at(input);
+            let mut value =
+                deferred.map_or_else(|| self.graph.input(input), |deferred| deferred.expanded);
+            let is_jump = deferred.is_some_and(|deferred| deferred.operator == Operator::Jump);
+            if !is_jump && !self.mentions(&[value], is_other_side) {
+                value = self
+                    .graph
+                    .substitute(value, &mut |graph, input| match input {
+                        Input::Jet(jet) if beyond[jet.field] => {
+                            Some(graph.input(Input::Jet(Jet {
+                                side: Side::Other,
+                                ..jet
+                            })))
+                        }
+                        Input::Nonlocal(_) => Some(graph.input(input)),
+                        _ => None,
+                    });
+            }
+            values.push((input, value));
+        }
+        self.replace_inputs(written, &values)
+    }
+
+    pub fn initial(
+        &mut self,
+        region: Option<&Expression>,
+        equality: &Equality,
+        span: Span,
+    ) -> Checked<()> {
+        let region = region
+            .map(|region| self.region_after_in(region))
+            .transpose();
+        self.need_time("`initial`", span)?;
+        let (region, written) = both(region, self.differences(equality))?;
+        let residuals = self.pointwise(&written, span)?;
+        let region = match region {
+            Some(region) => Some(region),
+            None => self.confinement(&residuals, span)?,
+        };
+        self.impose("initial", None, Place::Initial(region), residuals, span)
+    }
+
+    pub fn constraint(
+        &mut self,
+        name: Option<&Name>,
+        equality: &Equality,
+        span: Span,
+    ) -> Checked<()> {
+        let written = self.differences(equality)?;
+        let residuals = self.pointwise(&written, span)?;
+        self.need_number(&residuals, span, "each side of a constraint")?;
+        self.impose("constraint", name, Place::Constraint, residuals, span)
+    }
+
+    /// Left side minus right side for each component, as written.
+    fn differences(&mut self, equality: &Equality) -> Checked<Vec<Expr>> {
+        let is_manufactured = matches!(&equality.right.kind, ExpressionKind::Name(name)
+            if name == "manufactured" && self.scope.find(name).is_none());
+        let left = self.operand(&equality.left);
+        let span = equality.right.span;
+        let right = match &left {
+            Ok(left) if is_manufactured => {
+                deferred::exact(self, left, span).map(|tensor| Operand { tensor, span })
+            }
+            Err(reported) if is_manufactured => Err(*reported),
+            _ => self.operand(&equality.right),
+        };
+        let (left, right) = both(left, right)?;
+        let (left, right) = self.alike(&left, &right, equality.equals, "`=`")?;
+        Ok(left.zip(&right, |a, b| self.graph.sub(a, b)).components())
+    }
+
+    fn impose(
+        &mut self,
+        kind: &str,
+        name: Option<&Name>,
+        place: Place,
+        residuals: Vec<Expr>,
+        span: Span,
+    ) -> Checked<()> {
+        self.spend(span)?;
+        if self.is_field_free(&residuals) {
+            let message = format!("this `{kind}` line involves no field");
+            let help =
+                "name a field in it, and look for a factor that is zero or terms that cancel";
+            return Err(self.error("no_field", span, message, help));
+        }
+        let mut kept = Vec::new();
+        for residual in residuals {
+            match self.graph.as_constant(residual) {
+                Some(value) if value.abs() <= ROUNDING => {}
+                Some(value) => {
+                    let message = format!(
+                        "one component of this line reads {} = 0, which can never hold",
+                        value
+                    );
+                    let help =
+                        "no field has that component; a `vector(3)` field has three on any domain";
+                    return Err(self.error("no_field", span, message, help));
+                }
+                None if matches!(place, Place::Constraint) => {
+                    kept.push(self.flatten(residual, span)?)
+                }
+                None => kept.push(self.localise(residual, span)?),
+            }
+        }
+        let name = match name {
+            Some(name) => {
+                self.claim(format!("the name `{}`", name.text), name.span)?;
+                name.text.clone()
+            }
+            None => format!("{kind}@{}", self.program.sources().line(span)),
+        };
+        self.conditions.push(Condition {
+            name,
+            span,
+            place,
+            residuals: kept,
+        });
+        Ok(())
+    }
+}

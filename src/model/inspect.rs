@@ -1,0 +1,177 @@
+//! Questions that the checks ask of scalar expressions. Knows nothing of statements.
+
+use std::collections::HashSet;
+
+use super::Structure;
+use super::lowering::Lowering;
+use crate::geometry::Position;
+use crate::symbolic::{
+    AXES, Expr, Function, Graph, Input, Jet, Node, Nonlocal, Operator, TIME, Tape,
+};
+
+/// One flag for each of `x`, `y`, `z` and `t`.
+pub type Axes = [bool; AXES];
+
+/// A place where an expression may jump: where `lesser` passes `greater`.
+#[derive(Clone, Copy)]
+pub struct Switch {
+    pub lesser: Expr,
+    /// Zero if there is none.
+    pub greater: Option<Expr>,
+}
+
+impl Switch {
+    pub fn difference(self, graph: &mut Graph) -> Expr {
+        self.greater
+            .map_or(self.lesser, |greater| graph.sub(self.lesser, greater))
+    }
+}
+
+/// The distinct subexpressions of `roots`, operands first.
+pub fn subexpressions(graph: &Graph, roots: &[Expr]) -> Vec<Expr> {
+    descend(graph, roots, |_| true)
+}
+
+/// The same, but only through the nodes that `opens` accepts.
+pub fn descend(graph: &Graph, roots: &[Expr], opens: impl Fn(Node) -> bool) -> Vec<Expr> {
+    let mut seen = HashSet::new();
+    let mut pending = roots.to_vec();
+    while let Some(e) = pending.pop() {
+        if seen.insert(e) && opens(graph.node(e)) {
+            pending.extend(graph.node(e).operands());
+        }
+    }
+    let mut found: Vec<_> = seen.into_iter().collect();
+    found.sort_unstable();
+    found
+}
+
+/// Every comparison and `sign` in `roots`.
+pub fn switches(graph: &Graph, roots: &[Expr]) -> Vec<Switch> {
+    let switch = |e| match graph.node(e) {
+        Node::Binary(Operator::Less | Operator::LessEqual, lesser, greater) => Some(Switch {
+            lesser,
+            greater: Some(greater),
+        }),
+        Node::Unary(Function::Sign, lesser) => Some(Switch {
+            lesser,
+            greater: None,
+        }),
+        _ => None,
+    };
+    subexpressions(graph, roots)
+        .into_iter()
+        .filter_map(switch)
+        .collect()
+}
+
+/// The jets that `roots` read at their own point.
+pub fn local_jets(graph: &Graph, roots: &[Expr]) -> Vec<Jet> {
+    let jet = |input| match input {
+        Input::Jet(jet) => Some(jet),
+        _ => None,
+    };
+    graph.inputs(roots).into_iter().filter_map(jet).collect()
+}
+
+/// The fields that `roots` read at their own point, in order.
+pub fn local_fields(graph: &Graph, roots: &[Expr]) -> Vec<usize> {
+    distinct(local_jets(graph, roots).into_iter().map(|jet| jet.field))
+}
+
+/// The regions that `roots` ask about, in order.
+pub fn regions_in(graph: &Graph, roots: &[Expr]) -> Vec<usize> {
+    distinct(
+        graph
+            .inputs(roots)
+            .into_iter()
+            .filter_map(|input| match input {
+                Input::Inside(region, _) => Some(region),
+                _ => None,
+            }),
+    )
+}
+
+pub fn distinct<T: Ord>(items: impl IntoIterator<Item = T>) -> Vec<T> {
+    let mut items: Vec<T> = items.into_iter().collect();
+    items.sort_unstable();
+    items.dedup();
+    items
+}
+
+/// `values[root][point]`, with `read` giving each input at each point.
+pub fn sample(
+    graph: &Graph,
+    roots: &[Expr],
+    count: usize,
+    read: impl Fn(Input, usize) -> f64,
+) -> Vec<Vec<f64>> {
+    let tape = Tape::new(graph, roots);
+    let column = |&input| (0..count).map(|point| read(input, point)).collect();
+    let inputs: Vec<Vec<f64>> = tape.inputs().iter().map(column).collect();
+    tape.evaluate(&inputs, count)
+}
+
+/// A number in (0.25, 0.75) that bears no relation to those of other keys.
+pub fn arbitrary(key: impl std::hash::Hash) -> f64 {
+    0.25 + (fingerprint(key) >> 11) as f64 / 2f64.powi(54)
+}
+
+pub fn fingerprint(key: impl std::hash::Hash) -> u64 {
+    use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
+    BuildHasherDefault::<DefaultHasher>::default().hash_one(key)
+}
+
+impl Lowering {
+    pub fn mentions(&self, roots: &[Expr], is_wanted: impl Fn(Input) -> bool) -> bool {
+        self.graph.inputs(roots).into_iter().any(is_wanted)
+    }
+
+    pub fn is_field_free(&self, roots: &[Expr]) -> bool {
+        self.graph.jets_within(roots).is_empty()
+    }
+
+    /// The axes along which resolved expressions vary. Unlike the graph, this knows that an
+    /// `unknown` is constant in space and which axes the model has.
+    pub fn varying_axes(&self, roots: &[Expr]) -> Axes {
+        let dimension = self
+            .domain
+            .as_ref()
+            .map_or(0, |domain| domain.shape.dimension());
+        let varies = |input, axis| match input {
+            Input::Coordinate(own) => own == axis,
+            Input::Normal(_) | Input::Inside(..) => axis < dimension,
+            Input::Jet(_) if axis == TIME => self.unsteady,
+            Input::Jet(jet) => {
+                axis < dimension && self.fields[jet.field].structure != Structure::Number
+            }
+            Input::Nonlocal(index) => self.nonlocal_axes(index)[axis],
+        };
+        let inputs = self.graph.inputs(roots);
+        std::array::from_fn(|axis| inputs.iter().any(|&input| varies(input, axis)))
+    }
+
+    fn nonlocal_axes(&self, index: usize) -> Axes {
+        if let Some(&axes) = self.nonlocal_axes.borrow().get(&index) {
+            return axes;
+        }
+        let nonlocal = self.graph.nonlocal_at(index);
+        let inner = self.varying_axes(&[nonlocal.operand()]);
+        let axes = std::array::from_fn(|axis| match nonlocal {
+            Nonlocal::Reduce { .. } => inner[axis] && axis == TIME,
+            Nonlocal::At { fixed, .. } => inner[axis] && fixed[axis].is_none(),
+        });
+        self.nonlocal_axes.borrow_mut().insert(index, axes);
+        axes
+    }
+
+    /// An input at a point at the first time, with arbitrary values for what is not known yet.
+    pub fn read_at(&self, input: Input, position: Position) -> f64 {
+        match input {
+            Input::Coordinate(TIME) => self.time.map_or(0.0, |(range, _)| range[0]),
+            Input::Coordinate(axis) => position[axis],
+            Input::Inside(region, _) => f64::from(self.regions[region].shape.contains(position)),
+            _ => arbitrary(input),
+        }
+    }
+}

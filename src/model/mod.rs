@@ -1,0 +1,37 @@
+//! Turns the syntax tree into a checked [`Problem`]: names are resolved, shapes are checked and
+//! vector calculus is lowered to scalars. Knows nothing of how a problem is solved.
+//!
+//! [`Program`] holds the parsed files. `lowering` walks their statements in order, `expression`
+//! gives each expression a value, `builtins` lists the operators, and `checks` looks at the whole.
+
+mod algebra;
+mod builtins;
+mod calculus;
+mod checked;
+mod checks;
+mod choice;
+mod conditions;
+mod coverage;
+mod declarations;
+mod deferred;
+mod expression;
+mod inspect;
+mod jumps;
+mod limits;
+mod lowering;
+mod nonlocal;
+mod options;
+mod program;
+mod quadric;
+mod regions;
+mod scope;
+mod selection;
+mod settings;
+mod shapes;
+#[cfg(test)]
+mod tests;
+mod value;
+
+pub use checked::*;
+pub use program::Program;
+pub use settings::*;
