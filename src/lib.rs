@@ -4,4 +4,6 @@ mod geometry;
 mod model;
 mod symbolic;
 mod syntax;
+
+pub use diagnostic::{Diagnostic, Severity};
 pub use model::Program;
