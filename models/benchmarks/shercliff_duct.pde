@@ -1,0 +1,21 @@
+# Shercliff's flow: a liquid metal in a square insulating duct, across a field along y.
+# w is the axial velocity and b the induced axial field.
+# Reference: flow_rate = 7.680e-3 at Ha = 500 (Smolentsev et al. 2015).
+param Ha = 500
+
+domain box([-1, 1], [-1, 1])
+side hartmann_walls: y = -1, y = 1
+side side_walls: x = -1, x = 1
+
+field w, b: scalar
+
+equation momentum:  lap(w) + Ha * dy(b) = -1
+equation induction: lap(b) + Ha * dy(w) = 0
+
+boundary all: w = 0
+boundary all: b = 0
+
+layer hartmann_walls: thickness = 1/Ha
+layer side_walls: thickness = 1/sqrt(Ha)
+
+report flow_rate = integral(w)
