@@ -41,14 +41,11 @@ pub fn trace(curve: &dyn Fn(f64) -> Point, range: [f64; 2]) -> Result<Vec<Edge>,
     let instant = 1e-13 * range[0].abs().max(range[1].abs());
     let (mut edges, mut start) = (Vec::new(), range[0]);
     for _ in 0..MOST_PIECES {
-        let mut end = range[1];
-        if fitter.fit([start, end]).is_none() {
-            end = bisect([start, end], |end| fitter.fit([start, end]).is_some())[0];
-        }
-        match fitter.fit([start, end]).filter(|_| end - start > instant) {
+        let (mut end, series) = fitter.next_piece(start);
+        match series.filter(|_| end - start > instant) {
             Some(series) => {
                 let exact = |t: f64| curve(between([start, end], 0.5 + 0.5 * t));
-                edges.extend(series.edges(exact, 64.0 * f64::EPSILON * reach));
+                edges.extend(series.edges(exact, 256.0 * f64::EPSILON * reach));
             }
             None => {
                 end = (start + instant).min(range[1]);
@@ -76,7 +73,33 @@ struct Fitter<'a> {
 }
 
 impl Fitter<'_> {
-    fn fit(&self, span: [f64; 2]) -> Option<Series> {
+    /// Where the piece from `start` ends, and its series.
+    fn next_piece(&self, start: f64) -> (f64, Option<Series>) {
+        let longest = |limit: f64, coarseness: f64| {
+            let fit = |end: f64| self.fit([start, end], coarseness);
+            let end = if fit(limit).is_some() {
+                limit
+            } else {
+                bisect([start, limit], |end| fit(end).is_some())[0]
+            };
+            (end, fit(end))
+        };
+        let short = 1e-3 * (self.range[1] - self.range[0]);
+        let mut piece = longest(self.range[1], 1.0);
+        // A formula that cancels, as sqrt(1 + cos s) does near π, is noisier there than rounding.
+        for coarseness in [1e2, 1e4, 1e6] {
+            if piece.0 - start < short && piece.0 < self.range[1] {
+                let coarser = longest((start + 10.0 * short).min(self.range[1]), coarseness);
+                if coarser.0 - start > 8.0 * (piece.0 - start) {
+                    piece = coarser;
+                }
+            }
+        }
+        piece
+    }
+
+    /// The series on `span`, if it is accurate to `coarseness` times the rounding error.
+    fn fit(&self, span: [f64; 2], coarseness: f64) -> Option<Series> {
         let cosines: [f64; 2 * SAMPLES] =
             std::array::from_fn(|index| (PI * index as f64 / SAMPLES as f64).cos());
         let samples: [Point; SAMPLES + 1] = std::array::from_fn(|index| {
@@ -88,7 +111,7 @@ impl Fitter<'_> {
             .sum();
         // Rounding the parameter moves a point by its speed times ε|s|.
         let magnification = (span[0].abs().max(span[1].abs()) / (span[1] - span[0])).min(1e12);
-        let noise = f64::EPSILON * (self.reach + travel * magnification);
+        let noise = f64::EPSILON * (coarseness * self.reach + travel * magnification);
         let middle = samples[SAMPLES / 2];
         let mut terms: Vec<Point> = (0..=DEGREE)
             .map(|degree| {

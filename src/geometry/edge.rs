@@ -294,8 +294,19 @@ impl Edge {
             points.extend(self.crossings_of_line(other, slack));
         } else if self.is_straight() {
             points.extend(other.crossings_of_line(self, slack));
-        } else if let Some(part) = self.clipped(window, slack) {
-            points.extend(part.crossings(other, slack));
+        } else {
+            // Clipping to the box of an edge that runs along an axis would leave nothing.
+            let margin = 1e-3 * length(other.chord());
+            let widened = |[low, high]: [f64; 2]| {
+                if high - low < 16.0 * slack {
+                    [low - margin, high + margin]
+                } else {
+                    [low, high]
+                }
+            };
+            if let Some(part) = self.clipped(window.map(widened), slack) {
+                points.extend(part.crossings(other, slack));
+            }
         }
         points
     }
@@ -313,7 +324,9 @@ impl Edge {
                     .collect()
             }
         };
-        points.retain(|&point| line.near(point, 4.0 * slack).is_some());
+        // Generous, since a needless cut is merged again but a missed one is wrong.
+        let margin = 4.0 * slack + 1e-9 * length(line.chord());
+        points.retain(|&point| line.near(point, margin).is_some());
         points
     }
 

@@ -19,7 +19,7 @@ impl Outline {
         let hull = hull_of(&edges)?;
         let (size, slack) = (length(hull.diagonal()), precision * hull.reach());
         let (start, end) = (edges[0].ends[0], edges[edges.len() - 1].ends[1]);
-        if distance(start, end) > 1e-9 * size + slack {
+        if distance(start, end) > 1e-7 * size + slack {
             return Err(ShapeError::Open(start, end));
         }
         edges.retain(|edge| length(edge.chord()) > slack);

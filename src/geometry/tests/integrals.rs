@@ -378,6 +378,36 @@ fn extrusions() {
 }
 
 #[test]
+fn a_cylinder_tangent_to_slices_at_a_vertex() {
+    let outline = Shape::polygon(&[[-0.8, -0.2], [-0.8, 0.2], [0.8, -0.6], [-0.2, -0.4]]).unwrap();
+    let rod = Shape::cylinder([0.2, -0.6, 0.4], [-0.8, 0.2, 0.4], 0.4).unwrap();
+    let shape = Shape::extrude(&outline, [-0.8, 1.2])
+        .unwrap()
+        .difference(&rod);
+    check_cell(&shape, &shape.bounds(), &shape.bounds(), 1e-10);
+}
+
+#[test]
+fn a_circle_across_the_flat_side_of_a_curve() {
+    let flattened = closed(|s| [0.6 * s.cos().max(-0.5) - 0.2, s.sin()]);
+    let both = flattened.union(&ball(&[-0.5, 0.0], 0.25));
+    check(
+        &both,
+        0.6 * (TAU / 3.0 + 0.75_f64.sqrt() / 2.0) + PI / 32.0,
+        None,
+    );
+}
+
+#[test]
+fn a_curve_whose_formula_cancels() {
+    let wing = closed(|s| {
+        let x = 0.5 * (1.0 + s.cos());
+        [x, s.sin().signum() * x.sqrt() * (1.0 - x)]
+    });
+    check(&wing, 8.0 / 15.0, None);
+}
+
+#[test]
 fn tiny_and_thin_cells() {
     let (disk, sphere) = (ball(&[0.0; 2], 1.0), ball(&[0.0; 3], 1.0));
     for [x, y] in [[0.6, 0.8], [0.0, 1.0], [-1.0, 0.0]] {
