@@ -8,8 +8,9 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 import harness
+from ghia import GHIA
 from harness import SUMMARY, Run, figure, flags, model_link
-from paper_figures import CAVITY_SETTINGS, GHIA, TABLES
+from paper_figures import CAVITY_SETTINGS, TABLES
 from paper_measures import Series, Table, newton, picard, relative
 
 PAGE = harness.ROOT / "docs" / "paper.md"
