@@ -56,7 +56,7 @@ fn check(name: &str, text: &str) {
 
 fn render(diagnostics: &[Diagnostic]) -> String {
     let handler = GraphicalReportHandler::new_themed(GraphicalTheme::unicode_nocolor());
-    let handler = handler.with_width(120).with_context_lines(0);
+    let handler = handler.with_width(120);
     let mut text = String::new();
     for diagnostic in diagnostics {
         handler.render_report(&mut text, diagnostic).unwrap();

@@ -4,7 +4,7 @@
 use super::algebra::{self, in_space, sum};
 use super::limits;
 use super::lowering::{Checked, Lowering, both};
-use super::value::{Operand, Tensor, Value};
+use super::value::{Fit, Operand, Tensor, Value};
 use crate::diagnostic::Span;
 use crate::symbolic::{Expr, Input, TIME};
 use crate::syntax::{Expression, ExpressionKind};
@@ -69,7 +69,7 @@ pub fn grad(lowering: &mut Lowering, e: &Operand, span: Span) -> Checked<Tensor>
             entries.push(lowering.derivative(entry, axis, span)?);
         }
     }
-    let fit = super::value::Fit::Extensible;
+    let fit = Fit::Extensible;
     Ok(Tensor {
         rank: tensor.rank + 1,
         size: tensor.size.max(dimension),

@@ -1,9 +1,9 @@
 //! Checks of the model as a whole. Each refuses only what cannot be well posed.
 
 use super::deferred::space_order;
-use super::inspect::{distinct, local_fields, local_jets, regions_in, sample};
+use super::inspect::{distinct, local_fields, local_jets, regions_in};
 use super::lowering::Lowering;
-use super::{Condition, Field, Place, Structure, algebra};
+use super::{Field, Place, Structure};
 use crate::diagnostic::Diagnostic;
 use crate::geometry::Position;
 use crate::symbolic::{Expr, Input, Jet, TIME};
@@ -13,6 +13,7 @@ impl Lowering {
         self.check_periodic_faces();
         if !self.has_failed() {
             self.check_selectors();
+            self.check_periodic_materials();
         }
         self.check_probed_times();
         self.check_given_fields();
@@ -269,130 +270,6 @@ impl Lowering {
                 format!("add `initial: {subject} = …`"),
             );
         }
-    }
-
-    /// Checks that what is given for a `div_free` or `curl_free` field has that structure.
-    fn check_given_fields(&mut self) {
-        for (number, field) in self.fields.clone().into_iter().enumerate() {
-            let (property, operator) = match field.structure {
-                Structure::DivFree => ("div_free", "divergence"),
-                Structure::CurlFree => ("curl_free", "curl"),
-                _ => continue,
-            };
-            let name = &field.name;
-            for Condition {
-                span,
-                place,
-                residuals,
-                ..
-            } in self.conditions.clone()
-            {
-                let Place::Initial(region) = place else {
-                    continue;
-                };
-                let values = self.solved_for(number, &residuals);
-                if values
-                    .is_some_and(|values| self.breaks_structure(field.structure, &values, region))
-                {
-                    let message = format!(
-                        "`{name}` is `{property}`, but this initial value has a {operator}"
-                    );
-                    let potential = if field.structure == Structure::DivFree {
-                        "curl"
-                    } else {
-                        "grad"
-                    };
-                    self.error(
-                        "bad_initial",
-                        span,
-                        message,
-                        format!("correct it, or write it as the `{potential}` of a potential"),
-                    );
-                }
-            }
-            if field
-                .exact
-                .is_some_and(|values| self.breaks_structure(field.structure, &values, field.region))
-            {
-                let message =
-                    format!("`{name}` is `{property}`, but its exact solution has a {operator}");
-                let warning =
-                    Diagnostic::warning("bad_exact", message).at(field.span, "declared here");
-                self.diagnostics.push(
-                    warning.help("no solution can come close to it; correct the `exact` line"),
-                );
-            }
-        }
-    }
-
-    /// The components that residuals of the form `u = value` give to a field.
-    fn solved_for(&mut self, field: usize, residuals: &[Expr]) -> Option<Vec<Expr>> {
-        if residuals.len() != self.fields[field].components {
-            return None;
-        }
-        let mut values = Vec::new();
-        for (component, &residual) in residuals.iter().enumerate() {
-            let [jet] = self.graph.jets_within(&[residual])[..] else {
-                return None;
-            };
-            let slope = self.graph.partial(residual, Input::Jet(jet));
-            let slope = self
-                .graph
-                .as_constant(slope)
-                .filter(|&slope| slope != 0.0)?;
-            if (jet.field, jet.component, space_order(jet)) != (field, component, 0) {
-                return None;
-            }
-            let zero = self.graph.constant(0.0);
-            let rest = self.replace_inputs(residual, &[(Input::Jet(jet), zero)]);
-            values.push(self.graph.scale(-slope.recip(), rest));
-        }
-        Some(values)
-    }
-
-    fn breaks_structure(
-        &mut self,
-        structure: Structure,
-        values: &[Expr],
-        region: Option<usize>,
-    ) -> bool {
-        let Some(part) = self.part(region) else {
-            return false;
-        };
-        if self.mentions(values, |input| matches!(input, Input::Nonlocal(_))) {
-            return false;
-        }
-        let graph = &mut self.graph;
-        let zero = graph.constant(0.0);
-        let gradient: [[Expr; 3]; 3] = std::array::from_fn(|i| {
-            std::array::from_fn(|j| {
-                values
-                    .get(i)
-                    .map_or(zero, |&value| graph.derivative(value, j))
-            })
-        });
-        let faults = match structure {
-            Structure::DivFree => vec![algebra::sum(graph, (0..3).map(|i| gradient[i][i]))],
-            _ => [(0, 1), (1, 2), (2, 0)]
-                .map(|(i, j)| graph.sub(gradient[i][j], gradient[j][i]))
-                .to_vec(),
-        };
-        if faults.iter().all(|&fault| fault == zero) {
-            return false;
-        }
-        let nodes = part.volume_rule(&part.bounds(), 6);
-        let largest = |roots: &[Expr]| {
-            let values = sample(&self.graph, roots, nodes.len(), |input, point| {
-                self.read_at(input, nodes[point].position)
-            });
-            values
-                .into_iter()
-                .flatten()
-                .fold(0.0, |largest, value| value.abs().max(largest))
-        };
-        let scale =
-            largest(gradient.as_flattened()) + 1e-6 * largest(values) / super::diameter(&part);
-        largest(&faults) > 1e-6 * scale
     }
 
     /// The solver walks a continuation on one set of patches, so the geometry must stay put.

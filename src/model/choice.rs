@@ -7,7 +7,7 @@ use super::lowering::{Checked, Lowering, both};
 use super::quadric::{Quadric, zone};
 use super::shapes::Figure;
 use super::value::{Tensor, Value};
-use super::{Place, Selector};
+use super::{Place, Selector, limits};
 use crate::diagnostic::Span;
 use crate::symbolic::{Expr, Input, Node, Operator, Side, TIME};
 use crate::syntax::Expression;
@@ -70,6 +70,7 @@ impl Lowering {
     }
 
     fn region_test(&mut self, switch: Switch, span: Span) -> Checked<Option<Expr>> {
+        self.work += limits::GEOMETRY_WORK;
         let Some(zone) = zone(&mut self.graph, switch) else {
             return Ok(None);
         };

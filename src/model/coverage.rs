@@ -10,7 +10,7 @@ use super::selection::{NEARNESS, Selection, inward, lies_in_plane};
 use super::{Condition, Place, Selector, Structure, diameter};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::geometry::{Cell, Node, Position};
-use crate::symbolic::{Expr, Input, Jet, TIME};
+use crate::symbolic::{Expr, Input, Jet, Side, TIME};
 
 /// Gauss points per axis on each piece of boundary: at first, and before giving up on a `where`.
 const COARSE: usize = 5;
@@ -187,6 +187,64 @@ impl Lowering {
                 self.error("bad_periodic", span, message, help);
             }
         }
+    }
+
+    /// Periodic faces join derivatives, not fluxes, so no material may change across them.
+    pub fn check_periodic_materials(&mut self) {
+        let is_interface =
+            |condition: &&Condition| matches!(condition.place, Place::Interface { .. });
+        let interfaces: Vec<_> = self
+            .conditions
+            .iter()
+            .filter(is_interface)
+            .cloned()
+            .collect();
+        for axis in 0..TIME {
+            let Some(span) = self.periodic[axis] else {
+                continue;
+            };
+            if interfaces
+                .iter()
+                .any(|interface| self.changes_across_ends(interface, axis))
+            {
+                let message =
+                    "a piecewise coefficient jumps across the faces that `periodic` joins";
+                let help = "shift the domain so that both faces lie in the same material";
+                self.error("bad_periodic", span, message, help);
+            }
+        }
+    }
+
+    /// Whether an interface condition, set between the two ends of an axis, would see two materials.
+    fn changes_across_ends(&self, interface: &Condition, axis: usize) -> bool {
+        let ([low, high], depth) = (self.extent_along(axis), NEARNESS * self.size());
+        let mut nodes = self.boundary_nodes(None, COARSE);
+        nodes.retain(|node| lies_in_plane(node, axis, low, self.size()));
+        let with_other_side_at = |other: f64| {
+            sample(
+                &self.graph,
+                &interface.residuals,
+                nodes.len(),
+                |input, point| {
+                    let mut position = inward(&nodes[point], depth);
+                    match input {
+                        Input::Normal(along) => return nodes[point].normal[along],
+                        Input::Inside(_, Side::Other) => position[axis] = other,
+                        _ => {}
+                    }
+                    self.read_at(input, position)
+                },
+            )
+            .concat()
+        };
+        let (alike, across) = (
+            with_other_side_at(low + depth),
+            with_other_side_at(high - depth),
+        );
+        alike
+            .iter()
+            .zip(across)
+            .any(|(alike, across)| (alike - across).abs() > 0.0)
     }
 
     /// An elliptic equation needs a condition at every point of the boundary.

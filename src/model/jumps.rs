@@ -7,7 +7,7 @@
 use std::collections::HashSet;
 
 use super::deferred::{Operator, on_other_side, space_order};
-use super::inspect::{arbitrary, distinct, local_jets, regions_in, sample, switches};
+use super::inspect::{arbitrary, distinct, local_fields, local_jets, regions_in, sample, switches};
 use super::lowering::{Checked, Lowering, Reported, every};
 use super::{Condition, Place, algebra};
 use crate::diagnostic::{Diagnostic, Span};
@@ -202,7 +202,7 @@ impl Lowering {
         waiting.retain(|equation| self.splits(equation.region, &self.regions[region].shape));
         // Once a field's flux is no longer matched plainly, every equation that holds that flux
         // has to give its own condition.
-        let mut replaced: Vec<usize> = Vec::new();
+        let mut replaced = self.first_order_vectors(crossing, &waiting);
         loop {
             let is_affected = |equation: &&Equation| {
                 let derivatives = self.outermost_derivatives(&equation.written);
@@ -221,7 +221,23 @@ impl Lowering {
         }
     }
 
-    /// The fields that the model's own `interface` lines name on a region.
+    /// The vectors of first order beside a piecewise coefficient, as `q` in `q = k * grad(T)`.
+    /// Only the components that their derivatives call for are continuous.
+    fn first_order_vectors(&self, crossing: &Crossing, equations: &[&Equation]) -> Vec<usize> {
+        let rows = equations
+            .iter()
+            .map(|equation| &self.conditions[equation.condition].residuals);
+        let piecewise =
+            rows.filter(|rows| regions_in(&self.graph, rows).contains(&crossing.region));
+        let is_vector =
+            |&field: &usize| self.fields[field].components > 1 && crossing.orders[field] == 1;
+        piecewise
+            .flat_map(|rows| local_fields(&self.graph, rows))
+            .filter(is_vector)
+            .collect()
+    }
+
+    /// The fields that the model's own `interface` lines name on a region's surface.
     pub fn fields_joined_by_hand(&self, wanted: usize) -> Vec<usize> {
         let lines = self
             .conditions
@@ -231,7 +247,9 @@ impl Lowering {
                     region,
                     replaces_all,
                     ..
-                } if *region == wanted => Some(replaces_all),
+                } if !replaces_all.is_empty() && self.share_surface(*region, wanted) => {
+                    Some(replaces_all)
+                }
                 _ => None,
             });
         lines.flatten().copied().collect()

@@ -4,8 +4,10 @@
 pub const FILES: usize = 100;
 /// Nesting of expressions once `let` functions are expanded.
 pub const NESTING: usize = 400;
-/// Subexpressions visited while checking.
-pub const WORK: usize = 2_000_000;
+/// Steps taken in checking. A visit to a subexpression is one step.
+pub const WORK: usize = 500_000;
+/// The steps counted for building a shape or asking a question of one.
+pub const GEOMETRY_WORK: usize = 200;
 /// Distinct scalar subexpressions.
 pub const GRAPH_NODES: usize = 200_000;
 pub const DERIVATIVE_ORDER: usize = 8;

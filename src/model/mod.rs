@@ -28,6 +28,7 @@ mod scope;
 mod selection;
 mod settings;
 mod shapes;
+mod structure;
 #[cfg(test)]
 mod tests;
 mod value;

@@ -5,9 +5,9 @@ use super::deferred::is_other_side;
 use super::lowering::{Checked, Lowering, both, every};
 use super::selection::{NEARNESS, Selection};
 use super::value::{Tensor, Value};
-use super::{Condition, Extent, Place, Selector, Structure, Surface, diameter};
+use super::{Condition, Extent, Place, Selector, Structure, Surface, diameter, limits};
 use crate::diagnostic::Span;
-use crate::symbolic::{AXES, Expr, Input, Nonlocal, Reduction, TIME};
+use crate::symbolic::{AXES, Expr, Input, Node, Nonlocal, Reduction, TIME};
 use crate::syntax::{Argument, ArgumentKind, Binding};
 
 /// Nonlocal values inside one another. Checks that follow them recurse.
@@ -171,6 +171,7 @@ impl Lowering {
 
     /// A shape that contributes no boundary stands for its own surface inside the domain.
     fn reduction_surface(&mut self, selection: Selection, operands: &[Expr]) -> Checked<Surface> {
+        self.work += limits::GEOMETRY_WORK;
         let mut region = self.confinement(operands, selection.span)?;
         if let (Selector::Shape(_), Some(figure)) = (&selection.selector, &selection.figure)
             && !self.picks_any(&selection.selector, region, true)
@@ -330,7 +331,7 @@ impl Lowering {
             operand,
             fixed: outer,
         } = nonlocal
-            && let crate::symbolic::Node::Input(Input::Nonlocal(inner)) = self.graph.node(operand)
+            && let Node::Input(Input::Nonlocal(inner)) = self.graph.node(operand)
             && let &Nonlocal::At { operand, fixed } = self.graph.nonlocal_at(inner)
         {
             nonlocal = Nonlocal::At {

@@ -2,7 +2,7 @@
 //! Knows nothing of the domain.
 
 use super::inspect::{Switch, switches};
-use crate::symbolic::{AXES, Expr, Function, Graph, Input, Node, TIME};
+use crate::symbolic::{AXES, Expr, Function, Graph, Input, Node, Operator, TIME};
 
 /// The polynomial x·Ax + b·x + c over `x`, `y`, `z` and `t`.
 #[derive(Clone, Copy)]
@@ -52,9 +52,7 @@ fn below(graph: &mut Graph, e: Expr, level: f64) -> Option<Zone> {
         return None;
     };
     let (factor, rest) = match graph.node(term) {
-        Node::Binary(crate::symbolic::Operator::Multiply, factor, rest) => {
-            (graph.as_constant(factor)?, rest)
-        }
+        Node::Binary(Operator::Multiply, factor, rest) => (graph.as_constant(factor)?, rest),
         _ => (1.0, term),
     };
     let radius = (level - offset) / factor;

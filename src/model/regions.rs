@@ -39,6 +39,7 @@ impl Lowering {
     /// The region after an `in`, which must reach into the domain.
     pub fn region_after_in(&mut self, expression: &Expression) -> Checked<usize> {
         let figure = self.figure_in_domain(expression)?;
+        self.work += limits::GEOMETRY_WORK;
         if self
             .domain(expression.span)?
             .shape
@@ -82,6 +83,18 @@ impl Lowering {
             && self
                 .part(Some(first))
                 .is_some_and(|part| part.intersection(&self.regions[second].shape).is_empty())
+    }
+
+    /// Whether two regions cut the domain into the same two parts.
+    pub fn share_surface(&self, first: usize, second: usize) -> bool {
+        let Some(domain) = self.part(None) else {
+            return false;
+        };
+        let [a, b] = [first, second].map(|region| &self.regions[region].shape);
+        let (inside, outside) = (domain.intersection(a), domain.difference(a));
+        first == second
+            || inside.difference(b).is_empty() && outside.intersection(b).is_empty()
+            || inside.intersection(b).is_empty() && outside.difference(b).is_empty()
     }
 
     /// The region in which every field that resolved expressions need exists.

@@ -5,11 +5,13 @@ use super::inspect::fingerprint;
 use super::limits;
 use super::lowering::{Checked, Lowering, both, every};
 use super::quadric::Quadric;
-use super::value::{Tensor, Value};
+use super::value::{Fit, Tensor, Value};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::geometry::{Shape, ShapeError};
 use crate::symbolic::{Expr, Input, TIME, Tape};
 use crate::syntax::{ArgumentKind, BinaryOperator, Expression};
+
+type SetOperation = fn(&Shape, &Shape) -> Shape;
 
 /// A shape with what is needed to recognise it again.
 #[derive(Clone)]
@@ -37,7 +39,7 @@ impl Figure {
         self.combine(other, "*", Shape::intersection)
     }
 
-    fn combine(&self, other: &Figure, sign: &str, combine: fn(&Shape, &Shape) -> Shape) -> Figure {
+    fn combine(&self, other: &Figure, sign: &str, combine: SetOperation) -> Figure {
         Figure {
             shape: combine(&self.shape, &other.shape),
             key: fingerprint((self.key, sign, other.key)),
@@ -131,6 +133,8 @@ pub fn curve(lowering: &mut Lowering, call: &Call) -> Checked<Value> {
         [values[0][0], values[1][0]]
     };
     lowering.has_curves = true;
+    // Fitting an outline takes far longer than building any other shape.
+    lowering.work += 20 * limits::GEOMETRY_WORK;
     // Irrational steps, so that no symmetry makes two curves agree at all of them.
     let landmarks = (0..32).flat_map(|k| {
         trace(range[0] + (range[1] - range[0]) * (f64::from(k) * std::f64::consts::SQRT_2).fract())
@@ -199,7 +203,7 @@ impl Lowering {
             Value::Shape(figure) => format!("a {}D shape", figure.shape.dimension()),
             other => other.describe(),
         };
-        let rule: Option<(_, fn(&Shape, &Shape) -> Shape)> = match operator {
+        let rule: Option<(_, SetOperation)> = match operator {
             BinaryOperator::Add => Some(("+", Shape::union)),
             BinaryOperator::Subtract => Some(("-", Shape::difference)),
             BinaryOperator::Multiply => Some(("*", Shape::intersection)),
@@ -266,7 +270,7 @@ impl Lowering {
     }
 
     fn coordinates_of<const N: usize>(&mut self, point: &Tensor, span: Span) -> Checked<[Expr; N]> {
-        if point.fit == super::value::Fit::Any {
+        if point.fit == Fit::Any {
             return Ok([point.entries[0]; N]);
         }
         point.components().try_into().map_err(|_| {
@@ -293,6 +297,7 @@ impl Lowering {
     }
 
     fn valid_shape(&mut self, shape: Result<Shape, ShapeError>, span: Span) -> Checked<Shape> {
+        self.work += limits::GEOMETRY_WORK;
         shape.map_err(|fault| {
             self.refuse(Diagnostic::error("bad_shape", fault.to_string()).at(span, "this shape"))
         })

@@ -92,9 +92,39 @@ fn an_equation_that_shares_a_flux_is_matched_too() {
 }
 
 #[test]
+fn a_mixed_form_matches_only_the_normal_flux() {
+    let problem = problem(&format!(
+        "{SQUARE}field q: vector\nfield T: scalar\nequation: q = if(y < 0.5, 2, 7) * grad(T)\n\
+         equation balance: div(q) = 0\nboundary all: T = x"
+    ));
+    assert_eq!(interfaces(&problem), [(&[0][..], &[][..])]);
+    assert_close(
+        &values(
+            &problem,
+            &condition(&problem, "balance across").residuals,
+            across,
+        ),
+        &[2.0],
+        "q·n",
+    );
+}
+
+#[test]
+fn a_material_may_not_change_across_periodic_faces() {
+    let codes_for = |test: &str| {
+        codes(&format!(
+            "{SQUARE}periodic x\nfield T: scalar\nequation: div(if({test}, 2, 7) * grad(T)) = 1\nboundary all: T = 0"
+        ))
+    };
+    assert_eq!(codes_for("x < 0.5"), ["bad_periodic"]);
+    assert_eq!(codes_for("abs(x - 0.5) < 0.25"), [""; 0]);
+    assert_eq!(codes_for("y < 0.5"), [""; 0]);
+}
+
+#[test]
 fn interface_lines_replace_the_automatic_condition() {
     let problem = problem(&format!(
-        "{SQUARE}shape low = box([0, 1], [0, 0.5])\nfield T: scalar\nlet k = if(inside(low), 2, 7)\n\
+        "{SQUARE}shape low = box([0, 1], [0, 0.5])\nfield T: scalar\nlet k = if(y < 0.5, 2, 7)\n\
          equation: div(k * grad(T)) = 0\ninterface low: jump(k * dn(T)) = 1\ninterface low: jump(T) = 0\nboundary all: T = x"
     ));
     assert_eq!(interfaces(&problem), [(&[][..], &[0][..]); 2]);
