@@ -7,3 +7,4 @@ mod syntax;
 
 pub use diagnostic::{Diagnostic, Severity};
 pub use model::Program;
+mod linalg;

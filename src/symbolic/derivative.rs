@@ -11,6 +11,15 @@ use super::node::*;
 pub struct NotDifferentiable;
 
 impl Graph {
+    pub fn differentiate(&mut self, mut e: Expr, orders: Orders) -> Expr {
+        for (axis, order) in orders.into_iter().enumerate() {
+            for _ in 0..order {
+                e = self.derivative(e, axis);
+            }
+        }
+        e
+    }
+
     /// The total derivative, or NaN where [`Graph::try_derivative`] refuses.
     pub fn derivative(&mut self, e: Expr, axis: usize) -> Expr {
         self.try_derivative(e, axis)

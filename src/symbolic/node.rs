@@ -28,6 +28,17 @@ pub struct Jet {
     pub orders: Orders,
 }
 
+impl Jet {
+    /// The jets on one side among some inputs, in their order.
+    pub fn among(inputs: &[Input], side: Side) -> Vec<Jet> {
+        let jet = |input: &Input| match *input {
+            Input::Jet(jet) if jet.side == side => Some(jet),
+            _ => None,
+        };
+        inputs.iter().filter_map(jet).collect()
+    }
+}
+
 /// A value that the caller of a tape supplies.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Input {

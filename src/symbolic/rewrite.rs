@@ -21,6 +21,18 @@ impl Graph {
         })
     }
 
+    /// The same, but nonlocal values stay as they are.
+    pub fn substitute_locally(
+        &mut self,
+        root: Expr,
+        replace: &mut dyn FnMut(&mut Graph, Input) -> Option<Expr>,
+    ) -> Expr {
+        self.rewrite(root, |graph, e, _| match graph.node(e) {
+            Node::Input(input) => replace(graph, input).or(Some(e)),
+            _ => None,
+        })
+    }
+
     pub fn without_lag(&mut self, root: Expr) -> Expr {
         self.rewrite(root, |graph, e, done| match graph.node(e) {
             Node::Lagged(a) => Some(done[&a]),

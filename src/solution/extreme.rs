@@ -1,0 +1,61 @@
+//! Minimum and maximum, by zooming in on the best points of a grid.
+
+use rayon::prelude::*;
+
+use super::Evaluator;
+use super::quadrature::extent_samples;
+use crate::model::Extent;
+use crate::patches::{Bounds, Layout, Patch, Point};
+use crate::symbolic::Tape;
+
+/// Separate peaks to follow, since the grid's highest need not be the highest.
+const STARTS: usize = 6;
+const ZOOMS: usize = 24;
+
+struct Peak {
+    height: f64,
+    point: Point,
+    patch: usize,
+}
+
+impl Evaluator<'_> {
+    /// `sign` is 1 for the maximum and −1 for the minimum.
+    pub(super) fn extreme(&self, tape: &Tape, extent: &Extent, time: f64, sign: f64) -> f64 {
+        let patchwork = &self.solution.patchwork;
+        let survey = |index: usize, patch: &Patch, order: usize| -> Vec<Peak> {
+            let samples = extent_samples(self.solution, patch, extent, time, Layout::Quadrature(order));
+            let values = self.on_patch(tape, index, &samples).remove(0);
+            let peak = |k: usize| Peak { height: sign * values[k], point: samples[k].point, patch: index };
+            (0..samples.len()).map(peak).collect()
+        };
+        let grid = |index: usize| survey(index, &patchwork.patches[index], 2 * self.order(index));
+        let mut peaks: Vec<Peak> = patchwork.at_time(time).into_par_iter().flat_map_iter(grid).collect();
+        if peaks.is_empty() || peaks.iter().any(|peak| peak.height.is_nan()) {
+            return f64::NAN;
+        }
+        peaks.sort_by(|a, b| b.height.total_cmp(&a.height));
+
+        let window = |peak: &Peak, shrink: f64| {
+            let whole = patchwork.patches[peak.patch].bounds;
+            let spot = Bounds { low: peak.point, high: peak.point };
+            spot.padded(&whole, shrink * 1.5 / self.order(peak.patch) as f64).overlap(&whole)
+        };
+        let mut starts: Vec<Peak> = Vec::new();
+        for peak in peaks {
+            if starts.len() < STARTS && !starts.iter().any(|start| window(start, 1.0).holds(peak.point)) {
+                starts.push(peak);
+            }
+        }
+        let climb = |mut best: Peak| {
+            let patch = &patchwork.patches[best.patch];
+            for zoom in 0..ZOOMS {
+                let bounds = window(&best, 0.4_f64.powi(zoom as i32));
+                let Some(part) = Patch::new(patch.zone, &patch.shape, bounds) else { break };
+                let found = survey(best.patch, &part, 6);
+                best = found.into_iter().fold(best, |best, peak| if peak.height > best.height { peak } else { best });
+            }
+            best.height
+        };
+        sign * starts.into_par_iter().map(climb).reduce(|| f64::NEG_INFINITY, f64::max)
+    }
+}

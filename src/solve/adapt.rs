@@ -1,0 +1,199 @@
+//! Solves in larger and larger spaces until the error estimate meets the tolerance.
+
+use std::rc::Rc;
+
+use super::budget::Budget;
+use super::compile::Compiler;
+use super::estimate::Estimate;
+use super::failure::Failure;
+use super::growth::{frequencies, grow};
+use super::knob;
+use super::level::Level;
+use super::newton::Effort;
+use super::refine::{degree_step, refine};
+use super::space::{Space, pinned_degree};
+use crate::model::Scheme;
+
+/// Refinement gives up after this many levels without halving the residual.
+const PATIENCE: usize = 7;
+/// The share of the pinned features that the solve which checks them has.
+const CHECK_SHARE: f64 = 0.7;
+const FACTORISATIONS: usize = 15;
+
+/// The best result so far, and why it is not better.
+#[derive(Default)]
+pub struct Ending {
+    pub level: Option<Rc<Level>>,
+    /// The coarser, independent solve that `estimate` compares it with.
+    pub check: Option<Rc<Level>>,
+    pub estimate: Option<Estimate>,
+    pub failure: Option<Failure>,
+}
+
+pub fn adapt(compiler: &Compiler, space: Space, before: Option<Rc<Level>>, budget: &Budget) -> Ending {
+    let mut search = Search { compiler, budget, best: Ending::default() };
+    let result = match pinned_degree(&compiler.problem, 1.0) {
+        Some(_) => search.pinned(space, before),
+        None => search.growing(space, before),
+    };
+    Ending { failure: result.err(), ..search.best }
+}
+
+pub fn effort(accuracy: f64) -> Effort {
+    Effort { accuracy, factorisations: FACTORISATIONS, steps: None }
+}
+
+/// The next space, whether on one patch or on many.
+pub fn next_space(compiler: &Compiler, level: &Level, before: Option<&Level>, excess: f64) -> Space {
+    let on_one = (level.space.degrees.len() == 1).then(|| grow(compiler, level, before, excess));
+    on_one.flatten().unwrap_or_else(|| refine(compiler, level, excess))
+}
+
+struct Search<'a> {
+    compiler: &'a Compiler,
+    budget: &'a Budget<'a>,
+    best: Ending,
+}
+
+impl Search<'_> {
+    fn solve(&self, space: Space, before: Option<&Level>, accuracy: f64) -> Result<Rc<Level>, Failure> {
+        let effort = Effort { steps: self.compiler.problem.settings.iterations, ..effort(accuracy) };
+        Level::solve(self.compiler, space, before, effort, self.budget).map(Rc::new)
+    }
+
+    fn growing(&mut self, mut space: Space, mut before: Option<Rc<Level>>) -> Result<(), Failure> {
+        let (compiler, tolerance) = (self.compiler, self.compiler.problem.tolerance());
+        // The error per unit of indicator, as last measured.
+        let mut sensitivity = knob("SENS", 0.1);
+        let (mut record, mut since_record, mut unconverged) = (f64::INFINITY, 0, 0);
+        let mut error = 1.0;
+        let mut is_first = true;
+        loop {
+            let level = self.solve(self.within_budget(space), before.as_deref(), 0.1 * error)?;
+            if self.best.estimate.is_none() {
+                self.best.level = Some(level.clone());
+            }
+            unconverged = if level.converged { 0 } else { unconverged + 1 };
+            if unconverged >= 2 {
+                return Err(Failure::Diverged(None));
+            }
+            error = sensitivity * level.indicator();
+            let previous = before.filter(|_| !is_first);
+            let check = match &previous {
+                Some(previous) if level.space.degrees.len() == 1 => Some(previous.clone()),
+                _ if level.space.degrees.len() > 1 && (error < tolerance || since_record == PATIENCE - 1 || level.space.draw % 5 == 4) => {
+                    Some(self.solve_check(&level, lowered(&level.space), 0.1 * error)?)
+                }
+                _ => None,
+            };
+            if let Some(check) = check {
+                let estimate = self.judge(&level, &check);
+                if estimate.meets(tolerance) && level.converged {
+                    self.keep(level, check, estimate, true);
+                    return Ok(());
+                }
+                error = estimate.worst().max(if estimate.is_balanced(tolerance) { 0.0 } else { 30.0 * tolerance });
+                sensitivity = error / level.indicator();
+                let fault = ill_posedness(&level, &check, &estimate, tolerance);
+                self.keep(level.clone(), check, estimate, fault.is_some());
+                fault.map_or(Ok(()), Err)?;
+            }
+            (record, since_record) = if level.indicator() < record / 2.0 { (level.indicator(), 0) } else { (record, since_record + 1) };
+            if since_record >= PATIENCE || level.indicator() < 1e-14 && since_record >= 2 {
+                return Err(Failure::Stalled);
+            }
+            space = next_space(compiler, &level, previous.as_deref(), error / tolerance);
+            if space.degrees.len() > 1 && level.space.degrees.len() == 1 {
+                (record, sensitivity) = (f64::INFINITY, sensitivity.min(1.0));
+            }
+            (before, is_first) = (Some(level), false);
+        }
+    }
+
+    /// Solves at the model's own sizes, and once more at smaller ones for the estimate.
+    fn pinned(&mut self, mut space: Space, mut before: Option<Rc<Level>>) -> Result<(), Failure> {
+        let (compiler, problem) = (self.compiler, &self.compiler.problem);
+        let smaller = |space: &Space, share: f64, draw: u64| Space {
+            degrees: vec![pinned_degree(problem, share).unwrap_or(0); space.degrees.len()],
+            share,
+            draw,
+            ..space.clone()
+        };
+        if problem.settings.scheme == Scheme::Tuned && before.is_none() {
+            // A small trial finds the fields' scales and frequencies.
+            let trial = Level::solve(compiler, smaller(&space, 0.3, 2), None, effort(1e-2), self.budget)?;
+            if space.degrees.len() == 1 {
+                space.frequencies = frequencies(compiler, &trial);
+            }
+            before = trial.converged.then(|| Rc::new(trial));
+        }
+        let level = self.solve(space.clone(), before.as_deref(), 1.0)?;
+        self.best.level = Some(level.clone());
+        if !level.converged {
+            return Err(Failure::Diverged(None));
+        }
+        let check = self.solve_check(&level, smaller(&space, CHECK_SHARE, 1), 1.0)?;
+        let estimate = self.judge(&level, &check);
+        let fault = match estimate.meets(problem.tolerance()) {
+            true => None,
+            false => ill_posedness(&level, &check, &estimate, problem.tolerance()).or(Some(Failure::Budget("`features` pins the size".into()))),
+        };
+        self.keep(level, check, estimate, true);
+        fault.map_or(Ok(()), Err)
+    }
+
+    /// It iterates to convergence whatever the model says, so it shows a result that stopped early.
+    fn solve_check(&self, level: &Level, space: Space, accuracy: f64) -> Result<Rc<Level>, Failure> {
+        Level::solve(self.compiler, space, Some(level), effort(accuracy), self.budget).map(Rc::new)
+    }
+
+    fn judge(&self, level: &Level, check: &Level) -> Estimate {
+        let tolerance = self.compiler.problem.tolerance();
+        let mut estimate = Estimate::new(self.compiler, level, check);
+        if estimate.worst() <= 30.0 * tolerance {
+            estimate = estimate.with_reports(self.compiler, level, check);
+        }
+        if knob("TRACE", 0.0) > 0.0 {
+            let show = |v: &[f64]| v.iter().map(|v| format!("{v:.1e}")).collect::<Vec<_>>().join(" ");
+            eprintln!("   estimate [{}] diff [{}] reports {:?} bal {:.1e}", show(&estimate.fields), show(&estimate.differences), estimate.reports.iter().map(|r| format!("{:.9} {:.1e}", r.value, r.relative)).collect::<Vec<_>>(), estimate.worst_balance());
+        }
+        self.budget.report(|progress| progress.error_estimate = Some(estimate.worst()));
+        estimate
+    }
+
+    fn keep(&mut self, level: Rc<Level>, check: Rc<Level>, estimate: Estimate, is_final: bool) {
+        let badness = |estimate: &Estimate| estimate.worst().max(estimate.worst_balance().powi(2));
+        if is_final || self.best.estimate.as_ref().is_none_or(|best| badness(&estimate) <= badness(best)) {
+            self.best = Ending { level: Some(level), check: Some(check), estimate: Some(estimate), failure: None };
+        }
+    }
+
+    /// Lowers the degree of a single patch to use what is left of `max_unknowns`.
+    fn within_budget(&self, mut space: Space) -> Space {
+        let reached = self.best.level.as_ref().map_or(1, |level| level.space.degrees[0]);
+        while space.degrees.len() == 1 && space.degrees[0] > reached + 1 && !self.budget.allows(space.unknowns(self.compiler)) {
+            space.degrees[0] -= 1;
+        }
+        space
+    }
+}
+
+/// The same patches with fewer features, drawn afresh.
+fn lowered(space: &Space) -> Space {
+    let step = degree_step(space.patchwork.bounds.axes().len());
+    Space { degrees: space.degrees.iter().map(|degree| degree - step).collect(), draw: !space.draw, ..space.clone() }
+}
+
+/// Tells the two ways of being ill-posed from a mere lack of resolution.
+fn ill_posedness(level: &Level, check: &Level, estimate: &Estimate, tolerance: f64) -> Option<Failure> {
+    let difference = estimate.differences.iter().copied().fold(0.0, f64::max);
+    let ratio = level.indicator() / check.indicator();
+    if (ratio - 1.0).abs() < 0.02 && difference < 1e-2 && estimate.worst_balance() > (1e3 * tolerance).min(1e-3) && level.converged {
+        // The least-squares problem has converged, to something that does not satisfy the model.
+        Some(Failure::NoSolution)
+    } else if level.indicator() < 1e-9 && estimate.fields.iter().any(|&error| error > 1e-2) {
+        Some(Failure::ManySolutions)
+    } else {
+        None
+    }
+}

@@ -1,0 +1,161 @@
+//! Error estimates for fields and reports, from two independent solves.
+//!
+//! Their difference measures the coarser one's error. The residuals at fresh points say by what
+//! factor θ the finer one is better, and its error is then the difference times θ/(1 − θ).
+
+use super::compile::Compiler;
+use super::knob;
+use super::level::Level;
+use crate::patches::TIME;
+use crate::solution::{Evaluator, Solution};
+use crate::symbolic::{Expr, Tape};
+
+/// θ is taken this much worse than the residuals say.
+const SAFETY: f64 = 2.0;
+/// Keeps θ/(1 − θ) at 3 or less, which covers errors that fall as slowly as at a corner.
+const WORST_RATIO: f64 = 0.75;
+/// Quadratures are refined until they have about this many points.
+const MAX_QUADRATURE_POINTS: f64 = 4e5;
+
+pub struct Estimate {
+    /// Per field, in relative L².
+    pub fields: Vec<f64>,
+    /// Per field, the relative difference between the two solves.
+    pub differences: Vec<f64>,
+    /// Per condition, its residual relative to its own terms.
+    pub balances: Vec<f64>,
+    pub reports: Vec<Reported>,
+    factor: f64,
+    references: Vec<f64>,
+}
+
+pub struct Reported {
+    pub value: f64,
+    pub error: f64,
+    /// The error relative to the size that the tolerance applies to; zero if the report is exempt.
+    pub relative: f64,
+}
+
+impl Estimate {
+    /// Reports cost more than fields, so `with_reports` adds them when they are needed.
+    pub fn new(compiler: &Compiler, fine: &Level, coarse: &Level) -> Self {
+        let ratio = (knob("SAFETY", SAFETY) * fine.indicator() / coarse.indicator()).min(WORST_RATIO);
+        // With several patches, the largest residuals need not be the ones that cause the error.
+        let ratio = if fine.space.degrees.len() > 1 { ratio.max(knob("MINRATIO", 0.15)) } else { ratio };
+        let factor = ratio / (1.0 - ratio);
+        let distances = fine.survey.distances(&fine.solution, 1.0, &coarse.solution);
+        let fields = 0..distances.len();
+        let references: Vec<f64> = fields.clone().map(|field| reference(compiler, fine, field, distances[field])).collect();
+        let relative = |size: f64, field: usize| if size == 0.0 { 0.0 } else { size / references[field] };
+        let error = |field: usize| {
+            let error = (factor * distances[field]).max(knob("NOISE", 1.0) * fine.noise[field]) + fine.remaining[field];
+            relative(error, field).max(f64::EPSILON)
+        };
+        let scales = fields.clone().map(|field| match references[field] > fine.sizes[field] {
+            true => references[field],
+            false => fine.scales[field],
+        });
+        let scales: Vec<f64> = scales.collect();
+        Self {
+            fields: fields.clone().map(error).collect(),
+            differences: fields.map(|field| relative(distances[field], field)).collect(),
+            balances: fine.residuals.by_condition.iter().map(|balance| balance.relative(&scales)).collect(),
+            reports: Vec::new(),
+            factor,
+            references,
+        }
+    }
+
+    pub fn with_reports(mut self, compiler: &Compiler, fine: &Level, coarse: &Level) -> Self {
+        let problem = &*compiler.problem;
+        let tolerance = problem.tolerance();
+        let end = fine.space.patchwork.bounds.high[TIME];
+        let evaluator = Evaluator::new(&fine.solution, &problem.graph);
+        let first = values(&fine.solution, &evaluator);
+        let others = values(&coarse.solution, &Evaluator::new(&coarse.solution, &problem.graph));
+        let sizes = problem.reports.iter().zip(&first).map(|(report, value)| value.abs().max(evaluator.magnitude(report.value, end)));
+        let sizes: Vec<f64> = sizes.collect();
+
+        let is_settled = |k: usize, change: f64| problem.reports[k].uses_exact || change <= 0.1 * tolerance * sizes[k];
+        let (best, changes) = refine_quadrature(&fine.solution, first.clone(), is_settled);
+        let iteration = fine.remaining.iter().zip(&self.references).map(|(left, size)| left / size).fold(0.0, f64::max);
+        let disturbance: Vec<f64> = self.references.iter().map(|size| tolerance * size).collect();
+        let mut disturbed = None;
+        for (k, report) in problem.reports.iter().enumerate() {
+            let difference = (best[k] - others[k]).abs();
+            // One number can agree by chance, so it is not taken to be better than the fields are.
+            let floor = (iteration + 4.0 * f64::EPSILON) * sizes[k];
+            let error = self.factor * knob("REPORT", 2.0) * difference + changes[k] + floor;
+            let mut size = sizes[k];
+            if error > tolerance * size && best[k].abs() <= 3.0 * difference.max(error) {
+                // It cannot be told from zero: measure it against what fields of their size could give.
+                let evaluator = || Evaluator::new(&fine.solution, &problem.graph).disturbed(disturbance.clone());
+                let disturbed = disturbed.get_or_insert_with(|| values(&fine.solution, &evaluator()));
+                size = size.max((disturbed[k] - first[k]).abs() / tolerance);
+            }
+            let relative = if report.uses_exact || error == 0.0 { 0.0 } else { error / size };
+            self.reports.push(Reported { value: best[k], error, relative });
+        }
+        self
+    }
+
+    /// The largest relative error; not finite if any is not.
+    pub fn worst(&self) -> f64 {
+        let all = self.fields.iter().copied().chain(self.reports.iter().map(|report| report.relative));
+        all.map(|error| if error.is_nan() { f64::INFINITY } else { error }).fold(0.0, f64::max)
+    }
+
+    pub fn worst_balance(&self) -> f64 {
+        self.balances.iter().copied().fold(0.0, f64::max)
+    }
+
+    /// Derivatives converge more slowly than values, so the balance has a looser bound.
+    pub fn is_balanced(&self, tolerance: f64) -> bool {
+        self.balances.iter().all(|&balance| balance <= (3.0 * tolerance.sqrt()).min(0.1))
+    }
+
+    pub fn meets(&self, tolerance: f64) -> bool {
+        self.worst() <= tolerance && self.is_balanced(tolerance)
+    }
+}
+
+/// A field's own size, or the scale that its equations give it if it cannot be told from zero.
+fn reference(compiler: &Compiler, level: &Level, field: usize, distance: f64) -> f64 {
+    let size = level.sizes[field];
+    let scales = level.equation_scales(compiler, field);
+    let least = scales.iter().copied().reduce(f64::min).unwrap_or(level.fitted_scales[field]);
+    let most = scales.iter().copied().reduce(f64::max).unwrap_or(least).min(level.fitted_scales[field].max(least));
+    if size > 3.0 * distance.max(level.noise[field]) {
+        size
+    } else if size <= compiler.problem.tolerance().max(1e-4) * least {
+        least
+    } else if size <= 1e-10 * most {
+        most
+    } else {
+        size
+    }
+}
+
+/// The reports at the last time.
+pub fn values(solution: &Solution, evaluator: &Evaluator) -> Vec<f64> {
+    let problem = &*solution.problem;
+    let reports: Vec<Expr> = problem.reports.iter().map(|report| report.value).collect();
+    evaluator.numbers(&Tape::new(&problem.graph, &reports), solution.patchwork.bounds.high[TIME])
+}
+
+/// Raises the quadrature's order until the reports settle. Gives their values and last changes.
+fn refine_quadrature(solution: &Solution, mut best: Vec<f64>, is_settled: impl Fn(usize, f64) -> bool) -> (Vec<f64>, Vec<f64>) {
+    let dimension = solution.problem.dimension() as i32;
+    let points: f64 = solution.degrees.iter().map(|&degree| (degree as f64 + 3.0).powi(dimension)).sum();
+    let mut fineness: f64 = 1.4;
+    loop {
+        let finer = values(solution, &Evaluator::new(solution, &solution.problem.graph).with_fineness(fineness));
+        let changes: Vec<f64> = finer.iter().zip(&best).map(|(a, b)| (a - b).abs()).collect();
+        best = finer;
+        fineness *= 1.9;
+        let is_spent = points * fineness.powi(dimension) > MAX_QUADRATURE_POINTS || fineness > 100.0;
+        if is_spent || changes.iter().enumerate().all(|(k, &change)| is_settled(k, change)) {
+            return (best, changes);
+        }
+    }
+}

@@ -1,0 +1,74 @@
+//! From a checked problem to a solution and a verdict on it. Knows nothing of files or terminals.
+//!
+//! A `Space` of random features and a `Collocation` of the conditions make a `Discretisation`.
+//! `newton` fits it, a `Level` adds evidence that the fit did not see, `Estimate` compares two
+//! levels, and `adapt` grows the space until the estimate meets the tolerance.
+
+mod adapt;
+mod budget;
+mod character;
+mod collocation;
+mod compile;
+mod constraints;
+mod continuation;
+mod estimate;
+mod failure;
+mod gauge;
+mod growth;
+mod layout;
+mod level;
+mod linearise;
+mod matching;
+mod newton;
+mod norms;
+mod outcome;
+mod refine;
+mod residuals;
+mod sampling;
+mod scales;
+mod space;
+mod start;
+mod system;
+mod verdict;
+mod verify;
+mod weights;
+
+use std::sync::Arc;
+
+pub use outcome::*;
+
+use crate::model::{Problem, Program};
+use budget::Budget;
+use compile::Compiler;
+use system::Discretisation;
+
+pub fn solve(program: &Program, mut problem: Problem, watch: &Watch) -> Solved {
+    let notes = gauge::fix_free_constants(&mut problem);
+    let space = start::first_space(&problem);
+    let compiler = Compiler::new(Arc::new(problem), &space.patchwork);
+    let budget = Budget::new(&compiler.problem, watch);
+    let ending = continuation::reach(program, &compiler, space, &budget);
+    verdict::summarise(&compiler, ending, &budget, notes)
+}
+
+/// The first discretisation that `solve` would try.
+pub fn starting_sizes(problem: &Problem) -> Sizes {
+    let mut problem = problem.clone();
+    gauge::fix_free_constants(&mut problem);
+    let space = start::first_space(&problem);
+    let compiler = Compiler::new(Arc::new(problem), &space.patchwork);
+    let fields = compiler.problem.fields.iter().enumerate();
+    Sizes {
+        patches: space.degrees.len(),
+        unknowns: space.unknowns(&compiler),
+        rows: Discretisation::new(&compiler, &space).layout.rows(),
+        features: fields.map(|(k, field)| (field.name.clone(), space.features(&compiler, k))).collect(),
+    }
+}
+
+pub(crate) fn knob(name: &str, default: f64) -> f64 {
+    static KNOBS: std::sync::LazyLock<std::collections::HashMap<String, f64>> = std::sync::LazyLock::new(|| {
+        std::env::vars().filter_map(|(k, v)| Some((k.strip_prefix("K_")?.to_string(), v.parse().ok()?))).collect()
+    });
+    KNOBS.get(name).copied().unwrap_or(default)
+}

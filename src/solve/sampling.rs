@@ -1,0 +1,134 @@
+//! How many points each piece gets, and how they are placed.
+
+use rand::rngs::Xoshiro256PlusPlus;
+use rand::{RngExt, SeedableRng};
+
+use super::compile::Compiler;
+use super::knob;
+use super::space::Space;
+use crate::model::Scheme;
+use crate::patches::{Bounds, Layout, Patch, Piece, Sample, TIME};
+
+/// The paper imposes an unsteady constraint at this many random times.
+const PUBLISHED_SLICES: usize = 200;
+
+pub struct Sampling {
+    /// Points per axis, by patch.
+    orders: Vec<usize>,
+    bounds: Bounds,
+    /// Random points per unit of measure, where the model or the paper's scheme asks for those.
+    interior_density: Option<f64>,
+    side_density: Option<f64>,
+    published: bool,
+    seed: u64,
+}
+
+impl Sampling {
+    /// The points of the fit.
+    pub fn for_fitting(compiler: &Compiler, space: &Space) -> Self {
+        let settings = &compiler.problem.settings;
+        let published = settings.scheme == Scheme::Published;
+        let patchwork = &space.patchwork;
+        let mut sampling = Self::lattices(space, 0);
+        sampling.published = published;
+        sampling.seed = space.seed(&compiler.problem, usize::MAX);
+
+        // The paper's rule: N^d points inside and N^(d−1) on each face.
+        let dimension = patchwork.bounds.axes().len() as f64;
+        let interior = settings.interior_points.or(published.then(|| 4900.max(2 * space.unknowns(compiler))));
+        let volume: f64 = patchwork.patches.iter().map(|patch| patch.measure).sum();
+        sampling.interior_density = interior.map(|count| count as f64 / volume);
+        if let Some(count) = settings.boundary_points {
+            let mut measure = 0.0;
+            for patch in &patchwork.patches {
+                for piece in patch.surfaces() {
+                    let mut samples = piece.samples(Layout::Quadrature(6));
+                    samples.retain(|sample| patchwork.is_on_boundary(patch, sample, None));
+                    measure += sampling.relative_measure(&samples);
+                }
+                if patch.bounds.width(TIME) > 0.0 && patch.bounds.low[TIME] == patchwork.bounds.low[TIME] {
+                    measure += sampling.relative_measure(&patch.interior.during([0.0; 2]).samples(Layout::Quadrature(6)));
+                }
+            }
+            sampling.side_density = Some(count as f64 / measure.max(1.0));
+        } else if published {
+            sampling.side_density = interior.map(|count| (count as f64).powf(1.0 - 1.0 / dimension));
+        }
+        sampling
+    }
+
+    /// Points that the fit has not seen: Gauss points of the next order lie between its own.
+    pub fn for_checking(space: &Space) -> Self {
+        Self::lattices(space, 1)
+    }
+
+    fn lattices(space: &Space, extra: usize) -> Self {
+        let bounds = space.patchwork.bounds;
+        let margin = if bounds.axes().len() == 1 { 6 } else { knob("MARGIN", 2.0) as usize };
+        Self {
+            orders: space.degrees.iter().map(|degree| degree + margin + extra).collect(),
+            bounds,
+            interior_density: None,
+            side_density: None,
+            published: false,
+            seed: 0,
+        }
+    }
+
+    pub fn interior(&self, patch: &Patch, index: usize) -> Layout {
+        match self.interior_density {
+            Some(density) => self.random(density * patch.measure, &patch.interior),
+            None => Layout::Lattice(self.orders[index] - knob("INNER", 0.0) as usize),
+        }
+    }
+
+    /// For a piece of boundary, a first time or a contact.
+    pub fn side(&self, piece: &Piece, patches: [usize; 2]) -> Layout {
+        match self.side_density {
+            Some(density) => self.random(density * self.relative_measure(&piece.samples(Layout::Quadrature(6))), piece),
+            None => Layout::Lattice(self.orders[patches[0]].max(self.orders[patches[1]])),
+        }
+    }
+
+    /// Gauss points per axis for a constraint's integrals, which are nearly linear in the fields.
+    pub fn quadrature(&self, patch: &Patch, index: usize) -> usize {
+        match (self.published, self.bounds.axes().len()) {
+            (true, 4) => 10,
+            (true, _) => 20,
+            (false, 3..) if patch.filled => self.orders[index] / 2 + 3,
+            (false, _) => self.orders[index],
+        }
+    }
+
+    /// The times at which constraints hold, given the intervals that patches span.
+    pub fn times(&self, intervals: &[([f64; 2], usize)]) -> Vec<f64> {
+        let [start, end] = self.bounds.range(TIME);
+        if start == end {
+            return vec![start];
+        }
+        if self.published {
+            let mut rng = Xoshiro256PlusPlus::seed_from_u64(self.seed);
+            return (0..PUBLISHED_SLICES).map(|_| rng.random_range(start..end)).collect();
+        }
+        let times = |&([start, end], patch): &([f64; 2], usize)| {
+            let nodes = crate::geometry::gauss(self.orders[patch]).iter();
+            nodes.map(move |(node, _)| start + (end - start) * (node + 1.0) / 2.0)
+        };
+        intervals.iter().flat_map(times).collect()
+    }
+
+    fn random(&self, count: f64, piece: &Piece) -> Layout {
+        let place = piece.bounds.low.into_iter().chain(piece.bounds.high);
+        let seed = place.fold(self.seed, |seed, value| seed.rotate_left(7).wrapping_mul(31) ^ value.to_bits());
+        Layout::Random { count: (count.round() as usize).max(1), seed }
+    }
+
+    /// With the domain's bounds scaled to a unit box, where every face counts the same.
+    fn relative_measure(&self, samples: &[Sample]) -> f64 {
+        let measure = |sample: &Sample| {
+            let across = (0..TIME).map(|a| (sample.normal[a] * self.bounds.width(a)).powi(2)).sum::<f64>();
+            sample.weight * if across > 0.0 { across.sqrt() } else { self.bounds.width(TIME) }
+        };
+        samples.iter().map(measure).sum::<f64>() / self.bounds.measure()
+    }
+}
