@@ -1,10 +1,116 @@
-//! spdsl
+//! Write partial differential equations as on paper, and solve them with random features.
+//!
+//! ```
+//! let mut model = spdsl::Model::parse(
+//!     "rod.pde",
+//!     "param load = 1
+//!      domain box([0, 1])
+//!      field u: scalar
+//!      equation: -lap(u) = load
+//!      boundary all: u = 0
+//!      report sag = at(u, x = 0.5)",
+//! )?;
+//! model.set("load", 8)?;
+//! let outcome = model.solve()?;
+//!
+//! assert_eq!(outcome.status(), spdsl::Status::Solved);
+//! assert!((outcome.report("sag").unwrap().value - 1.0).abs() < 1e-5);
+//! assert!((outcome.evaluate("u", &[0.25]).unwrap()[0] - 0.75).abs() < 1e-4);
+//! # Ok::<(), spdsl::Diagnostics>(())
+//! ```
+//!
+//! The library never prints and never exits. It runs on the current [rayon] thread pool.
+
+#![forbid(unsafe_code)]
+#![warn(missing_docs)]
+
+mod basis;
 mod diagnostic;
 mod geometry;
+mod linalg;
 mod model;
+mod output;
+mod patches;
+mod solution;
+mod solve;
 mod symbolic;
 mod syntax;
 
+use std::fmt::Display;
+use std::path::Path;
+use std::sync::atomic::AtomicBool;
+use std::time::Instant;
+
 pub use diagnostic::{Diagnostic, Severity};
-pub use model::Program;
-mod linalg;
+use model::Program;
+pub use output::{Diagnostics, Outcome};
+pub use solve::{ErrorNorms, FieldSummary, Progress, ReportValue, Status};
+
+/// A `.pde` model that has been read, with any values that override its own.
+#[derive(Clone, Debug)]
+pub struct Model {
+    program: Program,
+}
+
+impl Model {
+    /// Reads a model file and the files that it includes.
+    pub fn load(path: impl AsRef<Path>) -> Result<Model, Diagnostics> {
+        let program = Program::load(path.as_ref())?;
+        Ok(Model { program })
+    }
+
+    /// Reads a model from text. Diagnostics call it `name`, and included files are found beside that.
+    pub fn parse(name: &str, text: &str) -> Result<Model, Diagnostics> {
+        let program = Program::parse(name, &syntax::decode(text.as_bytes())?)?;
+        Ok(Model { program })
+    }
+
+    /// Replaces a `param` by a number or a constant expression such as `"2*pi"`.
+    ///
+    /// A fault in the value, found now or when the model is checked, is located in a file called
+    /// `--set NAME`.
+    pub fn set(&mut self, parameter: &str, value: impl Display) -> Result<(), Diagnostics> {
+        Ok(self.program.set_parameter(parameter, &value.to_string())?)
+    }
+
+    /// Replaces a `solve` setting such as `tolerance`, or a `basis` setting such as `u.features`.
+    ///
+    /// A fault in the value, found now or when the model is checked, is located in a file called
+    /// `--solve KEY`.
+    pub fn configure(&mut self, key: &str, value: impl Display) -> Result<(), Diagnostics> {
+        Ok(self.program.set_setting(key, &value.to_string())?)
+    }
+
+    /// Checks the model without solving it. A valid model still gives its warnings and notes.
+    pub fn check(&self) -> Result<Diagnostics, Diagnostics> {
+        let (_, remarks) = self.program.lower()?;
+        Ok(remarks.into())
+    }
+
+    /// The scalar equations, their linearisation and the starting sizes, for a person to read.
+    pub fn explain(&self) -> Result<String, Diagnostics> {
+        let (problem, _) = self.program.lower()?;
+        Ok(output::explain(problem, self.program.sources()))
+    }
+
+    /// Checks and solves the model.
+    ///
+    /// `Ok` means only that the model is valid: [`Outcome::status`] says whether to trust the result.
+    pub fn solve(&self) -> Result<Outcome, Diagnostics> {
+        self.solve_with(|_| {}, &AtomicBool::new(false))
+    }
+
+    /// Like [`solve`](Self::solve), with reports of progress. Setting `stop` ends the work early
+    /// with the best result so far.
+    pub fn solve_with(
+        &self,
+        progress: impl Fn(&Progress) + Sync,
+        stop: &AtomicBool,
+    ) -> Result<Outcome, Diagnostics> {
+        let start = Instant::now();
+        let (problem, remarks) = self.program.lower()?;
+        let watch = solve::Watch { progress: &progress, stop };
+        let solved = solve::solve(&self.program, problem, &watch);
+        Ok(Outcome::new(solved, remarks, self.program.sources(), start.elapsed()))
+    }
+}

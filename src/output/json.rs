@@ -1,0 +1,76 @@
+//! The JSON documents. Scripts depend on these keys. A number that is not finite becomes `null`.
+
+use std::time::Duration;
+
+use serde_json::{Map, Value, json};
+
+use crate::diagnostic::Diagnostic;
+use crate::solve::{ErrorNorms, FieldSummary, Solved, Status};
+
+const FORMAT: u32 = 1;
+
+pub fn run(solved: &Solved, elapsed: Duration) -> String {
+    let status = match solved.status {
+        Status::Solved => "solved",
+        Status::Inaccurate => "inaccurate",
+        Status::Diverged => "diverged",
+        Status::IllPosed => "ill_posed",
+    };
+    let document = json!({
+        "format": FORMAT,
+        "status": status,
+        "tolerance": solved.tolerance,
+        "unknowns": solved.unknowns,
+        "rows": solved.rows,
+        "patches": solved.patches,
+        "iterations": solved.iterations,
+        "seconds": elapsed.as_secs_f64(),
+        "residuals": by_name(&solved.residuals, |(name, size)| (name, json!(size))),
+        "fields": by_name(&solved.fields, |summary| (&summary.name, field(summary))),
+        "reports": by_name(&solved.reports, |report| (&report.name, json!(report.value))),
+        "report_error_estimates":
+            by_name(&solved.reports, |report| (&report.name, json!(report.error_estimate))),
+        "diagnostics": diagnostics(&solved.diagnostics),
+    });
+    format!("{document:#}")
+}
+
+pub fn check(is_valid: bool, found: &[Diagnostic]) -> String {
+    let status = if is_valid { "valid" } else { "invalid" };
+    let document = json!({"format": FORMAT, "status": status, "diagnostics": diagnostics(found)});
+    format!("{document:#}")
+}
+
+fn by_name<T>(items: &[T], entry: impl Fn(&T) -> (&String, Value)) -> Map<String, Value> {
+    let entries = items.iter().map(entry);
+    entries.map(|(name, value)| (name.clone(), value)).collect()
+}
+
+fn field(summary: &FieldSummary) -> Value {
+    let norms = |error: &ErrorNorms| json!({"l2": error.l2, "l2_relative": error.l2_relative, "h1": error.h1});
+    let entries = [
+        ("error_estimate", Some(json!(summary.error_estimate))),
+        ("divergence", summary.divergence.map(Value::from)),
+        ("curl", summary.curl.map(Value::from)),
+        ("normal_jump", summary.normal_jump.map(Value::from)),
+        ("error", summary.error.as_ref().map(norms)),
+        ("final_error", summary.final_error.as_ref().map(norms)),
+    ];
+    entries.into_iter().filter_map(|(key, value)| Some((key, value?))).collect()
+}
+
+fn diagnostics(all: &[Diagnostic]) -> Value {
+    let entry = |found: &Diagnostic| {
+        let location = found.location();
+        json!({
+            "severity": found.severity().to_string(),
+            "code": found.code(),
+            "message": found.message(),
+            "help": found.help_text(),
+            "file": location.map(|(file, _, _)| file),
+            "line": location.map(|(_, line, _)| line),
+            "column": location.map(|(_, _, column)| column),
+        })
+    };
+    all.iter().map(entry).collect()
+}

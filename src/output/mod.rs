@@ -1,0 +1,26 @@
+//! Results as callers get them: values, JSON and text. Knows nothing of how they were found.
+
+mod diagnostics;
+mod digits;
+mod explain;
+mod json;
+mod outcome;
+mod summary;
+
+pub use diagnostics::Diagnostics;
+pub use explain::explain;
+pub use outcome::Outcome;
+
+/// `1 patch`, `2 patches`
+fn counted(count: usize, one: &str, many: &str) -> String {
+    format!("{count} {}", if count == 1 { one } else { many })
+}
+
+fn sizes(unknowns: usize, rows: usize, patches: usize) -> String {
+    let counts = [
+        counted(unknowns, "unknown", "unknowns"),
+        counted(rows, "row", "rows"),
+        counted(patches, "patch", "patches"),
+    ];
+    counts.join(", ")
+}

@@ -1,0 +1,94 @@
+//! The result of solving a model.
+
+use std::fmt;
+use std::time::Duration;
+
+use super::{json, summary};
+use crate::diagnostic::{Diagnostic, Sources};
+use crate::solve::{FieldSummary, ReportValue, Solved, Status};
+use crate::symbolic::{AXES, TIME};
+use crate::syntax::normalise_name;
+
+/// What solving a valid model gave. It displays as the summary that `spdsl run` prints.
+pub struct Outcome {
+    solved: Solved,
+    elapsed: Duration,
+}
+
+impl Outcome {
+    /// `remarks` are the checker's warnings and notes, which come before the solver's own.
+    pub(crate) fn new(
+        mut solved: Solved,
+        mut remarks: Vec<Diagnostic>,
+        sources: &Sources,
+        elapsed: Duration,
+    ) -> Self {
+        remarks.extend(solved.diagnostics.drain(..).map(|found| found.attach(sources)));
+        solved.diagnostics = remarks;
+        Self { solved, elapsed }
+    }
+
+    /// The verdict. Only [`Status::Solved`] promises that the values are within the tolerance.
+    pub fn status(&self) -> Status {
+        self.solved.status
+    }
+
+    /// The accuracy of each field, in the model's order.
+    pub fn fields(&self) -> &[FieldSummary] {
+        &self.solved.fields
+    }
+
+    /// Every `report` and `unknown`, in the model's order.
+    pub fn reports(&self) -> &[ReportValue] {
+        &self.solved.reports
+    }
+
+    /// The `report` or `unknown` with this name.
+    pub fn report(&self, name: &str) -> Option<&ReportValue> {
+        let name = normalise_name(name);
+        self.reports().iter().find(|report| report.name == name)
+    }
+
+    /// Warnings and notes, and the reason for any status other than `Solved`.
+    pub fn diagnostics(&self) -> &[Diagnostic] {
+        &self.solved.diagnostics
+    }
+
+    /// A field's components at a point: one coordinate per axis, then the time if the model has one.
+    ///
+    /// Gives `None` for an unknown name, the wrong number of coordinates, a point where the field
+    /// is not defined, or a solve that failed before it had any result.
+    pub fn evaluate(&self, field: &str, point: &[f64]) -> Option<Vec<f64>> {
+        let solution = self.solved.solution.as_ref()?;
+        let problem = solution.problem();
+        let name = normalise_name(field);
+        let field = problem.fields.iter().position(|field| field.name == name)?;
+
+        let (space, time) = point.split_at_checked(problem.dimension())?;
+        let mut slots = [0.0; AXES];
+        slots[..space.len()].copy_from_slice(space);
+        match (time, problem.time) {
+            ([], None) => {}
+            (&[time], Some([first, last])) if (first..=last).contains(&time) => slots[TIME] = time,
+            _ => return None,
+        }
+        solution.field_at(field, slots)
+    }
+
+    /// The document that `spdsl run --json` prints.
+    pub fn to_json(&self) -> String {
+        json::run(&self.solved, self.elapsed)
+    }
+}
+
+impl fmt::Display for Outcome {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str(&summary::summary(&self.solved, self.elapsed))
+    }
+}
+
+impl fmt::Debug for Outcome {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str(&self.to_json())
+    }
+}

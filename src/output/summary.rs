@@ -1,0 +1,80 @@
+//! The text summary of a solve: the verdict first, then the fields and the reports.
+
+use std::time::Duration;
+
+use super::digits::{rough, with_error};
+use super::{counted, sizes};
+use crate::solve::{FieldSummary, Solved, Status};
+
+pub fn summary(solved: &Solved, elapsed: Duration) -> String {
+    let tolerance = format!("{:e}", solved.tolerance);
+    let verdict = match solved.status {
+        Status::Solved => format!("solved to a tolerance of {tolerance}"),
+        Status::Inaccurate => format!("NOT SOLVED (inaccurate): the tolerance of {tolerance} was not met"),
+        Status::Diverged => "NOT SOLVED (diverged): no solution was reached".to_owned(),
+        Status::IllPosed => "NOT SOLVED (ill-posed): there is no solution, or more than one".to_owned(),
+    };
+    let mut sections = vec![format!(
+        "{verdict}\n{}, {}, {:.2} s",
+        sizes(solved.unknowns, solved.rows, solved.patches),
+        counted(solved.iterations, "iteration", "iterations"),
+        elapsed.as_secs_f64(),
+    )];
+    // After a failure the numbers describe no solution, and no estimate bounds their error.
+    if matches!(solved.status, Status::Solved | Status::Inaccurate) {
+        sections.extend([fields(&solved.fields), reports(solved)]);
+    }
+    sections.retain(|section| !section.is_empty());
+    sections.join("\n\n")
+}
+
+fn fields(fields: &[FieldSummary]) -> String {
+    type Measure = fn(&FieldSummary) -> Option<f64>;
+    let mut columns: Vec<(&str, Measure)> = vec![
+        ("estimated error", |field| Some(field.error_estimate)),
+        ("true error", |field| Some(field.error.as_ref()?.l2_relative)),
+        ("at the end", |field| Some(field.final_error.as_ref()?.l2_relative)),
+        ("divergence", |field| field.divergence),
+        ("curl", |field| field.curl),
+        ("normal jump", |field| field.normal_jump),
+    ];
+    columns.retain(|(_, measure)| fields.iter().any(|field| measure(field).is_some()));
+    let titles = columns.iter().map(|(title, _)| *title);
+    let rows = fields.iter().map(|field| {
+        let cells = columns.iter().map(|(_, measure)| measure(field).map_or(String::new(), rough));
+        [field.name.clone()].into_iter().chain(cells).collect()
+    });
+    table(["field"].into_iter().chain(titles), rows)
+}
+
+fn reports(solved: &Solved) -> String {
+    let title = if solved.status == Status::Solved { "value" } else { "best so far" };
+    let rows = solved.reports.iter().map(|report| {
+        let (value, error) = with_error(report.value, report.error_estimate);
+        vec![report.name.clone(), value, error]
+    });
+    table(["report", title, ""], rows)
+}
+
+/// Left-aligned columns, or nothing if there are no rows.
+fn table<'a>(
+    titles: impl IntoIterator<Item = &'a str>,
+    rows: impl Iterator<Item = Vec<String>>,
+) -> String {
+    let titles = titles.into_iter().map(str::to_owned).collect();
+    let rows: Vec<Vec<String>> = std::iter::once(titles).chain(rows).collect();
+    if rows.len() == 1 {
+        return String::new();
+    }
+    let mut lines = vec![String::new(); rows.len()];
+    for column in 0..rows[0].len() {
+        let length = |row: &Vec<String>| row[column].chars().count();
+        let width = rows.iter().map(length).max().unwrap_or(0) + 2;
+        for (line, row) in lines.iter_mut().zip(&rows) {
+            *line += &row[column];
+            *line += &" ".repeat(width - length(row));
+        }
+    }
+    let lines: Vec<_> = lines.iter().map(|line| line.trim_end()).collect();
+    lines.join("\n")
+}
