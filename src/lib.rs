@@ -109,8 +109,16 @@ impl Model {
     ) -> Result<Outcome, Diagnostics> {
         let start = Instant::now();
         let (problem, remarks) = self.program.lower()?;
-        let watch = solve::Watch { progress: &progress, stop };
+        let watch = solve::Watch {
+            progress: &progress,
+            stop,
+        };
         let solved = solve::solve(&self.program, problem, &watch);
-        Ok(Outcome::new(solved, remarks, self.program.sources(), start.elapsed()))
+        Ok(Outcome::new(
+            solved,
+            remarks,
+            self.program.sources(),
+            start.elapsed(),
+        ))
     }
 }

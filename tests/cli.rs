@@ -28,7 +28,11 @@ fn spdsl_with(model: &str, arguments: &str, prepare: impl FnOnce(&mut Command)) 
     let mut command = Command::new(env!("CARGO_BIN_EXE_spdsl"));
     prepare(command.current_dir(&folder).args(arguments.split(' ')));
     let output = command.output().unwrap();
-    assert_eq!(fs::read_dir(&folder).unwrap().count(), 1, "a file was written");
+    assert_eq!(
+        fs::read_dir(&folder).unwrap().count(),
+        1,
+        "a file was written"
+    );
     output
 }
 
@@ -36,7 +40,11 @@ fn spdsl_with(model: &str, arguments: &str, prepare: impl FnOnce(&mut Command)) 
 fn spdsl(model: &str, arguments: &str) -> (i32, String, String) {
     let output = spdsl_with(model, arguments, |_| {});
     let text = |bytes| String::from_utf8(bytes).unwrap();
-    (output.status.code().unwrap(), text(output.stdout), text(output.stderr))
+    (
+        output.status.code().unwrap(),
+        text(output.stdout),
+        text(output.stderr),
+    )
 }
 
 fn document(model: &str, arguments: &str) -> (i32, Value) {
@@ -48,21 +56,47 @@ fn document(model: &str, arguments: &str) -> (i32, Value) {
 fn run_prints_the_verdict_and_the_reports() {
     let (code, stdout, stderr) = spdsl(ROD, "run m.pde");
     assert_eq!((code, &stderr[..]), (0, ""));
-    assert!(stdout.starts_with("solved to a tolerance of 1e-5\n"), "{stdout}");
-    let sag = stdout.lines().last().unwrap().split_whitespace().nth(1).unwrap();
-    assert!((sag.parse::<f64>().unwrap() - 0.125).abs() < 1e-5, "{stdout}");
+    assert!(
+        stdout.starts_with("solved to a tolerance of 1e-5\n"),
+        "{stdout}"
+    );
+    let sag = stdout
+        .lines()
+        .last()
+        .unwrap()
+        .split_whitespace()
+        .nth(1)
+        .unwrap();
+    assert!(
+        (sag.parse::<f64>().unwrap() - 0.125).abs() < 1e-5,
+        "{stdout}"
+    );
 }
 
 #[test]
 fn options_reach_the_json_result() {
-    let (code, result) = document(ROD, "run m.pde --set load=2*8 --solve tolerance=1e-7 --threads 1");
-    assert_eq!((code, &result["status"], &result["format"]), (0, &json!("solved"), &json!(1)));
+    let (code, result) = document(
+        ROD,
+        "run m.pde --set load=2*8 --solve tolerance=1e-7 --threads 1",
+    );
+    assert_eq!(
+        (code, &result["status"], &result["format"]),
+        (0, &json!("solved"), &json!(1))
+    );
     assert_eq!(result["tolerance"], 1e-7);
     assert!((result["reports"]["sag"].as_f64().unwrap() - 2.0).abs() < 2e-7);
     for path in [
-        "/unknowns", "/rows", "/patches", "/iterations", "/seconds", "/residuals/balance",
-        "/fields/u/error_estimate", "/fields/u/error/l2", "/fields/u/error/l2_relative",
-        "/fields/u/error/h1", "/report_error_estimates/sag",
+        "/unknowns",
+        "/rows",
+        "/patches",
+        "/iterations",
+        "/seconds",
+        "/residuals/balance",
+        "/fields/u/error_estimate",
+        "/fields/u/error/l2",
+        "/fields/u/error/l2_relative",
+        "/fields/u/error/h1",
+        "/report_error_estimates/sag",
     ] {
         assert!(result.pointer(path).is_some_and(Value::is_number), "{path}");
     }
@@ -83,14 +117,23 @@ fn an_invalid_model_shows_every_error_on_its_line() {
     for command in ["run", "check", "explain"] {
         let (code, stdout, stderr) = spdsl(&model, &format!("{command} m.pde"));
         assert_eq!((code, &stdout[..]), (1, ""));
-        assert!(stderr.contains("m.pde:1:14") && stderr.contains("m.pde:5:15"), "{stderr}");
+        assert!(
+            stderr.contains("m.pde:1:14") && stderr.contains("m.pde:5:15"),
+            "{stderr}"
+        );
         assert!(!stderr.contains('\u{1b}'), "colour in a pipe");
     }
     let (code, result) = document(&model, "run m.pde");
     assert_eq!((code, &result["status"]), (1, &json!("invalid")));
     let first = &result["diagnostics"][0];
     assert_eq!(
-        json!([first["severity"], first["code"], first["file"], first["line"], first["column"]]),
+        json!([
+            first["severity"],
+            first["code"],
+            first["file"],
+            first["line"],
+            first["column"]
+        ]),
         json!(["error", "decimal_comma", "m.pde", 1, 14])
     );
 }
@@ -101,18 +144,33 @@ fn check_says_valid_or_invalid() {
     assert_eq!(document(ROD, "check m.pde"), (0, valid));
     for path in ["absent.pde", "."] {
         let (code, result) = document(ROD, &format!("check {path}"));
-        assert_eq!((code, &result["diagnostics"][0]["code"]), (1, &json!("unreadable_file")));
+        assert_eq!(
+            (code, &result["diagnostics"][0]["code"]),
+            (1, &json!("unreadable_file"))
+        );
     }
 }
 
 #[test]
 fn a_wrong_command_line_exits_2_with_a_document() {
     for options in [
-        "--set laod=1", "--set load", "--set load=1+", "--set load=x", "--solve tolerence=1",
-        "--solve tolerance=-1", "--solve method=guess", "--solve v.features=9", "--threads 0", "--fast",
+        "--set laod=1",
+        "--set load",
+        "--set load=1+",
+        "--set load=x",
+        "--solve tolerence=1",
+        "--solve tolerance=-1",
+        "--solve method=guess",
+        "--solve v.features=9",
+        "--threads 0",
+        "--fast",
     ] {
         let (code, result) = document(ROD, &format!("run m.pde {options}"));
-        assert_eq!((code, &result["diagnostics"][0]["severity"]), (2, &json!("error")), "{options}");
+        assert_eq!(
+            (code, &result["diagnostics"][0]["severity"]),
+            (2, &json!("error")),
+            "{options}"
+        );
     }
 }
 
@@ -132,7 +190,10 @@ fn explain_shows_the_linearisation_of_the_chosen_method() {
         assert!(newton.contains(expected), "{newton}");
     }
     let picard = spdsl(BURGERS, "explain m.pde --solve method=picard").1;
-    assert!(picard.contains("lagged(u)") && !picard.contains('δ'), "{picard}");
+    assert!(
+        picard.contains("lagged(u)") && !picard.contains('δ'),
+        "{picard}"
+    );
     assert!(spdsl(ROD, "explain m.pde").1.contains("is linear"));
 }
 

@@ -14,19 +14,26 @@ boundary all: u = 0
 fn variants(text: &str) -> Vec<(&'static str, Vec<u8>)> {
     let marked = format!("\u{FEFF}{text}");
     let windows = text.replace('\n', "\r\n");
-    let utf16 = |text: &str, bytes: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(bytes).collect();
+    let utf16 =
+        |text: &str, bytes: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(bytes).collect();
     vec![
         ("byte-order mark", marked.clone().into()),
         ("UTF-16LE", utf16(&marked, u16::to_le_bytes)),
         ("UTF-16BE", utf16(&marked, u16::to_be_bytes)),
         ("UTF-16 without a mark", utf16(&windows, u16::to_le_bytes)),
-        ("Windows-1252", encoding_rs::WINDOWS_1252.encode(&windows).0.into()),
+        (
+            "Windows-1252",
+            encoding_rs::WINDOWS_1252.encode(&windows).0.into(),
+        ),
         ("CR", text.replace('\n', "\r").into()),
         ("no last line ending", text.trim_end().into()),
         ("tabs", text.replace(' ', "\t").into()),
         ("non-breaking spaces", text.replace(' ', "\u{A0}").into()),
         ("dashes", text.replace('-', "–").into()),
-        ("Greek mu for one micro sign", text.replacen('µ', "μ", 1).into()),
+        (
+            "Greek mu for one micro sign",
+            text.replacen('µ', "μ", 1).into(),
+        ),
     ]
 }
 

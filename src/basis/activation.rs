@@ -33,7 +33,9 @@ static TANH: LazyLock<Vec<Vec<f64>>> = LazyLock::new(|| {
         }
         Some(next)
     };
-    std::iter::successors(Some(vec![0.0, 1.0]), next).take(ORDERS).collect()
+    std::iter::successors(Some(vec![0.0, 1.0]), next)
+        .take(ORDERS)
+        .collect()
 });
 
 /// Room for what `Activation::fill` writes.

@@ -77,7 +77,10 @@ impl Kernel for Assembly<'_, '_> {
     #[inline(always)]
     fn run<const FUSED: bool>(self) {
         let terms = self.rows.iter().flat_map(|rows| &rows.terms);
-        let top = terms.map(|term| total_order(term.derivative)).max().unwrap_or(0);
+        let top = terms
+            .map(|term| total_order(term.derivative))
+            .max()
+            .unwrap_or(0);
         let mut table: Table = [[0.0; LANES]; ORDERS + 2];
         let mut live: Vec<Vec<(usize, f64, &[Lanes])>> = vec![Vec::new(); self.rows.len()];
         for (index, neuron) in self.neurons.iter().enumerate() {

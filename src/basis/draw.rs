@@ -42,7 +42,10 @@ pub struct Design {
 impl Design {
     pub fn draw(&self) -> Network {
         let mut rng = Xoshiro256PlusPlus::seed_from_u64(self.seed);
-        let triple = self.families.iter().any(|(family, _)| *family == Family::ThreeNeuron);
+        let triple = self
+            .families
+            .iter()
+            .any(|(family, _)| *family == Family::ThreeNeuron);
         let neurons_per_feature = if triple { 3 } else { 1 };
         let mut neurons = Vec::new();
         for &(family, count) in &self.families {
@@ -52,24 +55,47 @@ impl Design {
             }
         }
         Network {
-            centre: if self.mapped { self.bounds.centre() } else { [0.0; 4] },
+            centre: if self.mapped {
+                self.bounds.centre()
+            } else {
+                [0.0; 4]
+            },
             neurons,
             neurons_per_feature,
             activations: self.activations.clone(),
         }
     }
 
-    fn neuron(&self, family: Family, index: usize, activation: usize, rng: &mut Xoshiro256PlusPlus) -> Neuron {
+    fn neuron(
+        &self,
+        family: Family,
+        index: usize,
+        activation: usize,
+        rng: &mut Xoshiro256PlusPlus,
+    ) -> Neuron {
         let mut unit = || rng.random_range(-1.0..1.0);
         let half = self.bounds.half_widths();
         let lengths = half.map(|half| if self.mapped && half > 0.0 { half } else { 1.0 });
-        let varies = |axis: usize| half[axis] > 0.0 && (axis == 3 || !matches!(family, Family::Uniform(_)));
-        let drawn: [f64; 4] = std::array::from_fn(|a| if varies(a) { unit() * self.ranges[a] } else { 0.0 });
+        let varies =
+            |axis: usize| half[axis] > 0.0 && (axis == 3 || !matches!(family, Family::Uniform(_)));
+        let drawn: [f64; 4] = std::array::from_fn(|a| {
+            if varies(a) {
+                unit() * self.ranges[a]
+            } else {
+                0.0
+            }
+        });
         let weights: [f64; 4] = std::array::from_fn(|axis| drawn[axis] / lengths[axis]);
 
         let bias = if self.centred {
-            let offset = if self.mapped { [0.0; 4] } else { self.bounds.centre() };
-            -(0..4).map(|a| weights[a] * (offset[a] + unit() * half[a])).sum::<f64>()
+            let offset = if self.mapped {
+                [0.0; 4]
+            } else {
+                self.bounds.centre()
+            };
+            -(0..4)
+                .map(|a| weights[a] * (offset[a] + unit() * half[a]))
+                .sum::<f64>()
         } else if self.mapped && matches!(self.activations[activation], Activation::Sin) {
             PI * unit()
         } else {

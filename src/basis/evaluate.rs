@@ -40,7 +40,8 @@ impl Network {
         for (index, neuron) in self.neurons.iter().enumerate() {
             let coefficient = coefficients[index / self.neurons_per_feature];
             factors.extend(derivatives.iter().map(|&derivative| {
-                let (slot, sign) = self.activations[neuron.activation].slot(total_order(derivative));
+                let (slot, sign) =
+                    self.activations[neuron.activation].slot(total_order(derivative));
                 (slot, sign * coefficient * neuron.factor(derivative))
             }));
         }
@@ -74,7 +75,11 @@ impl Kernel for Evaluation<'_> {
 
     #[inline(always)]
     fn run<const FUSED: bool>(self) -> Self::Output {
-        let Self { network, derivatives, .. } = self;
+        let Self {
+            network,
+            derivatives,
+            ..
+        } = self;
         let count = derivatives.len();
         let Some(top) = derivatives.iter().map(|&d| total_order(d)).max() else {
             return Vec::new();

@@ -20,7 +20,13 @@ type Shift = ([i8; 4], bool);
 
 impl Stencil {
     /// `Network::assemble`, with differences in place of derivatives.
-    pub fn assemble(&self, network: &Network, points: &[Point], rows: &[Rows], mut matrix: MatMut<f64>) {
+    pub fn assemble(
+        &self,
+        network: &Network,
+        points: &[Point],
+        rows: &[Rows],
+        mut matrix: MatMut<f64>,
+    ) {
         let mut by_shift: BTreeMap<Shift, Vec<Rows>> = BTreeMap::new();
         for rows in rows {
             for term in &rows.terms {
@@ -28,17 +34,23 @@ impl Stencil {
                 for (shift, weight) in self.weights(orders) {
                     let list = by_shift.entry(shift).or_default();
                     if list.last().is_none_or(|last| last.start != rows.start) {
-                        list.push(Rows { terms: Vec::new(), ..*rows });
+                        list.push(Rows {
+                            terms: Vec::new(),
+                            ..*rows
+                        });
                     }
                     let values = term.coefficients.as_flattened().iter().map(|c| c * weight);
                     let last = list.len() - 1;
-                    list[last].terms.push(Term::new((component, [0; 4]), values));
+                    list[last]
+                        .terms
+                        .push(Term::new((component, [0; 4]), values));
                 }
             }
         }
         for ((steps, first), rows) in by_shift {
             let step = if first { self.first } else { self.higher };
-            let shift = |point: &Point| std::array::from_fn(|a| point[a] + f64::from(steps[a]) * step);
+            let shift =
+                |point: &Point| std::array::from_fn(|a| point[a] + f64::from(steps[a]) * step);
             let shifted: Vec<Point> = points.iter().map(shift).collect();
             network.assemble(&shifted, &rows, matrix.rb_mut());
         }

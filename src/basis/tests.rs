@@ -8,8 +8,12 @@ use crate::linalg::column_slices;
 use crate::linalg::simd::Kernel;
 use crate::patches::Bounds;
 
-const ACTIVATIONS: [Activation; 4] =
-    [Activation::Sin, Activation::Tanh, Activation::Gaussian, Activation::MexicanHat];
+const ACTIVATIONS: [Activation; 4] = [
+    Activation::Sin,
+    Activation::Tanh,
+    Activation::Gaussian,
+    Activation::MexicanHat,
+];
 
 /// A network of mixed activations on an uneven box, with coefficients and points.
 fn example(family: Family, dimension: usize, seed: u64) -> (Network, Vec<f64>, Vec<Point>) {
@@ -18,7 +22,10 @@ fn example(family: Family, dimension: usize, seed: u64) -> (Network, Vec<f64>, V
     let high: Point = std::array::from_fn(|axis| used(axis) * rng.random_range(0.5..3.0));
     let design = Design {
         families: vec![(family, 21)],
-        bounds: Bounds { low: [0.0; 4], high },
+        bounds: Bounds {
+            low: [0.0; 4],
+            high,
+        },
         mapped: seed.is_multiple_of(2),
         ranges: [1.0, 2.0, 0.5, 1.0],
         activations: ACTIVATIONS.to_vec(),
@@ -26,7 +33,9 @@ fn example(family: Family, dimension: usize, seed: u64) -> (Network, Vec<f64>, V
         seed,
     };
     let coefficients = (0..21).map(|_| rng.random_range(-1.0..1.0)).collect();
-    let points = (0..45).map(|_| high.map(|high| high * rng.random::<f64>())).collect();
+    let points = (0..45)
+        .map(|_| high.map(|high| high * rng.random::<f64>()))
+        .collect();
     (design.draw(), coefficients, points)
 }
 
@@ -40,17 +49,28 @@ fn largest(values: &[f64]) -> f64 {
 
 fn assert_close(found: &[f64], expected: &[f64], tolerance: f64) {
     let gaps: Vec<f64> = found.iter().zip(expected).map(|(a, b)| a - b).collect();
-    assert!(largest(expected) > 0.0 && largest(&gaps) <= tolerance * largest(expected), "{gaps:?}");
+    assert!(
+        largest(expected) > 0.0 && largest(&gaps) <= tolerance * largest(expected),
+        "{gaps:?}"
+    );
 }
 
 #[test]
 fn div_free_families_have_no_divergence() {
-    for (family, dimension) in [(Family::Stream, 2), (Family::Solenoidal, 3), (Family::ThreeNeuron, 3)] {
+    for (family, dimension) in [
+        (Family::Stream, 2),
+        (Family::Solenoidal, 3),
+        (Family::ThreeNeuron, 3),
+    ] {
         for seed in 0..12 {
             let (network, coefficients, points) = example(family, dimension, seed);
             let diagonal = [0, 1, 2].map(|axis| (axis, along(axis)));
             let slopes = network.evaluate(&coefficients, &diagonal, &points);
-            let others: Vec<f64> = slopes[1].iter().zip(&slopes[2]).map(|(a, b)| -a - b).collect();
+            let others: Vec<f64> = slopes[1]
+                .iter()
+                .zip(&slopes[2])
+                .map(|(a, b)| -a - b)
+                .collect();
             assert_close(&slopes[0], &others, 1e-13);
         }
     }
@@ -82,7 +102,10 @@ fn activations_match_the_standard_library() {
             activation.fill::<false>(&z, 0, &mut table);
             let (slot, sign) = activation.slot(0);
             for (value, z) in table[slot].iter().zip(z) {
-                assert!((sign * value - reference(z)).abs() < 5e-16, "{activation:?} at {z}");
+                assert!(
+                    (sign * value - reference(z)).abs() < 5e-16,
+                    "{activation:?} at {z}"
+                );
             }
         }
     }
@@ -93,11 +116,20 @@ fn each_derivative_is_the_slope_of_the_one_below() {
     let (network, coefficients, points) = example(Family::Plain(0), 2, 4);
     for order in 0..6 {
         let at = |step: f64, order: u8| {
-            let moved: Vec<Point> = points.iter().map(|p| [p[0] + step, p[1], p[2], p[3]]).collect();
-            network.evaluate(&coefficients, &[(0, [order, 1, 0, 0])], &moved).remove(0)
+            let moved: Vec<Point> = points
+                .iter()
+                .map(|p| [p[0] + step, p[1], p[2], p[3]])
+                .collect();
+            network
+                .evaluate(&coefficients, &[(0, [order, 1, 0, 0])], &moved)
+                .remove(0)
         };
         let (ahead, behind) = (at(1e-5, order), at(-1e-5, order));
-        let slopes: Vec<f64> = ahead.iter().zip(behind).map(|(a, b)| (a - b) / 2e-5).collect();
+        let slopes: Vec<f64> = ahead
+            .iter()
+            .zip(behind)
+            .map(|(a, b)| (a - b) / 2e-5)
+            .collect();
         assert_close(&at(0.0, order + 1), &slopes, 1e-7);
     }
 }
@@ -105,16 +137,27 @@ fn each_derivative_is_the_slope_of_the_one_below() {
 #[test]
 fn vector_portable_and_stencil_paths_agree() {
     let (network, coefficients, points) = example(Family::ThreeNeuron, 3, 5);
-    let derivatives = [(0, [0; 4]), (1, [0, 0, 0, 1]), (2, [2, 0, 0, 0]), (0, [0, 1, 1, 0])];
+    let derivatives = [
+        (0, [0; 4]),
+        (1, [0, 0, 0, 1]),
+        (2, [2, 0, 0, 0]),
+        (0, [0, 1, 1, 0]),
+    ];
     let values = network.evaluate(&coefficients, &derivatives, &points);
     let factors = network.factors(&coefficients, &derivatives);
-    let portable = network.evaluation(&factors, &derivatives, &points).run::<false>();
+    let portable = network
+        .evaluation(&factors, &derivatives, &points)
+        .run::<false>();
     assert_close(&portable.concat(), &values.concat(), 1e-14);
 
     let weight = |k: usize, i: usize| (k + 1) as f64 + i as f64 / 10.0;
     let rows = [(0, false), (45, true)].map(|(start, summed)| {
         let term = |k: usize| Term::new(derivatives[k], (0..45).map(|i| weight(k, i)));
-        Rows { start, summed, terms: (0..4).map(term).collect() }
+        Rows {
+            start,
+            summed,
+            terms: (0..4).map(term).collect(),
+        }
     });
     let form = |i: usize| (0..4).map(|k| weight(k, i) * values[k][i]).sum();
     let mut expected: Vec<f64> = (0..45).map(form).collect();
@@ -131,7 +174,10 @@ fn vector_portable_and_stencil_paths_agree() {
         columns: &mut column_slices(matrices[1].as_mut()),
     }
     .run::<false>();
-    let stencil = Stencil { first: 1e-6, higher: 5e-4 };
+    let stencil = Stencil {
+        first: 1e-6,
+        higher: 5e-4,
+    };
     stencil.assemble(&network, &points, &rows, matrices[2].as_mut());
     for (matrix, tolerance) in matrices.iter().zip([1e-13, 1e-13, 1e-6]) {
         let product = matrix * Mat::from_fn(21, 1, |j, _| coefficients[j]);

@@ -22,7 +22,12 @@ pub struct Console {
 
 impl Console {
     /// Prints the result in the form that was asked for, and passes `exit` on if that worked.
-    pub(super) fn result(self, exit: Exit, json: impl Fn() -> String, text: Option<String>) -> Exit {
+    pub(super) fn result(
+        self,
+        exit: Exit,
+        json: impl Fn() -> String,
+        text: Option<String>,
+    ) -> Exit {
         let result = if self.json { Some(json()) } else { text };
         result.map_or(exit, |result| print(exit, &result))
     }
@@ -30,7 +35,11 @@ impl Console {
     pub fn diagnostics(self, diagnostics: &[Diagnostic]) {
         let is_shown = |found: &&Diagnostic| !self.quiet || found.severity() == Severity::Error;
         for found in diagnostics.iter().filter(is_shown) {
-            let theme = if uses_colour() { GraphicalTheme::unicode() } else { GraphicalTheme::unicode_nocolor() };
+            let theme = if uses_colour() {
+                GraphicalTheme::unicode()
+            } else {
+                GraphicalTheme::unicode_nocolor()
+            };
             let handler = GraphicalReportHandler::new_themed(theme)
                 .with_links(false)
                 .with_wrap_lines(false);

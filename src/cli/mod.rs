@@ -81,7 +81,11 @@ impl From<Diagnostics> for Refusal {
             .filter(|found| found.severity() == Severity::Error)
             .filter_map(|found| found.location())
             .any(|(file, ..)| file.starts_with("--set ") || file.starts_with("--solve "));
-        let exit = if blames_an_option { Exit::WrongCommandLine } else { Exit::Failure };
+        let exit = if blames_an_option {
+            Exit::WrongCommandLine
+        } else {
+            Exit::Failure
+        };
         Refusal(exit, diagnostics)
     }
 }

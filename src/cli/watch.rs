@@ -56,7 +56,14 @@ fn progress_line() -> ProgressBar {
 }
 
 fn describe(progress: &Progress) -> String {
-    let Progress { unknowns, patches, iteration, residual, error_estimate, .. } = progress;
+    let Progress {
+        unknowns,
+        patches,
+        iteration,
+        residual,
+        error_estimate,
+        ..
+    } = progress;
     let error = error_estimate.map(|error| format!(", error {error:.1e}"));
     format!(
         "unknowns {unknowns}, patches {patches}, iteration {iteration}, residual {residual:.1e}{}",

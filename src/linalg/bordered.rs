@@ -45,7 +45,10 @@ impl LeastSquares {
             shared = weights.col_as_slice(0).to_vec();
         }
         let own = self.blocks.coefficients(fitted);
-        (own.iter().map(|x| x.col_as_slice(0).to_vec()).collect(), shared)
+        (
+            own.iter().map(|x| x.col_as_slice(0).to_vec()).collect(),
+            shared,
+        )
     }
 }
 

@@ -48,7 +48,14 @@ impl Fronts {
         }
         for front in self.fronts.iter().rev() {
             front.visit(b, |pivot, below, mut inner, outer| {
-                matmul(inner.rb_mut(), Accum::Add, below.transpose(), outer.rb(), -1.0, Par::Seq);
+                matmul(
+                    inner.rb_mut(),
+                    Accum::Add,
+                    below.transpose(),
+                    outer.rb(),
+                    -1.0,
+                    Par::Seq,
+                );
                 solve_upper_triangular_in_place(pivot.transpose(), inner, Par::Seq);
             });
         }
@@ -138,7 +145,11 @@ fn factor_columns(mut columns: MatMut<f64>) {
     if width == 1 {
         // Rounding can leave a null direction's pivot negative; a large one drops the direction.
         let pivot = columns[(0, 0)];
-        let root = if pivot > SHIFT / 8.0 { pivot.sqrt() } else { 1e-3 };
+        let root = if pivot > SHIFT / 8.0 {
+            pivot.sqrt()
+        } else {
+            1e-3
+        };
         let scale = 1.0 / root;
         zip!(columns.rb_mut()).for_each(|unzip!(entry)| *entry *= scale);
         columns[(0, 0)] = root;
@@ -160,7 +171,14 @@ fn subtract_square(target: MatMut<f64>, a: MatRef<f64>) {
         let (square, below) = target.get_mut(start.., ..).split_at_row_mut(width);
         let (a_square, a_below) = a.get(start.., ..).split_at_row(width);
         lower_product(square, Accum::Add, a_square, -1.0);
-        matmul(below, Accum::Add, a_below, a_square.transpose(), -1.0, Par::Seq);
+        matmul(
+            below,
+            Accum::Add,
+            a_below,
+            a_square.transpose(),
+            -1.0,
+            Par::Seq,
+        );
     };
     if target.ncols() <= STRIPE {
         return stripe(0, target);

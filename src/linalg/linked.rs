@@ -153,7 +153,10 @@ impl Rotated {
     fn subtract(&mut self, column: usize, factor: f64, other: &Self) {
         let own = self.tops.iter_mut().chain(&mut self.rests);
         for (own, other) in own.zip(other.tops.iter().chain(&other.rests)) {
-            let pairs = own.col_as_slice_mut(column).iter_mut().zip(other.col_as_slice(column));
+            let pairs = own
+                .col_as_slice_mut(column)
+                .iter_mut()
+                .zip(other.col_as_slice(column));
             pairs.for_each(|(own, other)| *own -= factor * other);
         }
     }

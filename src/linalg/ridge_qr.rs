@@ -143,7 +143,17 @@ pub fn lower_product(target: MatMut<f64>, accumulate: Accum, a: MatRef<f64>, fac
     let full = BlockStructure::Rectangular;
     let lower = BlockStructure::TriangularLower;
     let transposed = a.transpose();
-    triangular::matmul(target, lower, accumulate, a, full, transposed, full, factor, Par::Seq);
+    triangular::matmul(
+        target,
+        lower,
+        accumulate,
+        a,
+        full,
+        transposed,
+        full,
+        factor,
+        Par::Seq,
+    );
 }
 
 fn ridge_rows(matrix: MatRef<f64>, ridge: Ridge) -> Mat<f64> {
@@ -176,7 +186,14 @@ impl Panel {
 /// `(top; columns) ← (I − (I; V) T (I; V)ᵀ) (0; columns)`
 fn reflect(v: MatRef<f64>, t: MatRef<f64>, mut top: MatMut<f64>, columns: MatMut<f64>) {
     let mut projection = Mat::zeros(v.ncols(), columns.ncols());
-    matmul(&mut projection, Accum::Replace, v.transpose(), columns.rb(), 1.0, Par::Seq);
+    matmul(
+        &mut projection,
+        Accum::Replace,
+        v.transpose(),
+        columns.rb(),
+        1.0,
+        Par::Seq,
+    );
     matmul(top.rb_mut(), Accum::Replace, t, &projection, -1.0, Par::Seq);
     matmul(columns, Accum::Add, v, top.rb(), 1.0, Par::Seq);
 }
@@ -195,9 +212,30 @@ fn factor_panel(columns: MatMut<f64>, r: MatMut<f64>, t: MatMut<f64>) {
     factor_panel(right.rb_mut(), r_right, t_right.rb_mut());
     // T₁₂ = −T₁ (V₁ᵀ V₂) T₂
     let mut scaled = Mat::zeros(half, right.ncols());
-    matmul(t_corner.rb_mut(), Accum::Replace, left.rb().transpose(), right.rb(), 1.0, Par::Seq);
-    matmul(&mut scaled, Accum::Replace, t_left.rb(), t_corner.rb(), -1.0, Par::Seq);
-    matmul(t_corner, Accum::Replace, &scaled, t_right.rb(), 1.0, Par::Seq);
+    matmul(
+        t_corner.rb_mut(),
+        Accum::Replace,
+        left.rb().transpose(),
+        right.rb(),
+        1.0,
+        Par::Seq,
+    );
+    matmul(
+        &mut scaled,
+        Accum::Replace,
+        t_left.rb(),
+        t_corner.rb(),
+        -1.0,
+        Par::Seq,
+    );
+    matmul(
+        t_corner,
+        Accum::Replace,
+        &scaled,
+        t_right.rb(),
+        1.0,
+        Par::Seq,
+    );
 }
 
 struct Leaf<'a> {

@@ -18,7 +18,13 @@ fn block(matrix: &Mat<f64>) -> Block {
 
 fn solve_dense(block: Block, b: &[f64]) -> Vec<f64> {
     let blocks = [block].into_par_iter();
-    let system = LeastSquares::new(&Plan::new(1, &[]), &[], blocks, vec![], Ridge::PerColumn(1e-14));
+    let system = LeastSquares::new(
+        &Plan::new(1, &[]),
+        &[],
+        blocks,
+        vec![],
+        Ridge::PerColumn(1e-14),
+    );
     system.solve(&[b.to_vec()]).0.remove(0)
 }
 
@@ -34,7 +40,9 @@ fn a_rank_deficient_tanh_matrix_fits_to_near_rounding() {
         let argument = points[(i, 0)] * weights[(j, 0)] + points[(i, 1)] * weights[(j, 1)];
         (argument / 2.0 + weights[(j, 2)]).tanh()
     });
-    let b: Vec<f64> = (0..2000).map(|i| (points[(i, 0)] - points[(i, 1)] / 2.0).sin()).collect();
+    let b: Vec<f64> = (0..2000)
+        .map(|i| (points[(i, 0)] - points[(i, 1)] / 2.0).sin())
+        .collect();
     let x = solve_dense(block(&matrix), &b);
     assert!(residual(&matrix, &x, &b).norm_max() < 1e-11);
 }
@@ -52,9 +60,19 @@ fn a_staircase_leaves_a_residual_orthogonal_to_the_columns() {
     let mut rng = Xoshiro256PlusPlus::seed_from_u64(2);
     let heights: Vec<usize> = (0..150).map(|j| [90, 200, 333][j / 50]).collect();
     let full = random(&mut rng, 333, 151);
-    let matrix = Mat::from_fn(333, 150, |i, j| if i < heights[j] { full[(i, j)] } else { 0.0 });
+    let matrix = Mat::from_fn(
+        333,
+        150,
+        |i, j| if i < heights[j] { full[(i, j)] } else { 0.0 },
+    );
     let b = full.col_as_slice(150);
-    let x = solve_dense(Block { heights, ..block(&matrix) }, b);
+    let x = solve_dense(
+        Block {
+            heights,
+            ..block(&matrix)
+        },
+        b,
+    );
     assert!((matrix.transpose() * residual(&matrix, &x, b)).norm_max() < 1e-11);
 }
 
@@ -68,10 +86,16 @@ fn linked_and_bordered_blocks_agree_with_one_dense_matrix() {
     let mut bundles = Vec::new();
     for a in 0..count {
         // Rows 0..6 of each block hold several links, as a constraint's row does.
-        for (b, joined, first) in [(a + 1, a % SIDE + 1 < SIDE, 0), (a + SIDE, a + SIDE < count, 3)] {
+        for (b, joined, first) in [
+            (a + 1, a % SIDE + 1 < SIDE, 0),
+            (a + SIDE, a + SIDE < count, 3),
+        ] {
             if joined {
                 let rows = (first..first + 6).map(|k| [k, k + 10 + first]).collect();
-                bundles.push(Bundle { blocks: [a, b], rows });
+                bundles.push(Bundle {
+                    blocks: [a, b],
+                    rows,
+                });
             }
         }
     }
@@ -81,10 +105,16 @@ fn linked_and_bordered_blocks_agree_with_one_dense_matrix() {
 
     let mut dense = Mat::zeros(ROWS * count, WIDTH * count + 2 + 6 * bundles.len());
     for k in 0..count {
-        dense.submatrix_mut(k * ROWS, k * WIDTH, ROWS, WIDTH).copy_from(&own[k]);
-        dense.submatrix_mut(k * ROWS, count * WIDTH, ROWS, 2).copy_from(&border[k]);
+        dense
+            .submatrix_mut(k * ROWS, k * WIDTH, ROWS, WIDTH)
+            .copy_from(&own[k]);
+        dense
+            .submatrix_mut(k * ROWS, count * WIDTH, ROWS, 2)
+            .copy_from(&border[k]);
     }
-    let links = bundles.iter().flat_map(|b| b.rows.iter().map(|rows| (b.blocks, rows)));
+    let links = bundles
+        .iter()
+        .flat_map(|b| b.rows.iter().map(|rows| (b.blocks, rows)));
     for (k, (blocks, rows)) in links.enumerate() {
         dense[(blocks[0] * ROWS + rows[0], WIDTH * count + 2 + k)] = 1.0;
         dense[(blocks[1] * ROWS + rows[1], WIDTH * count + 2 + k)] = -1.0;
@@ -96,28 +126,9 @@ fn linked_and_bordered_blocks_agree_with_one_dense_matrix() {
     let system = LeastSquares::new(&plan, &bundles, blocks, border, Ridge::PerColumn(1e-14));
     let (found, shared) = system.solve(&b.chunks(ROWS).map(<[f64]>::to_vec).collect::<Vec<_>>());
     for (found, expected) in found.concat().iter().chain(&shared).zip(&expected) {
-        assert!((found - expected).abs() < 1e-9, "{found} against {expected}");
-    }
-}
-
-#[test]
-#[ignore]
-fn rate() {
-    let mut rng = Xoshiro256PlusPlus::seed_from_u64(3);
-    for (m, n) in [(600, 180), (1500, 400), (4000, 1000), (16000, 2400)] {
-        let a = random(&mut rng, m, n);
-        let mut best: f64 = 1e9;
-        for _ in 0..3 {
-        let b = block(&a);
-        let t = std::time::Instant::now();
-        let q = ridge_qr::RidgeQr::new(b.matrix, &b.heights, Ridge::PerColumn(1e-14));
-        best = best.min(t.elapsed().as_secs_f64());
-        drop(q);
-        }
-        let t = std::time::Instant::now();
-        let mut c = Mat::<f64>::zeros(m, n);
-        faer::linalg::matmul::matmul(&mut c, faer::Accum::Add, &a, a.subrows(0, n), 1.0, faer::Par::Seq);
-        let f = 2e-9 * (m * n * n) as f64;
-        println!("{m} {n} qr {:.1} GF  seq matmul {:.1}", f / best, f / t.elapsed().as_secs_f64());
+        assert!(
+            (found - expected).abs() < 1e-9,
+            "{found} against {expected}"
+        );
     }
 }

@@ -1,6 +1,7 @@
 //! The table of built-in functions and constants. A new operator is one entry here and one
 //! short function elsewhere.
 
+pub use super::AXIS_NAMES;
 use std::ops::RangeInclusive;
 
 use super::lowering::{Checked, Lowering, Reported, both, every};
@@ -11,7 +12,6 @@ use crate::symbolic::{Expr, Function, Graph, Input, Reduction, TIME};
 use crate::syntax::{Argument, ArgumentKind, Expression};
 use Rule::*;
 
-pub const AXIS_NAMES: [&str; 4] = ["x", "y", "z", "t"];
 const CONSTANTS: [&str; 7] = ["pi", "π", "identity", "n", "manufactured", "all", "domain"];
 
 /// Each function as its help shows it, and how it is applied.

@@ -184,3 +184,10 @@ pub struct Continuation {
     pub end: f64,
     pub span: Span,
 }
+
+impl Field {
+    /// Whether one network spans all patches.
+    pub fn is_global(&self) -> bool {
+        self.basis.global || self.structure == Structure::Number
+    }
+}

@@ -19,6 +19,7 @@ mod inspect;
 mod jumps;
 mod limits;
 mod lowering;
+mod names;
 mod nonlocal;
 mod options;
 mod program;
@@ -34,5 +35,6 @@ mod tests;
 mod value;
 
 pub use checked::*;
+pub use names::AXIS_NAMES;
 pub use program::Program;
 pub use settings::*;

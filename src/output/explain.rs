@@ -4,15 +4,18 @@ use std::collections::HashMap;
 
 use super::{counted, sizes};
 use crate::diagnostic::Sources;
-use crate::model::{Condition, Extent, Field, Method, Place, Problem, Structure};
+use crate::model::{AXIS_NAMES, Condition, Extent, Method, Place, Problem, Structure};
 use crate::solve::starting_sizes;
-use crate::symbolic::{Expr, Graph, Input, Jet, Nonlocal, Side};
-
-const AXIS_NAMES: [&str; 4] = ["x", "y", "z", "t"];
+use crate::symbolic::{Expr, Graph, Input, Nonlocal};
 
 pub fn explain(problem: Problem, sources: &Sources) -> String {
-    let residuals = problem.conditions.iter().flat_map(|condition| &condition.residuals);
-    let is_linear = problem.graph.is_linear(&residuals.copied().collect::<Vec<_>>());
+    let residuals = problem
+        .conditions
+        .iter()
+        .flat_map(|condition| &condition.residuals);
+    let is_linear = problem
+        .graph
+        .is_linear(&residuals.copied().collect::<Vec<_>>());
     let method = match problem.settings.method {
         _ if is_linear => "The model is linear, and needs no iteration.",
         Method::Newton => {
@@ -24,18 +27,31 @@ pub fn explain(problem: Problem, sources: &Sources) -> String {
              P is shown where R is not linear."
         }
     };
-    let notation = "Each residual R is a left side minus a right side. A suffix such as _xy is a derivative.";
+    let notation =
+        "Each residual R is a left side minus a right side. A suffix such as _xy is a derivative.";
 
-    let mut writer = Writer { problem: &problem, graph: problem.graph.clone(), nonlocals: HashMap::new() };
+    let mut writer = Writer {
+        problem: &problem,
+        graph: problem.graph.clone(),
+        nonlocals: HashMap::new(),
+    };
     let mut sections = vec![writer.fields(), format!("{notation}\n{method}")];
-    sections.extend(problem.conditions.iter().map(|condition| writer.condition(condition, sources)));
+    sections.extend(
+        problem
+            .conditions
+            .iter()
+            .map(|condition| writer.condition(condition, sources)),
+    );
     sections.push(starting_size(&problem));
     sections.join("\n\n")
 }
 
 fn starting_size(problem: &Problem) -> String {
     let start = starting_sizes(problem);
-    let mut text = format!("Starting size: {}", sizes(start.unknowns, start.rows, start.patches));
+    let mut text = format!(
+        "Starting size: {}",
+        sizes(start.unknowns, start.rows, start.patches)
+    );
     for (field, features) in &start.features {
         text += &format!("\n  {field}: {}", counted(*features, "feature", "features"));
     }
@@ -53,10 +69,16 @@ struct Writer<'a> {
 impl Writer<'_> {
     fn fields(&self) -> String {
         let time = self.problem.time.map(|_| &"t");
-        let axes: Vec<_> = AXIS_NAMES[..self.problem.dimension()].iter().chain(time).copied().collect();
+        let axes: Vec<_> = AXIS_NAMES[..self.problem.dimension()]
+            .iter()
+            .chain(time)
+            .copied()
+            .collect();
         let mut text = format!("Fields of {}", axes.join(", "));
         for field in &self.problem.fields {
-            let components: Vec<_> = (0..field.components).map(|index| component(field, index)).collect();
+            let components: Vec<_> = (0..field.components)
+                .map(|index| field.component_name(index))
+                .collect();
             let kind = match field.structure {
                 Structure::Number => "a number",
                 Structure::DivFree => "a vector, divergence-free by construction",
@@ -64,8 +86,14 @@ impl Writer<'_> {
                 Structure::Plain if field.is_vector => "a vector",
                 Structure::Plain => "a scalar",
             };
-            let region = field.region.map(|_| format!(", in {}", self.region(field.region)));
-            text += &format!("\n  {}: {kind}{}", components.join(", "), region.unwrap_or_default());
+            let region = field
+                .region
+                .map(|_| format!(", in {}", self.region(field.region)));
+            text += &format!(
+                "\n  {}: {kind}{}",
+                components.join(", "),
+                region.unwrap_or_default()
+            );
         }
         text
     }
@@ -73,12 +101,20 @@ impl Writer<'_> {
     fn condition(&mut self, condition: &Condition, sources: &Sources) -> String {
         let place = match &condition.place {
             Place::Interior(region) => format!("in {}", self.region(*region)),
-            Place::Boundary(surface) => format!("on the boundary of {}", self.region(surface.region)),
+            Place::Boundary(surface) => {
+                format!("on the boundary of {}", self.region(surface.region))
+            }
             Place::Initial(region) => format!("at the first time in {}", self.region(*region)),
-            Place::Interface { region, .. } => format!("across the surface of {}", self.region(Some(*region))),
+            Place::Interface { region, .. } => {
+                format!("across the surface of {}", self.region(Some(*region)))
+            }
             Place::Constraint => "between numbers".to_owned(),
         };
-        let mut text = format!("{} (line {}), {place}", condition.name, sources.line(condition.span));
+        let mut text = format!(
+            "{} (line {}), {place}",
+            condition.name,
+            sources.line(condition.span)
+        );
         for (index, &residual) in condition.residuals.iter().enumerate() {
             let number = index + 1;
             text += &format!("\n   R{number} = {}", self.expression(residual));
@@ -106,13 +142,15 @@ impl Writer<'_> {
             }
             let slope = self.graph.partial(residual, input);
             let change = format!("δ{}", self.expression(value));
-            terms.push(match (self.graph.as_constant(slope), self.expression(slope)) {
-                (Some(0.0), _) => continue,
-                (Some(1.0), _) => change,
-                (Some(-1.0), _) => format!("-{change}"),
-                (_, factor) if factor.contains(' ') => format!("({factor}) * {change}"),
-                (_, factor) => format!("{factor} * {change}"),
-            });
+            terms.push(
+                match (self.graph.as_constant(slope), self.expression(slope)) {
+                    (Some(0.0), _) => continue,
+                    (Some(1.0), _) => change,
+                    (Some(-1.0), _) => format!("-{change}"),
+                    (_, factor) if factor.contains(' ') => format!("({factor}) * {change}"),
+                    (_, factor) => format!("{factor} * {change}"),
+                },
+            );
         }
         if terms.is_empty() {
             return "0".to_owned();
@@ -130,17 +168,18 @@ impl Writer<'_> {
             }
         }
         self.graph.display(expression, &|input| match input {
-            Input::Coordinate(axis) => AXIS_NAMES[axis].to_owned(),
-            Input::Normal(axis) => format!("n.{}", AXIS_NAMES[axis]),
-            Input::Inside(region, side) => on_side(format!("inside({})", self.region(Some(region))), side),
-            Input::Jet(jet) => self.jet(jet),
             Input::Nonlocal(index) => self.nonlocals[&index].clone(),
+            _ => self.problem.input_name(input),
         })
     }
 
     fn nonlocal(&mut self, nonlocal: Nonlocal) -> String {
         match nonlocal {
-            Nonlocal::Reduce { reduction, operand, extent } => {
+            Nonlocal::Reduce {
+                reduction,
+                operand,
+                extent,
+            } => {
                 let place = match &self.problem.extents[extent] {
                     Extent::Volume(None) => String::new(),
                     Extent::Volume(region) => format!(", in {}", self.region(*region)),
@@ -158,31 +197,7 @@ impl Writer<'_> {
         }
     }
 
-    /// As in `u.x_xy`.
-    fn jet(&self, jet: Jet) -> String {
-        let mut name = component(&self.problem.fields[jet.field], jet.component);
-        if jet.orders.iter().any(|&order| order > 0) {
-            name.push('_');
-            name.extend((AXIS_NAMES.iter().zip(jet.orders)).map(|(axis, order)| axis.repeat(order.into())));
-        }
-        on_side(name, jet.side)
-    }
-
     fn region(&self, region: Option<usize>) -> &str {
         region.map_or("the domain", |region| &self.problem.regions[region].name)
-    }
-}
-
-fn component(field: &Field, index: usize) -> String {
-    match field.is_vector {
-        true => format!("{}.{}", field.name, AXIS_NAMES[index]),
-        false => field.name.clone(),
-    }
-}
-
-fn on_side(name: String, side: Side) -> String {
-    match side {
-        Side::Own => name,
-        Side::Other => format!("outside({name})"),
     }
 }

@@ -56,7 +56,10 @@ fn field(summary: &FieldSummary) -> Value {
         ("error", summary.error.as_ref().map(norms)),
         ("final_error", summary.final_error.as_ref().map(norms)),
     ];
-    entries.into_iter().filter_map(|(key, value)| Some((key, value?))).collect()
+    entries
+        .into_iter()
+        .filter_map(|(key, value)| Some((key, value?)))
+        .collect()
 }
 
 fn diagnostics(all: &[Diagnostic]) -> Value {

@@ -23,7 +23,12 @@ impl Outcome {
         sources: &Sources,
         elapsed: Duration,
     ) -> Self {
-        remarks.extend(solved.diagnostics.drain(..).map(|found| found.attach(sources)));
+        remarks.extend(
+            solved
+                .diagnostics
+                .drain(..)
+                .map(|found| found.attach(sources)),
+        );
         solved.diagnostics = remarks;
         Self { solved, elapsed }
     }

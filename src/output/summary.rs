@@ -10,9 +10,13 @@ pub fn summary(solved: &Solved, elapsed: Duration) -> String {
     let tolerance = format!("{:e}", solved.tolerance);
     let verdict = match solved.status {
         Status::Solved => format!("solved to a tolerance of {tolerance}"),
-        Status::Inaccurate => format!("NOT SOLVED (inaccurate): the tolerance of {tolerance} was not met"),
+        Status::Inaccurate => {
+            format!("NOT SOLVED (inaccurate): the tolerance of {tolerance} was not met")
+        }
         Status::Diverged => "NOT SOLVED (diverged): no solution was reached".to_owned(),
-        Status::IllPosed => "NOT SOLVED (ill-posed): there is no solution, or more than one".to_owned(),
+        Status::IllPosed => {
+            "NOT SOLVED (ill-posed): there is no solution, or more than one".to_owned()
+        }
     };
     let mut sections = vec![format!(
         "{verdict}\n{}, {}, {:.2} s",
@@ -32,8 +36,12 @@ fn fields(fields: &[FieldSummary]) -> String {
     type Measure = fn(&FieldSummary) -> Option<f64>;
     let mut columns: Vec<(&str, Measure)> = vec![
         ("estimated error", |field| Some(field.error_estimate)),
-        ("true error", |field| Some(field.error.as_ref()?.l2_relative)),
-        ("at the end", |field| Some(field.final_error.as_ref()?.l2_relative)),
+        ("true error", |field| {
+            Some(field.error.as_ref()?.l2_relative)
+        }),
+        ("at the end", |field| {
+            Some(field.final_error.as_ref()?.l2_relative)
+        }),
         ("divergence", |field| field.divergence),
         ("curl", |field| field.curl),
         ("normal jump", |field| field.normal_jump),
@@ -41,14 +49,20 @@ fn fields(fields: &[FieldSummary]) -> String {
     columns.retain(|(_, measure)| fields.iter().any(|field| measure(field).is_some()));
     let titles = columns.iter().map(|(title, _)| *title);
     let rows = fields.iter().map(|field| {
-        let cells = columns.iter().map(|(_, measure)| measure(field).map_or(String::new(), rough));
+        let cells = columns
+            .iter()
+            .map(|(_, measure)| measure(field).map_or(String::new(), rough));
         [field.name.clone()].into_iter().chain(cells).collect()
     });
     table(["field"].into_iter().chain(titles), rows)
 }
 
 fn reports(solved: &Solved) -> String {
-    let title = if solved.status == Status::Solved { "value" } else { "best so far" };
+    let title = if solved.status == Status::Solved {
+        "value"
+    } else {
+        "best so far"
+    };
     let rows = solved.reports.iter().map(|report| {
         let (value, error) = with_error(report.value, report.error_estimate);
         vec![report.name.clone(), value, error]

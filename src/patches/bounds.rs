@@ -55,7 +55,10 @@ impl Bounds {
 
     /// In space.
     pub fn diameter(&self) -> f64 {
-        (0..TIME).map(|axis| self.width(axis).powi(2)).sum::<f64>().sqrt()
+        (0..TIME)
+            .map(|axis| self.width(axis).powi(2))
+            .sum::<f64>()
+            .sqrt()
     }
 
     /// The smallest width in space.

@@ -23,20 +23,36 @@ impl Patchwork {
     pub fn contacts(&self) -> Vec<Contact> {
         let mut shifts = vec![[0.0; 4]];
         for axis in (0..3).filter(|&axis| self.periodic[axis]) {
-            shifts.push(std::array::from_fn(|k| if k == axis { -self.bounds.width(axis) } else { 0.0 }));
+            shifts.push(std::array::from_fn(|k| {
+                if k == axis {
+                    -self.bounds.width(axis)
+                } else {
+                    0.0
+                }
+            }));
         }
         let from = |first: usize| {
             let mut contacts = Vec::new();
             for &shift in &shifts {
-                let near = self.patches[first].bounds.shifted(shift).padded(&self.bounds, 1e-13);
+                let near = self.patches[first]
+                    .bounds
+                    .shifted(shift)
+                    .padded(&self.bounds, 1e-13);
                 for second in self.tree.touching(&near) {
                     contacts.extend(self.between([first, second], shift));
                 }
             }
-            contacts.retain(|contact| !self.contact_samples(contact, Layout::Quadrature(3)).is_empty());
+            contacts.retain(|contact| {
+                !self
+                    .contact_samples(contact, Layout::Quadrature(3))
+                    .is_empty()
+            });
             contacts
         };
-        (0..self.patches.len()).into_par_iter().flat_map_iter(from).collect()
+        (0..self.patches.len())
+            .into_par_iter()
+            .flat_map_iter(from)
+            .collect()
     }
 
     pub fn contact_samples(&self, contact: &Contact, layout: Layout) -> Vec<Sample> {
@@ -46,7 +62,9 @@ impl Patchwork {
             let distance = first.probe_distance().min(second.probe_distance());
             samples.retain(|sample| {
                 let beyond = sample.moved(distance);
-                second.contains(std::array::from_fn(|axis| beyond[axis] + contact.shift[axis]))
+                second.contains(std::array::from_fn(|axis| {
+                    beyond[axis] + contact.shift[axis]
+                }))
             });
         }
         samples
@@ -55,7 +73,9 @@ impl Patchwork {
     /// Each surface is found once: from the lower side of a face, or from the lower zone.
     fn between(&self, patches: [usize; 2], shift: Point) -> Vec<Contact> {
         let [first, second] = patches.map(|index| &*self.patches[index]);
-        let mut overlap = first.bounds.overlap(&second.bounds.shifted(shift.map(|s| -s)));
+        let mut overlap = first
+            .bounds
+            .overlap(&second.bounds.shifted(shift.map(|s| -s)));
         let mut flat = self.bounds.axes();
         flat.retain(|&axis| overlap.width(axis) <= 1e-12 * self.bounds.width(axis));
         let contact = |piece, partial| Contact {
@@ -94,9 +114,17 @@ fn face_piece(patches: [&Patch; 2], face: super::Bounds, axis: usize) -> Piece {
     if patches.iter().all(|patch| patch.filled) {
         return Piece::whole(face, side);
     }
-    let kind = if axis == TIME { RuleKind::Volume } else { RuleKind::Section(axis) };
+    let kind = if axis == TIME {
+        RuleKind::Volume
+    } else {
+        RuleKind::Section(axis)
+    };
     let piece = Piece::cut(face, Rule::new(&patches[0].shape, face.cell(), kind), side);
-    let measure: f64 = piece.samples(Layout::Quadrature(3)).iter().map(|sample| sample.weight).sum();
+    let measure: f64 = piece
+        .samples(Layout::Quadrature(3))
+        .iter()
+        .map(|sample| sample.weight)
+        .sum();
     match (measure / face.measure() - 1.0).abs() < 1e-12 {
         true => Piece::whole(face, side),
         false => piece,

@@ -47,7 +47,12 @@ pub struct Patchwork {
 
 impl Patchwork {
     /// One patch per zone. `regions` has `None` for those that do not divide the domain.
-    pub fn new(domain: &Shape, time: [f64; 2], periodic: [bool; 3], regions: &[Option<&Shape>]) -> Self {
+    pub fn new(
+        domain: &Shape,
+        time: [f64; 2],
+        periodic: [bool; 3],
+        regions: &[Option<&Shape>],
+    ) -> Self {
         let bounds = Bounds::new(domain.bounds(), time);
         let (zones, shapes): (Vec<_>, Vec<_>) = partition(domain, regions).into_iter().unzip();
         let patch = |(zone, shape): (usize, &Shape)| Patch::new(zone, shape, bounds).map(Arc::new);
@@ -67,11 +72,19 @@ impl Patchwork {
         let split = |(index, patch): (usize, &Arc<Patch>)| {
             let mut parts = vec![patch.clone()];
             for (axis, value) in planes(index, patch) {
-                parts = parts.iter().flat_map(|part| part.split(axis, value)).collect();
+                parts = parts
+                    .iter()
+                    .flat_map(|part| part.split(axis, value))
+                    .collect();
             }
             parts
         };
-        let patches: Vec<_> = self.patches.par_iter().enumerate().flat_map_iter(split).collect();
+        let patches: Vec<_> = self
+            .patches
+            .par_iter()
+            .enumerate()
+            .flat_map_iter(split)
+            .collect();
         Self {
             tree: Tree::new(&patches),
             patches,
@@ -83,13 +96,19 @@ impl Patchwork {
 
     /// The patch that holds a point, or has it on its boundary, among those that `accept` allows.
     pub fn locate(&self, point: Point, accept: impl Fn(&Patch) -> bool) -> Option<usize> {
-        let around = Bounds { low: point, high: point }.padded(&self.bounds, 1e-12);
+        let around = Bounds {
+            low: point,
+            high: point,
+        }
+        .padded(&self.bounds, 1e-12);
         let mut near = self.tree.touching(&around);
         near.retain(|&index| accept(&self.patches[index]));
         let tolerance = 1e-10 * self.bounds.diameter();
-        let find = |test: &dyn Fn(&Patch) -> bool| near.iter().copied().find(|&k| test(&self.patches[k]));
-        find(&|patch| patch.contains(point))
-            .or_else(|| find(&|patch| patch.filled || patch.shape.touches(position(point), tolerance)))
+        let find =
+            |test: &dyn Fn(&Patch) -> bool| near.iter().copied().find(|&k| test(&self.patches[k]));
+        find(&|patch| patch.contains(point)).or_else(|| {
+            find(&|patch| patch.filled || patch.shape.touches(position(point), tolerance))
+        })
     }
 
     /// The patches that cover space at one time. Where two meet in time, the earlier has it.
@@ -115,7 +134,10 @@ impl Patchwork {
         if std::ptr::eq(self, finer) {
             return (0..self.patches.len()).collect();
         }
-        let parent = |child: &Arc<Patch>| self.locate(child.anchor, |patch| patch.zone == child.zone).unwrap_or(0);
+        let parent = |child: &Arc<Patch>| {
+            self.locate(child.anchor, |patch| patch.zone == child.zone)
+                .unwrap_or(0)
+        };
         finer.patches.iter().map(parent).collect()
     }
 
@@ -141,14 +163,21 @@ pub fn partition(shape: &Shape, regions: &[Option<&Shape>]) -> Vec<(Vec<Option<b
     for region in regions {
         for (inside, shape) in std::mem::take(&mut parts) {
             let mut sides = match region {
-                Some(region) => vec![(Some(true), shape.intersection(region)), (Some(false), shape.difference(region))],
+                Some(region) => vec![
+                    (Some(true), shape.intersection(region)),
+                    (Some(false), shape.difference(region)),
+                ],
                 None => vec![(None, shape.clone())],
             };
             sides.retain(|(side, part)| side.is_none() || !part.is_empty());
             if let [(_, only)] = &mut sides[..] {
                 *only = shape;
             }
-            parts.extend(sides.into_iter().map(|(side, part)| ([&inside[..], &[side]].concat(), part)));
+            parts.extend(
+                sides
+                    .into_iter()
+                    .map(|(side, part)| ([&inside[..], &[side]].concat(), part)),
+            );
         }
     }
     parts

@@ -44,10 +44,16 @@ impl Patch {
         let filled = shape.fills(&bounds.cell());
         let interior = match filled {
             true => Piece::whole(bounds, None),
-            false => Piece::cut(bounds, Rule::new(shape, bounds.cell(), RuleKind::Volume), None),
+            false => Piece::cut(
+                bounds,
+                Rule::new(shape, bounds.cell(), RuleKind::Volume),
+                None,
+            ),
         };
         let samples = interior.samples(Layout::Quadrature(if filled { 1 } else { 3 }));
-        let heaviest = samples.iter().max_by(|a, b| a.weight.total_cmp(&b.weight))?;
+        let heaviest = samples
+            .iter()
+            .max_by(|a, b| a.weight.total_cmp(&b.weight))?;
         Some(Self {
             zone,
             shape: shape.clone(),
@@ -68,7 +74,11 @@ impl Patch {
             return vec![self.clone()];
         }
         let part = |range| Self::new(self.zone, &self.shape, self.bounds.with(axis, range));
-        [[low, value], [value, high]].into_iter().filter_map(part).map(Arc::new).collect()
+        [[low, value], [value, high]]
+            .into_iter()
+            .filter_map(part)
+            .map(Arc::new)
+            .collect()
     }
 
     pub fn contains(&self, point: Point) -> bool {
@@ -83,7 +93,8 @@ impl Patch {
 
     /// The shape's surface in the box: one piece per flat side, and one for all the rest.
     pub fn surfaces(&self) -> &[Piece] {
-        self.surfaces.get_or_init(|| surface_pieces(&self.shape, self.bounds))
+        self.surfaces
+            .get_or_init(|| surface_pieces(&self.shape, self.bounds))
     }
 }
 

@@ -49,11 +49,19 @@ pub(super) enum RuleKind {
 
 impl Piece {
     pub(super) fn whole(bounds: Bounds, side: Option<(usize, bool)>) -> Self {
-        Self { bounds, side, rule: None }
+        Self {
+            bounds,
+            side,
+            rule: None,
+        }
     }
 
     pub(super) fn cut(bounds: Bounds, rule: Arc<Rule>, side: Option<(usize, bool)>) -> Self {
-        Self { bounds, side, rule: Some(rule) }
+        Self {
+            bounds,
+            side,
+            rule: Some(rule),
+        }
     }
 
     /// The same place in space at other times.
@@ -76,22 +84,47 @@ impl Piece {
         match layout {
             Layout::Quadrature(order) => self.extruded(rule, order),
             Layout::Lattice(order) => {
-                let wanted = 2 * order.pow(dimension) / if dimension > 2 { 1 << (dimension - 1) } else { 1 };
+                let wanted = 2 * order.pow(dimension)
+                    / if dimension > 2 {
+                        1 << (dimension - 1)
+                    } else {
+                        1
+                    };
                 // A rule of many parts has nodes to spare, so a lower order serves as well.
-                let parts = self.extruded(rule, 3).len().div_ceil(3_usize.pow(dimension)).max(1);
-                let enough = (6.0 * wanted as f64 / parts as f64).powf(1.0 / f64::from(dimension.max(1)));
-                let order = if dimension > 1 { order.min(enough.ceil() as usize).max(order / 2 + 1) } else { order };
-                spread_out(self.extruded(rule, order), if dimension > 1 { wanted } else { usize::MAX }, &self.bounds)
+                let parts = self
+                    .extruded(rule, 3)
+                    .len()
+                    .div_ceil(3_usize.pow(dimension))
+                    .max(1);
+                let enough =
+                    (6.0 * wanted as f64 / parts as f64).powf(1.0 / f64::from(dimension.max(1)));
+                let order = if dimension > 1 {
+                    order.min(enough.ceil() as usize).max(order / 2 + 1)
+                } else {
+                    order
+                };
+                spread_out(
+                    self.extruded(rule, order),
+                    if dimension > 1 { wanted } else { usize::MAX },
+                    &self.bounds,
+                )
             }
             Layout::Random { count, seed } => {
                 let order = (20.0 * count as f64).powf(1.0 / f64::from(dimension.max(1)));
-                draw_by_weight(self.extruded(rule, (order as usize).clamp(2, 400)), count, seed)
+                draw_by_weight(
+                    self.extruded(rule, (order as usize).clamp(2, 400)),
+                    count,
+                    seed,
+                )
             }
         }
     }
 
     fn dimension(&self) -> usize {
-        let is_surface = self.rule.as_ref().is_some_and(|rule| rule.kind == RuleKind::Surface);
+        let is_surface = self
+            .rule
+            .as_ref()
+            .is_some_and(|rule| rule.kind == RuleKind::Surface);
         self.bounds.axes().len() - usize::from(is_surface)
     }
 
@@ -111,8 +144,15 @@ impl Piece {
         };
         let axes = self.bounds.axes();
         let sweep = |start: usize, step: usize| {
-            let nodes: Vec<_> = gauss(order).iter().copied().skip(start).step_by(step).collect();
-            axes.iter().fold(vec![first], |samples, &axis| self.swept(&samples, axis, &nodes))
+            let nodes: Vec<_> = gauss(order)
+                .iter()
+                .copied()
+                .skip(start)
+                .step_by(step)
+                .collect();
+            axes.iter().fold(vec![first], |samples, &axis| {
+                self.swept(&samples, axis, &nodes)
+            })
         };
         if !body_centred {
             return sweep(0, 1);
@@ -141,7 +181,9 @@ impl Piece {
         let count = if self.dimension() == 0 { 1 } else { count };
         let Bounds { low, high } = self.bounds;
         let sample = |_| Sample {
-            point: std::array::from_fn(|axis| low[axis] + (high[axis] - low[axis]) * rng.random::<f64>()),
+            point: std::array::from_fn(|axis| {
+                low[axis] + (high[axis] - low[axis]) * rng.random::<f64>()
+            }),
             normal: self.normal(),
             weight: self.bounds.measure() / count as f64,
         };
@@ -150,8 +192,13 @@ impl Piece {
 
     fn extruded(&self, rule: &Rule, order: usize) -> Vec<Sample> {
         let nodes = rule.nodes(order);
-        let own = |node: &&Node| rule.kind != RuleKind::Surface || flat_side(node.normal) == self.side;
-        let sample = |&Node { position: [x, y, z], weight, normal }: &Node| Sample {
+        let own =
+            |node: &&Node| rule.kind != RuleKind::Surface || flat_side(node.normal) == self.side;
+        let sample = |&Node {
+                          position: [x, y, z],
+                          weight,
+                          normal,
+                      }: &Node| Sample {
             point: [x, y, z, self.bounds.low[TIME]],
             normal,
             weight,

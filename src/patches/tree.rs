@@ -24,8 +24,14 @@ impl Tree {
             [(first, _), rest @ ..] => rest.iter().fold(*first, |hull, leaf| hull.hull(&leaf.0)),
         };
         // The axis along which the most patches fit side by side.
-        let fill = |axis: &usize| leaves.iter().map(|leaf| leaf.0.width(*axis)).sum::<f64>() / hull.width(*axis);
-        let axis = hull.axes().into_iter().min_by(|a, b| fill(a).total_cmp(&fill(b))).unwrap_or(0);
+        let fill = |axis: &usize| {
+            leaves.iter().map(|leaf| leaf.0.width(*axis)).sum::<f64>() / hull.width(*axis)
+        };
+        let axis = hull
+            .axes()
+            .into_iter()
+            .min_by(|a, b| fill(a).total_cmp(&fill(b)))
+            .unwrap_or(0);
         leaves.sort_by(|a, b| a.0.centre()[axis].total_cmp(&b.0.centre()[axis]));
         let (left, right) = leaves.split_at_mut(leaves.len() / 2);
         Self::Branch(hull, Box::new([Self::over(left), Self::over(right)]))
@@ -43,7 +49,9 @@ impl Tree {
         match self {
             Self::Leaf(bounds, index) if bounds.touches(target) => found.push(*index),
             Self::Branch(bounds, children) if bounds.touches(target) => {
-                children.iter().for_each(|child| child.collect(target, found));
+                children
+                    .iter()
+                    .for_each(|child| child.collect(target, found));
             }
             _ => {}
         }

@@ -36,13 +36,21 @@ impl<'a> Evaluator<'a> {
     }
 
     pub fn disturbed(self, disturbance: Vec<f64>) -> Self {
-        Self { disturbance, ..self }
+        Self {
+            disturbance,
+            ..self
+        }
     }
 
     /// Indexed by output, then point. NaN outside the domain.
     pub fn at_points(&self, tape: &Tape, points: &[Point]) -> Vec<Vec<f64>> {
-        let located: Vec<_> = points.iter().map(|&point| self.locate(tape.inputs(), point)).collect();
-        let outputs = tape.evaluate(&vec![Vec::new(); tape.inputs().len()], 0).len();
+        let located: Vec<_> = points
+            .iter()
+            .map(|&point| self.locate(tape.inputs(), point))
+            .collect();
+        let outputs = tape
+            .evaluate(&vec![Vec::new(); tape.inputs().len()], 0)
+            .len();
         gather(&located, outputs, |patch, members| {
             let samples: Vec<_> = members.iter().map(|&k| Sample::at(points[k])).collect();
             self.on_patch(tape, patch, &samples)
@@ -59,7 +67,9 @@ impl<'a> Evaluator<'a> {
             inputs.iter().all(exists)
         };
         let patchwork = &self.solution.patchwork;
-        patchwork.locate(point, has_fields).or_else(|| patchwork.locate(point, |_| true))
+        patchwork
+            .locate(point, has_fields)
+            .or_else(|| patchwork.locate(point, |_| true))
     }
 
     pub fn on_patch(&self, tape: &Tape, patch: usize, samples: &[Sample]) -> Vec<Vec<f64>> {
@@ -76,7 +86,11 @@ impl<'a> Evaluator<'a> {
             let beyond = |sample: &Sample| patchwork.locate(sample.moved(distance), |_| true);
             let located: Vec<_> = samples.iter().map(beyond).collect();
             jets.extend(gather(&located, other.len(), |patch, members| {
-                self.jets(patch, &other, &members.iter().map(|&k| points[k]).collect::<Vec<_>>())
+                self.jets(
+                    patch,
+                    &other,
+                    &members.iter().map(|&k| points[k]).collect::<Vec<_>>(),
+                )
             }));
         }
         let mut jets = jets.into_iter();
@@ -100,7 +114,9 @@ impl<'a> Evaluator<'a> {
                 let distance = patch.probe_distance() * if side == Side::Own { -1.0 } else { 1.0 };
                 match (side, patchwork.zones[patch.zone][region]) {
                     (Side::Own, Some(inside)) => each(&|_| f64::from(inside)),
-                    _ => each(&|sample| f64::from(shape.contains(position(sample.moved(distance))))),
+                    _ => {
+                        each(&|sample| f64::from(shape.contains(position(sample.moved(distance)))))
+                    }
                 }
             }
             Input::Nonlocal(index) => self.nonlocal(index, samples),
@@ -118,17 +134,27 @@ impl<'a> Evaluator<'a> {
     pub fn magnitude(&self, number: Expr, time: f64) -> f64 {
         let tape = Tape::new(self.graph, &[number]);
         let (patch, anchor) = self.solution.patchwork.anchor(time);
-        let slopes = tape.linearise(&self.inputs(tape.inputs(), patch, &[anchor]), 1).slopes;
+        let slopes = tape
+            .linearise(&self.inputs(tape.inputs(), patch, &[anchor]), 1)
+            .slopes;
         let share = |slope: &Slope| match tape.inputs()[slope.input] {
             Input::Nonlocal(index) => slope.values[0].abs() * self.nonlocal_magnitude(index, time),
             _ => 0.0,
         };
-        slopes.iter().map(share).filter(|share| share.is_finite()).sum()
+        slopes
+            .iter()
+            .map(share)
+            .filter(|share| share.is_finite())
+            .sum()
     }
 
     fn nonlocal_magnitude(&self, index: usize, time: f64) -> f64 {
         match *self.graph.nonlocal_at(index) {
-            Nonlocal::Reduce { reduction, operand, extent } => self.reduce(index, reduction, operand, extent, time)[1],
+            Nonlocal::Reduce {
+                reduction,
+                operand,
+                extent,
+            } => self.reduce(index, reduction, operand, extent, time)[1],
             Nonlocal::At { operand, fixed } => self.magnitude(operand, fixed[TIME].unwrap_or(time)),
         }
     }
@@ -136,12 +162,24 @@ impl<'a> Evaluator<'a> {
     fn jets(&self, patch: usize, jets: &[Jet], points: &[Point]) -> Vec<Vec<f64>> {
         let mut columns = self.solution.jets(patch, jets, points);
         let bounds = self.solution.patchwork.bounds;
-        let rates = [0, 1, 2, 3].map(|a| if bounds.width(a) > 0.0 { (0.7 + 0.1 * a as f64) / bounds.width(a) } else { 0.0 });
+        let rates = [0, 1, 2, 3].map(|a| {
+            if bounds.width(a) > 0.0 {
+                (0.7 + 0.1 * a as f64) / bounds.width(a)
+            } else {
+                0.0
+            }
+        });
         for (jet, column) in jets.iter().zip(&mut columns) {
-            let Some(size) = self.disturbance.get(jet.field) else { break };
-            let factor: f64 = (0..4).map(|a| rates[a].powi(jet.orders[a].into())).product();
+            let Some(size) = self.disturbance.get(jet.field) else {
+                break;
+            };
+            let factor: f64 = (0..4)
+                .map(|a| rates[a].powi(jet.orders[a].into()))
+                .product();
             for (value, point) in column.iter_mut().zip(points) {
-                let exponent: f64 = (0..4).map(|a| rates[a] * (point[a] - bounds.centre()[a])).sum();
+                let exponent: f64 = (0..4)
+                    .map(|a| rates[a] * (point[a] - bounds.centre()[a]))
+                    .sum();
                 *value += size * factor * exponent.exp();
             }
         }
@@ -152,18 +190,37 @@ impl<'a> Evaluator<'a> {
         match *self.graph.nonlocal_at(index) {
             Nonlocal::At { operand, fixed } => {
                 let tape = Tape::new(self.graph, &[operand]);
-                let moved = |sample: &Sample| std::array::from_fn(|a| fixed[a].unwrap_or(sample.point[a]));
-                self.at_points(&tape, &samples.iter().map(moved).collect::<Vec<_>>()).remove(0)
+                let moved =
+                    |sample: &Sample| std::array::from_fn(|a| fixed[a].unwrap_or(sample.point[a]));
+                self.at_points(&tape, &samples.iter().map(moved).collect::<Vec<_>>())
+                    .remove(0)
             }
-            Nonlocal::Reduce { reduction, operand, extent } => {
-                let value = |sample: &Sample| self.reduce(index, reduction, operand, extent, sample.point[TIME])[0];
+            Nonlocal::Reduce {
+                reduction,
+                operand,
+                extent,
+            } => {
+                let value = |sample: &Sample| {
+                    self.reduce(index, reduction, operand, extent, sample.point[TIME])[0]
+                };
                 samples.iter().map(value).collect()
             }
         }
     }
 
-    fn reduce(&self, index: usize, reduction: Reduction, operand: Expr, extent: usize, time: f64) -> [f64; 2] {
-        let known = || self.reductions.lock().unwrap_or_else(PoisonError::into_inner);
+    fn reduce(
+        &self,
+        index: usize,
+        reduction: Reduction,
+        operand: Expr,
+        extent: usize,
+        time: f64,
+    ) -> [f64; 2] {
+        let known = || {
+            self.reductions
+                .lock()
+                .unwrap_or_else(PoisonError::into_inner)
+        };
         let key = (index, time.to_bits());
         if let Some(&result) = known().get(&key) {
             return result;
@@ -178,13 +235,24 @@ impl<'a> Evaluator<'a> {
                 let parts = quadrature(self.solution, extent, tape.inputs(), time, &order);
                 let sums = |(patch, samples): &(usize, Vec<Sample>)| {
                     let values = self.on_patch(&tape, *patch, samples).remove(0);
-                    samples.iter().zip(values).fold([0.0; 3], |[sum, size, measure], (sample, value)| {
-                        [sum + sample.weight * value, size + sample.weight * value.abs(), measure + sample.weight]
-                    })
+                    samples.iter().zip(values).fold(
+                        [0.0; 3],
+                        |[sum, size, measure], (sample, value)| {
+                            [
+                                sum + sample.weight * value,
+                                size + sample.weight * value.abs(),
+                                measure + sample.weight,
+                            ]
+                        },
+                    )
                 };
                 let parts: Vec<[f64; 3]> = parts.par_iter().map(sums).collect();
                 let total = |k: usize| parts.iter().map(|part| part[k]).sum::<f64>();
-                let divisor = if reduction == Reduction::Mean { total(2) } else { 1.0 };
+                let divisor = if reduction == Reduction::Mean {
+                    total(2)
+                } else {
+                    1.0
+                };
                 [total(0) / divisor, total(1) / divisor]
             }
         };
@@ -212,7 +280,10 @@ fn gather(
     let mut results = vec![vec![f64::NAN; located.len()]; outputs];
     for (patch, members) in by_patch {
         for (result, values) in results.iter_mut().zip(evaluate(patch, &members)) {
-            members.iter().zip(values).for_each(|(&k, value)| result[k] = value);
+            members
+                .iter()
+                .zip(values)
+                .for_each(|(&k, value)| result[k] = value);
         }
     }
     results

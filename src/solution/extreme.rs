@@ -23,13 +23,27 @@ impl Evaluator<'_> {
     pub(super) fn extreme(&self, tape: &Tape, extent: &Extent, time: f64, sign: f64) -> f64 {
         let patchwork = &self.solution.patchwork;
         let survey = |index: usize, patch: &Patch, order: usize| -> Vec<Peak> {
-            let samples = extent_samples(self.solution, patch, extent, time, Layout::Quadrature(order));
+            let samples = extent_samples(
+                self.solution,
+                patch,
+                extent,
+                time,
+                Layout::Quadrature(order),
+            );
             let values = self.on_patch(tape, index, &samples).remove(0);
-            let peak = |k: usize| Peak { height: sign * values[k], point: samples[k].point, patch: index };
+            let peak = |k: usize| Peak {
+                height: sign * values[k],
+                point: samples[k].point,
+                patch: index,
+            };
             (0..samples.len()).map(peak).collect()
         };
         let grid = |index: usize| survey(index, &patchwork.patches[index], 2 * self.order(index));
-        let mut peaks: Vec<Peak> = patchwork.at_time(time).into_par_iter().flat_map_iter(grid).collect();
+        let mut peaks: Vec<Peak> = patchwork
+            .at_time(time)
+            .into_par_iter()
+            .flat_map_iter(grid)
+            .collect();
         if peaks.is_empty() || peaks.iter().any(|peak| peak.height.is_nan()) {
             return f64::NAN;
         }
@@ -37,12 +51,20 @@ impl Evaluator<'_> {
 
         let window = |peak: &Peak, shrink: f64| {
             let whole = patchwork.patches[peak.patch].bounds;
-            let spot = Bounds { low: peak.point, high: peak.point };
-            spot.padded(&whole, shrink * 1.5 / self.order(peak.patch) as f64).overlap(&whole)
+            let spot = Bounds {
+                low: peak.point,
+                high: peak.point,
+            };
+            spot.padded(&whole, shrink * 1.5 / self.order(peak.patch) as f64)
+                .overlap(&whole)
         };
         let mut starts: Vec<Peak> = Vec::new();
         for peak in peaks {
-            if starts.len() < STARTS && !starts.iter().any(|start| window(start, 1.0).holds(peak.point)) {
+            if starts.len() < STARTS
+                && !starts
+                    .iter()
+                    .any(|start| window(start, 1.0).holds(peak.point))
+            {
                 starts.push(peak);
             }
         }
@@ -50,12 +72,23 @@ impl Evaluator<'_> {
             let patch = &patchwork.patches[best.patch];
             for zoom in 0..ZOOMS {
                 let bounds = window(&best, 0.4_f64.powi(zoom as i32));
-                let Some(part) = Patch::new(patch.zone, &patch.shape, bounds) else { break };
+                let Some(part) = Patch::new(patch.zone, &patch.shape, bounds) else {
+                    break;
+                };
                 let found = survey(best.patch, &part, 6);
-                best = found.into_iter().fold(best, |best, peak| if peak.height > best.height { peak } else { best });
+                best = found.into_iter().fold(best, |best, peak| {
+                    if peak.height > best.height {
+                        peak
+                    } else {
+                        best
+                    }
+                });
             }
             best.height
         };
-        sign * starts.into_par_iter().map(climb).reduce(|| f64::NEG_INFINITY, f64::max)
+        sign * starts
+            .into_par_iter()
+            .map(climb)
+            .reduce(|| f64::NEG_INFINITY, f64::max)
     }
 }

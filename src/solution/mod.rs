@@ -43,12 +43,15 @@ impl Solution {
 
     /// `None` where the field does not exist.
     pub fn field_at(&self, field: usize, point: Point) -> Option<Vec<f64>> {
-        let patch = self.patchwork.locate(point, |patch| self.exists(field, patch.zone))?;
+        let patch = self
+            .patchwork
+            .locate(point, |patch| self.exists(field, patch.zone))?;
         Some(self.jets(patch, &self.value_jets(field), &[point]).concat())
     }
 
     pub fn exists(&self, field: usize, zone: usize) -> bool {
-        self.patchwork.zone_is_in(zone, self.problem.fields[field].region)
+        self.patchwork
+            .zone_is_in(zone, self.problem.fields[field].region)
     }
 
     /// The undifferentiated components of a field.
@@ -59,18 +62,26 @@ impl Solution {
             component,
             orders: [0; 4],
         };
-        (0..self.problem.fields[field].components).map(jet).collect()
+        (0..self.problem.fields[field].components)
+            .map(jet)
+            .collect()
     }
 
     /// One patch's expansions at any points, indexed by jet, then point. Sides are ignored.
     pub fn jets(&self, patch: usize, jets: &[Jet], points: &[Point]) -> Vec<Vec<f64>> {
         let field = |jets: &[Jet]| match &self.expansions[patch][jets[0].field] {
-            Some(Expansion { network, coefficients }) => {
-                let derivatives: Vec<_> = jets.iter().map(|jet| (jet.component, jet.orders)).collect();
+            Some(Expansion {
+                network,
+                coefficients,
+            }) => {
+                let derivatives: Vec<_> =
+                    jets.iter().map(|jet| (jet.component, jet.orders)).collect();
                 network.evaluate(coefficients, &derivatives, points)
             }
             None => vec![vec![0.0; points.len()]; jets.len()],
         };
-        jets.chunk_by(|a, b| a.field == b.field).flat_map(field).collect()
+        jets.chunk_by(|a, b| a.field == b.field)
+            .flat_map(field)
+            .collect()
     }
 }

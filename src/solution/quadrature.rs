@@ -15,7 +15,9 @@ pub fn quadrature(
     time: f64,
     order: &(dyn Fn(usize) -> usize + Sync),
 ) -> Vec<(usize, Vec<Sample>)> {
-    let Solution { problem, patchwork, .. } = solution;
+    let Solution {
+        problem, patchwork, ..
+    } = solution;
     let mut steps = Vec::new();
     for input in inputs {
         if let Input::Inside(region, _) = *input
@@ -32,15 +34,29 @@ pub fn quadrature(
         } else {
             let parts = partition(&patch.shape, &steps).into_iter();
             let parts = parts.filter_map(|(_, shape)| Patch::new(patch.zone, &shape, patch.bounds));
-            parts.flat_map(|part| extent_samples(solution, &part, extent, time, layout)).collect()
+            parts
+                .flat_map(|part| extent_samples(solution, &part, extent, time, layout))
+                .collect()
         };
         (!samples.is_empty()).then_some((index, samples))
     };
-    patchwork.at_time(time).into_par_iter().filter_map(on_patch).collect()
+    patchwork
+        .at_time(time)
+        .into_par_iter()
+        .filter_map(on_patch)
+        .collect()
 }
 
-pub(super) fn extent_samples(solution: &Solution, patch: &Patch, extent: &Extent, time: f64, layout: Layout) -> Vec<Sample> {
-    let Solution { problem, patchwork, .. } = solution;
+pub(super) fn extent_samples(
+    solution: &Solution,
+    patch: &Patch,
+    extent: &Extent,
+    time: f64,
+    layout: Layout,
+) -> Vec<Sample> {
+    let Solution {
+        problem, patchwork, ..
+    } = solution;
     let (Extent::Volume(region) | Extent::Surface(Surface { region, .. })) = *extent;
     let part;
     let patch = match region.map(|region| (region, patchwork.zones[patch.zone][region])) {
@@ -56,7 +72,10 @@ pub(super) fn extent_samples(solution: &Solution, patch: &Patch, extent: &Extent
     let Extent::Surface(surface) = extent else {
         return patch.interior.during([time; 2]).samples(layout);
     };
-    let samples = patch.surfaces().iter().flat_map(|piece| piece.during([time; 2]).samples(layout));
+    let samples = patch
+        .surfaces()
+        .iter()
+        .flat_map(|piece| piece.during([time; 2]).samples(layout));
     surface_samples(problem, patchwork, patch, surface, samples.collect())
 }
 
@@ -70,8 +89,13 @@ pub fn surface_samples(
 ) -> Vec<Sample> {
     let nodes: Vec<_> = samples.iter().map(Sample::node).collect();
     let size = patchwork.bounds.diameter();
-    let mut picked = surface.selector.pick(&problem.graph, &problem.regions, &nodes, size).into_iter();
+    let mut picked = surface
+        .selector
+        .pick(&problem.graph, &problem.regions, &nodes, size)
+        .into_iter();
     let region = surface.region.map(|region| &problem.regions[region].shape);
-    samples.retain(|sample| picked.next() == Some(true) && patchwork.is_on_boundary(patch, sample, region));
+    samples.retain(|sample| {
+        picked.next() == Some(true) && patchwork.is_on_boundary(patch, sample, region)
+    });
     samples
 }

@@ -30,23 +30,46 @@ pub struct Ending {
     pub failure: Option<Failure>,
 }
 
-pub fn adapt(compiler: &Compiler, space: Space, before: Option<Rc<Level>>, budget: &Budget) -> Ending {
-    let mut search = Search { compiler, budget, best: Ending::default() };
+pub fn adapt(
+    compiler: &Compiler,
+    space: Space,
+    before: Option<Rc<Level>>,
+    budget: &Budget,
+) -> Ending {
+    let mut search = Search {
+        compiler,
+        budget,
+        best: Ending::default(),
+    };
     let result = match pinned_degree(&compiler.problem, 1.0) {
         Some(_) => search.pinned(space, before),
         None => search.growing(space, before),
     };
-    Ending { failure: result.err(), ..search.best }
+    Ending {
+        failure: result.err(),
+        ..search.best
+    }
 }
 
 pub fn effort(accuracy: f64) -> Effort {
-    Effort { accuracy, factorisations: FACTORISATIONS, steps: None }
+    Effort {
+        accuracy,
+        factorisations: FACTORISATIONS,
+        steps: None,
+    }
 }
 
 /// The next space, whether on one patch or on many.
-pub fn next_space(compiler: &Compiler, level: &Level, before: Option<&Level>, excess: f64) -> Space {
+pub fn next_space(
+    compiler: &Compiler,
+    level: &Level,
+    before: Option<&Level>,
+    excess: f64,
+) -> Space {
     let on_one = (level.space.degrees.len() == 1).then(|| grow(compiler, level, before, excess));
-    on_one.flatten().unwrap_or_else(|| refine(compiler, level, excess))
+    on_one
+        .flatten()
+        .unwrap_or_else(|| refine(compiler, level, excess))
 }
 
 struct Search<'a> {
@@ -56,8 +79,16 @@ struct Search<'a> {
 }
 
 impl Search<'_> {
-    fn solve(&self, space: Space, before: Option<&Level>, accuracy: f64) -> Result<Rc<Level>, Failure> {
-        let effort = Effort { steps: self.compiler.problem.settings.iterations, ..effort(accuracy) };
+    fn solve(
+        &self,
+        space: Space,
+        before: Option<&Level>,
+        accuracy: f64,
+    ) -> Result<Rc<Level>, Failure> {
+        let effort = Effort {
+            steps: self.compiler.problem.settings.iterations,
+            ..effort(accuracy)
+        };
         Level::solve(self.compiler, space, before, effort, self.budget).map(Rc::new)
     }
 
@@ -81,7 +112,11 @@ impl Search<'_> {
             let previous = before.filter(|_| !is_first);
             let check = match &previous {
                 Some(previous) if level.space.degrees.len() == 1 => Some(previous.clone()),
-                _ if level.space.degrees.len() > 1 && (error < tolerance || since_record == PATIENCE - 1 || level.space.draw % 5 == 4) => {
+                _ if level.space.degrees.len() > 1
+                    && (error < tolerance
+                        || since_record == PATIENCE - 1
+                        || level.space.draw % 5 == 4) =>
+                {
                     Some(self.solve_check(&level, lowered(&level.space), 0.1 * error)?)
                 }
                 _ => None,
@@ -92,13 +127,21 @@ impl Search<'_> {
                     self.keep(level, check, estimate, true);
                     return Ok(());
                 }
-                error = estimate.worst().max(if estimate.is_balanced(tolerance) { 0.0 } else { 30.0 * tolerance });
+                error = estimate.worst().max(if estimate.is_balanced(tolerance) {
+                    0.0
+                } else {
+                    30.0 * tolerance
+                });
                 sensitivity = error / level.indicator();
                 let fault = ill_posedness(&level, &check, &estimate, tolerance);
                 self.keep(level.clone(), check, estimate, fault.is_some());
                 fault.map_or(Ok(()), Err)?;
             }
-            (record, since_record) = if level.indicator() < record / 2.0 { (level.indicator(), 0) } else { (record, since_record + 1) };
+            (record, since_record) = if level.indicator() < record / 2.0 {
+                (level.indicator(), 0)
+            } else {
+                (record, since_record + 1)
+            };
             if since_record >= PATIENCE || level.indicator() < 1e-14 && since_record >= 2 {
                 return Err(Failure::Stalled);
             }
@@ -121,7 +164,13 @@ impl Search<'_> {
         };
         if problem.settings.scheme == Scheme::Tuned && before.is_none() {
             // A small trial finds the fields' scales and frequencies.
-            let trial = Level::solve(compiler, smaller(&space, 0.3, 2), None, effort(1e-2), self.budget)?;
+            let trial = Level::solve(
+                compiler,
+                smaller(&space, 0.3, 2),
+                None,
+                effort(1e-2),
+                self.budget,
+            )?;
             if space.degrees.len() == 1 {
                 space.frequencies = frequencies(compiler, &trial);
             }
@@ -136,15 +185,28 @@ impl Search<'_> {
         let estimate = self.judge(&level, &check);
         let fault = match estimate.meets(problem.tolerance()) {
             true => None,
-            false => ill_posedness(&level, &check, &estimate, problem.tolerance()).or(Some(Failure::Budget("`features` pins the size".into()))),
+            false => ill_posedness(&level, &check, &estimate, problem.tolerance())
+                .or(Some(Failure::Budget("`features` pins the size".into()))),
         };
         self.keep(level, check, estimate, true);
         fault.map_or(Ok(()), Err)
     }
 
     /// It iterates to convergence whatever the model says, so it shows a result that stopped early.
-    fn solve_check(&self, level: &Level, space: Space, accuracy: f64) -> Result<Rc<Level>, Failure> {
-        Level::solve(self.compiler, space, Some(level), effort(accuracy), self.budget).map(Rc::new)
+    fn solve_check(
+        &self,
+        level: &Level,
+        space: Space,
+        accuracy: f64,
+    ) -> Result<Rc<Level>, Failure> {
+        Level::solve(
+            self.compiler,
+            space,
+            Some(level),
+            effort(accuracy),
+            self.budget,
+        )
+        .map(Rc::new)
     }
 
     fn judge(&self, level: &Level, check: &Level) -> Estimate {
@@ -154,24 +216,58 @@ impl Search<'_> {
             estimate = estimate.with_reports(self.compiler, level, check);
         }
         if knob("TRACE", 0.0) > 0.0 {
-            let show = |v: &[f64]| v.iter().map(|v| format!("{v:.1e}")).collect::<Vec<_>>().join(" ");
-            eprintln!("   estimate [{}] diff [{}] reports {:?} bal {:.1e}", show(&estimate.fields), show(&estimate.differences), estimate.reports.iter().map(|r| format!("{:.9} {:.1e}", r.value, r.relative)).collect::<Vec<_>>(), estimate.worst_balance());
+            let show = |v: &[f64]| {
+                v.iter()
+                    .map(|v| format!("{v:.1e}"))
+                    .collect::<Vec<_>>()
+                    .join(" ")
+            };
+            eprintln!(
+                "   estimate [{}] diff [{}] reports {:?} bal {:.1e}",
+                show(&estimate.fields),
+                show(&estimate.differences),
+                estimate
+                    .reports
+                    .iter()
+                    .map(|r| format!("{:.9} {:.1e}", r.value, r.relative))
+                    .collect::<Vec<_>>(),
+                estimate.worst_balance()
+            );
         }
-        self.budget.report(|progress| progress.error_estimate = Some(estimate.worst()));
+        self.budget
+            .report(|progress| progress.error_estimate = Some(estimate.worst()));
         estimate
     }
 
     fn keep(&mut self, level: Rc<Level>, check: Rc<Level>, estimate: Estimate, is_final: bool) {
         let badness = |estimate: &Estimate| estimate.worst().max(estimate.worst_balance().powi(2));
-        if is_final || self.best.estimate.as_ref().is_none_or(|best| badness(&estimate) <= badness(best)) {
-            self.best = Ending { level: Some(level), check: Some(check), estimate: Some(estimate), failure: None };
+        if is_final
+            || self
+                .best
+                .estimate
+                .as_ref()
+                .is_none_or(|best| badness(&estimate) <= badness(best))
+        {
+            self.best = Ending {
+                level: Some(level),
+                check: Some(check),
+                estimate: Some(estimate),
+                failure: None,
+            };
         }
     }
 
     /// Lowers the degree of a single patch to use what is left of `max_unknowns`.
     fn within_budget(&self, mut space: Space) -> Space {
-        let reached = self.best.level.as_ref().map_or(1, |level| level.space.degrees[0]);
-        while space.degrees.len() == 1 && space.degrees[0] > reached + 1 && !self.budget.allows(space.unknowns(self.compiler)) {
+        let reached = self
+            .best
+            .level
+            .as_ref()
+            .map_or(1, |level| level.space.degrees[0]);
+        while space.degrees.len() == 1
+            && space.degrees[0] > reached + 1
+            && !self.budget.allows(space.unknowns(self.compiler))
+        {
             space.degrees[0] -= 1;
         }
         space
@@ -181,14 +277,27 @@ impl Search<'_> {
 /// The same patches with fewer features, drawn afresh.
 fn lowered(space: &Space) -> Space {
     let step = degree_step(space.patchwork.bounds.axes().len());
-    Space { degrees: space.degrees.iter().map(|degree| degree - step).collect(), draw: !space.draw, ..space.clone() }
+    Space {
+        degrees: space.degrees.iter().map(|degree| degree - step).collect(),
+        draw: !space.draw,
+        ..space.clone()
+    }
 }
 
 /// Tells the two ways of being ill-posed from a mere lack of resolution.
-fn ill_posedness(level: &Level, check: &Level, estimate: &Estimate, tolerance: f64) -> Option<Failure> {
+fn ill_posedness(
+    level: &Level,
+    check: &Level,
+    estimate: &Estimate,
+    tolerance: f64,
+) -> Option<Failure> {
     let difference = estimate.differences.iter().copied().fold(0.0, f64::max);
     let ratio = level.indicator() / check.indicator();
-    if (ratio - 1.0).abs() < 0.02 && difference < 1e-2 && estimate.worst_balance() > (1e3 * tolerance).min(1e-3) && level.converged {
+    if (ratio - 1.0).abs() < 0.02
+        && difference < 1e-2
+        && estimate.worst_balance() > (1e3 * tolerance).min(1e-3)
+        && level.converged
+    {
         // The least-squares problem has converged, to something that does not satisfy the model.
         Some(Failure::NoSolution)
     } else if level.indicator() < 1e-9 && estimate.fields.iter().any(|&error| error > 1e-2) {

@@ -26,7 +26,8 @@ pub struct Budget<'a> {
 impl<'a> Budget<'a> {
     pub fn new(problem: &Problem, watch: &'a Watch<'a>) -> Self {
         let settings = &problem.settings;
-        let sized = settings.max_unknowns.is_some() || super::space::pinned_degree(problem, 1.0).is_some();
+        let sized =
+            settings.max_unknowns.is_some() || super::space::pinned_degree(problem, 1.0).is_some();
         Self {
             watch,
             started: Instant::now(),
@@ -41,14 +42,22 @@ impl<'a> Budget<'a> {
     /// Asked before anything of that size is allocated.
     pub fn admit(&self, unknowns: usize, bytes: f64) -> Result<(), Failure> {
         if let Some(limit) = self.max_unknowns.filter(|&limit| unknowns > limit) {
-            return Err(Failure::Budget(format!("{unknowns} unknowns would pass `max_unknowns = {limit}`")));
+            return Err(Failure::Budget(format!(
+                "{unknowns} unknowns would pass `max_unknowns = {limit}`"
+            )));
         }
         let gibibytes = |bytes: f64| bytes / f64::from(1 << 30);
         if bytes > 2e8 {
-            let limit = if self.is_default { DEFAULT_BYTES.min(free_memory()) } else { free_memory() };
+            let limit = if self.is_default {
+                DEFAULT_BYTES.min(free_memory())
+            } else {
+                free_memory()
+            };
             if bytes > limit {
                 let (needed, limit) = (gibibytes(bytes), gibibytes(limit));
-                return Err(Failure::Budget(format!("{unknowns} unknowns would need {needed:.1} GiB, of {limit:.1} allowed")));
+                return Err(Failure::Budget(format!(
+                    "{unknowns} unknowns would need {needed:.1} GiB, of {limit:.1} allowed"
+                )));
             }
         }
         Ok(())
@@ -60,7 +69,10 @@ impl<'a> Budget<'a> {
         if self.watch.stop.load(Ordering::Relaxed) {
             return Err(Failure::Budget("the run was interrupted".into()));
         }
-        if let Some(limit) = self.max_seconds.filter(|&limit| self.started.elapsed().as_secs_f64() > limit) {
+        if let Some(limit) = self
+            .max_seconds
+            .filter(|&limit| self.started.elapsed().as_secs_f64() > limit)
+        {
             return Err(Failure::Budget(format!("`max_seconds = {limit}` ran out")));
         }
         match self.is_default && self.work.get() > DEFAULT_WORK {
@@ -92,7 +104,9 @@ impl<'a> Budget<'a> {
 fn free_memory() -> f64 {
     let mut system = sysinfo::System::new();
     system.refresh_memory();
-    let in_container = system.cgroup_limits().map_or(u64::MAX, |limits| limits.total_memory);
+    let in_container = system
+        .cgroup_limits()
+        .map_or(u64::MAX, |limits| limits.total_memory);
     match system.available_memory().min(in_container) {
         0 => DEFAULT_BYTES,
         bytes => 0.8 * bytes as f64,

@@ -15,7 +15,13 @@ pub struct Character {
 }
 
 pub fn characters(problem: &Problem) -> Vec<Character> {
-    let mut characters = vec![Character { secondary: true, ..Character::default() }; problem.fields.len()];
+    let mut characters = vec![
+        Character {
+            secondary: true,
+            ..Character::default()
+        };
+        problem.fields.len()
+    ];
     for condition in &problem.conditions {
         if !matches!(condition.place, Place::Interior(_)) {
             continue;
@@ -24,10 +30,12 @@ pub fn characters(problem: &Problem) -> Vec<Character> {
         let top = jets.iter().map(space_order).max();
         for jet in &jets {
             let character = &mut characters[jet.field];
-            character.orders = std::array::from_fn(|axis| character.orders[axis].max(jet.orders[axis]));
+            character.orders =
+                std::array::from_fn(|axis| character.orders[axis].max(jet.orders[axis]));
             character.space_order = character.space_order.max(space_order(jet));
             let leads = Some(space_order(jet)) == top || jet.orders[TIME] > 0;
-            character.secondary &= !leads || problem.fields[jet.field].structure == Structure::Number;
+            character.secondary &=
+                !leads || problem.fields[jet.field].structure == Structure::Number;
         }
     }
     characters

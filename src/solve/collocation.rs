@@ -38,7 +38,10 @@ pub enum Role {
     Boundary,
     Contact,
     /// The quadrature of one input of a constraint.
-    Part { constraint: usize, input: usize },
+    Part {
+        constraint: usize,
+        input: usize,
+    },
 }
 
 /// The inputs of every group's tape at some iterate: by group, input and point.
@@ -54,15 +57,29 @@ pub struct Builder<'a> {
 }
 
 impl Collocation {
-    pub fn new(compiler: &Compiler, zero: &Solution, contacts: &[Contact], sampling: &Sampling) -> Self {
+    pub fn new(
+        compiler: &Compiler,
+        zero: &Solution,
+        contacts: &[Contact],
+        sampling: &Sampling,
+    ) -> Self {
         let data = Evaluator::new(zero, &compiler.problem.graph).with_fineness(1.5);
-        let builder = Builder { compiler, zero, data, sampling };
+        let builder = Builder {
+            compiler,
+            zero,
+            data,
+            sampling,
+        };
         let patches = (0..zero.patchwork.patches.len()).into_par_iter();
-        let within = patches.flat_map_iter(|patch| [builder.interior(patch), builder.boundary(patch)]);
+        let within =
+            patches.flat_map_iter(|patch| [builder.interior(patch), builder.boundary(patch)]);
         let across = contacts.par_iter().map(|contact| builder.contact(contact));
         let mut groups: Vec<Group> = within.chain(across).flatten_iter().collect();
         let constraints = constraints::build(&builder, &mut groups);
-        Self { groups, constraints }
+        Self {
+            groups,
+            constraints,
+        }
     }
 
     /// The state of a solution on these patches or on coarser ones; of the guesses, without one.
@@ -79,7 +96,11 @@ impl Collocation {
                     .collect(),
                 None => {
                     let graph = &zero.problem.graph;
-                    Evaluator::new(zero, graph).on_patch(&group.compiled.guess, group.patches[0], &group.samples)
+                    Evaluator::new(zero, graph).on_patch(
+                        &group.compiled.guess,
+                        group.patches[0],
+                        &group.samples,
+                    )
                 }
             };
             let mut jets = jets.into_iter();
@@ -87,7 +108,14 @@ impl Collocation {
                 Input::Jet(_) => jets.next().unwrap_or_default(),
                 _ => given.clone(),
             };
-            group.compiled.tape.inputs().iter().zip(&group.given).map(column).collect()
+            group
+                .compiled
+                .tape
+                .inputs()
+                .iter()
+                .zip(&group.given)
+                .map(column)
+                .collect()
         };
         self.groups.par_iter().map(state).collect()
     }
@@ -99,8 +127,15 @@ impl Group {
     }
 
     pub fn points(&self, side: Side) -> Vec<Point> {
-        let shift = if side == Side::Other { self.shift } else { [0.0; 4] };
-        self.samples.iter().map(|sample| std::array::from_fn(|a| sample.point[a] + shift[a])).collect()
+        let shift = if side == Side::Other {
+            self.shift
+        } else {
+            [0.0; 4]
+        };
+        self.samples
+            .iter()
+            .map(|sample| std::array::from_fn(|a| sample.point[a] + shift[a]))
+            .collect()
     }
 
     /// The jet that is one of the tape's inputs.
@@ -125,10 +160,21 @@ impl Builder<'_> {
             return None;
         }
         let zones = patches.map(|patch| self.zero.patchwork.patches[patch].zone);
-        let compiled = self.compiler.compile(Site { source, zones, side });
+        let compiled = self.compiler.compile(Site {
+            source,
+            zones,
+            side,
+        });
         let given = |&input: &Input| self.data.given(input, patches[0], &samples);
         let given = compiled.tape.inputs().iter().map(given).collect();
-        let group = Group { compiled, role, patches, shift: [0.0; 4], samples, given };
+        let group = Group {
+            compiled,
+            role,
+            patches,
+            shift: [0.0; 4],
+            samples,
+            given,
+        };
         (!group.compiled.fields.is_empty()).then_some(group)
     }
 
@@ -151,7 +197,9 @@ impl Builder<'_> {
     }
 
     fn boundary(&self, index: usize) -> Vec<Group> {
-        let Solution { problem, patchwork, .. } = self.zero;
+        let Solution {
+            problem, patchwork, ..
+        } = self.zero;
         let patch = &patchwork.patches[index];
         let mut groups = Vec::new();
         for piece in patch.surfaces() {
@@ -160,17 +208,34 @@ impl Builder<'_> {
                 if let Place::Boundary(surface) = place
                     && patchwork.zone_is_in(patch.zone, surface.region)
                 {
-                    let picked = surface_samples(problem, patchwork, patch, surface, samples.clone());
-                    groups.extend(self.group(source, Role::Boundary, [index; 2], piece.side, picked));
+                    let picked =
+                        surface_samples(problem, patchwork, patch, surface, samples.clone());
+                    groups.extend(self.group(
+                        source,
+                        Role::Boundary,
+                        [index; 2],
+                        piece.side,
+                        picked,
+                    ));
                 }
             }
         }
-        if let Some([start, _]) = problem.time.filter(|time| time[0] == patch.bounds.low[TIME]) {
+        if let Some([start, _]) = problem
+            .time
+            .filter(|time| time[0] == patch.bounds.low[TIME])
+        {
             let piece = patch.interior.during([start; 2]);
             let samples = piece.samples(self.sampling.side(&piece, [index; 2]));
             for (source, place) in self.conditions() {
-                if matches!(*place, Place::Initial(region) if patchwork.zone_is_in(patch.zone, region)) {
-                    groups.extend(self.group(source, Role::Boundary, [index; 2], None, samples.clone()));
+                if matches!(*place, Place::Initial(region) if patchwork.zone_is_in(patch.zone, region))
+                {
+                    groups.extend(self.group(
+                        source,
+                        Role::Boundary,
+                        [index; 2],
+                        None,
+                        samples.clone(),
+                    ));
                 }
             }
         }
@@ -178,13 +243,23 @@ impl Builder<'_> {
     }
 
     fn contact(&self, contact: &Contact) -> Vec<Group> {
-        let Solution { problem, patchwork, .. } = self.zero;
-        let samples = patchwork.contact_samples(contact, self.sampling.side(&contact.piece, contact.patches));
+        let Solution {
+            problem, patchwork, ..
+        } = self.zero;
+        let samples =
+            patchwork.contact_samples(contact, self.sampling.side(&contact.piece, contact.patches));
         let zones = contact.patches.map(|patch| patchwork.patches[patch].zone);
         let (mut flux_given, mut all_given) = (Vec::<usize>::new(), Vec::<usize>::new());
         let mut groups = Vec::new();
         for (source, place) in self.conditions() {
-            let Place::Interface { region, replaces_flux, replaces_all } = place else { continue };
+            let Place::Interface {
+                region,
+                replaces_flux,
+                replaces_all,
+            } = place
+            else {
+                continue;
+            };
             let inside = zones.map(|zone| patchwork.zone_is_in(zone, Some(*region)));
             if inside[0] != inside[1] {
                 groups.extend(self.across(source, contact, &samples, inside[1]));
@@ -192,11 +267,24 @@ impl Builder<'_> {
                 all_given.extend(replaces_all);
             }
         }
-        let across = if contact.in_time { Some(TIME) } else { contact.piece.side.map(|side| side.0) };
+        let across = if contact.in_time {
+            Some(TIME)
+        } else {
+            contact.piece.side.map(|side| side.0)
+        };
         for (field, character) in self.compiler.characters.iter().enumerate() {
             let is_one_network = problem.fields[field].is_global() && contact.shift == [0.0; 4];
-            if !is_one_network && !all_given.contains(&field) && zones.iter().all(|&zone| self.compiler.exists(field, zone)) {
-                for matching in matches(problem, field, character, across, flux_given.contains(&field)) {
+            if !is_one_network
+                && !all_given.contains(&field)
+                && zones.iter().all(|&zone| self.compiler.exists(field, zone))
+            {
+                for matching in matches(
+                    problem,
+                    field,
+                    character,
+                    across,
+                    flux_given.contains(&field),
+                ) {
                     groups.extend(self.across(Source::Match(matching), contact, &samples, false));
                 }
             }
@@ -205,8 +293,15 @@ impl Builder<'_> {
     }
 
     /// `reversed` makes the contact's second patch the own side.
-    fn across(&self, source: Source, contact: &Contact, samples: &[Sample], reversed: bool) -> Option<Group> {
-        let (mut patches, mut shift, mut side) = (contact.patches, contact.shift, contact.piece.side);
+    fn across(
+        &self,
+        source: Source,
+        contact: &Contact,
+        samples: &[Sample],
+        reversed: bool,
+    ) -> Option<Group> {
+        let (mut patches, mut shift, mut side) =
+            (contact.patches, contact.shift, contact.piece.side);
         let mut samples = samples.to_vec();
         if reversed {
             for sample in &mut samples {

@@ -42,7 +42,9 @@ impl Source {
 
     pub fn span(self, problem: &Problem) -> Span {
         match self {
-            Self::Condition(index) | Self::Whole(index, _) | Self::Part(index, _) => problem.conditions[index].span,
+            Self::Condition(index) | Self::Whole(index, _) | Self::Part(index, _) => {
+                problem.conditions[index].span
+            }
             Self::Match(matching) => problem.fields[matching.field].span,
         }
     }
@@ -78,9 +80,16 @@ impl Compiler {
         Self::on_zones(problem, self.zones.clone(), self.left_out.clone())
     }
 
-    fn on_zones(problem: Arc<Problem>, zones: Vec<Vec<Option<bool>>>, left_out: Vec<Bounds>) -> Self {
+    fn on_zones(
+        problem: Arc<Problem>,
+        zones: Vec<Vec<Option<bool>>>,
+        left_out: Vec<Bounds>,
+    ) -> Self {
         let mut graph = problem.graph.clone();
-        let all = problem.conditions.iter().flat_map(|condition| &condition.residuals);
+        let all = problem
+            .conditions
+            .iter()
+            .flat_map(|condition| &condition.residuals);
         let all: Vec<Expr> = all.map(|&residual| graph.without_lag(residual)).collect();
         Self {
             characters: characters(&problem),
@@ -94,7 +103,10 @@ impl Compiler {
 
     pub fn compile(&self, site: Site) -> Arc<Compiled> {
         let (graph, known) = &mut *self.work.lock().unwrap_or_else(PoisonError::into_inner);
-        known.entry(site).or_insert_with(|| Arc::new(self.build(graph, site))).clone()
+        known
+            .entry(site)
+            .or_insert_with(|| Arc::new(self.build(graph, site)))
+            .clone()
     }
 
     /// Lends the graph that the tapes were made from.
@@ -103,7 +115,9 @@ impl Compiler {
     }
 
     pub fn exists(&self, field: usize, zone: usize) -> bool {
-        self.problem.fields[field].region.is_none_or(|region| self.zones[zone][region] == Some(true))
+        self.problem.fields[field]
+            .region
+            .is_none_or(|region| self.zones[zone][region] == Some(true))
     }
 
     fn build(&self, graph: &mut Graph, site: Site) -> Compiled {
@@ -134,15 +148,26 @@ impl Compiler {
         let fields = |residual: &Expr| {
             let inputs = graph.inputs(&[*residual]);
             [Side::Own, Side::Other].map(|side| {
-                let mut fields: Vec<usize> = Jet::among(&inputs, side).iter().map(|jet| jet.field).collect();
+                let mut fields: Vec<usize> = Jet::among(&inputs, side)
+                    .iter()
+                    .map(|jet| jet.field)
+                    .collect();
                 fields.dedup();
                 fields
             })
         };
         let fields = residuals.iter().map(fields).collect();
-        let terms: Vec<Expr> = residuals.iter().flat_map(|&residual| graph.terms(residual)).collect();
-        let jets = [Side::Own, Side::Other].map(|side| Jet::among(tape.inputs(), side)).concat();
-        let guesses: Vec<Expr> = jets.into_iter().map(|jet| guessed(graph, &self.problem, jet)).collect();
+        let terms: Vec<Expr> = residuals
+            .iter()
+            .flat_map(|&residual| graph.terms(residual))
+            .collect();
+        let jets = [Side::Own, Side::Other]
+            .map(|side| Jet::among(tape.inputs(), side))
+            .concat();
+        let guesses: Vec<Expr> = jets
+            .into_iter()
+            .map(|jet| guessed(graph, &self.problem, jet))
+            .collect();
         Compiled {
             source: site.source,
             terms: Tape::new(graph, &terms),

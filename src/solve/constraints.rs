@@ -21,7 +21,9 @@ pub struct Constraint {
 
 /// Adds the constraints' parts to `groups`.
 pub fn build(builder: &Builder, groups: &mut Vec<Group>) -> Vec<Constraint> {
-    let Solution { problem, patchwork, .. } = builder.zero;
+    let Solution {
+        problem, patchwork, ..
+    } = builder.zero;
     let mut constraints = Vec::new();
     for (condition, written) in problem.conditions.iter().enumerate() {
         if !matches!(written.place, Place::Constraint) {
@@ -30,21 +32,37 @@ pub fn build(builder: &Builder, groups: &mut Vec<Group>) -> Vec<Constraint> {
         let times = builder.sampling.times(&intervals(builder.zero));
         for &residual in &written.residuals {
             let source = Source::Whole(condition, residual);
-            let compiled = builder.compiler.compile(Site { source, zones: [0; 2], side: None });
+            let compiled = builder.compiler.compile(Site {
+                source,
+                zones: [0; 2],
+                side: None,
+            });
             for &time in &times {
                 let (patch, anchor) = patchwork.anchor(time);
                 let mut given = Vec::new();
                 for (input, &kind) in compiled.tape.inputs().iter().enumerate() {
-                    let role = Role::Part { constraint: constraints.len(), input };
+                    let role = Role::Part {
+                        constraint: constraints.len(),
+                        input,
+                    };
                     let parts = parts(builder, condition, role, kind, (patch, anchor));
                     given.push(match parts.is_empty() {
-                        true => builder.data.given(kind, patch, &[anchor]).pop().unwrap_or(0.0),
+                        true => builder
+                            .data
+                            .given(kind, patch, &[anchor])
+                            .pop()
+                            .unwrap_or(0.0),
                         false => 0.0,
                     });
                     groups.extend(parts);
                 }
                 let share = 1.0 / times.len() as f64;
-                constraints.push(Constraint { condition, compiled: compiled.clone(), given, share });
+                constraints.push(Constraint {
+                    condition,
+                    compiled: compiled.clone(),
+                    given,
+                    share,
+                });
             }
         }
     }
@@ -52,13 +70,26 @@ pub fn build(builder: &Builder, groups: &mut Vec<Group>) -> Vec<Constraint> {
 }
 
 /// The groups whose weighted sum is one input; none if it does not depend on the fields.
-fn parts(builder: &Builder, condition: usize, role: Role, input: Input, anchor: (usize, Sample)) -> Vec<Group> {
-    let Solution { problem, patchwork, .. } = builder.zero;
+fn parts(
+    builder: &Builder,
+    condition: usize,
+    role: Role,
+    input: Input,
+    anchor: (usize, Sample),
+) -> Vec<Group> {
+    let Solution {
+        problem, patchwork, ..
+    } = builder.zero;
     let (operand, nonlocal) = builder.compiler.with_graph(|graph| match input {
-        Input::Nonlocal(index) => (graph.nonlocal_at(index).operand(), Some(graph.nonlocal_at(index).clone())),
+        Input::Nonlocal(index) => (
+            graph.nonlocal_at(index).operand(),
+            Some(graph.nonlocal_at(index).clone()),
+        ),
         _ => (graph.input(input), None),
     });
-    let (inputs, jets) = builder.compiler.with_graph(|graph| (graph.inputs(&[operand]), graph.jets_within(&[operand])));
+    let (inputs, jets) = builder
+        .compiler
+        .with_graph(|graph| (graph.inputs(&[operand]), graph.jets_within(&[operand])));
     if jets.is_empty() {
         return Vec::new();
     }
@@ -67,30 +98,67 @@ fn parts(builder: &Builder, condition: usize, role: Role, input: Input, anchor: 
         Some(Nonlocal::At { fixed, .. }) => {
             let point = std::array::from_fn(|axis| fixed[axis].unwrap_or(anchor.1.point[axis]));
             let patch = builder.data.locate(&inputs, point);
-            patch.map(|patch| (patch, vec![Sample::at(point)])).into_iter().collect()
+            patch
+                .map(|patch| (patch, vec![Sample::at(point)]))
+                .into_iter()
+                .collect()
         }
-        Some(Nonlocal::Reduce { reduction, extent, .. }) => {
-            let order = |patch: usize| builder.sampling.quadrature(&patchwork.patches[patch], patch);
-            let mut places = quadrature(builder.zero, &problem.extents[extent], &inputs, anchor.1.point[TIME], &order);
+        Some(Nonlocal::Reduce {
+            reduction, extent, ..
+        }) => {
+            let order = |patch: usize| {
+                builder
+                    .sampling
+                    .quadrature(&patchwork.patches[patch], patch)
+            };
+            let mut places = quadrature(
+                builder.zero,
+                &problem.extents[extent],
+                &inputs,
+                anchor.1.point[TIME],
+                &order,
+            );
             if reduction == Reduction::Mean {
-                let measure: f64 = places.iter().flat_map(|place| &place.1).map(|sample| sample.weight).sum();
-                places.iter_mut().flat_map(|place| &mut place.1).for_each(|sample| sample.weight /= measure);
+                let measure: f64 = places
+                    .iter()
+                    .flat_map(|place| &place.1)
+                    .map(|sample| sample.weight)
+                    .sum();
+                places
+                    .iter_mut()
+                    .flat_map(|place| &mut place.1)
+                    .for_each(|sample| sample.weight /= measure);
             }
             places
         }
     };
-    let group = |(patch, samples)| builder.group(Source::Part(condition, operand), role, [patch; 2], None, samples);
+    let group = |(patch, samples)| {
+        builder.group(
+            Source::Part(condition, operand),
+            role,
+            [patch; 2],
+            None,
+            samples,
+        )
+    };
     places.into_iter().filter_map(group).collect()
 }
 
 /// The intervals between all cuts in time, each with the richest patch that spans it.
 fn intervals(zero: &Solution) -> Vec<([f64; 2], usize)> {
     let patchwork = &zero.patchwork;
-    let mut cuts: Vec<f64> = patchwork.patches.iter().flat_map(|patch| patch.bounds.range(TIME)).collect();
+    let mut cuts: Vec<f64> = patchwork
+        .patches
+        .iter()
+        .flat_map(|patch| patch.bounds.range(TIME))
+        .collect();
     cuts.sort_by(f64::total_cmp);
     cuts.dedup();
     let interval = |pair: &[f64]| {
-        let richest = patchwork.at_time(pair[1]).into_iter().max_by_key(|&patch| zero.degrees[patch])?;
+        let richest = patchwork
+            .at_time(pair[1])
+            .into_iter()
+            .max_by_key(|&patch| zero.degrees[patch])?;
         Some(([pair[0], pair[1]], richest))
     };
     cuts.windows(2).filter_map(interval).collect()

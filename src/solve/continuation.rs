@@ -24,12 +24,19 @@ pub fn reach(program: &Program, compiler: &Compiler, space: Space, budget: &Budg
     let problem = &*compiler.problem;
     let arrive = |walked: Result<Rc<Level>, Failure>| match walked {
         Ok(level) => adapt(compiler, level.space.clone(), Some(level), budget),
-        Err(failure) => Ending { failure: Some(failure), ..Ending::default() },
+        Err(failure) => Ending {
+            failure: Some(failure),
+            ..Ending::default()
+        },
     };
     if compiler.is_linear {
         return adapt(compiler, space, None, budget);
     }
-    if let Some(continuation) = problem.continuation.as_ref().filter(|line| line.start != line.end) {
+    if let Some(continuation) = problem
+        .continuation
+        .as_ref()
+        .filter(|line| line.start != line.end)
+    {
         let member = |fraction: f64| {
             let value = between(continuation, fraction);
             let (mut member, _) = program.lower_with(&continuation.parameter, value).ok()?;
@@ -39,15 +46,24 @@ pub fn reach(program: &Program, compiler: &Compiler, space: Space, budget: &Budg
         return arrive(walk(compiler, space, &member, [0.0, 0.5], budget));
     }
     let direct = adapt(compiler, space.clone(), None, budget);
-    if !matches!(direct.failure, Some(Failure::Diverged(_))) || problem.settings.iterations.is_some() {
+    if !matches!(direct.failure, Some(Failure::Diverged(_)))
+        || problem.settings.iterations.is_some()
+    {
         return direct;
     }
     let member = |fraction: f64| {
         let load = 1e-2_f64.powf(1.0 - fraction);
-        Some((loaded(problem, load), format!("{:.1} % of the data", 100.0 * load)))
+        Some((
+            loaded(problem, load),
+            format!("{:.1} % of the data", 100.0 * load),
+        ))
     };
     match arrive(walk(compiler, space, &member, [0.0, 0.25], budget)) {
-        Ending { level: None, failure, .. } => Ending { failure, ..direct },
+        Ending {
+            level: None,
+            failure,
+            ..
+        } => Ending { failure, ..direct },
         ending => ending,
     }
 }
@@ -62,14 +78,26 @@ fn walk(
 ) -> Result<Rc<Level>, Failure> {
     let mut last: Option<(Rc<Level>, String)> = None;
     let stuck = |last: &Option<(Rc<Level>, String)>| {
-        Failure::Diverged(last.as_ref().map(|(_, place)| format!("continuation could not get past {place}")))
+        Failure::Diverged(
+            last.as_ref()
+                .map(|(_, place)| format!("continuation could not get past {place}")),
+        )
     };
     loop {
-        let fraction = if last.is_some() { f64::min(1.0, reached + step) } else { reached };
+        let fraction = if last.is_some() {
+            f64::min(1.0, reached + step)
+        } else {
+            reached
+        };
         let (problem, place) = member(fraction).ok_or_else(|| stuck(&last))?;
         let compiler = target.for_problem(Arc::new(problem));
         let before = budget.iterations();
-        match resolve(&compiler, space.clone(), last.as_ref().map(|last| last.0.clone()), budget)? {
+        match resolve(
+            &compiler,
+            space.clone(),
+            last.as_ref().map(|last| last.0.clone()),
+            budget,
+        )? {
             Some(level) if fraction == 1.0 => return Ok(level),
             Some(level) => {
                 if last.is_some() && budget.iterations() - before < 10 {
@@ -85,8 +113,16 @@ fn walk(
 }
 
 /// Solves one member, refining until it is roughly right. `None` if the iteration fails.
-fn resolve(compiler: &Compiler, mut space: Space, mut before: Option<Rc<Level>>, budget: &Budget) -> Result<Option<Rc<Level>>, Failure> {
-    let effort = Effort { factorisations: if before.is_some() { 8 } else { 15 }, ..effort(1.0) };
+fn resolve(
+    compiler: &Compiler,
+    mut space: Space,
+    mut before: Option<Rc<Level>>,
+    budget: &Budget,
+) -> Result<Option<Rc<Level>>, Failure> {
+    let effort = Effort {
+        factorisations: if before.is_some() { 8 } else { 15 },
+        ..effort(1.0)
+    };
     for count in 0.. {
         let level = match Level::solve(compiler, space, before.as_deref(), effort, budget) {
             Ok(level) if level.converged => Rc::new(level),
@@ -95,10 +131,18 @@ fn resolve(compiler: &Compiler, mut space: Space, mut before: Option<Rc<Level>>,
             Err(failure) => return Err(failure),
         };
         let excess = level.indicator() / super::knob("ROUGH", ROUGH);
-        if excess <= 1.0 || count == MAX_REFINEMENTS || pinned_degree(&compiler.problem, 1.0).is_some() {
+        if excess <= 1.0
+            || count == MAX_REFINEMENTS
+            || pinned_degree(&compiler.problem, 1.0).is_some()
+        {
             return Ok(Some(level));
         }
-        space = next_space(compiler, &level, before.as_deref().filter(|_| count > 0), excess);
+        space = next_space(
+            compiler,
+            &level,
+            before.as_deref().filter(|_| count > 0),
+            excess,
+        );
         before = Some(level);
     }
     Ok(None)
@@ -116,7 +160,11 @@ fn between(Continuation { start, end, .. }: &Continuation, fraction: f64) -> f64
 fn loaded(problem: &Problem, load: f64) -> Problem {
     let mut member = problem.clone();
     let graph = &mut member.graph;
-    for residual in member.conditions.iter_mut().flat_map(|condition| &mut condition.residuals) {
+    for residual in member
+        .conditions
+        .iter_mut()
+        .flat_map(|condition| &mut condition.residuals)
+    {
         let at_guess = graph.substitute(*residual, &mut |graph, input| match input {
             Input::Jet(jet) => Some(guessed(graph, problem, jet)),
             _ => None,

@@ -39,27 +39,51 @@ pub struct Reported {
 impl Estimate {
     /// Reports cost more than fields, so `with_reports` adds them when they are needed.
     pub fn new(compiler: &Compiler, fine: &Level, coarse: &Level) -> Self {
-        let ratio = (knob("SAFETY", SAFETY) * fine.indicator() / coarse.indicator()).min(WORST_RATIO);
+        let ratio =
+            (knob("SAFETY", SAFETY) * fine.indicator() / coarse.indicator()).min(WORST_RATIO);
         // With several patches, the largest residuals need not be the ones that cause the error.
-        let ratio = if fine.space.degrees.len() > 1 { ratio.max(knob("MINRATIO", 0.15)) } else { ratio };
+        let ratio = if fine.space.degrees.len() > 1 {
+            ratio.max(knob("MINRATIO", 0.15))
+        } else {
+            ratio
+        };
         let factor = ratio / (1.0 - ratio);
         let distances = fine.survey.distances(&fine.solution, 1.0, &coarse.solution);
         let fields = 0..distances.len();
-        let references: Vec<f64> = fields.clone().map(|field| reference(compiler, fine, field, distances[field])).collect();
-        let relative = |size: f64, field: usize| if size == 0.0 { 0.0 } else { size / references[field] };
+        let references: Vec<f64> = fields
+            .clone()
+            .map(|field| reference(compiler, fine, field, distances[field]))
+            .collect();
+        let relative = |size: f64, field: usize| {
+            if size == 0.0 {
+                0.0
+            } else {
+                size / references[field]
+            }
+        };
         let error = |field: usize| {
-            let error = (factor * distances[field]).max(knob("NOISE", 1.0) * fine.noise[field]) + fine.remaining[field];
+            let error = (factor * distances[field]).max(knob("NOISE", 1.0) * fine.noise[field])
+                + fine.remaining[field];
             relative(error, field).max(f64::EPSILON)
         };
-        let scales = fields.clone().map(|field| match references[field] > fine.sizes[field] {
-            true => references[field],
-            false => fine.scales[field],
-        });
+        let scales = fields
+            .clone()
+            .map(|field| match references[field] > fine.sizes[field] {
+                true => references[field],
+                false => fine.scales[field],
+            });
         let scales: Vec<f64> = scales.collect();
         Self {
             fields: fields.clone().map(error).collect(),
-            differences: fields.map(|field| relative(distances[field], field)).collect(),
-            balances: fine.residuals.by_condition.iter().map(|balance| balance.relative(&scales)).collect(),
+            differences: fields
+                .map(|field| relative(distances[field], field))
+                .collect(),
+            balances: fine
+                .residuals
+                .by_condition
+                .iter()
+                .map(|balance| balance.relative(&scales))
+                .collect(),
             reports: Vec::new(),
             factor,
             references,
@@ -72,14 +96,32 @@ impl Estimate {
         let end = fine.space.patchwork.bounds.high[TIME];
         let evaluator = Evaluator::new(&fine.solution, &problem.graph);
         let first = values(&fine.solution, &evaluator);
-        let others = values(&coarse.solution, &Evaluator::new(&coarse.solution, &problem.graph));
-        let sizes = problem.reports.iter().zip(&first).map(|(report, value)| value.abs().max(evaluator.magnitude(report.value, end)));
+        let others = values(
+            &coarse.solution,
+            &Evaluator::new(&coarse.solution, &problem.graph),
+        );
+        let sizes = problem
+            .reports
+            .iter()
+            .zip(&first)
+            .map(|(report, value)| value.abs().max(evaluator.magnitude(report.value, end)));
         let sizes: Vec<f64> = sizes.collect();
 
-        let is_settled = |k: usize, change: f64| problem.reports[k].uses_exact || change <= 0.1 * tolerance * sizes[k];
+        let is_settled = |k: usize, change: f64| {
+            problem.reports[k].uses_exact || change <= 0.1 * tolerance * sizes[k]
+        };
         let (best, changes) = refine_quadrature(&fine.solution, first.clone(), is_settled);
-        let iteration = fine.remaining.iter().zip(&self.references).map(|(left, size)| left / size).fold(0.0, f64::max);
-        let disturbance: Vec<f64> = self.references.iter().map(|size| tolerance * size).collect();
+        let iteration = fine
+            .remaining
+            .iter()
+            .zip(&self.references)
+            .map(|(left, size)| left / size)
+            .fold(0.0, f64::max);
+        let disturbance: Vec<f64> = self
+            .references
+            .iter()
+            .map(|size| tolerance * size)
+            .collect();
         let mut disturbed = None;
         for (k, report) in problem.reports.iter().enumerate() {
             let difference = (best[k] - others[k]).abs();
@@ -89,20 +131,36 @@ impl Estimate {
             let mut size = sizes[k];
             if error > tolerance * size && best[k].abs() <= 3.0 * difference.max(error) {
                 // It cannot be told from zero: measure it against what fields of their size could give.
-                let evaluator = || Evaluator::new(&fine.solution, &problem.graph).disturbed(disturbance.clone());
-                let disturbed = disturbed.get_or_insert_with(|| values(&fine.solution, &evaluator()));
+                let evaluator = || {
+                    Evaluator::new(&fine.solution, &problem.graph).disturbed(disturbance.clone())
+                };
+                let disturbed =
+                    disturbed.get_or_insert_with(|| values(&fine.solution, &evaluator()));
                 size = size.max((disturbed[k] - first[k]).abs() / tolerance);
             }
-            let relative = if report.uses_exact || error == 0.0 { 0.0 } else { error / size };
-            self.reports.push(Reported { value: best[k], error, relative });
+            let relative = if report.uses_exact || error == 0.0 {
+                0.0
+            } else {
+                error / size
+            };
+            self.reports.push(Reported {
+                value: best[k],
+                error,
+                relative,
+            });
         }
         self
     }
 
     /// The largest relative error; not finite if any is not.
     pub fn worst(&self) -> f64 {
-        let all = self.fields.iter().copied().chain(self.reports.iter().map(|report| report.relative));
-        all.map(|error| if error.is_nan() { f64::INFINITY } else { error }).fold(0.0, f64::max)
+        let all = self
+            .fields
+            .iter()
+            .copied()
+            .chain(self.reports.iter().map(|report| report.relative));
+        all.map(|error| if error.is_nan() { f64::INFINITY } else { error })
+            .fold(0.0, f64::max)
     }
 
     pub fn worst_balance(&self) -> f64 {
@@ -111,7 +169,9 @@ impl Estimate {
 
     /// Derivatives converge more slowly than values, so the balance has a looser bound.
     pub fn is_balanced(&self, tolerance: f64) -> bool {
-        self.balances.iter().all(|&balance| balance <= (3.0 * tolerance.sqrt()).min(0.1))
+        self.balances
+            .iter()
+            .all(|&balance| balance <= (3.0 * tolerance.sqrt()).min(0.1))
     }
 
     pub fn meets(&self, tolerance: f64) -> bool {
@@ -123,8 +183,17 @@ impl Estimate {
 fn reference(compiler: &Compiler, level: &Level, field: usize, distance: f64) -> f64 {
     let size = level.sizes[field];
     let scales = level.equation_scales(compiler, field);
-    let least = scales.iter().copied().reduce(f64::min).unwrap_or(level.fitted_scales[field]);
-    let most = scales.iter().copied().reduce(f64::max).unwrap_or(least).min(level.fitted_scales[field].max(least));
+    let least = scales
+        .iter()
+        .copied()
+        .reduce(f64::min)
+        .unwrap_or(level.fitted_scales[field]);
+    let most = scales
+        .iter()
+        .copied()
+        .reduce(f64::max)
+        .unwrap_or(least)
+        .min(level.fitted_scales[field].max(least));
     if size > 3.0 * distance.max(level.noise[field]) {
         size
     } else if size <= compiler.problem.tolerance().max(1e-4) * least {
@@ -140,21 +209,45 @@ fn reference(compiler: &Compiler, level: &Level, field: usize, distance: f64) ->
 pub fn values(solution: &Solution, evaluator: &Evaluator) -> Vec<f64> {
     let problem = &*solution.problem;
     let reports: Vec<Expr> = problem.reports.iter().map(|report| report.value).collect();
-    evaluator.numbers(&Tape::new(&problem.graph, &reports), solution.patchwork.bounds.high[TIME])
+    evaluator.numbers(
+        &Tape::new(&problem.graph, &reports),
+        solution.patchwork.bounds.high[TIME],
+    )
 }
 
 /// Raises the quadrature's order until the reports settle. Gives their values and last changes.
-fn refine_quadrature(solution: &Solution, mut best: Vec<f64>, is_settled: impl Fn(usize, f64) -> bool) -> (Vec<f64>, Vec<f64>) {
+fn refine_quadrature(
+    solution: &Solution,
+    mut best: Vec<f64>,
+    is_settled: impl Fn(usize, f64) -> bool,
+) -> (Vec<f64>, Vec<f64>) {
     let dimension = solution.problem.dimension() as i32;
-    let points: f64 = solution.degrees.iter().map(|&degree| (degree as f64 + 3.0).powi(dimension)).sum();
+    let points: f64 = solution
+        .degrees
+        .iter()
+        .map(|&degree| (degree as f64 + 3.0).powi(dimension))
+        .sum();
     let mut fineness: f64 = 1.4;
     loop {
-        let finer = values(solution, &Evaluator::new(solution, &solution.problem.graph).with_fineness(fineness));
-        let changes: Vec<f64> = finer.iter().zip(&best).map(|(a, b)| (a - b).abs()).collect();
+        let finer = values(
+            solution,
+            &Evaluator::new(solution, &solution.problem.graph).with_fineness(fineness),
+        );
+        let changes: Vec<f64> = finer
+            .iter()
+            .zip(&best)
+            .map(|(a, b)| (a - b).abs())
+            .collect();
         best = finer;
         fineness *= 1.9;
-        let is_spent = points * fineness.powi(dimension) > MAX_QUADRATURE_POINTS || fineness > 100.0;
-        if is_spent || changes.iter().enumerate().all(|(k, &change)| is_settled(k, change)) {
+        let is_spent =
+            points * fineness.powi(dimension) > MAX_QUADRATURE_POINTS || fineness > 100.0;
+        if is_spent
+            || changes
+                .iter()
+                .enumerate()
+                .all(|(k, &change)| is_settled(k, change))
+        {
             return (best, changes);
         }
     }

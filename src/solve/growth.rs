@@ -11,13 +11,19 @@ const MAX_DEGREE: [usize; 4] = [48, 32, 15, 10];
 const MAX_STEP: [usize; 4] = [16, 8, 4, 2];
 
 /// `excess` is the estimated error over the tolerance. `None` if several patches would do better.
-pub fn grow(compiler: &Compiler, level: &Level, before: Option<&Level>, excess: f64) -> Option<Space> {
+pub fn grow(
+    compiler: &Compiler,
+    level: &Level,
+    before: Option<&Level>,
+    excess: f64,
+) -> Option<Space> {
     let axes = level.space.patchwork.bounds.axes().len();
     let degree = level.space.degrees[0];
     let (top, max_step) = (MAX_DEGREE[axes - 1], MAX_STEP[axes - 1]);
     let mut step = max_step / 2;
     if let Some(before) = before.filter(|before| before.space.degrees[0] < degree) {
-        let gain = (before.indicator() / level.indicator()).ln() / (degree - before.space.degrees[0]) as f64;
+        let gain = (before.indicator() / level.indicator()).ln()
+            / (degree - before.space.degrees[0]) as f64;
         let needed = (2.0 * excess).ln() / gain.max(1e-3);
         // An oscillating solution converges only once the degree passes its wave number, so one slow step is forgiven.
         let is_hopeless = degree as f64 + needed > 1.5 * top as f64;
@@ -38,8 +44,10 @@ pub fn grow(compiler: &Compiler, level: &Level, before: Option<&Level>, excess: 
 pub fn frequencies(compiler: &Compiler, level: &Level) -> [f64; 4] {
     let [low, high] = [1, 3].map(|order| roughness(compiler, level, 0, order).sizes);
     let limit = level.space.degrees[0] as f64 * knob("WLIMIT", 0.7);
-    std::array::from_fn(|axis| match low[axis] > 1e-3 * low.iter().copied().fold(0.0, f64::max) {
-        true => (knob("W", 1.2) * (high[axis] / low[axis]).sqrt()).min(limit),
-        false => 0.0,
-    })
+    std::array::from_fn(
+        |axis| match low[axis] > 1e-3 * low.iter().copied().fold(0.0, f64::max) {
+            true => (knob("W", 1.2) * (high[axis] / low[axis]).sqrt()).min(limit),
+            false => 0.0,
+        },
+    )
 }

@@ -39,20 +39,43 @@ struct Run {
 }
 
 enum Owner {
-    Group { group: usize, residual: usize, sides: Vec<usize> },
+    Group {
+        group: usize,
+        residual: usize,
+        sides: Vec<usize>,
+    },
     Constraint(usize),
 }
 
 impl Layout {
     pub fn new(collocation: &Collocation, networks: &Networks, contacts: &[Contact]) -> Self {
-        let mut starts: Vec<_> = collocation.groups.iter().map(|g| vec![[None; 2]; g.compiled.fields.len()]).collect();
+        let mut starts: Vec<_> = collocation
+            .groups
+            .iter()
+            .map(|g| vec![[None; 2]; g.compiled.fields.len()])
+            .collect();
         let mut constraint_rows = vec![BTreeMap::new(); collocation.constraints.len()];
         let mut blocks = Vec::new();
-        for (patch, runs) in runs(collocation, networks.by_patch.len()).into_iter().enumerate() {
-            let own = |field: usize| networks.by_patch[patch][field].as_ref().filter(|_| !networks.shared[field]);
-            let widths: Vec<usize> = (0..networks.shared.len()).map(|field| own(field).map_or(0, |n| n.features())).collect();
+        for (patch, runs) in runs(collocation, networks.by_patch.len())
+            .into_iter()
+            .enumerate()
+        {
+            let own = |field: usize| {
+                networks.by_patch[patch][field]
+                    .as_ref()
+                    .filter(|_| !networks.shared[field])
+            };
+            let widths: Vec<usize> = (0..networks.shared.len())
+                .map(|field| own(field).map_or(0, |n| n.features()))
+                .collect();
             blocks.push(staircase(runs, &widths, |owner, row| match owner {
-                Owner::Group { group, residual, sides } => sides.iter().for_each(|&side| starts[group][residual][side] = Some(row)),
+                Owner::Group {
+                    group,
+                    residual,
+                    sides,
+                } => sides
+                    .iter()
+                    .for_each(|&side| starts[group][residual][side] = Some(row)),
                 Owner::Constraint(constraint) => _ = constraint_rows[constraint].insert(patch, row),
             }));
         }
@@ -68,13 +91,17 @@ impl Layout {
                 blocks[group.patches[1]].groups.push(index);
                 for starts in &starts[index] {
                     if let [Some(own), Some(other)] = *starts {
-                        (0..group.samples.len()).for_each(|k| link(group.patches, [own + k, other + k]));
+                        (0..group.samples.len())
+                            .for_each(|k| link(group.patches, [own + k, other + k]));
                     }
                 }
             }
         }
         let mut neighbours = vec![Vec::new(); blocks.len()];
-        for &Contact { patches: [a, b], .. } in contacts {
+        for &Contact {
+            patches: [a, b], ..
+        } in contacts
+        {
             neighbours[a].push(b);
             neighbours[b].push(a);
         }
@@ -83,11 +110,17 @@ impl Layout {
                 link(pair, pair.map(|patch| rows[&patch]));
             }
         }
-        let bundles: Vec<Bundle> = links.into_iter().map(|(blocks, rows)| Bundle { blocks, rows }).collect();
+        let bundles: Vec<Bundle> = links
+            .into_iter()
+            .map(|(blocks, rows)| Bundle { blocks, rows })
+            .collect();
 
         let mut border_columns = 0;
         let border_start = |field: usize| {
-            let network = networks.by_patch.iter().find_map(|fields| fields[field].as_ref());
+            let network = networks
+                .by_patch
+                .iter()
+                .find_map(|fields| fields[field].as_ref());
             let features = network.filter(|_| networks.shared[field])?.features();
             border_columns += features;
             Some(border_columns - features)
@@ -113,7 +146,10 @@ impl Layout {
     pub fn cost(&self) -> (f64, f64) {
         let (mut work, mut bytes) = self.plan.cost();
         for block in &self.blocks {
-            let (rows, columns) = (block.rows as f64, (block.heights.len() + 3 * self.border_columns) as f64);
+            let (rows, columns) = (
+                block.rows as f64,
+                (block.heights.len() + 3 * self.border_columns) as f64,
+            );
             work += 3.0 * rows * columns * columns;
             bytes += 8.0 * (rows + columns) * columns;
         }
@@ -128,15 +164,30 @@ fn runs(collocation: &Collocation, patches: usize) -> Vec<Vec<Run>> {
     for (index, group) in collocation.groups.iter().enumerate() {
         for (residual, fields) in group.compiled.fields.iter().enumerate() {
             if let Role::Part { constraint, .. } = group.role {
-                parts.entry((group.patches[0], constraint)).or_default().extend(&fields[0]);
+                parts
+                    .entry((group.patches[0], constraint))
+                    .or_default()
+                    .extend(&fields[0]);
                 continue;
             }
             let mut push = |sides: Vec<usize>| {
-                let fields: Vec<usize> = sides.iter().flat_map(|&side| &fields[side]).copied().collect();
+                let fields: Vec<usize> = sides
+                    .iter()
+                    .flat_map(|&side| &fields[side])
+                    .copied()
+                    .collect();
                 if !fields.is_empty() {
                     let patch = group.patches[sides[0]];
-                    let owner = Owner::Group { group: index, residual, sides };
-                    runs[patch].push(Run { owner, length: group.samples.len(), fields });
+                    let owner = Owner::Group {
+                        group: index,
+                        residual,
+                        sides,
+                    };
+                    runs[patch].push(Run {
+                        owner,
+                        length: group.samples.len(),
+                        fields,
+                    });
                 }
             };
             if group.patches[0] == group.patches[1] {
@@ -148,25 +199,49 @@ fn runs(collocation: &Collocation, patches: usize) -> Vec<Vec<Run>> {
         }
     }
     for ((patch, constraint), fields) in parts {
-        runs[patch].push(Run { owner: Owner::Constraint(constraint), length: 1, fields });
+        runs[patch].push(Run {
+            owner: Owner::Constraint(constraint),
+            length: 1,
+            fields,
+        });
     }
     runs
 }
 
 /// Puts first the fields that reach the fewest rows, and their rows, so that the QR skips the rest.
-fn staircase(mut runs: Vec<Run>, widths: &[usize], mut place: impl FnMut(Owner, usize)) -> BlockLayout {
-    let mut block = BlockLayout { starts: vec![None; widths.len()], ..BlockLayout::default() };
-    let mut fields: Vec<usize> = (0..widths.len()).filter(|&field| widths[field] > 0).collect();
+fn staircase(
+    mut runs: Vec<Run>,
+    widths: &[usize],
+    mut place: impl FnMut(Owner, usize),
+) -> BlockLayout {
+    let mut block = BlockLayout {
+        starts: vec![None; widths.len()],
+        ..BlockLayout::default()
+    };
+    let mut fields: Vec<usize> = (0..widths.len())
+        .filter(|&field| widths[field] > 0)
+        .collect();
     loop {
-        let reach = |field: usize| runs.iter().filter(|run| run.fields.contains(&field)).map(|run| run.length).sum::<usize>();
-        let next = (0..fields.len()).min_by_key(|&k| reach(fields[k])).map(|k| fields.remove(k));
-        for run in runs.extract_if(.., |run| next.is_none_or(|field| run.fields.contains(&field))) {
+        let reach = |field: usize| {
+            runs.iter()
+                .filter(|run| run.fields.contains(&field))
+                .map(|run| run.length)
+                .sum::<usize>()
+        };
+        let next = (0..fields.len())
+            .min_by_key(|&k| reach(fields[k]))
+            .map(|k| fields.remove(k));
+        for run in runs.extract_if(.., |run| {
+            next.is_none_or(|field| run.fields.contains(&field))
+        }) {
             place(run.owner, block.rows);
             block.rows += run.length;
         }
         let Some(field) = next else { return block };
         block.starts[field] = Some(block.heights.len());
-        block.heights.extend(std::iter::repeat_n(block.rows, widths[field]));
+        block
+            .heights
+            .extend(std::iter::repeat_n(block.rows, widths[field]));
     }
 }
 

@@ -6,12 +6,12 @@ use rand::{RngExt, SeedableRng};
 use super::budget::Budget;
 use super::compile::Compiler;
 use super::failure::Failure;
+use super::knob;
 use super::newton::{self, Effort, Fit};
 use super::norms::Survey;
 use super::residuals::Residuals;
 use super::space::Space;
 use super::system::Discretisation;
-use super::knob;
 use crate::model::Place;
 use crate::solution::Solution;
 
@@ -40,18 +40,37 @@ pub struct Level {
 
 impl Level {
     /// `before` gives the starting iterate and the fields' scales.
-    pub fn solve(compiler: &Compiler, space: Space, before: Option<&Level>, effort: Effort, budget: &Budget) -> Result<Self, Failure> {
+    pub fn solve(
+        compiler: &Compiler,
+        space: Space,
+        before: Option<&Level>,
+        effort: Effort,
+        budget: &Budget,
+    ) -> Result<Self, Failure> {
         let unknowns = space.unknowns(compiler);
         // Each block's triangle alone takes this much, which rules out absurd sizes before any points are made.
-        budget.admit(unknowns, 8.0 * (unknowns as f64).powi(2) / space.degrees.len() as f64)?;
+        budget.admit(
+            unknowns,
+            8.0 * (unknowns as f64).powi(2) / space.degrees.len() as f64,
+        )?;
         let t0 = budget.seconds();
         let discretisation = Discretisation::new(compiler, &space);
         budget.admit(unknowns, discretisation.layout.cost().1)?;
-        budget.report(|progress| (progress.unknowns, progress.patches) = (unknowns, space.degrees.len()));
+        budget.report(|progress| {
+            (progress.unknowns, progress.patches) = (unknowns, space.degrees.len())
+        });
         let t1 = budget.seconds();
 
-        let start = before.filter(|_| effort.steps.is_none()).map(|level| &level.solution);
-        let fit = newton::fit(&discretisation, start, before.map(|level| &level.scales[..]), effort, budget)?;
+        let start = before
+            .filter(|_| effort.steps.is_none())
+            .map(|level| &level.solution);
+        let fit = newton::fit(
+            &discretisation,
+            start,
+            before.map(|level| &level.scales[..]),
+            effort,
+            budget,
+        )?;
         let t2 = budget.seconds();
         let survey = Survey::new(&fit.solution, &compiler.left_out);
         let sizes = survey.sizes();
@@ -67,13 +86,20 @@ impl Level {
         let patchwork = &space.patchwork;
         let indicator = |(patch, residual): (&std::sync::Arc<crate::patches::Patch>, &f64)| {
             let dimension = patchwork.bounds.axes().len() as f64;
-            residual * (patch.bounds.measure() / patchwork.bounds.measure()).powf(knob("IMPACT", 0.6) / dimension)
+            residual
+                * (patch.bounds.measure() / patchwork.bounds.measure())
+                    .powf(knob("IMPACT", 0.6) / dimension)
         };
         let mut level = Self {
             unknowns,
             rows: discretisation.layout.rows(),
             converged: fit.converged,
-            indicators: patchwork.patches.iter().zip(&residuals.by_patch).map(indicator).collect(),
+            indicators: patchwork
+                .patches
+                .iter()
+                .zip(&residuals.by_patch)
+                .map(indicator)
+                .collect(),
             scales: Vec::new(),
             remaining: fit.remaining,
             fitted_scales: fit.scales,
@@ -86,10 +112,52 @@ impl Level {
         };
         level.scales = level.next_scales(compiler);
         if knob("TRACE", 0.0) > 0.0 {
-            let show = |v: &[f64]| v.iter().map(|v| format!("{v:.1e}")).collect::<Vec<_>>().join(" ");
-            let rel: Vec<f64> = level.noise.iter().zip(&level.sizes).map(|(a, b)| a / b).collect();
-            let errors: Vec<f64> = if knob("EXACT", 0.0) > 0.0 { (0..rel.len()).filter_map(|f| Some(super::verify::errors(&level.solution, f, None)?.l2_relative)).collect() } else { vec![] };
-            eprintln!("P={} d={}..{} n={} rows={} w={} rho={:.1e} eta={:.1e} conv={} noise[{}] true[{}] bal={:.1e} it={} t={:.3} (+{:.3} {:.3} {:.3})", space.degrees.len(), space.degrees.iter().min().unwrap(), space.degrees.iter().max().unwrap(), unknowns, level.rows, show(&space.frequencies), norm(&level.residuals.by_patch), level.indicator(), level.converged, show(&rel), show(&errors), level.residuals.by_condition.iter().map(|b| b.relative(&level.scales)).fold(0.0, f64::max), budget.iterations(), budget.seconds(), t1 - t0, t2 - t1, budget.seconds() - t2);
+            let show = |v: &[f64]| {
+                v.iter()
+                    .map(|v| format!("{v:.1e}"))
+                    .collect::<Vec<_>>()
+                    .join(" ")
+            };
+            let rel: Vec<f64> = level
+                .noise
+                .iter()
+                .zip(&level.sizes)
+                .map(|(a, b)| a / b)
+                .collect();
+            let errors: Vec<f64> = if knob("EXACT", 0.0) > 0.0 {
+                (0..rel.len())
+                    .filter_map(|f| {
+                        Some(super::verify::errors(&level.solution, f, None)?.l2_relative)
+                    })
+                    .collect()
+            } else {
+                vec![]
+            };
+            eprintln!(
+                "P={} d={}..{} n={} rows={} w={} rho={:.1e} eta={:.1e} conv={} noise[{}] true[{}] bal={:.1e} it={} t={:.3} (+{:.3} {:.3} {:.3})",
+                space.degrees.len(),
+                space.degrees.iter().min().unwrap(),
+                space.degrees.iter().max().unwrap(),
+                unknowns,
+                level.rows,
+                show(&space.frequencies),
+                norm(&level.residuals.by_patch),
+                level.indicator(),
+                level.converged,
+                show(&rel),
+                show(&errors),
+                level
+                    .residuals
+                    .by_condition
+                    .iter()
+                    .map(|b| b.relative(&level.scales))
+                    .fold(0.0, f64::max),
+                budget.iterations(),
+                budget.seconds(),
+                t1 - t0,
+                t2 - t1,
+                budget.seconds() - t2
+            );
         }
         Ok(level)
     }
@@ -100,18 +168,35 @@ impl Level {
 
     /// The sizes at which a field would matter in each of the equations that hold it.
     pub fn equation_scales(&self, compiler: &Compiler, field: usize) -> Vec<f64> {
-        let pairs = compiler.problem.conditions.iter().zip(&self.residuals.by_condition);
-        let equations = pairs.filter(|(condition, _)| matches!(condition.place, Place::Interior(_)));
-        equations.filter_map(|(_, balance)| balance.scale_of(field, &self.sizes)).collect()
+        let pairs = compiler
+            .problem
+            .conditions
+            .iter()
+            .zip(&self.residuals.by_condition);
+        let equations =
+            pairs.filter(|(condition, _)| matches!(condition.place, Place::Interior(_)));
+        equations
+            .filter_map(|(_, balance)| balance.scale_of(field, &self.sizes))
+            .collect()
     }
 
     /// A constant offset is easy to fit, so what counts is mostly a field's variation.
     fn next_scales(&self, compiler: &Compiler) -> Vec<f64> {
         let spreads = self.survey.spreads();
         let scale = |field: usize| {
-            let given = self.equation_scales(compiler, field).into_iter().reduce(f64::min).unwrap_or(0.0);
-            let scale = spreads[field].max(1e-2 * self.sizes[field]).max(1e-5 * given);
-            if scale.is_normal() { scale } else { self.fitted_scales[field] }
+            let given = self
+                .equation_scales(compiler, field)
+                .into_iter()
+                .reduce(f64::min)
+                .unwrap_or(0.0);
+            let scale = spreads[field]
+                .max(1e-2 * self.sizes[field])
+                .max(1e-5 * given);
+            if scale.is_normal() {
+                scale
+            } else {
+                self.fitted_scales[field]
+            }
         };
         (0..spreads.len()).map(scale).collect()
     }
@@ -125,7 +210,12 @@ pub fn norm(values: &[f64]) -> f64 {
 ///
 /// It is large when the equations barely pin some mode, however small the residual.
 fn noise_response(discretisation: &Discretisation, fit: &Fit, residuals: &Residuals) -> Solution {
-    let Discretisation { compiler, space, layout, .. } = discretisation;
+    let Discretisation {
+        compiler,
+        space,
+        layout,
+        ..
+    } = discretisation;
     if compiler.problem.settings.scheme == crate::model::Scheme::Published {
         // Its rows are not in the residuals' units.
         return discretisation.zero.clone();
@@ -134,7 +224,11 @@ fn noise_response(discretisation: &Discretisation, fit: &Fit, residuals: &Residu
     let mut right_side = Vec::new();
     for (block, residual) in layout.blocks.iter().zip(&residuals.by_patch) {
         let size = residual.max(ROUNDING) / (block.rows as f64).sqrt();
-        right_side.push((0..block.rows).map(|_| if rng.random() { size } else { -size }).collect());
+        right_side.push(
+            (0..block.rows)
+                .map(|_| if rng.random() { size } else { -size })
+                .collect(),
+        );
     }
     discretisation.solve(&fit.system, &right_side)
 }

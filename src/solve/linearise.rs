@@ -23,23 +23,41 @@ impl Collocation {
 
     fn run(&self, state: &State, with_slopes: bool) -> Linearisation {
         let pairs = self.groups.par_iter().zip(state);
-        let each = pairs.map(|(group, inputs)| run(&group.compiled.tape, inputs, group.samples.len(), with_slopes));
+        let each = pairs.map(|(group, inputs)| {
+            run(
+                &group.compiled.tape,
+                inputs,
+                group.samples.len(),
+                with_slopes,
+            )
+        });
         let groups: Vec<_> = each.collect();
-        Linearisation { constraints: self.constraint_values(&groups, with_slopes), groups }
+        Linearisation {
+            constraints: self.constraint_values(&groups, with_slopes),
+            groups,
+        }
     }
 
     pub fn constraint_values(&self, groups: &[Linearised], with_slopes: bool) -> Vec<Linearised> {
         let pairs = self.constraints.iter().zip(self.constraint_inputs(groups));
-        pairs.map(|(constraint, inputs)| run(&constraint.compiled.tape, &inputs, 1, with_slopes)).collect()
+        pairs
+            .map(|(constraint, inputs)| run(&constraint.compiled.tape, &inputs, 1, with_slopes))
+            .collect()
     }
 
     pub fn constraint_inputs(&self, groups: &[Linearised]) -> Vec<Vec<Vec<f64>>> {
         let columns = |given: &Vec<f64>| given.iter().map(|&value| vec![value]).collect::<Vec<_>>();
-        let mut inputs: Vec<_> = self.constraints.iter().map(|constraint| columns(&constraint.given)).collect();
+        let mut inputs: Vec<_> = self
+            .constraints
+            .iter()
+            .map(|constraint| columns(&constraint.given))
+            .collect();
         for (group, result) in self.groups.iter().zip(groups) {
             if let Role::Part { constraint, input } = group.role {
                 let terms = group.samples.iter().zip(&result.values[0]);
-                inputs[constraint][input][0] += terms.map(|(sample, value)| sample.weight * value).sum::<f64>();
+                inputs[constraint][input][0] += terms
+                    .map(|(sample, value)| sample.weight * value)
+                    .sum::<f64>();
             }
         }
         inputs
@@ -50,13 +68,19 @@ impl Linearisation {
     /// How a constraint's residual changes with one of its inputs.
     pub fn constraint_slope(&self, constraint: usize, input: usize) -> f64 {
         let slopes = &self.constraints[constraint].slopes;
-        slopes.iter().find(|slope| slope.input == input).map_or(0.0, |slope| slope.values[0])
+        slopes
+            .iter()
+            .find(|slope| slope.input == input)
+            .map_or(0.0, |slope| slope.values[0])
     }
 }
 
 fn run(tape: &Tape, inputs: &[Vec<f64>], count: usize, with_slopes: bool) -> Linearised {
     match with_slopes {
         true => tape.linearise(inputs, count),
-        false => Linearised { values: tape.evaluate(inputs, count), slopes: Vec::new() },
+        false => Linearised {
+            values: tape.evaluate(inputs, count),
+            slopes: Vec::new(),
+        },
     }
 }

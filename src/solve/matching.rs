@@ -23,23 +23,42 @@ pub enum Quantity {
 pub type Across = Option<usize>;
 
 /// Each derivative below the field's order in the equations, but for the last if a flux replaces it.
-pub fn matches(problem: &Problem, field: usize, character: &Character, across: Across, flux_given: bool) -> Vec<Match> {
+pub fn matches(
+    problem: &Problem,
+    field: usize,
+    character: &Character,
+    across: Across,
+    flux_given: bool,
+) -> Vec<Match> {
     let mut quantities: Vec<Quantity> = match across {
         Some(TIME) => (0..character.orders[TIME]).map(Quantity::InTime).collect(),
         _ => {
             let order = across.map_or(character.space_order, |axis| character.orders[axis]);
-            (0..order.saturating_sub(u8::from(flux_given))).map(Quantity::Normal).collect()
+            (0..order.saturating_sub(u8::from(flux_given)))
+                .map(Quantity::Normal)
+                .collect()
         }
     };
-    let structured = matches!(problem.fields[field].structure, Structure::DivFree | Structure::CurlFree);
+    let structured = matches!(
+        problem.fields[field].structure,
+        Structure::DivFree | Structure::CurlFree
+    );
     if quantities.is_empty() && structured && across != Some(TIME) {
         quantities.push(Quantity::Trace);
     }
-    quantities.into_iter().map(|quantity| Match { field, quantity }).collect()
+    quantities
+        .into_iter()
+        .map(|quantity| Match { field, quantity })
+        .collect()
 }
 
 impl Match {
-    pub fn residuals(self, graph: &mut Graph, problem: &Problem, side: Option<(usize, bool)>) -> Vec<Expr> {
+    pub fn residuals(
+        self,
+        graph: &mut Graph,
+        problem: &Problem,
+        side: Option<(usize, bool)>,
+    ) -> Vec<Expr> {
         let field = &problem.fields[self.field];
         let dimension = problem.dimension();
         let normal = |graph: &mut Graph, axis: usize| match axis < dimension {
@@ -47,20 +66,33 @@ impl Match {
             false => graph.constant(0.0),
         };
         let along_normal = |graph: &mut Graph, parts: &[Expr]| {
-            parts.iter().enumerate().fold(graph.constant(0.0), |sum, (axis, &part)| {
-                let normal = normal(graph, axis);
-                let product = graph.mul(normal, part);
-                graph.add(sum, product)
-            })
+            parts
+                .iter()
+                .enumerate()
+                .fold(graph.constant(0.0), |sum, (axis, &part)| {
+                    let normal = normal(graph, axis);
+                    let product = graph.mul(normal, part);
+                    graph.add(sum, product)
+                })
         };
         let jump = |component: usize| {
-            let jet = |side| Input::Jet(Jet { side, field: self.field, component, orders: [0; 4] });
+            let jet = |side| {
+                Input::Jet(Jet {
+                    side,
+                    field: self.field,
+                    component,
+                    orders: [0; 4],
+                })
+            };
             let (other, own) = (graph.input(jet(Side::Other)), graph.input(jet(Side::Own)));
             graph.sub(other, own)
         };
         let mut jumps: Vec<Expr> = (0..field.components).map(jump).collect();
         match self.quantity {
-            Quantity::InTime(order) => jumps.iter().map(|&jump| graph.differentiate(jump, [0, 0, 0, order])).collect(),
+            Quantity::InTime(order) => jumps
+                .iter()
+                .map(|&jump| graph.differentiate(jump, [0, 0, 0, order]))
+                .collect(),
             Quantity::Normal(order) => {
                 // On a flat face, div v = 0 gives ∂ₙvₙ from the values that are already matched.
                 if let (Some((axis, _)), Structure::DivFree, 1..) = (side, field.structure, order) {
@@ -68,7 +100,9 @@ impl Match {
                 }
                 for jump in &mut jumps {
                     for _ in 0..order {
-                        let slopes: Vec<Expr> = (0..dimension).map(|axis| graph.derivative(*jump, axis)).collect();
+                        let slopes: Vec<Expr> = (0..dimension)
+                            .map(|axis| graph.derivative(*jump, axis))
+                            .collect();
                         *jump = along_normal(graph, &slopes);
                     }
                 }

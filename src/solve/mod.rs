@@ -62,13 +62,18 @@ pub fn starting_sizes(problem: &Problem) -> Sizes {
         patches: space.degrees.len(),
         unknowns: space.unknowns(&compiler),
         rows: Discretisation::new(&compiler, &space).layout.rows(),
-        features: fields.map(|(k, field)| (field.name.clone(), space.features(&compiler, k))).collect(),
+        features: fields
+            .map(|(k, field)| (field.name.clone(), space.features(&compiler, k)))
+            .collect(),
     }
 }
 
 pub(crate) fn knob(name: &str, default: f64) -> f64 {
-    static KNOBS: std::sync::LazyLock<std::collections::HashMap<String, f64>> = std::sync::LazyLock::new(|| {
-        std::env::vars().filter_map(|(k, v)| Some((k.strip_prefix("K_")?.to_string(), v.parse().ok()?))).collect()
-    });
+    static KNOBS: std::sync::LazyLock<std::collections::HashMap<String, f64>> =
+        std::sync::LazyLock::new(|| {
+            std::env::vars()
+                .filter_map(|(k, v)| Some((k.strip_prefix("K_")?.to_string(), v.parse().ok()?)))
+                .collect()
+        });
     KNOBS.get(name).copied().unwrap_or(default)
 }

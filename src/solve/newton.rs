@@ -48,14 +48,22 @@ pub fn fit(
     effort: Effort,
     budget: &Budget,
 ) -> Result<Fit, Failure> {
-    let Discretisation { compiler, collocation, zero, .. } = discretisation;
+    let Discretisation {
+        compiler,
+        collocation,
+        zero,
+        ..
+    } = discretisation;
     let work = discretisation.layout.cost().0;
     let linearise = |state: &State| {
         budget.spend(work)?;
         let at = collocation.linearise(state);
         check_finite(compiler, collocation, state, &at).map(|()| at)
     };
-    let iterate = |state: State| Iterate { residuals: collocation.residuals(&state), state };
+    let iterate = |state: State| Iterate {
+        residuals: collocation.residuals(&state),
+        state,
+    };
 
     // A linear problem's solution does not depend on the start, and zero costs nothing to evaluate.
     let state = collocation.state(zero, start.filter(|_| !compiler.is_linear));
@@ -68,14 +76,24 @@ pub fn fit(
     if compiler.is_linear {
         budget.report(|progress| progress.iteration = 1);
         let solution = discretisation.step(&system, &state, &system.at);
-        return Ok(Fit { solution, system, remaining: vec![0.0; scales.len()], scales, converged: true });
+        return Ok(Fit {
+            solution,
+            system,
+            remaining: vec![0.0; scales.len()],
+            scales,
+            converged: true,
+        });
     }
 
     let settings = &compiler.problem.settings;
     let is_picard = settings.method == Method::Picard;
     let is_damped = effort.steps.is_none() && !is_picard;
     let may_reuse = effort.steps.is_none() && stencil(settings).is_none();
-    let mut allowance = if is_picard { MAX_PICARD_STEPS } else { effort.factorisations };
+    let mut allowance = if is_picard {
+        MAX_PICARD_STEPS
+    } else {
+        effort.factorisations
+    };
     let floor = 1e-3 * compiler.problem.tolerance();
     let mut current = iterate(state);
     let (mut fresh, mut last_size, mut idle) = (true, f64::INFINITY, 0);
@@ -86,14 +104,25 @@ pub fn fit(
         let (before, after) = (merit(&current), merit(&next));
         let (changes, size) = step_size(discretisation, &system, &current.state, &next.state);
         let residual = after / (zero.degrees.len() as f64).sqrt();
-        budget.report(|progress| (progress.iteration, progress.residual) = (progress.iteration + 1, residual));
+        budget.report(|progress| {
+            (progress.iteration, progress.residual) = (progress.iteration + 1, residual)
+        });
         if effort.steps == Some(count) {
             // One more step, which is thrown away, shows how far the iteration still had to go.
-            let further = collocation.state(zero, Some(&discretisation.step(&system, &next.state, &next.residuals)));
+            let further = collocation.state(
+                zero,
+                Some(&discretisation.step(&system, &next.state, &next.residuals)),
+            );
             let (changes, further) = step_size(discretisation, &system, &next.state, &further);
             let factor = 1.0 / (1.0 - (further / size).min(0.9));
             let remaining = changes.iter().map(|change| factor * change).collect();
-            return Ok(Fit { solution, system, scales, converged: after.is_finite(), remaining });
+            return Ok(Fit {
+                solution,
+                system,
+                scales,
+                converged: after.is_finite(),
+                remaining,
+            });
         }
 
         // No step can do better than the linear problem's own residual.
@@ -103,23 +132,47 @@ pub fn fit(
         let descends = after < before || after <= 1.2 * least + 1e-13;
         if is_damped && !descends {
             (damping, rate) = (0.0, 1.0);
-            if fresh && let Some((fraction, damped)) = damp(&current, &next, before, &iterate, &merit) {
+            if fresh
+                && let Some((fraction, damped)) = damp(&current, &next, before, &iterate, &merit)
+            {
                 (damping, next) = (fraction, damped);
             }
         }
         if knob("TRACE", 0.0) > 1.0 {
-            eprintln!("      step fresh={fresh} merit {before:.2e} -> {after:.2e} (least {least:.2e}) size {size:.2e} damping {damping}");
+            eprintln!(
+                "      step fresh={fresh} merit {before:.2e} -> {after:.2e} (least {least:.2e}) size {size:.2e} damping {damping}"
+            );
         }
-        let factor = if count == 1 || rate >= 1.0 { 1.0 } else { (2.0 * rate / (1.0 - rate)).min(10.0) };
+        let factor = if count == 1 || rate >= 1.0 {
+            1.0
+        } else {
+            (2.0 * rate / (1.0 - rate)).min(10.0)
+        };
         let is_flat = damping == 1.0 && after <= 1.2 * least + 1e-13;
-        idle = if is_flat && rate > 0.7 && (fresh || size < 1e-9) { idle + 1 } else if fresh { 0 } else { idle };
-        let is_done = damping == 1.0 && factor * size <= floor.max(0.03 * residual.min(effort.accuracy));
+        idle = if is_flat && rate > 0.7 && (fresh || size < 1e-9) {
+            idle + 1
+        } else if fresh {
+            0
+        } else {
+            idle
+        };
+        let is_done =
+            damping == 1.0 && factor * size <= floor.max(0.03 * residual.min(effort.accuracy));
         let converged = is_done || idle >= if is_picard { 6 } else { 2 };
-        let renew = !may_reuse || rate > SLOW && size >= 1e-9 || damping < 1.0 || count == 1 && size > 0.5;
-        let failed = (fresh && damping == 0.0) || !size.is_finite() && !is_damped || (renew && allowance <= 1);
+        let renew =
+            !may_reuse || rate > SLOW && size >= 1e-9 || damping < 1.0 || count == 1 && size > 0.5;
+        let failed = (fresh && damping == 0.0)
+            || !size.is_finite() && !is_damped
+            || (renew && allowance <= 1);
         if (converged || failed) && effort.steps.is_none() {
             let remaining = changes.iter().map(|change| factor * change).collect();
-            return Ok(Fit { solution, system, scales, converged, remaining });
+            return Ok(Fit {
+                solution,
+                system,
+                scales,
+                converged,
+                remaining,
+            });
         }
 
         if damping > 0.0 {
@@ -145,10 +198,15 @@ fn damp(
     iterate: &dyn Fn(State) -> Iterate,
     merit: &dyn Fn(&Iterate) -> f64,
 ) -> Option<(f64, Iterate)> {
-    let mut fractions = std::iter::successors(Some(0.5), |f| Some(f / 2.0)).take_while(|&f| f >= LEAST_DAMPING);
+    let mut fractions =
+        std::iter::successors(Some(0.5), |f| Some(f / 2.0)).take_while(|&f| f >= LEAST_DAMPING);
     fractions.find_map(|fraction| {
         let mut state = from.state.clone();
-        let pairs = state.iter_mut().flatten().flatten().zip(to.state.iter().flatten().flatten());
+        let pairs = state
+            .iter_mut()
+            .flatten()
+            .flatten()
+            .zip(to.state.iter().flatten().flatten());
         pairs.for_each(|(from, to)| *from += fraction * (to - *from));
         let trial = iterate(state);
         (merit(&trial) < before * (1.0 - 1e-3 * fraction)).then_some((fraction, trial))
@@ -156,41 +214,82 @@ fn damp(
 }
 
 /// The norm of the pointwise residuals as the system's slopes predict them after a step.
-fn linear_merit(discretisation: &Discretisation, system: &System, from: &Iterate, to: &State) -> f64 {
+fn linear_merit(
+    discretisation: &Discretisation,
+    system: &System,
+    from: &Iterate,
+    to: &State,
+) -> f64 {
     let collocation = &discretisation.collocation;
-    let mut predicted = Linearisation { groups: Vec::new(), constraints: Vec::new() };
+    let mut predicted = Linearisation {
+        groups: Vec::new(),
+        constraints: Vec::new(),
+    };
     for (index, at) in system.at.groups.iter().enumerate() {
         let mut values = from.residuals.groups[index].values.clone();
         for slope in &at.slopes {
-            let changes = to[index][slope.input].iter().zip(&from.state[index][slope.input]);
-            let terms = slope.values.iter().zip(changes).map(|(slope, (to, from))| slope * (to - from));
-            values[slope.output].iter_mut().zip(terms).for_each(|(value, term)| *value += term);
+            let changes = to[index][slope.input]
+                .iter()
+                .zip(&from.state[index][slope.input]);
+            let terms = slope
+                .values
+                .iter()
+                .zip(changes)
+                .map(|(slope, (to, from))| slope * (to - from));
+            values[slope.output]
+                .iter_mut()
+                .zip(terms)
+                .for_each(|(value, term)| *value += term);
         }
-        predicted.groups.push(crate::symbolic::Linearised { values, slopes: Vec::new() });
+        predicted.groups.push(crate::symbolic::Linearised {
+            values,
+            slopes: Vec::new(),
+        });
     }
     predicted.constraints = collocation.constraint_values(&predicted.groups, false);
     system.weights.merit(collocation, &predicted)
 }
 
 /// Per field, the root-mean-square change of its jets in the field's units; and the largest relative one.
-fn step_size(discretisation: &Discretisation, system: &System, from: &State, to: &State) -> (Vec<f64>, f64) {
+fn step_size(
+    discretisation: &Discretisation,
+    system: &System,
+    from: &State,
+    to: &State,
+) -> (Vec<f64>, f64) {
     let patchwork = &discretisation.space.patchwork;
     // Sums over all jets of the squared change, the squared size, and the measure.
     let mut sums = vec![[0.0; 3]; system.weights.scales[0].len()];
     for (index, group) in discretisation.collocation.groups.iter().enumerate() {
         for input in (0..to[index].len()).filter(|_| group.role == Role::Interior) {
-            let Some(jet) = group.jet(input) else { continue };
+            let Some(jet) = group.jet(input) else {
+                continue;
+            };
             let unit = jet_size(jet, &patchwork.patches[group.patches[0]].bounds, WAVE);
             let least = 1e-4 * system.weights.scales[group.patches[0]][jet.field];
             let [change, size, measure] = &mut sums[jet.field];
-            for ((from, to), sample) in from[index][input].iter().zip(&to[index][input]).zip(&group.samples) {
+            for ((from, to), sample) in from[index][input]
+                .iter()
+                .zip(&to[index][input])
+                .zip(&group.samples)
+            {
                 *change += sample.weight * ((to - from) / unit).powi(2);
                 *size += sample.weight * ((to / unit).powi(2) + least * least);
                 *measure += sample.weight;
             }
         }
     }
-    sums.iter_mut().filter(|sums| sums[2] == 0.0).for_each(|sums| *sums = [0.0, 1.0, 1.0]);
-    let relative = sums.iter().map(|[change, size, _]| change / size).max_by(|a, b| a.abs().total_cmp(&b.abs()));
-    (sums.iter().map(|[change, _, measure]| 2.0 * (change / measure).sqrt()).collect(), relative.unwrap_or(0.0).sqrt())
+    sums.iter_mut()
+        .filter(|sums| sums[2] == 0.0)
+        .for_each(|sums| *sums = [0.0, 1.0, 1.0]);
+    let relative = sums
+        .iter()
+        .map(|[change, size, _]| change / size)
+        .max_by(|a, b| a.abs().total_cmp(&b.abs()));
+    (
+        sums.iter()
+            .map(|[change, _, measure]| 2.0 * (change / measure).sqrt())
+            .collect(),
+        relative.unwrap_or(0.0).sqrt(),
+    )
 }

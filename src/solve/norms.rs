@@ -23,24 +23,47 @@ impl Survey {
         let on_patch = |(patch, degree): (&std::sync::Arc<crate::patches::Patch>, &usize)| {
             let mut samples = patch.interior.samples(Layout::Lattice(degree + 3));
             retain_judged(&mut samples, left_out);
-            samples.iter().map(|sample| (sample.point, sample.weight)).unzip()
+            samples
+                .iter()
+                .map(|sample| (sample.point, sample.weight))
+                .unzip()
         };
-        let (points, weights) = solution.patchwork.patches.par_iter().zip(&solution.degrees).map(on_patch).unzip();
-        let mut survey = Self { points, weights, values: Vec::new() };
+        let (points, weights) = solution
+            .patchwork
+            .patches
+            .par_iter()
+            .zip(&solution.degrees)
+            .map(on_patch)
+            .unzip();
+        let mut survey = Self {
+            points,
+            weights,
+            values: Vec::new(),
+        };
         survey.values = survey.values_of(solution, solution);
         survey
     }
 
     /// Per field.
     pub fn sizes(&self) -> Vec<f64> {
-        self.mean(|patch, field, component, k| self.values[patch][field][component][k].powi(2), None).into_iter().map(f64::sqrt).collect()
+        self.mean(
+            |patch, field, component, k| self.values[patch][field][component][k].powi(2),
+            None,
+        )
+        .into_iter()
+        .map(f64::sqrt)
+        .collect()
     }
 
     /// Per field, its size about its own mean.
     pub fn spreads(&self) -> Vec<f64> {
-        let value = |patch: usize, field: usize, component: usize, k: usize| self.values[patch][field][component][k];
+        let value = |patch: usize, field: usize, component: usize, k: usize| {
+            self.values[patch][field][component][k]
+        };
         let means = [0, 1, 2].map(|component| self.mean(value, Some(component)));
-        let square = |patch, field: usize, component: usize, k| (value(patch, field, component, k) - means[component][field]).powi(2);
+        let square = |patch, field: usize, component: usize, k| {
+            (value(patch, field, component, k) - means[component][field]).powi(2)
+        };
         self.mean(square, None).into_iter().map(f64::sqrt).collect()
     }
 
@@ -48,7 +71,8 @@ impl Survey {
     pub fn distances(&self, surveyed: &Solution, own: f64, other: &Solution) -> Vec<f64> {
         let others = self.values_of(surveyed, other);
         let square = |patch: usize, field: usize, component: usize, k: usize| {
-            (own * self.values[patch][field][component][k] - others[patch][field][component][k]).powi(2)
+            (own * self.values[patch][field][component][k] - others[patch][field][component][k])
+                .powi(2)
         };
         self.mean(square, None).into_iter().map(f64::sqrt).collect()
     }
@@ -56,7 +80,9 @@ impl Survey {
     fn values_of(&self, surveyed: &Solution, solution: &Solution) -> Vec<Vec<Vec<Vec<f64>>>> {
         let parents = solution.patchwork.parents_of(&surveyed.patchwork);
         let on_patch = |(points, parent): (&Vec<Point>, usize)| {
-            let field = |field: usize| match solution.exists(field, solution.patchwork.patches[parent].zone) {
+            let field = |field: usize| match solution
+                .exists(field, solution.patchwork.patches[parent].zone)
+            {
                 true => solution.jets(parent, &solution.value_jets(field), points),
                 false => Vec::new(),
             };
@@ -66,14 +92,28 @@ impl Survey {
     }
 
     /// Per field, the mean over its region of a quantity's sum over components, or of one component's.
-    fn mean(&self, quantity: impl Fn(usize, usize, usize, usize) -> f64, only: Option<usize>) -> Vec<f64> {
+    fn mean(
+        &self,
+        quantity: impl Fn(usize, usize, usize, usize) -> f64,
+        only: Option<usize>,
+    ) -> Vec<f64> {
         let field = |field: usize| {
             let (mut sum, mut measure) = (0.0, f64::MIN_POSITIVE);
             for (patch, weights) in self.weights.iter().enumerate() {
                 let components = self.values[patch][field].len();
-                measure += if components > 0 { weights.iter().sum() } else { 0.0 };
-                for component in (0..components).filter(|&component| only.is_none_or(|only| only == component)) {
-                    sum += weights.iter().enumerate().map(|(k, w)| w * quantity(patch, field, component, k)).sum::<f64>();
+                measure += if components > 0 {
+                    weights.iter().sum()
+                } else {
+                    0.0
+                };
+                for component in
+                    (0..components).filter(|&component| only.is_none_or(|only| only == component))
+                {
+                    sum += weights
+                        .iter()
+                        .enumerate()
+                        .map(|(k, w)| w * quantity(patch, field, component, k))
+                        .sum::<f64>();
                 }
             }
             sum / measure

@@ -11,20 +11,33 @@ pub struct Watch<'a> {
     pub stop: &'a AtomicBool,
 }
 
+/// Where a running solve has got to.
 #[derive(Clone, Debug, Default)]
+#[non_exhaustive]
 pub struct Progress {
+    /// Coefficients in the present discretisation.
     pub unknowns: usize,
+    /// Patches in the present discretisation.
     pub patches: usize,
+    /// Nonlinear steps so far.
     pub iteration: usize,
+    /// The weighted residual after the last nonlinear step.
     pub residual: f64,
+    /// The largest relative error, as last estimated.
     pub error_estimate: Option<f64>,
 }
 
+/// The verdict on a result.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Status {
+    /// Every field and report is estimated to be within the tolerance.
     Solved,
+    /// The tolerance was not met within the budget. The best result is still given.
     Inaccurate,
+    /// The nonlinear iteration failed, or a value was not finite.
     Diverged,
+    /// The model has no solution, or more than one.
     IllPosed,
 }
 
@@ -45,31 +58,47 @@ pub struct Solved {
     pub solution: Option<Solution>,
 }
 
+/// How good one field is.
 #[derive(Clone, Debug)]
+#[non_exhaustive]
 pub struct FieldSummary {
+    /// As the model declares it.
     pub name: String,
-    /// In relative L².
+    /// In relative L². NaN if the run ended before there was one.
     pub error_estimate: f64,
+    /// The L² norm of a div-free field's divergence.
     pub divergence: Option<f64>,
+    /// The L² norm of a curl-free field's curl.
     pub curl: Option<f64>,
     /// The L² norm of a div-free field's jump in normal flux between patches.
     pub normal_jump: Option<f64>,
+    /// Against the model's `exact`; over space-time if the model is unsteady.
     pub error: Option<ErrorNorms>,
+    /// Against the model's `exact`, at the last time.
     pub final_error: Option<ErrorNorms>,
 }
 
+/// The difference between a field and its `exact`.
 #[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
 pub struct ErrorNorms {
+    /// Its L² norm.
     pub l2: f64,
+    /// Its L² norm over that of the exact field.
     pub l2_relative: f64,
+    /// Its full H¹ norm, with derivatives in space.
     pub h1: f64,
 }
 
+/// The value of a `report` or an `unknown`.
 #[derive(Clone, Debug)]
+#[non_exhaustive]
 pub struct ReportValue {
+    /// As the model declares it.
     pub name: String,
+    /// At the last time, if it varies in time.
     pub value: f64,
-    /// Absolute.
+    /// Absolute. NaN if the run ended before there was one.
     pub error_estimate: f64,
 }
 

@@ -32,7 +32,9 @@ pub struct Roughness {
 
 /// `excess` is the estimated error over the tolerance.
 pub fn refine(compiler: &Compiler, level: &Level, excess: f64) -> Space {
-    let Space { patchwork, degrees, .. } = &level.space;
+    let Space {
+        patchwork, degrees, ..
+    } = &level.space;
     let axes = patchwork.bounds.axes().len();
     let base = base_degree(axes, compiler.problem.tolerance());
     let largest = level.indicators.iter().copied().fold(0.0, f64::max);
@@ -43,7 +45,9 @@ pub fn refine(compiler: &Compiler, level: &Level, excess: f64) -> Space {
         }
         let bending = norm(&roughness(compiler, level, patch, 2).sizes);
         let decay = (level.residuals.by_patch[patch] / bending).powf(1.0 / degrees[patch] as f64);
-        if degrees[patch] < base || decay < knob("SMOOTH", 0.5) && degrees[patch] < base + HEADROOM[axes - 1] {
+        if degrees[patch] < base
+            || decay < knob("SMOOTH", 0.5) && degrees[patch] < base + HEADROOM[axes - 1]
+        {
             return Change::Enrich;
         }
         Change::Split(planes(compiler, level, patch))
@@ -56,10 +60,17 @@ pub fn refine(compiler: &Compiler, level: &Level, excess: f64) -> Space {
     let degree = |parent: usize| match changes[parent] {
         Change::Keep => degrees[parent],
         Change::Enrich => degrees[parent] + degree_step(axes),
-        Change::Split(_) => degrees[parent].min(base + degree_step(axes)).saturating_sub(degree_step(axes) / 2).max(base),
+        Change::Split(_) => degrees[parent]
+            .min(base + degree_step(axes))
+            .saturating_sub(degree_step(axes) / 2)
+            .max(base),
     };
     Space {
-        degrees: patchwork.parents_of(&finer).into_iter().map(degree).collect(),
+        degrees: patchwork
+            .parents_of(&finer)
+            .into_iter()
+            .map(degree)
+            .collect(),
         patchwork: Arc::new(finer),
         frequencies: [0.0; 4],
         share: 1.0,
@@ -79,25 +90,47 @@ fn planes(compiler: &Compiler, level: &Level, patch: usize) -> Vec<(usize, f64)>
     let Roughness { sizes, centres } = roughness(compiler, level, patch, 4);
     let roughest = sizes.iter().copied().fold(0.0, f64::max);
     let plane = |axis: usize| {
-        let offset = if centres[axis].abs() > knob("EDGE", 0.75) { centres[axis].signum() / 4.0 } else { 0.0 };
+        let offset = if centres[axis].abs() > knob("EDGE", 0.75) {
+            centres[axis].signum() / 4.0
+        } else {
+            0.0
+        };
         let is_wanted = sizes[axis] >= knob("ANISO", 0.15) * roughest;
         let is_possible = bounds.width(axis) > NARROWEST * patchwork.bounds.width(axis);
-        (is_wanted && is_possible).then_some((axis, bounds.centre()[axis] + offset * bounds.width(axis)))
+        (is_wanted && is_possible)
+            .then_some((axis, bounds.centre()[axis] + offset * bounds.width(axis)))
     };
     bounds.axes().into_iter().filter_map(plane).collect()
 }
 
 pub fn roughness(compiler: &Compiler, level: &Level, index: usize, order: u8) -> Roughness {
     let patch = &level.space.patchwork.patches[index];
-    let samples = patch.interior.samples(Layout::Lattice(level.space.degrees[index] + 2));
+    let samples = patch
+        .interior
+        .samples(Layout::Lattice(level.space.degrees[index] + 2));
     let points: Vec<_> = samples.iter().map(|sample| sample.point).collect();
     let (centre, half) = (patch.bounds.centre(), patch.bounds.half_widths());
     let axes = patch.bounds.axes();
     let (mut squares, mut moments) = ([0.0; 4], [0.0; 4]);
     for field in (0..level.scales.len()).filter(|&field| !compiler.characters[field].secondary) {
-        let along = |jet: Jet| axes.iter().map(move |&axis| Jet { orders: std::array::from_fn(|a| if a == axis { order } else { 0 }), ..jet });
-        let jets: Vec<Jet> = level.solution.value_jets(field).into_iter().flat_map(along).collect();
-        for (values, &axis) in level.solution.jets(index, &jets, &points).iter().zip(axes.iter().cycle()) {
+        let along = |jet: Jet| {
+            axes.iter().map(move |&axis| Jet {
+                orders: std::array::from_fn(|a| if a == axis { order } else { 0 }),
+                ..jet
+            })
+        };
+        let jets: Vec<Jet> = level
+            .solution
+            .value_jets(field)
+            .into_iter()
+            .flat_map(along)
+            .collect();
+        for (values, &axis) in level
+            .solution
+            .jets(index, &jets, &points)
+            .iter()
+            .zip(axes.iter().cycle())
+        {
             let unit = half[axis].powi(order.into()) / level.scales[field];
             for (value, sample) in values.iter().zip(&samples) {
                 let square = sample.weight / patch.measure * (value * unit).powi(2);
@@ -106,5 +139,8 @@ pub fn roughness(compiler: &Compiler, level: &Level, index: usize, order: u8) ->
             }
         }
     }
-    Roughness { sizes: squares.map(f64::sqrt), centres: std::array::from_fn(|axis| moments[axis] / squares[axis]) }
+    Roughness {
+        sizes: squares.map(f64::sqrt),
+        centres: std::array::from_fn(|axis| moments[axis] / squares[axis]),
+    }
 }

@@ -32,27 +32,54 @@ pub struct Balance {
 }
 
 impl Residuals {
-    pub fn new(discretisation: &Discretisation, solution: &Solution, scales: &[f64]) -> Result<Self, Failure> {
-        let Discretisation { compiler, zero, contacts, space, .. } = discretisation;
-        let collocation = Collocation::new(compiler, zero, contacts, &Sampling::for_checking(space));
+    pub fn new(
+        discretisation: &Discretisation,
+        solution: &Solution,
+        scales: &[f64],
+    ) -> Result<Self, Failure> {
+        let Discretisation {
+            compiler,
+            zero,
+            contacts,
+            space,
+            ..
+        } = discretisation;
+        let collocation =
+            Collocation::new(compiler, zero, contacts, &Sampling::for_checking(space));
         let state = collocation.state(zero, Some(solution));
         let at = collocation.linearise(&state);
         check_finite(compiler, &collocation, &state, &at)?;
         let weights = Weights::balanced(compiler, &space.patchwork, &collocation, &at, scales);
 
         let mut squares = vec![0.0; zero.degrees.len()];
-        for (group, square) in collocation.groups.iter().zip(weights.group_squares(&collocation, &at)) {
-            group.patches.iter().for_each(|&patch| squares[patch] += square / 2.0);
+        for (group, square) in collocation
+            .groups
+            .iter()
+            .zip(weights.group_squares(&collocation, &at))
+        {
+            group
+                .patches
+                .iter()
+                .for_each(|&patch| squares[patch] += square / 2.0);
         }
-        let empty = Balance { responses: vec![0.0; scales.len()], ..Balance::default() };
+        let empty = Balance {
+            responses: vec![0.0; scales.len()],
+            ..Balance::default()
+        };
         let mut by_condition = vec![empty; compiler.problem.conditions.len()];
         let groups = collocation.groups.par_iter().zip(&state).zip(&at.groups);
-        let balances: Vec<_> = groups.map(|((group, inputs), at)| balance(discretisation, group, inputs, at)).collect();
+        let balances: Vec<_> = groups
+            .map(|((group, inputs), at)| balance(discretisation, group, inputs, at))
+            .collect();
         for (group, mut balance) in collocation.groups.iter().zip(balances) {
             if let Role::Part { constraint, input } = group.role {
                 let factor = at.constraint_slope(constraint, input).abs();
-                (balance.residual, balance.terms, balance.worst) = (0.0, factor * balance.terms, (0.0, None));
-                balance.responses.iter_mut().for_each(|response| *response *= factor);
+                (balance.residual, balance.terms, balance.worst) =
+                    (0.0, factor * balance.terms, (0.0, None));
+                balance
+                    .responses
+                    .iter_mut()
+                    .for_each(|response| *response *= factor);
             }
             if let Some(condition) = group.compiled.source.condition() {
                 by_condition[condition].add(&balance);
@@ -61,46 +88,71 @@ impl Residuals {
         for (constraint, at) in collocation.constraints.iter().zip(&at.constraints) {
             by_condition[constraint.condition].residual += at.values[0][0].abs();
         }
-        Ok(Self { by_patch: squares.into_iter().map(f64::sqrt).collect(), by_condition })
+        Ok(Self {
+            by_patch: squares.into_iter().map(f64::sqrt).collect(),
+            by_condition,
+        })
     }
 }
 
 impl Balance {
     /// Where all terms vanish, as in a Laplacian of a linear function, the fields' sizes stand in.
     pub fn relative(&self, scales: &[f64]) -> f64 {
-        if self.residual == 0.0 { 0.0 } else { self.residual / (self.terms + combined(&self.responses, scales)) }
+        if self.residual == 0.0 {
+            0.0
+        } else {
+            self.residual / (self.terms + combined(&self.responses, scales))
+        }
     }
 
     /// The size at which a field would matter as much as the rest of this condition.
     pub fn scale_of(&self, field: usize, sizes: &[f64]) -> Option<f64> {
         let mut others = sizes.to_vec();
         others[field] = 0.0;
-        Some((self.terms + combined(&self.responses, &others)) / self.responses[field]).filter(|scale| scale.is_normal())
+        Some((self.terms + combined(&self.responses, &others)) / self.responses[field])
+            .filter(|scale| scale.is_normal())
     }
 
     fn add(&mut self, other: &Self) {
         self.residual += other.residual;
         self.terms += other.terms;
-        self.responses.iter_mut().zip(&other.responses).for_each(|(own, other)| *own += other);
+        self.responses
+            .iter_mut()
+            .zip(&other.responses)
+            .for_each(|(own, other)| *own += other);
         if other.worst.0 > self.worst.0 {
             self.worst = other.worst;
         }
     }
 }
 
-fn balance(discretisation: &Discretisation, group: &Group, inputs: &[Vec<f64>], at: &Linearised) -> Balance {
-    let Discretisation { compiler, space, .. } = discretisation;
+fn balance(
+    discretisation: &Discretisation,
+    group: &Group,
+    inputs: &[Vec<f64>],
+    at: &Linearised,
+) -> Balance {
+    let Discretisation {
+        compiler, space, ..
+    } = discretisation;
     let mut balance = Balance::default();
     if group.compiled.source.condition().is_none() {
         return balance;
     }
     let all = group.compiled.tape.inputs();
-    let column = |input| all.binary_search(input).map_or_else(|_| vec![0.0; group.samples.len()], |k| inputs[k].clone());
+    let column = |input| {
+        all.binary_search(input)
+            .map_or_else(|_| vec![0.0; group.samples.len()], |k| inputs[k].clone())
+    };
     let inputs: Vec<Vec<f64>> = group.compiled.terms.inputs().iter().map(column).collect();
     let terms = group.compiled.terms.evaluate(&inputs, group.samples.len());
     let mut measure = 0.0;
     for (k, sample) in group.samples.iter().enumerate() {
-        if compiler.left_out.iter().any(|bounds| bounds.holds(sample.point)) {
+        if compiler
+            .left_out
+            .iter()
+            .any(|bounds| bounds.holds(sample.point))
+        {
             continue;
         }
         let residual: f64 = at.values.iter().map(|values| values[k].abs()).sum();
@@ -111,7 +163,17 @@ fn balance(discretisation: &Discretisation, group: &Group, inputs: &[Vec<f64>], 
             balance.worst = (residual, Some(sample.point));
         }
     }
-    let [own, other] = responses(group, at, [space.patchwork.bounds; 2], LOWEST_WAVE, compiler.problem.fields.len());
-    balance.responses = own.iter().zip(other).map(|(own, other)| measure * own.hypot(other)).collect();
+    let [own, other] = responses(
+        group,
+        at,
+        [space.patchwork.bounds; 2],
+        LOWEST_WAVE,
+        compiler.problem.fields.len(),
+    );
+    balance.responses = own
+        .iter()
+        .zip(other)
+        .map(|(own, other)| measure * own.hypot(other))
+        .collect();
     balance
 }

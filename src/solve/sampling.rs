@@ -35,7 +35,9 @@ impl Sampling {
 
         // The paper's rule: N^d points inside and N^(d−1) on each face.
         let dimension = patchwork.bounds.axes().len() as f64;
-        let interior = settings.interior_points.or(published.then(|| 4900.max(2 * space.unknowns(compiler))));
+        let interior = settings
+            .interior_points
+            .or(published.then(|| 4900.max(2 * space.unknowns(compiler))));
         let volume: f64 = patchwork.patches.iter().map(|patch| patch.measure).sum();
         sampling.interior_density = interior.map(|count| count as f64 / volume);
         if let Some(count) = settings.boundary_points {
@@ -46,13 +48,21 @@ impl Sampling {
                     samples.retain(|sample| patchwork.is_on_boundary(patch, sample, None));
                     measure += sampling.relative_measure(&samples);
                 }
-                if patch.bounds.width(TIME) > 0.0 && patch.bounds.low[TIME] == patchwork.bounds.low[TIME] {
-                    measure += sampling.relative_measure(&patch.interior.during([0.0; 2]).samples(Layout::Quadrature(6)));
+                if patch.bounds.width(TIME) > 0.0
+                    && patch.bounds.low[TIME] == patchwork.bounds.low[TIME]
+                {
+                    measure += sampling.relative_measure(
+                        &patch
+                            .interior
+                            .during([0.0; 2])
+                            .samples(Layout::Quadrature(6)),
+                    );
                 }
             }
             sampling.side_density = Some(count as f64 / measure.max(1.0));
         } else if published {
-            sampling.side_density = interior.map(|count| (count as f64).powf(1.0 - 1.0 / dimension));
+            sampling.side_density =
+                interior.map(|count| (count as f64).powf(1.0 - 1.0 / dimension));
         }
         sampling
     }
@@ -64,9 +74,17 @@ impl Sampling {
 
     fn lattices(space: &Space, extra: usize) -> Self {
         let bounds = space.patchwork.bounds;
-        let margin = if bounds.axes().len() == 1 { 6 } else { knob("MARGIN", 2.0) as usize };
+        let margin = if bounds.axes().len() == 1 {
+            6
+        } else {
+            knob("MARGIN", 2.0) as usize
+        };
         Self {
-            orders: space.degrees.iter().map(|degree| degree + margin + extra).collect(),
+            orders: space
+                .degrees
+                .iter()
+                .map(|degree| degree + margin + extra)
+                .collect(),
             bounds,
             interior_density: None,
             side_density: None,
@@ -85,7 +103,10 @@ impl Sampling {
     /// For a piece of boundary, a first time or a contact.
     pub fn side(&self, piece: &Piece, patches: [usize; 2]) -> Layout {
         match self.side_density {
-            Some(density) => self.random(density * self.relative_measure(&piece.samples(Layout::Quadrature(6))), piece),
+            Some(density) => self.random(
+                density * self.relative_measure(&piece.samples(Layout::Quadrature(6))),
+                piece,
+            ),
             None => Layout::Lattice(self.orders[patches[0]].max(self.orders[patches[1]])),
         }
     }
@@ -108,7 +129,9 @@ impl Sampling {
         }
         if self.published {
             let mut rng = Xoshiro256PlusPlus::seed_from_u64(self.seed);
-            return (0..PUBLISHED_SLICES).map(|_| rng.random_range(start..end)).collect();
+            return (0..PUBLISHED_SLICES)
+                .map(|_| rng.random_range(start..end))
+                .collect();
         }
         let times = |&([start, end], patch): &([f64; 2], usize)| {
             let nodes = crate::geometry::gauss(self.orders[patch]).iter();
@@ -119,15 +142,27 @@ impl Sampling {
 
     fn random(&self, count: f64, piece: &Piece) -> Layout {
         let place = piece.bounds.low.into_iter().chain(piece.bounds.high);
-        let seed = place.fold(self.seed, |seed, value| seed.rotate_left(7).wrapping_mul(31) ^ value.to_bits());
-        Layout::Random { count: (count.round() as usize).max(1), seed }
+        let seed = place.fold(self.seed, |seed, value| {
+            seed.rotate_left(7).wrapping_mul(31) ^ value.to_bits()
+        });
+        Layout::Random {
+            count: (count.round() as usize).max(1),
+            seed,
+        }
     }
 
     /// With the domain's bounds scaled to a unit box, where every face counts the same.
     fn relative_measure(&self, samples: &[Sample]) -> f64 {
         let measure = |sample: &Sample| {
-            let across = (0..TIME).map(|a| (sample.normal[a] * self.bounds.width(a)).powi(2)).sum::<f64>();
-            sample.weight * if across > 0.0 { across.sqrt() } else { self.bounds.width(TIME) }
+            let across = (0..TIME)
+                .map(|a| (sample.normal[a] * self.bounds.width(a)).powi(2))
+                .sum::<f64>();
+            sample.weight
+                * if across > 0.0 {
+                    across.sqrt()
+                } else {
+                    self.bounds.width(TIME)
+                }
         };
         samples.iter().map(measure).sum::<f64>() / self.bounds.measure()
     }

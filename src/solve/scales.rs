@@ -10,7 +10,12 @@ pub const LOWEST_WAVE: f64 = std::f64::consts::FRAC_PI_2;
 
 /// Sizes from the guess and the boundary data, then from balancing the equations' terms.
 pub fn from_data(discretisation: &Discretisation, state: &State, at: &Linearisation) -> Vec<f64> {
-    let Discretisation { compiler, collocation, space, .. } = discretisation;
+    let Discretisation {
+        compiler,
+        collocation,
+        space,
+        ..
+    } = discretisation;
     let count = compiler.problem.fields.len();
     let mut scales = vec![0.0_f64; count];
     let mut equations = Vec::new();
@@ -19,7 +24,8 @@ pub fn from_data(discretisation: &Discretisation, state: &State, at: &Linearisat
         let data = root_mean_square(group, &at.values);
         for (input, values) in inputs.iter().enumerate() {
             if let Some(jet) = group.jet(input).filter(|jet| jet.orders == [0; 4]) {
-                scales[jet.field] = scales[jet.field].max(root_mean_square(group, std::slice::from_ref(values)));
+                scales[jet.field] =
+                    scales[jet.field].max(root_mean_square(group, std::slice::from_ref(values)));
             }
         }
         match group.role {
@@ -35,10 +41,28 @@ pub fn from_data(discretisation: &Discretisation, state: &State, at: &Linearisat
     for _ in 0..count {
         let known = scales.clone();
         for field in (0..count).filter(|&field| known[field] == 0.0) {
-            let balances = equations.iter().map(|(responses, data)| (combined(responses, &known) + data) / responses[field]);
-            scales[field] = balances.filter(|scale| scale.is_normal()).reduce(f64::max).unwrap_or(0.0);
+            let balances = equations
+                .iter()
+                .map(|(responses, data)| (combined(responses, &known) + data) / responses[field]);
+            scales[field] = balances
+                .filter(|scale| scale.is_normal())
+                .reduce(f64::max)
+                .unwrap_or(0.0);
         }
     }
-    let largest = scales.iter().copied().filter(|scale| scale.is_normal()).reduce(f64::max);
-    scales.into_iter().map(|scale| if scale.is_normal() { scale } else { largest.unwrap_or(1.0) }).collect()
+    let largest = scales
+        .iter()
+        .copied()
+        .filter(|scale| scale.is_normal())
+        .reduce(f64::max);
+    scales
+        .into_iter()
+        .map(|scale| {
+            if scale.is_normal() {
+                scale
+            } else {
+                largest.unwrap_or(1.0)
+            }
+        })
+        .collect()
 }

@@ -35,20 +35,30 @@ pub struct Networks {
 
 impl Space {
     pub fn seed(&self, problem: &Problem, purpose: usize) -> u64 {
-        let mix = |seed: u64, value: u64| (seed ^ (seed >> 29)).wrapping_mul(0x9e37_79b9_7f4a_7c15).wrapping_add(value);
-        [self.draw, purpose as u64].into_iter().fold(problem.settings.seed.wrapping_add(1), mix)
+        let mix = |seed: u64, value: u64| {
+            (seed ^ (seed >> 29))
+                .wrapping_mul(0x9e37_79b9_7f4a_7c15)
+                .wrapping_add(value)
+        };
+        [self.draw, purpose as u64]
+            .into_iter()
+            .fold(problem.settings.seed.wrapping_add(1), mix)
     }
 
     pub fn networks(&self, compiler: &Compiler) -> Networks {
         let fields = compiler.problem.fields.len();
-        let shared: Vec<bool> = (0..fields).map(|field| self.is_shared(compiler, field)).collect();
+        let shared: Vec<bool> = (0..fields)
+            .map(|field| self.is_shared(compiler, field))
+            .collect();
         let mut by_patch = vec![vec![None; fields]; self.degrees.len()];
         for field in 0..fields {
             let activations = activations(&compiler.problem, &compiler.problem.fields[field]);
             let mut last: Option<Arc<Network>> = None;
             for patch in self.hosts(compiler, field) {
                 if last.is_none() || !shared[field] {
-                    last = Some(Arc::new(self.design(compiler, field, patch, &activations).draw()));
+                    last = Some(Arc::new(
+                        self.design(compiler, field, patch, &activations).draw(),
+                    ));
                 }
                 by_patch[patch][field] = last.clone();
             }
@@ -57,13 +67,27 @@ impl Space {
     }
 
     pub fn features(&self, compiler: &Compiler, field: usize) -> usize {
-        let on_patch = |patch| self.families(compiler, field, patch).iter().map(|family| family.1).sum::<usize>();
-        let patches = if self.is_shared(compiler, field) { 1 } else { usize::MAX };
-        self.hosts(compiler, field).take(patches).map(on_patch).sum()
+        let on_patch = |patch| {
+            self.families(compiler, field, patch)
+                .iter()
+                .map(|family| family.1)
+                .sum::<usize>()
+        };
+        let patches = if self.is_shared(compiler, field) {
+            1
+        } else {
+            usize::MAX
+        };
+        self.hosts(compiler, field)
+            .take(patches)
+            .map(on_patch)
+            .sum()
     }
 
     pub fn unknowns(&self, compiler: &Compiler) -> usize {
-        (0..compiler.problem.fields.len()).map(|field| self.features(compiler, field)).sum()
+        (0..compiler.problem.fields.len())
+            .map(|field| self.features(compiler, field))
+            .sum()
     }
 
     /// The solution in which every field is zero.
@@ -78,18 +102,22 @@ impl Space {
     }
 
     fn hosts(&self, compiler: &Compiler, field: usize) -> impl Iterator<Item = usize> {
-        (0..self.degrees.len()).filter(move |&patch| compiler.exists(field, self.patchwork.patches[patch].zone))
+        (0..self.degrees.len())
+            .filter(move |&patch| compiler.exists(field, self.patchwork.patches[patch].zone))
     }
 
     fn is_shared(&self, compiler: &Compiler, field: usize) -> bool {
-        let field = &compiler.problem.fields[field];
-        self.degrees.len() > 1 && (field.basis.global || field.structure == Structure::Number)
+        self.degrees.len() > 1 && compiler.problem.fields[field].is_global()
     }
 
     /// A shared network grows with the patches that it has to keep up with.
     fn degree(&self, compiler: &Compiler, field: usize, patch: usize) -> usize {
         let degree = match self.is_shared(compiler, field) {
-            true => self.degrees.iter().max().map_or(0, |top| top + self.degrees.len().ilog2() as usize),
+            true => self
+                .degrees
+                .iter()
+                .max()
+                .map_or(0, |top| top + self.degrees.len().ilog2() as usize),
             false => self.degrees[patch],
         };
         degree - usize::from(compiler.characters[field].secondary)
@@ -112,7 +140,13 @@ impl Space {
         families
     }
 
-    fn design(&self, compiler: &Compiler, index: usize, patch: usize, activations: &[Activation]) -> Design {
+    fn design(
+        &self,
+        compiler: &Compiler,
+        index: usize,
+        patch: usize,
+        activations: &[Activation],
+    ) -> Design {
         let problem = &*compiler.problem;
         let field = &problem.fields[index];
         let published = problem.settings.scheme == Scheme::Published;
@@ -122,11 +156,17 @@ impl Space {
         };
         let least = least_range(self.degree(compiler, index, patch) + 1);
         // The other activations have a wide spectrum of their own.
-        let narrowing = if activations.iter().all(|a| matches!(a, Activation::Sin)) { 1.0 } else { 0.4 };
+        let narrowing = if activations.iter().all(|a| matches!(a, Activation::Sin)) {
+            1.0
+        } else {
+            0.4
+        };
         let ranges = match field.basis.range {
             Some(range) => [range; 4],
             None if published => [1.0; 4],
-            None => self.frequencies.map(|frequency| narrowing * frequency.max(least)),
+            None => self
+                .frequencies
+                .map(|frequency| narrowing * frequency.max(least)),
         };
         Design {
             families: self.families(compiler, index, patch),
@@ -144,8 +184,15 @@ impl Space {
 pub fn pinned_degree(problem: &Problem, share: f64) -> Option<usize> {
     let degree = |field: &Field| {
         let pinned = pinned_features(problem, field)? as f64 * share;
-        let total = |degree| natural_families(problem, field, degree).iter().map(|family| family.1).sum::<usize>();
-        (2..400).find(|&degree| total(degree) as f64 >= pinned).or(Some(400))
+        let total = |degree| {
+            natural_families(problem, field, degree)
+                .iter()
+                .map(|family| family.1)
+                .sum::<usize>()
+        };
+        (2..400)
+            .find(|&degree| total(degree) as f64 >= pinned)
+            .or(Some(400))
     };
     problem.fields.iter().filter_map(degree).max()
 }
@@ -164,7 +211,8 @@ fn pinned_features(problem: &Problem, field: &Field) -> Option<usize> {
 /// As many features as there are polynomials of a degree with the field's structure.
 fn natural_families(problem: &Problem, field: &Field, degree: usize) -> Vec<(Family, usize)> {
     let (dimension, time) = (problem.dimension(), usize::from(problem.time.is_some()));
-    let count = |degree: usize, axes: usize| (1..=axes).fold(1, |count, k| count * (degree + k) / k);
+    let count =
+        |degree: usize, axes: usize| (1..=axes).fold(1, |count, k| count * (degree + k) / k);
     let scalar = |degree: usize| count(degree, dimension + time);
     let plain = |component| (Family::Plain(component), scalar(degree));
     let uniform = |component| (Family::Uniform(component), count(degree, time));
@@ -179,11 +227,17 @@ fn natural_families(problem: &Problem, field: &Field, degree: usize) -> Vec<(Fam
                 (_, Scheme::Tuned) => Family::Solenoidal,
                 (_, Scheme::Published) => Family::ThreeNeuron,
             };
-            let within = (family, dimension * scalar(degree) - scalar(degree.max(1) - 1));
+            let within = (
+                family,
+                dimension * scalar(degree) - scalar(degree.max(1) - 1),
+            );
             across.map(plain).chain([within]).collect()
         }
         Structure::CurlFree => {
-            let within = (Family::Gradient, scalar(degree + 1) - count(degree + 1, time));
+            let within = (
+                Family::Gradient,
+                scalar(degree + 1) - count(degree + 1, time),
+            );
             [within].into_iter().chain(across.map(uniform)).collect()
         }
     }
@@ -217,9 +271,14 @@ fn custom(problem: &Problem, function: Expr) -> Activation {
     Activation::Custom(Arc::new(move |arguments, top| {
         let tape = tapes[top].get_or_init(|| {
             let mut graph = graph.clone();
-            let derivatives: Vec<Expr> = (0..=top as u8).map(|k| graph.differentiate(function, [k, 0, 0, 0])).collect();
+            let derivatives: Vec<Expr> = (0..=top as u8)
+                .map(|k| graph.differentiate(function, [k, 0, 0, 0]))
+                .collect();
             Tape::new(&graph, &derivatives)
         });
-        tape.evaluate(&vec![arguments.to_vec(); tape.inputs().len()], arguments.len())
+        tape.evaluate(
+            &vec![arguments.to_vec(); tape.inputs().len()],
+            arguments.len(),
+        )
     }))
 }

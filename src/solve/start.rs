@@ -15,17 +15,32 @@ const GRADING: f64 = 4.0;
 const MAX_PATCHES: usize = 300;
 
 pub fn first_space(problem: &Problem) -> Space {
-    let dividing: Vec<_> = problem.regions.iter().map(|region| region.divides.then_some(&region.shape)).collect();
-    let whole = Patchwork::new(&problem.domain, problem.time.unwrap_or([0.0; 2]), problem.periodic, &dividing);
-    let asked: Vec<(usize, f64)> = (0..4).flat_map(|axis| problem.cuts[axis].iter().map(move |&cut| (axis, cut))).collect();
+    let dividing: Vec<_> = problem
+        .regions
+        .iter()
+        .map(|region| region.divides.then_some(&region.shape))
+        .collect();
+    let whole = Patchwork::new(
+        &problem.domain,
+        problem.time.unwrap_or([0.0; 2]),
+        problem.periodic,
+        &dividing,
+    );
+    let asked: Vec<(usize, f64)> = (0..4)
+        .flat_map(|axis| problem.cuts[axis].iter().map(move |&cut| (axis, cut)))
+        .collect();
     let mut patchwork = whole.split(|_, _| asked.clone());
     if problem.settings.scheme == Scheme::Tuned || patchwork.zones.len() > 1 {
-        patchwork = patchwork.split(|_, patch| walls(patch)).split(|_, patch| through_holes(patch));
+        patchwork = patchwork
+            .split(|_, patch| walls(patch))
+            .split(|_, patch| through_holes(patch));
     }
     if problem.settings.scheme == Scheme::Tuned {
         patchwork = repeat(patchwork, |_, patch| toward_small_bodies(patch));
         for layer in &problem.layers {
-            patchwork = repeat(patchwork, |patchwork, patch| toward_layer(problem, patchwork, patch, layer));
+            patchwork = repeat(patchwork, |patchwork, patch| {
+                toward_layer(problem, patchwork, patch, layer)
+            });
         }
     }
     let axes = patchwork.bounds.axes().len();
@@ -46,10 +61,14 @@ pub fn first_space(problem: &Problem) -> Space {
 /// The degree of a new patch among many: about one per half digit, less where degrees are dear.
 pub fn base_degree(axes: usize, tolerance: f64) -> usize {
     let digits = (-tolerance.log10()).clamp(2.0, 10.0);
-    (knob("BASE", [10.0, 6.0, 3.0, 2.0][axes - 1]) + digits * [1.0, 1.0, 0.7, 0.5][axes - 1]).round() as usize
+    (knob("BASE", [10.0, 6.0, 3.0, 2.0][axes - 1]) + digits * [1.0, 1.0, 0.7, 0.5][axes - 1])
+        .round() as usize
 }
 
-fn repeat(mut patchwork: Patchwork, planes: impl Fn(&Patchwork, &Patch) -> Vec<(usize, f64)> + Sync) -> Patchwork {
+fn repeat(
+    mut patchwork: Patchwork,
+    planes: impl Fn(&Patchwork, &Patch) -> Vec<(usize, f64)> + Sync,
+) -> Patchwork {
     loop {
         let finer = patchwork.split(|_, patch| planes(&patchwork, patch));
         if finer.patches.len() == patchwork.patches.len() {
@@ -64,7 +83,12 @@ fn walls(patch: &Patch) -> Vec<(usize, f64)> {
     let mut planes = Vec::new();
     for piece in patch.surfaces() {
         if let Some((axis, _)) = piece.side {
-            planes.extend(piece.samples(Layout::Quadrature(1)).iter().map(|sample| (axis, sample.point[axis])));
+            planes.extend(
+                piece
+                    .samples(Layout::Quadrature(1))
+                    .iter()
+                    .map(|sample| (axis, sample.point[axis])),
+            );
         }
     }
     planes.sort_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
@@ -74,33 +98,93 @@ fn walls(patch: &Patch) -> Vec<(usize, f64)> {
 
 /// One network has no net flux through a hole and no circulation round it, so none may surround one.
 fn through_holes(patch: &Patch) -> Vec<(usize, f64)> {
-    let holes = if patch.filled { Vec::new() } else { patch.shape.holes() };
-    let within = holes.into_iter().filter(|&[x, y, z]| patch.bounds.holds([x, y, z, patch.bounds.low[TIME]]));
-    within.flat_map(|hole| patch.bounds.space_axes().into_iter().map(move |axis| (axis, hole[axis]))).collect()
+    let holes = if patch.filled {
+        Vec::new()
+    } else {
+        patch.shape.holes()
+    };
+    let within = holes
+        .into_iter()
+        .filter(|&[x, y, z]| patch.bounds.holds([x, y, z, patch.bounds.low[TIME]]));
+    within
+        .flat_map(|hole| {
+            patch
+                .bounds
+                .space_axes()
+                .into_iter()
+                .map(move |axis| (axis, hole[axis]))
+        })
+        .collect()
 }
 
 /// Fields vary on the scale of a curved surface near it, so its patch should not be much larger.
 fn toward_small_bodies(patch: &Patch) -> Vec<(usize, f64)> {
     let curved = patch.surfaces().iter().filter(|piece| piece.side.is_none());
-    let samples: Vec<_> = curved.flat_map(|piece| piece.during([0.0; 2]).samples(Layout::Quadrature(4))).collect();
-    let spots = samples.iter().map(|sample| Bounds { low: sample.point, high: sample.point });
-    let Some(body) = spots.reduce(|a, b| a.hull(&b)) else { return Vec::new() };
-    let turn = |sample: &crate::patches::Sample| (0..3).map(|a| (sample.normal[a] - samples[0].normal[a]).powi(2)).sum::<f64>();
+    let samples: Vec<_> = curved
+        .flat_map(|piece| piece.during([0.0; 2]).samples(Layout::Quadrature(4)))
+        .collect();
+    let spots = samples.iter().map(|sample| Bounds {
+        low: sample.point,
+        high: sample.point,
+    });
+    let Some(body) = spots.reduce(|a, b| a.hull(&b)) else {
+        return Vec::new();
+    };
+    let turn = |sample: &crate::patches::Sample| {
+        (0..3)
+            .map(|a| (sample.normal[a] - samples[0].normal[a]).powi(2))
+            .sum::<f64>()
+    };
     let radius = body.diameter() / samples.iter().map(turn).fold(0.0, f64::max).sqrt();
-    let is_large = |&axis: &usize| patch.bounds.width(axis) > (4.0 * radius).max(2.0 * body.width(axis)) && radius > 0.0;
-    patch.bounds.space_axes().into_iter().filter(is_large).map(|axis| (axis, patch.bounds.centre()[axis])).collect()
+    let is_large = |&axis: &usize| {
+        patch.bounds.width(axis) > (4.0 * radius).max(2.0 * body.width(axis)) && radius > 0.0
+    };
+    patch
+        .bounds
+        .space_axes()
+        .into_iter()
+        .filter(is_large)
+        .map(|axis| (axis, patch.bounds.centre()[axis]))
+        .collect()
 }
 
-fn toward_layer(problem: &Problem, patchwork: &Patchwork, patch: &Patch, layer: &Layer) -> Vec<(usize, f64)> {
+fn toward_layer(
+    problem: &Problem,
+    patchwork: &Patchwork,
+    patch: &Patch,
+    layer: &Layer,
+) -> Vec<(usize, f64)> {
     let mut planes = Vec::new();
-    for piece in patch.surfaces().iter().filter(|_| patchwork.zone_is_in(patch.zone, layer.surface.region)) {
-        let samples = surface_samples(problem, patchwork, patch, &layer.surface, piece.samples(Layout::Quadrature(3)));
-        let Some(sample) = samples.first() else { continue };
+    for piece in patch
+        .surfaces()
+        .iter()
+        .filter(|_| patchwork.zone_is_in(patch.zone, layer.surface.region))
+    {
+        let samples = surface_samples(
+            problem,
+            patchwork,
+            patch,
+            &layer.surface,
+            piece.samples(Layout::Quadrature(3)),
+        );
+        let Some(sample) = samples.first() else {
+            continue;
+        };
         match piece.side {
-            Some((axis, up)) => planes.extend(graded(patch, axis, sample.point[axis], up, layer.thickness)),
+            Some((axis, up)) => {
+                planes.extend(graded(patch, axis, sample.point[axis], up, layer.thickness))
+            }
             None if patchwork.patches.len() < MAX_PATCHES => {
-                let is_wide = |&axis: &usize| patch.bounds.width(axis) > 2.0 * FIRST_LAYER * layer.thickness;
-                planes.extend(patch.bounds.space_axes().into_iter().filter(is_wide).map(|a| (a, patch.bounds.centre()[a])));
+                let is_wide =
+                    |&axis: &usize| patch.bounds.width(axis) > 2.0 * FIRST_LAYER * layer.thickness;
+                planes.extend(
+                    patch
+                        .bounds
+                        .space_axes()
+                        .into_iter()
+                        .filter(is_wide)
+                        .map(|a| (a, patch.bounds.centre()[a])),
+                );
             }
             None => {}
         }
@@ -109,9 +193,18 @@ fn toward_layer(problem: &Problem, patchwork: &Patchwork, patch: &Patch, layer: 
 }
 
 /// Cuts that crowd toward a wall at `level`, whose outward normal points up the axis or down it.
-pub fn graded(patch: &Patch, axis: usize, level: f64, up: bool, thickness: f64) -> Vec<(usize, f64)> {
+pub fn graded(
+    patch: &Patch,
+    axis: usize,
+    level: f64,
+    up: bool,
+    thickness: f64,
+) -> Vec<(usize, f64)> {
     let width = patch.bounds.width(axis);
     let first = (knob("FIRST_LAYER", FIRST_LAYER) * thickness).max(1e-8 * width);
     let depths = std::iter::successors(Some(first), |depth| Some(depth * knob("GRADING", GRADING)));
-    depths.take_while(|&depth| depth < 0.35 * width).map(|depth| (axis, if up { level - depth } else { level + depth })).collect()
+    depths
+        .take_while(|&depth| depth < 0.35 * width)
+        .map(|depth| (axis, if up { level - depth } else { level + depth }))
+        .collect()
 }

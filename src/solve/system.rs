@@ -40,32 +40,71 @@ impl<'a> Discretisation<'a> {
     pub fn new(compiler: &'a Compiler, space: &'a Space) -> Self {
         let zero = space.zero(compiler);
         let contacts = space.patchwork.contacts();
-        let collocation = Collocation::new(compiler, &zero, &contacts, &Sampling::for_fitting(compiler, space));
+        let collocation = Collocation::new(
+            compiler,
+            &zero,
+            &contacts,
+            &Sampling::for_fitting(compiler, space),
+        );
         let networks = space.networks(compiler);
         let layout = Layout::new(&collocation, &networks, &contacts);
-        Self { compiler, space, zero, contacts, collocation, layout, networks }
+        Self {
+            compiler,
+            space,
+            zero,
+            contacts,
+            collocation,
+            layout,
+            networks,
+        }
     }
 
     pub fn factor(&self, at: Linearisation, scales: &[f64]) -> System {
         let layout = &self.layout;
-        let weights = Weights::new(self.compiler, &self.space.patchwork, &self.collocation, &at, scales);
+        let weights = Weights::new(
+            self.compiler,
+            &self.space.patchwork,
+            &self.collocation,
+            &at,
+            scales,
+        );
         let matrix = |patch: usize, columns: usize, starts: &[Option<usize>]| {
             let mut matrix = Mat::zeros(layout.blocks[patch].rows, columns);
             self.assemble(patch, starts, &at, &weights, matrix.as_mut());
             matrix
         };
-        let blocks = layout.blocks.par_iter().enumerate().map(|(patch, block)| Block {
-            matrix: matrix(patch, block.heights.len(), &block.starts),
-            heights: block.heights.clone(),
-        });
-        let bordered = if layout.border_columns > 0 { layout.blocks.len() } else { 0 };
-        let border = (0..bordered).into_par_iter().map(|patch| matrix(patch, layout.border_columns, &layout.border_starts));
+        let blocks = layout
+            .blocks
+            .par_iter()
+            .enumerate()
+            .map(|(patch, block)| Block {
+                matrix: matrix(patch, block.heights.len(), &block.starts),
+                heights: block.heights.clone(),
+            });
+        let bordered = if layout.border_columns > 0 {
+            layout.blocks.len()
+        } else {
+            0
+        };
+        let border = (0..bordered)
+            .into_par_iter()
+            .map(|patch| matrix(patch, layout.border_columns, &layout.border_starts));
         let ridge = match self.compiler.problem.settings.scheme {
             Scheme::Tuned => Ridge::PerColumn(knob("RIDGE", 1e-14)),
             Scheme::Published => Ridge::Uniform(f64::EPSILON * knob("URIDGE", 0.5)),
         };
-        let factors = LeastSquares::new(&layout.plan, &layout.bundles, blocks, border.collect(), ridge);
-        System { at, weights, factors }
+        let factors = LeastSquares::new(
+            &layout.plan,
+            &layout.bundles,
+            blocks,
+            border.collect(),
+            ridge,
+        );
+        System {
+            at,
+            weights,
+            factors,
+        }
     }
 
     /// The solution of `J x = J x₀ − r(x₀)`, with `J` from the system and the rest from `state`.
@@ -74,28 +113,50 @@ impl<'a> Discretisation<'a> {
     /// on the whole coefficient.
     pub fn step(&self, system: &System, state: &State, residuals: &Linearisation) -> Solution {
         let layout = &self.layout;
-        let mut right_side: Vec<Vec<f64>> = layout.blocks.iter().map(|block| vec![0.0; block.rows]).collect();
-        let mut totals: Vec<f64> = (system.weights.constraints.iter().zip(&residuals.constraints))
-            .map(|(weight, residual)| -weight * residual.values[0][0])
+        let mut right_side: Vec<Vec<f64>> = layout
+            .blocks
+            .iter()
+            .map(|block| vec![0.0; block.rows])
             .collect();
+        let mut totals: Vec<f64> = (system
+            .weights
+            .constraints
+            .iter()
+            .zip(&residuals.constraints))
+        .map(|(weight, residual)| -weight * residual.values[0][0])
+        .collect();
         for (index, group) in self.collocation.groups.iter().enumerate() {
             let weights = &system.weights.groups[index];
             let mut targets = match group.role {
                 Role::Part { .. } => vec![vec![0.0; weights.len()]],
                 _ => residuals.groups[index].values.clone(),
             };
-            for slope in system.at.groups[index].slopes.iter().filter(|slope| group.jet(slope.input).is_some()) {
+            for slope in system.at.groups[index]
+                .slopes
+                .iter()
+                .filter(|slope| group.jet(slope.input).is_some())
+            {
                 let products = slope.values.iter().zip(&state[index][slope.input]);
-                targets[slope.output].iter_mut().zip(products).for_each(|(target, (c, jet))| *target -= c * jet);
+                targets[slope.output]
+                    .iter_mut()
+                    .zip(products)
+                    .for_each(|(target, (c, jet))| *target -= c * jet);
             }
             for (residual, targets) in targets.iter().enumerate() {
-                let weighted = targets.iter().zip(weights).map(|(target, weight)| -target * weight);
+                let weighted = targets
+                    .iter()
+                    .zip(weights)
+                    .map(|(target, weight)| -target * weight);
                 if let Role::Part { constraint, .. } = group.role {
                     totals[constraint] += weighted.sum::<f64>();
-                } else if let Some((side, start)) = (0..2).find_map(|side| Some((side, layout.starts[index][residual][side]?))) {
+                } else if let Some((side, start)) =
+                    (0..2).find_map(|side| Some((side, layout.starts[index][residual][side]?)))
+                {
                     let factor = self.split_factor(index, residual);
                     let rows = &mut right_side[group.patches[side]][start..];
-                    rows.iter_mut().zip(weighted).for_each(|(row, value)| *row = factor * value);
+                    rows.iter_mut()
+                        .zip(weighted)
+                        .for_each(|(row, value)| *row = factor * value);
                 }
             }
         }
@@ -112,14 +173,22 @@ impl<'a> Discretisation<'a> {
         let mut solution = self.zero.clone();
         for (patch, expansions) in solution.expansions.iter_mut().enumerate() {
             for (field, expansion) in expansions.iter_mut().enumerate() {
-                let Some(network) = self.networks.by_patch[patch][field].clone() else { continue };
-                let coefficients = match (self.layout.blocks[patch].starts[field], self.layout.border_starts[field]) {
+                let Some(network) = self.networks.by_patch[patch][field].clone() else {
+                    continue;
+                };
+                let coefficients = match (
+                    self.layout.blocks[patch].starts[field],
+                    self.layout.border_starts[field],
+                ) {
                     (Some(start), _) => &own[patch][start..],
                     (None, Some(start)) => &shared[start..],
                     (None, None) => continue,
                 };
                 let coefficients = coefficients[..network.features()].to_vec();
-                *expansion = Some(Expansion { network, coefficients });
+                *expansion = Some(Expansion {
+                    network,
+                    coefficients,
+                });
             }
         }
         solution
@@ -137,16 +206,33 @@ impl<'a> Discretisation<'a> {
     }
 
     /// Fills a block's rows for the fields that have a first column in `starts`.
-    fn assemble(&self, patch: usize, starts: &[Option<usize>], at: &Linearisation, weights: &Weights, mut matrix: MatMut<f64>) {
+    fn assemble(
+        &self,
+        patch: usize,
+        starts: &[Option<usize>],
+        at: &Linearisation,
+        weights: &Weights,
+        mut matrix: MatMut<f64>,
+    ) {
         let stencil = stencil(&self.compiler.problem.settings);
         for &index in &self.layout.blocks[patch].groups {
             let group = &self.collocation.groups[index];
-            for side in [Side::Own, Side::Other].into_iter().filter(|&side| group.patch(side) == patch) {
+            for side in [Side::Own, Side::Other]
+                .into_iter()
+                .filter(|&side| group.patch(side) == patch)
+            {
                 let points = group.points(side);
-                for (field, (start, network)) in starts.iter().zip(&self.networks.by_patch[patch]).enumerate() {
-                    let (Some(start), Some(network)) = (*start, network) else { continue };
+                for (field, (start, network)) in starts
+                    .iter()
+                    .zip(&self.networks.by_patch[patch])
+                    .enumerate()
+                {
+                    let (Some(start), Some(network)) = (*start, network) else {
+                        continue;
+                    };
                     let rows = self.rows(index, side, field, at, &weights.groups[index]);
-                    let columns = faer::reborrow::ReborrowMut::rb_mut(&mut matrix).subcols_mut(start, network.features());
+                    let columns = faer::reborrow::ReborrowMut::rb_mut(&mut matrix)
+                        .subcols_mut(start, network.features());
                     match stencil {
                         _ if rows.is_empty() => {}
                         Some(stencil) => stencil.assemble(network, &points, &rows, columns),
@@ -158,24 +244,56 @@ impl<'a> Discretisation<'a> {
     }
 
     /// A group's linear forms in one field on one side.
-    fn rows(&self, index: usize, side: Side, field: usize, at: &Linearisation, weights: &[f64]) -> Vec<Rows> {
+    fn rows(
+        &self,
+        index: usize,
+        side: Side,
+        field: usize,
+        at: &Linearisation,
+        weights: &[f64],
+    ) -> Vec<Rows> {
         let group = &self.collocation.groups[index];
         let mut forms = Vec::new();
-        for slopes in at.groups[index].slopes.chunk_by(|a, b| a.output == b.output) {
+        for slopes in at.groups[index]
+            .slopes
+            .chunk_by(|a, b| a.output == b.output)
+        {
             let residual = slopes[0].output;
             let (start, summed) = match group.role {
-                Role::Part { constraint, .. } => (self.layout.constraint_rows[constraint].get(&group.patches[0]).copied(), true),
-                _ => (self.layout.starts[index][residual][usize::from(side == Side::Other)], false),
+                Role::Part { constraint, .. } => (
+                    self.layout.constraint_rows[constraint]
+                        .get(&group.patches[0])
+                        .copied(),
+                    true,
+                ),
+                _ => (
+                    self.layout.starts[index][residual][usize::from(side == Side::Other)],
+                    false,
+                ),
             };
             let factor = self.split_factor(index, residual);
             let term = |slope: &crate::symbolic::Slope| {
-                let jet = group.jet(slope.input).filter(|jet| jet.side == side && jet.field == field)?;
-                let values = slope.values.iter().zip(weights).map(|(value, weight)| factor * value * weight);
-                slope.values.iter().any(|&value| value != 0.0).then(|| Term::new((jet.component, jet.orders), values))
+                let jet = group
+                    .jet(slope.input)
+                    .filter(|jet| jet.side == side && jet.field == field)?;
+                let values = slope
+                    .values
+                    .iter()
+                    .zip(weights)
+                    .map(|(value, weight)| factor * value * weight);
+                slope
+                    .values
+                    .iter()
+                    .any(|&value| value != 0.0)
+                    .then(|| Term::new((jet.component, jet.orders), values))
             };
             let terms: Vec<Term> = slopes.iter().filter_map(term).collect();
             if let Some(start) = start.filter(|_| !terms.is_empty()) {
-                forms.push(Rows { start, summed, terms });
+                forms.push(Rows {
+                    start,
+                    summed,
+                    terms,
+                });
             }
         }
         forms
@@ -183,7 +301,11 @@ impl<'a> Discretisation<'a> {
 }
 
 pub fn stencil(settings: &Settings) -> Option<Stencil> {
-    let default = if settings.scheme == Scheme::Published { Derivatives::Stencil } else { Derivatives::Exact };
+    let default = if settings.scheme == Scheme::Published {
+        Derivatives::Stencil
+    } else {
+        Derivatives::Exact
+    };
     (settings.derivatives.unwrap_or(default) == Derivatives::Stencil).then(|| Stencil {
         first: settings.h1.unwrap_or(1e-6),
         higher: settings.h2.unwrap_or(5e-4),

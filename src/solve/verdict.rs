@@ -12,16 +12,30 @@ use crate::diagnostic::Diagnostic;
 use crate::model::{Place, Problem, Structure};
 use crate::solution::Evaluator;
 
-pub fn summarise(compiler: &Compiler, ending: Ending, budget: &Budget, diagnostics: Vec<Diagnostic>) -> Solved {
+pub fn summarise(
+    compiler: &Compiler,
+    ending: Ending,
+    budget: &Budget,
+    diagnostics: Vec<Diagnostic>,
+) -> Solved {
     let problem = &*compiler.problem;
-    let Ending { level, check, mut estimate, failure } = ending;
+    let Ending {
+        level,
+        check,
+        mut estimate,
+        failure,
+    } = ending;
     let mut solved = Solved {
         status: failure.as_ref().map_or(Status::Solved, status),
         tolerance: problem.tolerance(),
         unknowns: 0,
         rows: 0,
         patches: 0,
-        iterations: problem.settings.iterations.filter(|_| !compiler.is_linear).unwrap_or(budget.iterations()),
+        iterations: problem
+            .settings
+            .iterations
+            .filter(|_| !compiler.is_linear)
+            .unwrap_or(budget.iterations()),
         residuals: Vec::new(),
         fields: Vec::new(),
         reports: Vec::new(),
@@ -29,16 +43,23 @@ pub fn summarise(compiler: &Compiler, ending: Ending, budget: &Budget, diagnosti
         solution: None,
     };
     if let (Some(level), Some(check)) = (&level, &check) {
-        estimate = estimate.map(|estimate| match estimate.reports.len() < problem.reports.len() {
-            true => estimate.with_reports(compiler, level, check),
-            false => estimate,
-        });
+        estimate = estimate.map(
+            |estimate| match estimate.reports.len() < problem.reports.len() {
+                true => estimate.with_reports(compiler, level, check),
+                false => estimate,
+            },
+        );
     }
     if let Some(level) = &level {
         measure(&mut solved, problem, level, estimate.as_ref());
     }
     if let Some(failure) = failure {
-        solved.diagnostics.push(explain(problem, failure, level.as_deref(), estimate.as_ref()));
+        solved.diagnostics.push(explain(
+            problem,
+            failure,
+            level.as_deref(),
+            estimate.as_ref(),
+        ));
     }
     solved
 }
@@ -53,9 +74,16 @@ fn status(failure: &Failure) -> Status {
 
 fn measure(solved: &mut Solved, problem: &Problem, level: &Level, estimate: Option<&Estimate>) {
     let solution = &level.solution;
-    (solved.unknowns, solved.rows, solved.patches) = (level.unknowns, level.rows, level.space.degrees.len());
-    for (condition, balance) in problem.conditions.iter().zip(balances(level, estimate)) {
-        match solved.residuals.iter_mut().find(|(name, _)| *name == condition.name) {
+    (solved.unknowns, solved.rows, solved.patches) =
+        (level.unknowns, level.rows, level.space.degrees.len());
+    let conditions = problem.conditions.iter().zip(balances(level, estimate));
+    for (condition, balance) in conditions.filter(|(condition, _)| !condition.name.starts_with('@'))
+    {
+        match solved
+            .residuals
+            .iter_mut()
+            .find(|(name, _)| *name == condition.name)
+        {
             Some((_, known)) => *known = known.max(balance),
             None => solved.residuals.push((condition.name.clone(), balance)),
         }
@@ -74,31 +102,54 @@ fn measure(solved: &mut Solved, problem: &Problem, level: &Level, estimate: Opti
                 error: verify::errors(solution, index, None),
                 final_error: end.and_then(|end| verify::errors(solution, index, Some(end))),
             });
-        } else if !name.starts_with('@') {
-            let value = solution.jets(0, &solution.value_jets(index), &[solution.patchwork.bounds.high])[0][0];
-            solved.reports.push(ReportValue { name, value, error_estimate: error_estimate * level.sizes[index] });
         }
     }
     let reports: Vec<(f64, f64)> = match estimate {
-        Some(estimate) => estimate.reports.iter().map(|report| (report.value, report.error)).collect(),
-        None => estimate::values(solution, &Evaluator::new(solution, &problem.graph)).into_iter().map(|value| (value, f64::NAN)).collect(),
+        Some(estimate) => estimate
+            .reports
+            .iter()
+            .map(|report| (report.value, report.error))
+            .collect(),
+        None => estimate::values(solution, &Evaluator::new(solution, &problem.graph))
+            .into_iter()
+            .map(|value| (value, f64::NAN))
+            .collect(),
     };
     for (report, (value, error_estimate)) in problem.reports.iter().zip(reports) {
-        solved.reports.push(ReportValue { name: report.name.clone(), value, error_estimate });
+        solved.reports.push(ReportValue {
+            name: report.name.clone(),
+            value,
+            error_estimate,
+        });
     }
     solved.solution = Some(solution.clone());
 }
 
 fn balances(level: &Level, estimate: Option<&Estimate>) -> Vec<f64> {
-    let unjudged = || level.residuals.by_condition.iter().map(|balance| balance.relative(&level.scales)).collect();
+    let unjudged = || {
+        level
+            .residuals
+            .by_condition
+            .iter()
+            .map(|balance| balance.relative(&level.scales))
+            .collect()
+    };
     estimate.map_or_else(unjudged, |estimate| estimate.balances.clone())
 }
 
-fn explain(problem: &Problem, failure: Failure, level: Option<&Level>, estimate: Option<&Estimate>) -> Diagnostic {
+fn explain(
+    problem: &Problem,
+    failure: Failure,
+    level: Option<&Level>,
+    estimate: Option<&Estimate>,
+) -> Diagnostic {
     let tolerance = problem.tolerance();
     let shortfall = match estimate {
         Some(estimate) if estimate.worst() <= tolerance => "a condition is not met".to_string(),
-        Some(estimate) => format!("the estimated error {:.1e} is above the tolerance {tolerance:.1e}", estimate.worst()),
+        Some(estimate) => format!(
+            "the estimated error {:.1e} is above the tolerance {tolerance:.1e}",
+            estimate.worst()
+        ),
         None => "there is no error estimate yet".to_string(),
     };
     let (code, message, help) = match failure {
@@ -116,39 +167,69 @@ fn explain(problem: &Problem, failure: Failure, level: Option<&Level>, estimate:
         ),
         Failure::Diverged(reach) => (
             "diverged",
-            format!("the nonlinear iteration did not converge{}", reach.map_or(String::new(), |reach| format!("; {reach}"))),
+            format!(
+                "the nonlinear iteration did not converge{}",
+                reach.map_or(String::new(), |reach| format!("; {reach}"))
+            ),
             "the model may have no solution here; else give a `guess`, or `continue` a parameter from an easier value",
         ),
         Failure::NoSolution => (
             "no_solution",
-            "the conditions cannot all hold: their residual does not fall as features are added".to_string(),
+            "the conditions cannot all hold: their residual does not fall as features are added"
+                .to_string(),
             "look for one condition too many, or for sources and boundary fluxes that do not balance",
         ),
     };
     let mut diagnostic = Diagnostic::error(code, message).help(help);
     let worst_report = estimate.and_then(|estimate| {
-        let is_cause = |report: &estimate::Reported| report.relative.is_nan() || report.relative > tolerance;
-        estimate.reports.iter().position(is_cause).filter(|_| estimate.fields.iter().all(|&error| error <= tolerance))
+        let is_cause =
+            |report: &estimate::Reported| report.relative.is_nan() || report.relative > tolerance;
+        estimate
+            .reports
+            .iter()
+            .position(is_cause)
+            .filter(|_| estimate.fields.iter().all(|&error| error <= tolerance))
     });
     if let Some(index) = worst_report {
         let finite = estimate.is_some_and(|estimate| estimate.reports[index].value.is_finite());
-        let label = if finite { "the fields meet the tolerance, but this does not" } else { "this is not finite" };
+        let label = if finite {
+            "the fields meet the tolerance, but this does not"
+        } else {
+            "this is not finite"
+        };
         diagnostic = diagnostic.at(problem.reports[index].span, label);
     }
     let Some(level) = level else {
-        let first = problem.conditions.iter().find(|condition| matches!(condition.place, Place::Interior(_)));
-        return diagnostic.at(first.map_or(problem.domain_span, |condition| condition.span), "while solving this");
+        let first = problem
+            .conditions
+            .iter()
+            .find(|condition| matches!(condition.place, Place::Interior(_)));
+        return diagnostic.at(
+            first.map_or(problem.domain_span, |condition| condition.span),
+            "while solving this",
+        );
     };
     let balances = balances(level, estimate);
-    let worst = (0..balances.len()).max_by(|&a, &b| balances[a].total_cmp(&balances[b])).unwrap_or(0);
-    let place = level.residuals.by_condition[worst].worst.1.map(|point| format!(", most near {}", describe(problem, point)));
-    let label = format!("the residual here is {:.1e} of the terms{}", balances[worst], place.unwrap_or_default());
+    let worst = (0..balances.len())
+        .max_by(|&a, &b| balances[a].total_cmp(&balances[b]))
+        .unwrap_or(0);
+    let place = level.residuals.by_condition[worst]
+        .worst
+        .1
+        .map(|point| format!(", most near {}", describe(problem, point)));
+    let label = format!(
+        "the residual here is {:.1e} of the terms{}",
+        balances[worst],
+        place.unwrap_or_default()
+    );
     diagnostic.at(problem.conditions[worst].span, label)
 }
 
 fn many_solutions(problem: &Problem, estimate: Option<&Estimate>) -> Diagnostic {
     let errors = estimate.map_or(&[][..], |estimate| &estimate.fields);
-    let field = &problem.fields[(0..errors.len()).max_by(|&a, &b| errors[a].total_cmp(&errors[b])).unwrap_or(0)];
+    let field = &problem.fields[(0..errors.len())
+        .max_by(|&a, &b| errors[a].total_cmp(&errors[b]))
+        .unwrap_or(0)];
     Diagnostic::error("many_solutions", format!("the model has more than one solution: it does not determine `{}`", field.name))
         .at(field.span, "it can change while every condition still holds")
         .help("add the missing boundary condition, initial condition or `constraint`; or move a parameter off a resonance")

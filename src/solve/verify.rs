@@ -12,13 +12,25 @@ use crate::symbolic::{Expr, Graph, Input, Jet, Tape};
 pub fn errors(solution: &Solution, field: usize, time: Option<f64>) -> Option<ErrorNorms> {
     let exact = solution.problem.fields[field].exact.as_ref()?;
     let mut graph = solution.problem.graph.clone();
-    let pairs = components(&mut graph, solution, field).into_iter().zip(exact);
-    let errors: Vec<Expr> = pairs.map(|(value, &exact)| graph.sub(value, exact)).collect();
+    let pairs = components(&mut graph, solution, field)
+        .into_iter()
+        .zip(exact);
+    let errors: Vec<Expr> = pairs
+        .map(|(value, &exact)| graph.sub(value, exact))
+        .collect();
     let axes = 0..solution.problem.dimension();
-    let pairs = errors.iter().flat_map(|&error| axes.clone().map(move |axis| (error, axis)));
-    let slopes: Vec<Expr> = pairs.map(|(error, axis)| graph.derivative(error, axis)).collect();
+    let pairs = errors
+        .iter()
+        .flat_map(|&error| axes.clone().map(move |axis| (error, axis)));
+    let slopes: Vec<Expr> = pairs
+        .map(|(error, axis)| graph.derivative(error, axis))
+        .collect();
     let [l2, size, slope] = norms(solution, &graph, field, [&errors, exact, &slopes], time, 0);
-    Some(ErrorNorms { l2, l2_relative: l2 / size, h1: l2.hypot(slope) })
+    Some(ErrorNorms {
+        l2,
+        l2_relative: l2 / size,
+        h1: l2.hypot(slope),
+    })
 }
 
 /// The L² norm of the divergence of a div-free field, or of the curl of a curl-free one.
@@ -28,13 +40,19 @@ pub fn structure_defect(solution: &Solution, field: usize, structure: Structure)
     }
     let mut graph = Graph::default();
     let values = components(&mut graph, solution, field);
-    let mut slope = |component: usize, axis: usize| match component < values.len() && axis < solution.problem.dimension() {
+    let mut slope = |component: usize, axis: usize| match component < values.len()
+        && axis < solution.problem.dimension()
+    {
         true => graph.derivative(values[component], axis),
         false => graph.constant(0.0),
     };
     let defects = if structure == Structure::DivFree {
         let slopes = [0, 1, 2].map(|axis| slope(axis, axis));
-        slopes.into_iter().reduce(|sum, slope| graph.add(sum, slope)).into_iter().collect()
+        slopes
+            .into_iter()
+            .reduce(|sum, slope| graph.add(sum, slope))
+            .into_iter()
+            .collect()
     } else {
         let pairs = [(0, 1), (1, 2), (2, 0)].map(|(i, j)| (slope(i, j), slope(j, i)));
         pairs.map(|(a, b)| graph.sub(a, b)).to_vec()
@@ -50,40 +68,87 @@ pub fn normal_jump(solution: &Solution, field: usize) -> Option<f64> {
         return None;
     }
     let mut contacts = patchwork.contacts();
-    contacts.retain(|contact| contact.patches.iter().all(|&patch| solution.exists(field, patchwork.patches[patch].zone)));
+    contacts.retain(|contact| {
+        contact
+            .patches
+            .iter()
+            .all(|&patch| solution.exists(field, patchwork.patches[patch].zone))
+    });
     let jets = solution.value_jets(field);
     let square = |contact: &crate::patches::Contact| {
-        let samples = patchwork.contact_samples(contact, Layout::Lattice(solution.degrees[contact.patches[0]] + 3));
+        let samples = patchwork.contact_samples(
+            contact,
+            Layout::Lattice(solution.degrees[contact.patches[0]] + 3),
+        );
         let [own, other] = [0, 1].map(|side| {
-            let shifted = |sample: &crate::patches::Sample| std::array::from_fn(|a| sample.point[a] + side as f64 * contact.shift[a]);
-            solution.jets(contact.patches[side], &jets, &samples.iter().map(shifted).collect::<Vec<_>>())
+            let shifted = |sample: &crate::patches::Sample| {
+                std::array::from_fn(|a| sample.point[a] + side as f64 * contact.shift[a])
+            };
+            solution.jets(
+                contact.patches[side],
+                &jets,
+                &samples.iter().map(shifted).collect::<Vec<_>>(),
+            )
         });
-        let jump = |k: usize| (0..jets.len()).map(|c| (other[c][k] - own[c][k]) * samples[k].normal[c]).sum::<f64>();
-        (0..samples.len()).map(|k| samples[k].weight * jump(k).powi(2)).sum::<f64>()
+        let jump = |k: usize| {
+            (0..jets.len())
+                .map(|c| (other[c][k] - own[c][k]) * samples[k].normal[c])
+                .sum::<f64>()
+        };
+        (0..samples.len())
+            .map(|k| samples[k].weight * jump(k).powi(2))
+            .sum::<f64>()
     };
     let squares: Vec<f64> = contacts.par_iter().map(square).collect();
     (!contacts.is_empty()).then(|| squares.iter().sum::<f64>().sqrt())
 }
 
 fn components(graph: &mut Graph, solution: &Solution, field: usize) -> Vec<Expr> {
-    solution.value_jets(field).into_iter().map(|jet: Jet| graph.input(Input::Jet(jet))).collect()
+    solution
+        .value_jets(field)
+        .into_iter()
+        .map(|jet: Jet| graph.input(Input::Jet(jet)))
+        .collect()
 }
 
 /// The L² norm of each list of expressions over a field's region. An `order` of 0 suits each patch.
-fn norms<const N: usize>(solution: &Solution, graph: &Graph, field: usize, lists: [&[Expr]; N], time: Option<f64>, order: usize) -> [f64; N] {
+fn norms<const N: usize>(
+    solution: &Solution,
+    graph: &Graph,
+    field: usize,
+    lists: [&[Expr]; N],
+    time: Option<f64>,
+    order: usize,
+) -> [f64; N] {
     let patchwork = &solution.patchwork;
     let tape = Tape::new(graph, &lists.concat());
     let evaluator = Evaluator::new(solution, graph);
-    let mut patches = time.map_or_else(|| (0..solution.degrees.len()).collect(), |time| patchwork.at_time(time));
+    let mut patches = time.map_or_else(
+        || (0..solution.degrees.len()).collect(),
+        |time| patchwork.at_time(time),
+    );
     patches.retain(|&patch| solution.exists(field, patchwork.patches[patch].zone));
     let on_patch = |&patch: &usize| {
         let interior = &patchwork.patches[patch].interior;
         let piece = time.map_or_else(|| interior.clone(), |time| interior.during([time; 2]));
         let most = [200, 60, 20, 10][piece.bounds.axes().len() - 1];
-        let order = if order > 0 { order } else { (solution.degrees[patch] + 4).min(most) };
+        let order = if order > 0 {
+            order
+        } else {
+            (solution.degrees[patch] + 4).min(most)
+        };
         let samples = piece.samples(Layout::Quadrature(order));
-        let square = |values: Vec<f64>| values.iter().zip(&samples).map(|(value, sample)| sample.weight * value * value).sum::<f64>();
-        let mut squares = evaluator.on_patch(&tape, patch, &samples).into_iter().map(square);
+        let square = |values: Vec<f64>| {
+            values
+                .iter()
+                .zip(&samples)
+                .map(|(value, sample)| sample.weight * value * value)
+                .sum::<f64>()
+        };
+        let mut squares = evaluator
+            .on_patch(&tape, patch, &samples)
+            .into_iter()
+            .map(square);
         lists.map(|list| squares.by_ref().take(list.len()).sum::<f64>())
     };
     let squares: Vec<[f64; N]> = patches.par_iter().map(on_patch).collect();

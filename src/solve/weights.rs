@@ -29,35 +29,57 @@ pub type Responses = [Vec<f64>; 2];
 
 impl Weights {
     /// The weights of the model's scheme. `scales` holds the typical size of each field.
-    pub fn new(compiler: &Compiler, patchwork: &Patchwork, collocation: &Collocation, at: &Linearisation, scales: &[f64]) -> Self {
+    pub fn new(
+        compiler: &Compiler,
+        patchwork: &Patchwork,
+        collocation: &Collocation,
+        at: &Linearisation,
+        scales: &[f64],
+    ) -> Self {
         let settings = &compiler.problem.settings;
         let mut weights = Self::balanced(compiler, patchwork, collocation, at, scales);
         if settings.scheme == Scheme::Published {
             let side = settings.boundary_weight.unwrap_or(PUBLISHED_SIDE_WEIGHT);
             for (group, weights) in collocation.groups.iter().zip(&mut weights.groups) {
-                weights.fill(if group.role == Role::Interior { 1.0 } else { side });
+                weights.fill(if group.role == Role::Interior {
+                    1.0
+                } else {
+                    side
+                });
             }
             weights.constraints.fill(1.0);
             weights.weigh_parts(collocation, at);
         } else if let Some(side) = settings.boundary_weight {
             for (group, weights) in collocation.groups.iter().zip(&mut weights.groups) {
                 if group.role == Role::Boundary {
-                    weights.iter_mut().for_each(|weight| *weight *= side / SIDE_WEIGHT);
+                    weights
+                        .iter_mut()
+                        .for_each(|weight| *weight *= side / SIDE_WEIGHT);
                 }
             }
         }
         weights
     }
 
-    pub fn balanced(compiler: &Compiler, patchwork: &Patchwork, collocation: &Collocation, at: &Linearisation, scales: &[f64]) -> Self {
+    pub fn balanced(
+        compiler: &Compiler,
+        patchwork: &Patchwork,
+        collocation: &Collocation,
+        at: &Linearisation,
+        scales: &[f64],
+    ) -> Self {
         let bounds = |group: &Group| group.patches.map(|patch| patchwork.patches[patch].bounds);
         let pairs = collocation.groups.par_iter().zip(&at.groups);
-        let responses: Vec<Responses> = pairs.map(|(group, at)| responses(group, at, bounds(group), WAVE, scales.len())).collect();
+        let responses: Vec<Responses> = pairs
+            .map(|(group, at)| responses(group, at, bounds(group), WAVE, scales.len()))
+            .collect();
         let scales = local_scales(compiler, patchwork, collocation, &responses, scales);
 
         let mut constraint_sizes = vec![0.0; collocation.constraints.len()];
         let mut groups = Vec::new();
-        for ((group, responses), values) in collocation.groups.iter().zip(&responses).zip(&at.groups) {
+        for ((group, responses), values) in
+            collocation.groups.iter().zip(&responses).zip(&at.groups)
+        {
             let size = [0, 1].map(|side| combined(&responses[side], &scales[group.patches[side]]));
             let size = size[0].hypot(size[1]);
             let measure: f64 = group.samples.iter().map(|sample| sample.weight).sum();
@@ -66,20 +88,49 @@ impl Weights {
                 Role::Boundary => knob("SIDE", SIDE_WEIGHT),
                 Role::Contact => knob("CONTACT", SIDE_WEIGHT) * std::f64::consts::SQRT_2,
                 Role::Part { constraint, input } => {
-                    constraint_sizes[constraint] += at.constraint_slope(constraint, input).abs() * measure * size;
+                    constraint_sizes[constraint] +=
+                        at.constraint_slope(constraint, input).abs() * measure * size;
                     0.0
                 }
             };
-            let [own, other] = bounds(group).map(|bounds| patch_emphasis(&bounds, &patchwork.bounds));
-            let size = if size > 0.0 { size } else { root_mean_square(group, &values.values) };
-            let factor = if size > 0.0 { emphasis * own.max(other) / size } else { 0.0 };
-            groups.push(group.samples.iter().map(|sample| factor * (sample.weight / measure).sqrt()).collect());
+            let [own, other] =
+                bounds(group).map(|bounds| patch_emphasis(&bounds, &patchwork.bounds));
+            let size = if size > 0.0 {
+                size
+            } else {
+                root_mean_square(group, &values.values)
+            };
+            let factor = if size > 0.0 {
+                emphasis * own.max(other) / size
+            } else {
+                0.0
+            };
+            groups.push(
+                group
+                    .samples
+                    .iter()
+                    .map(|sample| factor * (sample.weight / measure).sqrt())
+                    .collect(),
+            );
         }
         let weight = |(constraint, size): (&super::constraints::Constraint, f64)| {
-            if size > 0.0 { SIDE_WEIGHT * constraint.share.sqrt() / size } else { 0.0 }
+            if size > 0.0 {
+                SIDE_WEIGHT * constraint.share.sqrt() / size
+            } else {
+                0.0
+            }
         };
-        let constraints = collocation.constraints.iter().zip(constraint_sizes).map(weight).collect();
-        let mut weights = Self { groups, constraints, scales };
+        let constraints = collocation
+            .constraints
+            .iter()
+            .zip(constraint_sizes)
+            .map(weight)
+            .collect();
+        let mut weights = Self {
+            groups,
+            constraints,
+            scales,
+        };
         weights.weigh_parts(collocation, at);
         weights
     }
@@ -88,7 +139,11 @@ impl Weights {
         for (group, weights) in collocation.groups.iter().zip(&mut self.groups) {
             if let Role::Part { constraint, input } = group.role {
                 let factor = self.constraints[constraint] * at.constraint_slope(constraint, input);
-                *weights = group.samples.iter().map(|sample| factor * sample.weight).collect();
+                *weights = group
+                    .samples
+                    .iter()
+                    .map(|sample| factor * sample.weight)
+                    .collect();
             }
         }
     }
@@ -97,21 +152,44 @@ impl Weights {
     pub fn group_squares(&self, collocation: &Collocation, at: &Linearisation) -> Vec<f64> {
         let square = |((group, weights), at): ((&Group, &Vec<f64>), &Linearised)| match group.role {
             Role::Part { .. } => 0.0,
-            _ => at.values.iter().flat_map(|values| values.iter().zip(weights)).map(|(v, w)| (v * w).powi(2)).sum(),
+            _ => at
+                .values
+                .iter()
+                .flat_map(|values| values.iter().zip(weights))
+                .map(|(v, w)| (v * w).powi(2))
+                .sum(),
         };
-        collocation.groups.iter().zip(&self.groups).zip(&at.groups).map(square).collect()
+        collocation
+            .groups
+            .iter()
+            .zip(&self.groups)
+            .zip(&at.groups)
+            .map(square)
+            .collect()
     }
 
     /// The norm of all weighted residuals.
     pub fn merit(&self, collocation: &Collocation, at: &Linearisation) -> f64 {
-        let constraints = self.constraints.iter().zip(&at.constraints).map(|(w, at)| (w * at.values[0][0]).powi(2));
-        self.group_squares(collocation, at).into_iter().chain(constraints).sum::<f64>().sqrt()
+        let constraints = self
+            .constraints
+            .iter()
+            .zip(&at.constraints)
+            .map(|(w, at)| (w * at.values[0][0]).powi(2));
+        self.group_squares(collocation, at)
+            .into_iter()
+            .chain(constraints)
+            .sum::<f64>()
+            .sqrt()
     }
 }
 
 /// As in the energy norm, where a residual counts by √(volume)/thickness.
 fn patch_emphasis(patch: &Bounds, whole: &Bounds) -> f64 {
-    let shares: Vec<f64> = whole.space_axes().into_iter().map(|axis| patch.width(axis)).collect();
+    let shares: Vec<f64> = whole
+        .space_axes()
+        .into_iter()
+        .map(|axis| patch.width(axis))
+        .collect();
     let thinnest = patch.thickness();
     let aspect: f64 = shares.iter().map(|share| share / thinnest).product();
     aspect.powf(knob("ASPECT", 0.0)) * (thinnest / whole.thickness()).powf(knob("SIZE", 0.0))
@@ -120,15 +198,25 @@ fn patch_emphasis(patch: &Bounds, whole: &Bounds) -> f64 {
 /// The size of a jet of a wave of size 1, with `wave` radians per half-width.
 pub fn jet_size(jet: Jet, bounds: &Bounds, wave: f64) -> f64 {
     let factor = |axis: usize| (2.0 * wave / bounds.width(axis)).powi(jet.orders[axis].into());
-    (0..4).filter(|&axis| jet.orders[axis] > 0).map(factor).product()
+    (0..4)
+        .filter(|&axis| jet.orders[axis] > 0)
+        .map(factor)
+        .product()
 }
 
-pub fn responses(group: &Group, at: &Linearised, bounds: [Bounds; 2], wave: f64, fields: usize) -> Responses {
+pub fn responses(
+    group: &Group,
+    at: &Linearised,
+    bounds: [Bounds; 2],
+    wave: f64,
+    fields: usize,
+) -> Responses {
     let mut squares = [vec![0.0; fields], vec![0.0; fields]];
     for slope in &at.slopes {
         if let Some(jet) = group.jet(slope.input) {
             let side = usize::from(jet.side == Side::Other);
-            let size = root_mean_square(group, std::slice::from_ref(&slope.values)) * jet_size(jet, &bounds[side], wave);
+            let size = root_mean_square(group, std::slice::from_ref(&slope.values))
+                * jet_size(jet, &bounds[side], wave);
             squares[side][jet.field] += size * size;
         }
     }
@@ -137,18 +225,43 @@ pub fn responses(group: &Group, at: &Linearised, bounds: [Bounds; 2], wave: f64,
 
 pub fn root_mean_square(group: &Group, columns: &[Vec<f64>]) -> f64 {
     let measure: f64 = group.samples.iter().map(|sample| sample.weight).sum();
-    let pairs = columns.iter().flat_map(|column| column.iter().zip(&group.samples));
-    (pairs.map(|(value, sample)| value * value * sample.weight).sum::<f64>() / measure).sqrt()
+    let pairs = columns
+        .iter()
+        .flat_map(|column| column.iter().zip(&group.samples));
+    (pairs
+        .map(|(value, sample)| value * value * sample.weight)
+        .sum::<f64>()
+        / measure)
+        .sqrt()
 }
 
 pub fn combined(responses: &[f64], scales: &[f64]) -> f64 {
-    responses.iter().zip(scales).map(|(response, scale)| (response * scale).powi(2)).sum::<f64>().sqrt()
+    responses
+        .iter()
+        .zip(scales)
+        .map(|(response, scale)| (response * scale).powi(2))
+        .sum::<f64>()
+        .sqrt()
 }
 
 /// On each patch, a secondary field has the size at which it balances the other terms.
-fn local_scales(compiler: &Compiler, patchwork: &Patchwork, collocation: &Collocation, responses: &[Responses], scales: &[f64]) -> Vec<Vec<f64>> {
+fn local_scales(
+    compiler: &Compiler,
+    patchwork: &Patchwork,
+    collocation: &Collocation,
+    responses: &[Responses],
+    scales: &[f64],
+) -> Vec<Vec<f64>> {
     let is_secondary = |field: usize| compiler.characters[field].secondary;
-    let primary: Vec<f64> = (0..scales.len()).map(|field| if is_secondary(field) { 0.0 } else { scales[field] }).collect();
+    let primary: Vec<f64> = (0..scales.len())
+        .map(|field| {
+            if is_secondary(field) {
+                0.0
+            } else {
+                scales[field]
+            }
+        })
+        .collect();
     let mut local = vec![vec![f64::INFINITY; scales.len()]; patchwork.patches.len()];
     for (group, [responses, _]) in collocation.groups.iter().zip(responses) {
         let company = combined(responses, &primary);
