@@ -83,8 +83,7 @@ impl Model {
 
     /// Checks the model without solving it. A valid model still gives its warnings and notes.
     pub fn check(&self) -> Result<Diagnostics, Diagnostics> {
-        let (_, remarks) = self.program.lower()?;
-        Ok(remarks.into())
+        Ok(self.program.check()?.into())
     }
 
     /// The scalar equations, their linearisation and the starting sizes, for a person to read.
@@ -122,3 +121,8 @@ impl Model {
         ))
     }
 }
+
+/// Compiles the example in the manual.
+#[cfg(doctest)]
+#[doc = include_str!("../docs/library.md")]
+struct Manual;

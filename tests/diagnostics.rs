@@ -5,7 +5,7 @@ use std::fs;
 use std::path::Path;
 
 use miette::{GraphicalReportHandler, GraphicalTheme};
-use spdsl::{Diagnostic, Program};
+use spdsl::{Diagnostic, Model};
 
 #[test]
 fn annotated_models() {
@@ -36,8 +36,8 @@ fn check(name: &str, text: &str) {
         })
         .collect();
 
-    let program = Program::parse(&format!("{name}.pde"), &model.join("\n"));
-    let (Ok(diagnostics) | Err(diagnostics)) = program.and_then(|program| program.check());
+    let parsed = Model::parse(&format!("{name}.pde"), &model.join("\n"));
+    let (Ok(diagnostics) | Err(diagnostics)) = parsed.and_then(|model| model.check());
     let summary = |found: &Diagnostic| {
         let (_, line, _) = found.location().unwrap();
         format!("{line}: {:?} {}", found.severity(), found.code()).to_lowercase()

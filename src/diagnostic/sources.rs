@@ -37,10 +37,6 @@ impl Sources {
         self.0.len() - 1
     }
 
-    pub fn name(&self, file: usize) -> &str {
-        self.get(file).map_or("", |source| &source.name)
-    }
-
     pub fn text(&self, file: usize) -> &str {
         self.get(file).map_or("", |source| &source.text)
     }

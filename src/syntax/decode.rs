@@ -46,7 +46,9 @@ pub fn decode(bytes: &[u8]) -> Result<String, Diagnostic> {
             .ok_or_else(|| not_text("the file is damaged UTF-16, or is not text"))?
     };
     if text.contains('\0') {
-        return Err(not_text("the file is not plain text"));
+        return Err(not_text(
+            "the file holds a NUL character, so it is not plain text",
+        ));
     }
     // DOS editors end a file with Ctrl-Z.
     let text = text

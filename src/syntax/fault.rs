@@ -294,6 +294,7 @@ fn character_help(c: char, starts_line: bool) -> String {
         '&' => "write `and` between conditions",
         '!' | '≠' | '~' => "a condition uses `<`, `<=`, `>`, `>=`, `and`, `or` and `not`",
         '@' | '⊗' => "write `dot(a, b)` or `outer(a, b)`",
+        '\u{1B}' => "this starts a terminal's colour code; copy the model as plain text",
         '°' => "angles are in radians, and numbers carry no units",
         _ if !c.is_ascii() && plain.is_ascii() && !plain.trim().is_empty() => {
             return format!("it only looks like `{plain}`; type that instead");
