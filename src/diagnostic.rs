@@ -127,7 +127,7 @@ impl Diagnostic {
     }
 }
 
-/// The message. The location comes first if its line is too long for a snippet to show it.
+/// The message. The location comes first if there is no snippet to show it.
 impl fmt::Display for Diagnostic {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self.location() {

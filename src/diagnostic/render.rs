@@ -9,6 +9,8 @@ use super::{Diagnostic, Severity, Span};
 
 /// Lines with more bytes than this are named but not drawn.
 const LONGEST_DRAWN_LINE: usize = 1000;
+/// So are labels that cover more lines than this.
+const MOST_DRAWN_LINES: usize = 100;
 
 impl miette::Diagnostic for Diagnostic {
     fn code(&self) -> Option<Box<dyn Display + '_>> {
@@ -59,7 +61,8 @@ impl Diagnostic {
         self.0.source.as_ref().is_some_and(|source| {
             self.own_labels().all(|(span, _)| {
                 source.text.get(span.start..span.end).is_some()
-                    && source.surroundings(*span).lines().all(is_drawable)
+                    && (source.surroundings(*span).lines().enumerate())
+                        .all(|(index, line)| index < MOST_DRAWN_LINES && is_drawable(line))
             })
         })
     }

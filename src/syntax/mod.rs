@@ -20,7 +20,7 @@
 //! | `unexpected_character` | A character that the language does not use |
 //! | `number_out_of_range` | A number that double precision cannot hold |
 //! | `syntax` | Anything else that the grammar refuses |
-//! | `too_many_errors` | A note that only the first 20 faults are shown |
+//! | `too_many_errors` | A note that reading stopped after 20 errors |
 
 mod decode;
 mod expression;
@@ -37,7 +37,7 @@ mod word;
 use pest::Parser as _;
 use pest::iterators::Pair;
 
-use crate::diagnostic::{Diagnostic, Severity, Span};
+use crate::diagnostic::{Diagnostic, Span};
 pub use decode::{decode, read};
 use grammar::{Grammar, Rule};
 use keyword::Keyword;
@@ -59,33 +59,34 @@ mod grammar {
 
 /// Parses a file's text, as [`decode`] gives it. A faulty statement becomes a `Broken` one.
 pub fn parse(file: usize, text: &str) -> (Vec<Statement>, Vec<Diagnostic>) {
-    let unreadable = |span, diagnostic| {
-        let kind = StatementKind::Broken {
-            keyword: None,
-            names: Vec::new(),
-        };
-        (vec![Statement { kind, span }], vec![diagnostic])
-    };
     let start = Span {
         file,
         start: 0,
         end: 0,
     };
     if let Err(diagnostic) = decode::check_size(text.len()) {
-        return unreadable(start, diagnostic);
+        return (vec![unread(start)], vec![diagnostic]);
     }
 
     let code = layout::plain(text);
-    let mut statements = Vec::new();
-    let mut diagnostics = Vec::new();
+    let (mut statements, mut errors, mut warnings) = (Vec::new(), Vec::new(), Vec::new());
     for piece in layout::statements(file, &code) {
+        if errors.len() == MAX_DIAGNOSTICS {
+            let message = format!("reading stopped after {MAX_DIAGNOSTICS} errors");
+            errors.push(
+                Diagnostic::note("too_many_errors", message)
+                    .at(piece.span(0, 0), "not read from here on"),
+            );
+            statements.push(unread(piece.span(0, 0)));
+            break;
+        }
         let kind = match parse_statement(piece) {
             Ok(kind) => {
-                diagnostics.extend(fault::doubtful_comma(piece));
+                warnings.extend(fault::doubtful_comma(piece));
                 kind
             }
-            Err(diagnostic) => {
-                diagnostics.push(diagnostic);
+            Err(error) => {
+                errors.push(error);
                 keyword::salvage(piece)
             }
         };
@@ -95,23 +96,23 @@ pub fn parse(file: usize, text: &str) -> (Vec<Statement>, Vec<Diagnostic>) {
         });
     }
 
-    let is_error = |diagnostic: &Diagnostic| diagnostic.severity() == Severity::Error;
-    if diagnostics.iter().any(is_error)
+    if !errors.is_empty()
         && let Some(diagnostic) = foreign::recognise(file, &code)
     {
-        return unreadable(start, diagnostic);
+        return (vec![unread(start)], vec![diagnostic]);
     }
-    if diagnostics.len() > MAX_DIAGNOSTICS {
-        let message = format!(
-            "{} more faults are not shown",
-            diagnostics.len() - MAX_DIAGNOSTICS
-        );
-        // Warnings must not crowd out the error that makes the file invalid.
-        diagnostics.sort_by_key(|diagnostic| !is_error(diagnostic));
-        diagnostics.truncate(MAX_DIAGNOSTICS);
-        diagnostics.push(Diagnostic::note("too_many_errors", message));
-    }
-    (statements, diagnostics)
+    warnings.truncate(MAX_DIAGNOSTICS);
+    errors.extend(warnings);
+    (statements, errors)
+}
+
+/// Stands for text that was not read, and so might have declared anything.
+fn unread(span: Span) -> Statement {
+    let kind = StatementKind::Broken {
+        keyword: None,
+        names: Vec::new(),
+    };
+    Statement { kind, span }
 }
 
 /// Parses a text that is one expression, such as a value on the command line.
