@@ -83,7 +83,20 @@ impl Model {
 
     /// Checks the model without solving it. A valid model still gives its warnings and notes.
     pub fn check(&self) -> Result<Diagnostics, Diagnostics> {
-        Ok(self.program.check()?.into())
+        let (problem, mut remarks) = self.program.lower()?;
+        let sources = self.program.sources();
+        remarks.extend(
+            solve::check(&problem)
+                .into_iter()
+                .map(|found| found.attach(sources)),
+        );
+        match remarks
+            .iter()
+            .any(|found| found.severity() == Severity::Error)
+        {
+            true => Err(remarks.into()),
+            false => Ok(remarks.into()),
+        }
     }
 
     /// The scalar equations, their linearisation and the starting sizes, for a person to read.

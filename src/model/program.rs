@@ -130,11 +130,6 @@ impl Program {
         &self.sources
     }
 
-    /// Checks the model without solving it. Gives its warnings, or everything wrong with it.
-    pub fn check(&self) -> Result<Vec<Diagnostic>, Vec<Diagnostic>> {
-        self.lower().map(|(_, warnings)| warnings)
-    }
-
     /// Checks the model and lowers it to scalar expressions.
     pub(crate) fn lower(&self) -> Lowered {
         let mut lowering = Lowering::run(self, None);

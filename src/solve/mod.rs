@@ -15,6 +15,7 @@ mod estimate;
 mod failure;
 mod gauge;
 mod growth;
+mod inspect;
 mod layout;
 mod level;
 mod linearise;
@@ -22,6 +23,7 @@ mod matching;
 mod newton;
 mod norms;
 mod outcome;
+mod prepare;
 mod refine;
 mod residuals;
 mod sampling;
@@ -36,16 +38,24 @@ mod weights;
 use std::sync::Arc;
 
 pub use outcome::*;
+pub use prepare::check;
 
 use crate::model::{Problem, Program};
 use budget::Budget;
 use compile::Compiler;
+use prepare::{Prepared, prepare};
 use system::Discretisation;
 
-pub fn solve(program: &Program, mut problem: Problem, watch: &Watch) -> Solved {
-    let notes = gauge::fix_free_constants(&mut problem);
-    let space = start::first_space(&problem);
-    let compiler = Compiler::new(Arc::new(problem), &space.patchwork);
+pub fn solve(program: &Program, problem: Problem, watch: &Watch) -> Solved {
+    let tolerance = problem.tolerance();
+    let Prepared {
+        compiler,
+        space,
+        notes,
+    } = match prepare(problem) {
+        Ok(prepared) => prepared,
+        Err(faults) => return Solved::new(Status::IllPosed, tolerance, faults),
+    };
     let budget = Budget::new(&compiler.problem, watch);
     let ending = continuation::reach(program, &compiler, space, &budget);
     verdict::summarise(&compiler, ending, &budget, notes)

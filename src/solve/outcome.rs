@@ -58,6 +58,25 @@ pub struct Solved {
     pub solution: Option<Solution>,
 }
 
+impl Solved {
+    /// A verdict with no figures yet.
+    pub fn new(status: Status, tolerance: f64, diagnostics: Vec<Diagnostic>) -> Self {
+        Self {
+            status,
+            tolerance,
+            unknowns: 0,
+            rows: 0,
+            patches: 0,
+            iterations: 0,
+            residuals: Vec::new(),
+            fields: Vec::new(),
+            reports: Vec::new(),
+            diagnostics,
+            solution: None,
+        }
+    }
+}
+
 /// How good one field is.
 #[derive(Clone, Debug)]
 #[non_exhaustive]

@@ -25,23 +25,10 @@ pub fn summarise(
         mut estimate,
         failure,
     } = ending;
-    let mut solved = Solved {
-        status: failure.as_ref().map_or(Status::Solved, status),
-        tolerance: problem.tolerance(),
-        unknowns: 0,
-        rows: 0,
-        patches: 0,
-        iterations: problem
-            .settings
-            .iterations
-            .filter(|_| !compiler.is_linear)
-            .unwrap_or(budget.iterations()),
-        residuals: Vec::new(),
-        fields: Vec::new(),
-        reports: Vec::new(),
-        diagnostics,
-        solution: None,
-    };
+    let status = failure.as_ref().map_or(Status::Solved, status);
+    let mut solved = Solved::new(status, problem.tolerance(), diagnostics);
+    let asked = problem.settings.iterations.filter(|_| !compiler.is_linear);
+    solved.iterations = asked.unwrap_or(budget.iterations());
     if let (Some(level), Some(check)) = (&level, &check) {
         estimate = estimate.map(
             |estimate| match estimate.reports.len() < problem.reports.len() {
@@ -64,7 +51,7 @@ pub fn summarise(
     solved
 }
 
-fn status(failure: &Failure) -> Status {
+pub fn status(failure: &Failure) -> Status {
     match failure {
         Failure::Budget(_) | Failure::Stalled => Status::Inaccurate,
         Failure::NotFinite(_) | Failure::Diverged(_) => Status::Diverged,
