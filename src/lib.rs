@@ -124,6 +124,7 @@ impl Model {
         let watch = solve::Watch {
             progress: &progress,
             stop,
+            start: None,
         };
         let solved = solve::solve(&self.program, problem, &watch);
         Ok(Outcome::new(

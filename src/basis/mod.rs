@@ -9,6 +9,7 @@ mod draw;
 mod elementary;
 mod evaluate;
 mod stencil;
+pub mod stored;
 
 pub use activation::Activation;
 pub use assemble::{Rows, Term};

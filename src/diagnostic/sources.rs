@@ -37,6 +37,10 @@ impl Sources {
         self.0.len() - 1
     }
 
+    pub fn names(&self) -> impl Iterator<Item = &str> {
+        self.0.iter().map(|source| source.name.as_str())
+    }
+
     pub fn text(&self, file: usize) -> &str {
         self.get(file).map_or("", |source| &source.text)
     }

@@ -188,6 +188,11 @@ fn name_in(usage: &str) -> &str {
     usage.split_once('(').map_or(usage, |(name, _)| name)
 }
 
+/// Each function as it is called.
+pub fn usages() -> impl Iterator<Item = &'static str> {
+    FUNCTIONS.iter().map(|(usage, _)| *usage)
+}
+
 pub fn names<'a>() -> impl Iterator<Item = &'a str> {
     FUNCTIONS
         .iter()

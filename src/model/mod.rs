@@ -36,5 +36,5 @@ mod value;
 
 pub use checked::*;
 pub use names::AXIS_NAMES;
-pub use program::Program;
+pub use program::{Program, access};
 pub use settings::*;

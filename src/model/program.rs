@@ -1,5 +1,7 @@
 //! A model's parsed files with the caller's overrides. Knows nothing of what statements mean.
 
+pub mod access;
+
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 

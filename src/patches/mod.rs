@@ -7,6 +7,7 @@ mod bounds;
 mod contact;
 mod patch;
 mod piece;
+pub mod stored;
 mod thinning;
 mod tree;
 

@@ -39,6 +39,7 @@ use std::sync::Arc;
 
 pub use outcome::*;
 pub use prepare::check;
+pub use space::activations;
 
 use crate::model::{Problem, Program};
 use budget::Budget;

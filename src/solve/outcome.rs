@@ -9,6 +9,8 @@ pub struct Watch<'a> {
     pub progress: &'a (dyn Fn(&Progress) + Sync),
     /// Once set, the solver ends with the best result so far.
     pub stop: &'a AtomicBool,
+    /// A solution of a model with the same fields, to start the iteration from.
+    pub start: Option<&'a Solution>,
 }
 
 /// Where a running solve has got to.

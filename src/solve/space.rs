@@ -249,7 +249,7 @@ fn least_range(degree: usize) -> f64 {
     2.0 * ((log_factorial + knob("LEVEL", 1e-11).ln()) / degree as f64).exp()
 }
 
-fn activations(problem: &Problem, field: &Field) -> Vec<Activation> {
+pub fn activations(problem: &Problem, field: &Field) -> Vec<Activation> {
     let activation = |choice: &ActivationChoice| match *choice {
         ActivationChoice::Sin => Activation::Sin,
         ActivationChoice::Tanh => Activation::Tanh,

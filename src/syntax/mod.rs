@@ -40,6 +40,7 @@ use pest::iterators::Pair;
 use crate::diagnostic::{Diagnostic, Span};
 pub use decode::{decode, read};
 use grammar::{Grammar, Rule};
+pub use keyword::KEYWORDS;
 use keyword::Keyword;
 use layout::Piece;
 pub use tree::*;

@@ -1,0 +1,1 @@
+//! The form in which a saved solution holds this module's data.

@@ -1,0 +1,1 @@
+//! What tools ask of a program besides solving it.
