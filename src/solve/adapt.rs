@@ -104,6 +104,9 @@ impl Search<'_> {
             if self.best.estimate.is_none() {
                 self.best.level = Some(level.clone());
             }
+            if knob("ONCE", 0.0) > 0.0 {
+                return Err(Failure::Stalled);
+            }
             unconverged = if level.converged { 0 } else { unconverged + 1 };
             if unconverged >= 2 {
                 return Err(Failure::Diverged(None));

@@ -246,7 +246,7 @@ fn natural_families(problem: &Problem, field: &Field, degree: usize) -> Vec<(Fam
 /// Sines with weights up to r hold degree d at the level (r/2)ᵈ/d!, which must stay above the ridge.
 fn least_range(degree: usize) -> f64 {
     let log_factorial: f64 = (1..=degree).map(|k| (k as f64).ln()).sum();
-    2.0 * ((log_factorial + knob("LEVEL", 1e-11).ln()) / degree as f64).exp()
+    2.0 * ((log_factorial + knob("LEVEL", 1e-13).ln()) / degree as f64).exp()
 }
 
 pub fn activations(problem: &Problem, field: &Field) -> Vec<Activation> {

@@ -52,7 +52,7 @@ pub fn first_space(problem: &Problem) -> Space {
     Space {
         degrees: vec![degree; patchwork.patches.len()],
         patchwork: Arc::new(patchwork),
-        frequencies: [0.0; 4],
+        frequencies: [knob("FREQ", 0.0); 4],
         share: 1.0,
         draw: 0,
     }

@@ -90,7 +90,7 @@ impl<'a> Discretisation<'a> {
             .into_par_iter()
             .map(|patch| matrix(patch, layout.border_columns, &layout.border_starts));
         let ridge = match self.compiler.problem.settings.scheme {
-            Scheme::Tuned => Ridge::PerColumn(knob("RIDGE", 1e-14)),
+            Scheme::Tuned => Ridge::PerColumn(knob("RIDGE", 1e-15)),
             Scheme::Published => Ridge::Uniform(f64::EPSILON * knob("URIDGE", 0.5)),
         };
         let factors = LeastSquares::new(
