@@ -15,7 +15,7 @@ use super::space::{Space, pinned_degree};
 use crate::model::Scheme;
 
 /// Refinement gives up after this many levels without halving the residual.
-const PATIENCE: usize = 7;
+const PATIENCE: usize = 12;
 /// The share of the pinned features that the solve which checks them has.
 const CHECK_SHARE: f64 = 0.7;
 const FACTORISATIONS: usize = 15;

@@ -7,6 +7,7 @@ use rayon::prelude::*;
 use super::compile::{Compiled, Compiler, Site, Source};
 use super::constraints::{self, Constraint};
 use super::matching::matches;
+use super::moments::Moments;
 use super::sampling::Sampling;
 use crate::model::Place;
 use crate::patches::{Contact, Point, Sample, TIME};
@@ -27,6 +28,7 @@ pub struct Group {
     /// Takes a point to the same point as the other patch knows it.
     pub shift: Point,
     pub samples: Vec<Sample>,
+    pub moments: Moments,
     /// The tape's inputs, with empty columns for the jets.
     given: Vec<Vec<f64>>,
 }
@@ -167,7 +169,17 @@ impl Builder<'_> {
         });
         let given = |&input: &Input| self.data.given(input, patches[0], &samples);
         let given = compiled.tape.inputs().iter().map(given).collect();
+        let axes = self.zero.patchwork.bounds.axes().len();
+        let moments = match role {
+            Role::Part { .. } => Moments::new(&samples, axes, None),
+            _ => Moments::new(
+                &samples,
+                axes - usize::from(role != Role::Interior),
+                self.sampling.moment_degree(patches, role == Role::Interior),
+            ),
+        };
         let group = Group {
+            moments,
             compiled,
             role,
             patches,

@@ -20,6 +20,7 @@ mod layout;
 mod level;
 mod linearise;
 mod matching;
+mod moments;
 mod newton;
 mod norms;
 mod outcome;

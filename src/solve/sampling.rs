@@ -15,6 +15,7 @@ const PUBLISHED_SLICES: usize = 200;
 pub struct Sampling {
     /// Points per axis, by patch.
     orders: Vec<usize>,
+    degrees: Vec<usize>,
     bounds: Bounds,
     /// Random points per unit of measure, where the model or the paper's scheme asks for those.
     interior_density: Option<f64>,
@@ -85,6 +86,7 @@ impl Sampling {
                 .iter()
                 .map(|degree| degree + margin + extra)
                 .collect(),
+            degrees: space.degrees.clone(),
             bounds,
             interior_density: None,
             side_density: None,
@@ -109,6 +111,14 @@ impl Sampling {
             ),
             None => Layout::Lattice(self.orders[patches[0]].max(self.orders[patches[1]])),
         }
+    }
+
+    /// The degree up to which a residual's moments get extra weight. Random points have no moments.
+    pub fn moment_degree(&self, patches: [usize; 2], inside: bool) -> Option<usize> {
+        let degree = self.degrees[patches[0]].min(self.degrees[patches[1]]) as f64;
+        let share = if inside { knob("QIN", 0.3) } else { knob("QSIDE", 0.3) };
+        let is_random = self.interior_density.or(self.side_density).is_some();
+        (!is_random && share >= 0.0).then_some((share * degree) as usize)
     }
 
     /// Gauss points per axis for a constraint's integrals, which are nearly linear in the fields.

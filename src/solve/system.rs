@@ -157,6 +157,7 @@ impl<'a> Discretisation<'a> {
                     rows.iter_mut()
                         .zip(weighted)
                         .for_each(|(row, value)| *row = factor * value);
+                    group.moments.emphasise_values(&mut rows[..weights.len()]);
                 }
             }
         }
@@ -237,6 +238,20 @@ impl<'a> Discretisation<'a> {
                         _ if rows.is_empty() => {}
                         Some(stencil) => stencil.assemble(network, &points, &rows, columns),
                         None => network.assemble(&points, &rows, columns),
+                    }
+                }
+            }
+            let side = usize::from(group.patches[0] != patch);
+            for (residual, firsts) in self.layout.starts[index].iter().enumerate() {
+                let fields = &group.compiled.fields[residual];
+                for (field, start) in starts.iter().enumerate() {
+                    if let (Some(row), Some(column), Some(network)) =
+                        (firsts[side], *start, &self.networks.by_patch[patch][field])
+                        && fields.iter().any(|fields| fields.contains(&field))
+                    {
+                        let matrix = faer::reborrow::ReborrowMut::rb_mut(&mut matrix);
+                        let (rows, columns) = (group.samples.len(), network.features());
+                        (group.moments).emphasise(matrix.submatrix_mut(row, column, rows, columns));
                     }
                 }
             }

@@ -152,12 +152,14 @@ impl Weights {
     pub fn group_squares(&self, collocation: &Collocation, at: &Linearisation) -> Vec<f64> {
         let square = |((group, weights), at): ((&Group, &Vec<f64>), &Linearised)| match group.role {
             Role::Part { .. } => 0.0,
-            _ => at
-                .values
-                .iter()
-                .flat_map(|values| values.iter().zip(weights))
-                .map(|(v, w)| (v * w).powi(2))
-                .sum(),
+            _ => {
+                let square = |values: &Vec<f64>| {
+                    let mut rows: Vec<f64> = values.iter().zip(weights).map(|(v, w)| v * w).collect();
+                    group.moments.emphasise_values(&mut rows);
+                    rows.iter().map(|row| row * row).sum::<f64>()
+                };
+                at.values.iter().map(square).sum()
+            }
         };
         collocation
             .groups
