@@ -3,25 +3,30 @@
 use std::sync::Arc;
 
 use super::compile::Compiler;
-use super::inspect::inspect;
-use super::space::Space;
+use super::inspect::{Spots, inspect, layers};
+use super::space::{Space, pinned_degree};
 use super::{gauge, start};
 use crate::diagnostic::Diagnostic;
-use crate::model::Problem;
+use crate::model::{Problem, Scheme};
 
 pub struct Prepared {
     pub compiler: Compiler,
     pub space: Space,
-    /// Warnings and notes, not yet attached to their sources.
+    /// Not yet attached to their sources. An error among them bars the status `solved`.
     pub notes: Vec<Diagnostic>,
 }
 
 /// `Err` if the data alone show that the problem has no solution.
 pub fn prepare(mut problem: Problem) -> Result<Prepared, Vec<Diagnostic>> {
     let findings = inspect(&problem);
+    if !findings.errors.is_empty() {
+        return Err([findings.errors, findings.warnings].concat());
+    }
     let mut notes = findings.warnings;
     notes.extend(gauge::fix_free_constants(&mut problem));
-    let space = start::first_space(&problem);
+    let spots = Spots::find(&problem);
+    let space = first_space(&problem, &spots);
+    notes.extend(spots.unseen(&problem, &space.patchwork));
     let mut compiler = Compiler::new(Arc::new(problem), &space.patchwork);
     compiler.left_out = findings.left_out;
     Ok(Prepared {
@@ -33,5 +38,40 @@ pub fn prepare(mut problem: Problem) -> Result<Prepared, Vec<Diagnostic>> {
 
 /// What `prepare` would say of the data, not yet attached to the sources.
 pub fn check(problem: &Problem) -> Vec<Diagnostic> {
-    inspect(problem).warnings
+    let findings = inspect(problem);
+    [findings.errors, findings.warnings].concat()
+}
+
+/// The first space, graded toward every wall at which the equations allow a thin layer.
+///
+/// `None` if they allow none, or the model has hints of its own. A stiff operator may still have a
+/// smooth solution, so this is for when the plain first space has failed.
+pub fn layered(problem: &Problem) -> Option<Space> {
+    if !problem.layers.is_empty() || problem.settings.scheme != Scheme::Tuned {
+        return None;
+    }
+    let layers = Some(layers(problem)).filter(|layers| !layers.is_empty())?;
+    let hinted = Problem {
+        layers,
+        ..problem.clone()
+    };
+    Some(first_space(&hinted, &Spots::find(problem)))
+}
+
+fn first_space(problem: &Problem, spots: &Spots) -> Space {
+    let space = start::first_space(problem);
+    if spots.is_empty() || problem.settings.scheme != Scheme::Tuned {
+        return space;
+    }
+    let patchwork = spots.cut((*space.patchwork).clone());
+    if patchwork.patches.len() == space.degrees.len() {
+        return space;
+    }
+    let degree = pinned_degree(problem, 1.0)
+        .unwrap_or_else(|| start::base_degree(patchwork.bounds.axes().len(), problem.tolerance()));
+    Space {
+        degrees: vec![degree; patchwork.patches.len()],
+        patchwork: Arc::new(patchwork),
+        ..space
+    }
 }

@@ -116,7 +116,11 @@ impl Sampling {
     /// The degree up to which a residual's moments get extra weight. Random points have no moments.
     pub fn moment_degree(&self, patches: [usize; 2], inside: bool) -> Option<usize> {
         let degree = self.degrees[patches[0]].min(self.degrees[patches[1]]) as f64;
-        let share = if inside { knob("QIN", 0.3) } else { knob("QSIDE", 0.3) };
+        let share = if inside {
+            knob("QIN", 0.3)
+        } else {
+            knob("QSIDE", 0.3)
+        };
         let is_random = self.interior_density.or(self.side_density).is_some();
         (!is_random && share >= 0.0).then_some((share * degree) as usize)
     }

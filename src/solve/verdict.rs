@@ -8,7 +8,7 @@ use super::failure::{Failure, describe};
 use super::level::Level;
 use super::outcome::{FieldSummary, ReportValue, Solved, Status};
 use super::verify;
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Diagnostic, Severity};
 use crate::model::{Place, Problem, Structure};
 use crate::solution::Evaluator;
 
@@ -25,7 +25,12 @@ pub fn summarise(
         mut estimate,
         failure,
     } = ending;
-    let status = failure.as_ref().map_or(Status::Solved, status);
+    let is_error = |found: &Diagnostic| found.severity() == Severity::Error;
+    let status = match &failure {
+        Some(failure) => status(failure),
+        None if diagnostics.iter().any(is_error) => Status::Inaccurate,
+        None => Status::Solved,
+    };
     let mut solved = Solved::new(status, problem.tolerance(), diagnostics);
     let asked = problem.settings.iterations.filter(|_| !compiler.is_linear);
     solved.iterations = asked.unwrap_or(budget.iterations());

@@ -3,6 +3,8 @@
 
 /// A row is a combination of others if no more than this is left of it.
 const DEPENDENT: f64 = 1e-4;
+/// A combination has a known value if no more than this is left of it.
+const FIXED: f64 = 1e-10;
 
 /// `coefficients · values = value`, with coefficients of unit length.
 #[derive(Clone, Debug)]
@@ -41,11 +43,27 @@ impl Row {
         })
     }
 
+    /// How much of a combination it speaks of.
+    pub fn share(&self, combination: &[f64]) -> f64 {
+        dot(&self.coefficients, combination).abs()
+    }
+
     pub fn main_column(&self) -> usize {
         let weight = |column: &usize| self.coefficients[*column].abs();
         (0..self.coefficients.len())
             .max_by(|a, b| weight(a).total_cmp(&weight(b)))
             .unwrap_or(0)
+    }
+}
+
+/// Of rows that contradict each other, the first is kept.
+impl From<&[Row]> for Prescribed {
+    fn from(rows: &[Row]) -> Self {
+        let mut prescribed = Self::default();
+        for row in rows {
+            prescribed.add(row);
+        }
+        prescribed
     }
 }
 
@@ -58,13 +76,30 @@ impl Prescribed {
                 .extend(Row::new(row.condition, rest, row.value - implied));
             return None;
         }
-        let share = |other: &Row| dot(&other.coefficients, &row.coefficients).abs();
+        let share = |other: &Row| other.share(&row.coefficients);
         let earlier = (self.basis.iter()).max_by(|a, b| share(a).total_cmp(&share(b)))?;
         Some(Conflict {
             conditions: [earlier.condition, row.condition],
             column: row.main_column(),
             gap: (row.value - implied).abs(),
         })
+    }
+
+    /// The value of a combination of unit length, if the rows fix it.
+    pub fn value(&self, combination: &[f64]) -> Option<f64> {
+        let (rest, value) = self.project(combination);
+        (dot(&rest, &rest).sqrt() < FIXED).then_some(value)
+    }
+
+    /// The values nearest to these that satisfy the rows.
+    pub fn nearest(&self, values: &[f64]) -> Vec<f64> {
+        let (mut nearest, _) = self.project(values);
+        for row in &self.basis {
+            for (entry, coefficient) in nearest.iter_mut().zip(&row.coefficients) {
+                *entry += row.value * coefficient;
+            }
+        }
+        nearest
     }
 
     /// The part of a combination that the rows leave free, and the value of the part that they fix.

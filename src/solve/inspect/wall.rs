@@ -17,6 +17,7 @@ const MOMENTS: [f64; 7] = [0.013, 0.171, 0.337, 0.523, 0.709, 0.883, 0.997];
 
 pub struct Wall<'a> {
     pub problem: &'a Problem,
+    pub region: Option<usize>,
     pub shape: Shape,
     /// Of the whole domain, in space and time.
     pub bounds: Bounds,
@@ -38,7 +39,7 @@ pub struct Line<'a> {
 }
 
 impl<'a> Wall<'a> {
-    /// Every boundary on which some value is prescribed.
+    /// Every boundary on which some condition holds.
     pub fn all(problem: &'a Problem) -> Vec<Self> {
         let regions: BTreeSet<_> = (problem.conditions.iter())
             .filter_map(|condition| match &condition.place {
@@ -47,28 +48,26 @@ impl<'a> Wall<'a> {
             })
             .collect();
         let wall = |region| Self::new(problem, region);
-        regions.into_iter().filter_map(wall).collect()
+        regions.into_iter().map(wall).collect()
     }
 
-    fn new(problem: &'a Problem, region: Option<usize>) -> Option<Self> {
+    fn new(problem: &'a Problem, region: Option<usize>) -> Self {
         let graph = &problem.graph;
         let lines: Vec<_> = (0..problem.conditions.len())
             .filter_map(|condition| Line::new(problem, condition))
             .filter(|line| line.selector.is_none() || line.region == region)
             .collect();
         let on_boundary = lines.iter().filter(|line| line.selector.is_some());
-        let data: Vec<_> = on_boundary.flat_map(|line| &line.residuals).collect();
-        if data.is_empty() {
-            return None;
-        }
-        let mut switches = switches(graph, data.into_iter().copied());
+        let data = on_boundary.flat_map(|line| &line.residuals);
+        let mut switches = switches(graph, data.copied());
         switches.retain(|&switch| !graph.depends_on(switch, TIME));
         let mut columns = vec![0];
         for field in &problem.fields {
             columns.push(columns[columns.len() - 1] + field.components);
         }
-        Some(Self {
+        Self {
             problem,
+            region,
             shape: region.map_or(problem.domain.clone(), |region| {
                 problem.domain.intersection(&problem.regions[region].shape)
             }),
@@ -76,7 +75,27 @@ impl<'a> Wall<'a> {
             lines,
             columns,
             switches: (!switches.is_empty()).then(|| Tape::new(graph, &switches)),
-        })
+        }
+    }
+
+    /// Whether any value is prescribed on it.
+    pub fn has_values(&self) -> bool {
+        self.lines.iter().any(|line| line.selector.is_some())
+    }
+
+    /// The number of columns in a row.
+    pub fn width(&self) -> usize {
+        self.columns[self.problem.fields.len()]
+    }
+
+    /// The coefficients that take a vector field's component in a direction.
+    pub fn along(&self, field: usize, direction: Position) -> Vec<f64> {
+        let mut coefficients = vec![0.0; self.width()];
+        let own = &mut coefficients[self.columns[field]..self.columns[field + 1]];
+        own.iter_mut()
+            .zip(direction)
+            .for_each(|(to, from)| *to = from);
+        coefficients
     }
 
     /// Whether the prescription can change other than at a kink of the boundary.
@@ -208,7 +227,7 @@ impl<'a> Wall<'a> {
     /// The rows of the lines that hold at `nodes`, with their data read at `places`.
     fn gather(&self, nodes: &[Node], places: &[Node], time: f64, boundary: bool) -> Vec<Vec<Row>> {
         let mut rows = vec![Vec::new(); nodes.len()];
-        let width = self.columns[self.problem.fields.len()];
+        let width = self.width();
         for line in (self.lines.iter()).filter(|line| line.selector.is_some() == boundary) {
             let picks = self.picks(line, nodes);
             let picked: Vec<_> = (0..nodes.len()).filter(|&node| picks[node]).collect();
@@ -243,18 +262,18 @@ impl<'a> Wall<'a> {
         }
     }
 
-    fn is_in(&self, region: usize, node: &Node) -> bool {
+    pub fn is_in(&self, region: usize, node: &Node) -> bool {
         (self.problem.regions[region].shape).contains(self.inward(node, 1e-10))
     }
 
     /// With every field zero.
-    fn inputs(&self, tape: &Tape, nodes: &[Node], time: f64) -> Vec<Vec<f64>> {
+    pub fn inputs(&self, tape: &Tape, nodes: &[Node], time: f64) -> Vec<Vec<f64>> {
         let read = |input: Input, node: &Node| match input {
             Input::Coordinate(TIME) => time,
             Input::Coordinate(axis) => node.position[axis],
             Input::Normal(axis) => node.normal[axis],
             Input::Inside(region, _) => f64::from(self.is_in(region, node)),
-            Input::Jet(_) | Input::Nonlocal(_) => 0.0,
+            _ => 0.0,
         };
         let column = |&input| nodes.iter().map(|node| read(input, node)).collect();
         tape.inputs().iter().map(column).collect()
@@ -271,8 +290,8 @@ impl<'a> Line<'a> {
         let graph = &problem.graph;
         let is_value = |input: Input| match input {
             Input::Jet(jet) => jet.orders == [0; 4],
-            Input::Nonlocal(_) => false,
-            _ => true,
+            Input::Coordinate(_) | Input::Normal(_) | Input::Inside(..) => true,
+            _ => false,
         };
         let mut residuals = problem.conditions[condition].residuals.clone();
         residuals
@@ -317,7 +336,7 @@ pub fn switches(graph: &Graph, roots: impl IntoIterator<Item = Expr>) -> Vec<Exp
     all.filter(is_switch).collect()
 }
 
-fn picks_whole_faces(selector: &Selector) -> bool {
+pub fn picks_whole_faces(selector: &Selector) -> bool {
     match selector {
         Selector::All | Selector::Plane { .. } => true,
         Selector::Shape(_) | Selector::Where(..) => false,
