@@ -238,7 +238,10 @@ impl Search<'_> {
             );
         }
         self.budget
-            .report(|progress| progress.error_estimate = Some(estimate.worst()));
+            .report(|progress| {
+                (progress.unknowns, progress.patches) = (level.unknowns, level.space.degrees.len());
+                progress.error_estimate = Some(estimate.worst());
+            });
         estimate
     }
 

@@ -7,7 +7,7 @@ use super::refine::roughness;
 use super::space::Space;
 
 /// By number of axes: the highest degree worth having on one patch, and the largest step toward it.
-const MAX_DEGREE: [usize; 4] = [48, 32, 15, 10];
+const MAX_DEGREE: [usize; 4] = [48, 26, 15, 10];
 const MAX_STEP: [usize; 4] = [16, 8, 4, 2];
 
 /// `excess` is the estimated error over the tolerance. `None` if several patches would do better.

@@ -9,6 +9,7 @@ use super::failure::Failure;
 use super::knob;
 use super::newton::{self, Effort, Fit};
 use super::norms::Survey;
+use super::priority::reach;
 use super::residuals::Residuals;
 use super::space::Space;
 use super::system::Discretisation;
@@ -54,7 +55,10 @@ impl Level {
             8.0 * (unknowns as f64).powi(2) / space.degrees.len() as f64,
         )?;
         let t0 = budget.seconds();
-        let discretisation = Discretisation::new(compiler, &space);
+        let mut discretisation = Discretisation::new(compiler, &space);
+        if let Some(before) = before.filter(|_| compiler.problem.settings.scheme == crate::model::Scheme::Tuned) {
+            discretisation.confidences = before.confidences(compiler, &space);
+        }
         budget.admit(unknowns, discretisation.layout.cost().1)?;
         budget.report(|progress| {
             (progress.unknowns, progress.patches) = (unknowns, space.degrees.len())
@@ -83,23 +87,11 @@ impl Level {
         };
         let response = noise_response(&discretisation, &fit, &residuals);
         let noise = survey.distances(&fit.solution, 0.0, &response);
-        let patchwork = &space.patchwork;
-        let indicator = |(patch, residual): (&std::sync::Arc<crate::patches::Patch>, &f64)| {
-            let dimension = patchwork.bounds.axes().len() as f64;
-            residual
-                * (patch.bounds.measure() / patchwork.bounds.measure())
-                    .powf(knob("IMPACT", 0.6) / dimension)
-        };
         let mut level = Self {
             unknowns,
             rows: discretisation.layout.rows(),
             converged: fit.converged,
-            indicators: patchwork
-                .patches
-                .iter()
-                .zip(&residuals.by_patch)
-                .map(indicator)
-                .collect(),
+            indicators: Vec::new(),
             scales: Vec::new(),
             remaining: fit.remaining,
             fitted_scales: fit.scales,
@@ -111,6 +103,12 @@ impl Level {
             noise,
         };
         level.scales = level.next_scales(compiler);
+        level.rescale_residuals();
+        let patchwork = &space.patchwork;
+        let patches = patchwork.patches.iter().zip(&level.residuals.by_patch);
+        level.indicators = patches
+            .map(|(patch, residual)| residual * reach(compiler, &patch.bounds, &patchwork.bounds))
+            .collect();
         if knob("TRACE", 0.0) > 0.0 {
             let show = |v: &[f64]| {
                 v.iter()
@@ -180,6 +178,35 @@ impl Level {
             .collect()
     }
 
+    /// Least squares is most accurate with each row weighted by the inverse of its own error.
+    /// Without this, the fit spoils the whole solution to gain a little at a singular corner.
+    fn confidences(&self, compiler: &Compiler, next: &Space) -> Vec<f64> {
+        let patchwork = &next.patchwork;
+        let parents = self.space.patchwork.parents_of(patchwork);
+        let usual = knob("USUAL", 1.0) * self.indicator();
+        let confidence = |(patch, parent): (&std::sync::Arc<crate::patches::Patch>, usize)| {
+            let least = reach(compiler, &patch.bounds, &patchwork.bounds).max(knob("LEASTC", 1e-4));
+            (usual / self.residuals.by_patch[parent]).max(least).min(1.0).powf(knob("CONF", 1.0))
+        };
+        patchwork.patches.iter().zip(parents).map(confidence).collect()
+    }
+
+    /// Puts the residuals in units of the fields as found, which the first guess of scales can miss by far.
+    fn rescale_residuals(&mut self) {
+        let Residuals { shares, by_patch, .. } = &mut self.residuals;
+        for (shares, total) in shares.iter_mut().zip(by_patch) {
+            for (field, share) in shares.iter_mut().enumerate() {
+                // A field that is zero has no size of its own to go by.
+                if self.sizes[field] > 10.0 * self.noise[field] {
+                    let factor = self.fitted_scales[field] / self.scales[field];
+                    share.residual *= factor;
+                    share.carries.iter_mut().for_each(|carried| carried.1 /= factor);
+                }
+            }
+            *total = shares.iter().fold(0.0, |sum, share| share.residual.hypot(sum));
+        }
+    }
+
     /// A constant offset is easy to fit, so what counts is mostly a field's variation.
     fn next_scales(&self, compiler: &Compiler) -> Vec<f64> {
         let spreads = self.survey.spreads();
@@ -214,6 +241,7 @@ fn noise_response(discretisation: &Discretisation, fit: &Fit, residuals: &Residu
         compiler,
         space,
         layout,
+        collocation,
         ..
     } = discretisation;
     if compiler.problem.settings.scheme == crate::model::Scheme::Published {
@@ -221,14 +249,23 @@ fn noise_response(discretisation: &Discretisation, fit: &Fit, residuals: &Residu
         return discretisation.zero.clone();
     }
     let mut rng = Xoshiro256PlusPlus::seed_from_u64(space.seed(&compiler.problem, usize::MAX - 1));
-    let mut right_side = Vec::new();
-    for (block, residual) in layout.blocks.iter().zip(&residuals.by_patch) {
-        let size = residual.max(ROUNDING) / (block.rows as f64).sqrt();
-        right_side.push(
-            (0..block.rows)
-                .map(|_| if rng.random() { size } else { -size })
-                .collect(),
-        );
+    let mut right_side: Vec<Vec<f64>> =
+        (layout.blocks.iter().map(|block| vec![0.0; block.rows])).collect();
+    for (patch, (block, rows)) in layout.blocks.iter().zip(&mut right_side).enumerate() {
+        let mut runs = Vec::new();
+        let mut counts = vec![0; residuals.shares[patch].len()];
+        for &index in &block.groups {
+            let (group, lead) = (&collocation.groups[index], fit.system.weights.leads[index]);
+            let side = usize::from(group.patches[0] != patch);
+            for start in layout.starts[index].iter().filter_map(|starts| starts[side]) {
+                runs.push((start..start + group.samples.len(), lead, discretisation.confidence(group)));
+                counts[lead] += group.samples.len();
+            }
+        }
+        for (run, lead, confidence) in runs {
+            let size = confidence * residuals.shares[patch][lead].residual.max(ROUNDING) / (counts[lead] as f64).sqrt();
+            rows[run].fill_with(|| if rng.random() { size } else { -size });
+        }
     }
     discretisation.solve(&fit.system, &right_side)
 }

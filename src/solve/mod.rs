@@ -25,6 +25,7 @@ mod newton;
 mod norms;
 mod outcome;
 mod prepare;
+mod priority;
 mod refine;
 mod residuals;
 mod sampling;

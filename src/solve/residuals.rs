@@ -3,6 +3,8 @@
 use rayon::prelude::*;
 
 use super::collocation::{Collocation, Group, Role};
+use super::compile::Compiler;
+use super::linearise::Linearisation;
 use super::failure::{Failure, check_finite};
 use super::sampling::Sampling;
 use super::scales::LOWEST_WAVE;
@@ -15,7 +17,16 @@ use crate::symbolic::Linearised;
 pub struct Residuals {
     /// The norm of each patch's weighted residuals. A contact's are shared by its two patches.
     pub by_patch: Vec<f64>,
+    /// The same, by patch and by the field that leads in the residuals.
+    pub shares: Vec<Vec<Share>>,
     pub by_condition: Vec<Balance>,
+}
+
+#[derive(Clone, Default)]
+pub struct Share {
+    pub residual: f64,
+    /// The secondary fields in the same equations, with their scales on the patch.
+    pub carries: Vec<(usize, f64)>,
 }
 
 /// One condition's residual beside its own terms, unweighted, as integrals of magnitudes.
@@ -51,17 +62,7 @@ impl Residuals {
         check_finite(compiler, &collocation, &state, &at)?;
         let weights = Weights::balanced(compiler, &space.patchwork, &collocation, &at, scales);
 
-        let mut squares = vec![0.0; zero.degrees.len()];
-        for (group, square) in collocation
-            .groups
-            .iter()
-            .zip(weights.group_squares(&collocation, &at))
-        {
-            group
-                .patches
-                .iter()
-                .for_each(|&patch| squares[patch] += square / 2.0);
-        }
+        let shares = shares(compiler, &collocation, &weights, &at);
         let empty = Balance {
             responses: vec![0.0; scales.len()],
             ..Balance::default()
@@ -89,10 +90,38 @@ impl Residuals {
             by_condition[constraint.condition].residual += at.values[0][0].abs();
         }
         Ok(Self {
-            by_patch: squares.into_iter().map(f64::sqrt).collect(),
+            by_patch: shares.iter().map(|shares| total(shares)).collect(),
+            shares,
             by_condition,
         })
     }
+}
+
+fn total(shares: &[Share]) -> f64 {
+    shares.iter().fold(0.0, |sum, share| share.residual.hypot(sum))
+}
+
+fn shares(
+    compiler: &Compiler,
+    collocation: &Collocation,
+    weights: &Weights,
+    at: &Linearisation,
+) -> Vec<Vec<Share>> {
+    let mut shares = vec![vec![Share::default(); compiler.characters.len()]; weights.scales.len()];
+    let squares = weights.group_squares(collocation, at);
+    for ((group, square), &lead) in collocation.groups.iter().zip(squares).zip(&weights.leads) {
+        for patch in group.patches {
+            let share = &mut shares[patch][lead];
+            share.residual = share.residual.hypot((square / 2.0).sqrt());
+            for &field in group.compiled.fields.iter().flatten().flatten() {
+                let is_new = share.carries.iter().all(|known| known.0 != field);
+                if compiler.characters[field].secondary && is_new {
+                    share.carries.push((field, weights.scales[patch][field]));
+                }
+            }
+        }
+    }
+    shares
 }
 
 impl Balance {

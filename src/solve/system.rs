@@ -26,6 +26,8 @@ pub struct Discretisation<'a> {
     pub contacts: Vec<Contact>,
     pub collocation: Collocation,
     pub layout: Layout,
+    /// By patch, a factor of at most 1 on the weights of its rows.
+    pub confidences: Vec<f64>,
     networks: Networks,
 }
 
@@ -49,6 +51,7 @@ impl<'a> Discretisation<'a> {
         let networks = space.networks(compiler);
         let layout = Layout::new(&collocation, &networks, &contacts);
         Self {
+            confidences: vec![1.0; space.degrees.len()],
             compiler,
             space,
             zero,
@@ -61,13 +64,19 @@ impl<'a> Discretisation<'a> {
 
     pub fn factor(&self, at: Linearisation, scales: &[f64]) -> System {
         let layout = &self.layout;
-        let weights = Weights::new(
+        let mut weights = Weights::new(
             self.compiler,
             &self.space.patchwork,
             &self.collocation,
             &at,
             scales,
         );
+        for (group, weights) in self.collocation.groups.iter().zip(&mut weights.groups) {
+            if !matches!(group.role, Role::Part { .. }) {
+                let confidence = self.confidence(group);
+                weights.iter_mut().for_each(|weight| *weight *= confidence);
+            }
+        }
         let matrix = |patch: usize, columns: usize, starts: &[Option<usize>]| {
             let mut matrix = Mat::zeros(layout.blocks[patch].rows, columns);
             self.assemble(patch, starts, &at, &weights, matrix.as_mut());
@@ -193,6 +202,11 @@ impl<'a> Discretisation<'a> {
             }
         }
         solution
+    }
+
+    pub fn confidence(&self, group: &Group) -> f64 {
+        let [own, other] = group.patches.map(|patch| self.confidences[patch]);
+        own.min(other).powf(1.0 - knob("MIXC", 0.0)) * own.max(other).powf(knob("MIXC", 0.0))
     }
 
     /// A row split among k blocks counts 1/k of its square, which this puts right.

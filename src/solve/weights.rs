@@ -22,6 +22,8 @@ pub struct Weights {
     pub constraints: Vec<f64>,
     /// By patch and field.
     pub scales: Vec<Vec<f64>>,
+    /// By group, the field that its residuals mostly measure: a primary one, if it has any.
+    pub leads: Vec<usize>,
 }
 
 /// By side and field: the size of a group's residuals if that field were a wave of size 1.
@@ -126,7 +128,18 @@ impl Weights {
             .zip(constraint_sizes)
             .map(weight)
             .collect();
+        let lead = |(group, [own, other]): (&Group, &Responses)| {
+            let rank = |field: usize| {
+                let size = own[field].hypot(other[field]) * scales[group.patches[0]][field];
+                (size > 0.0 && !compiler.characters[field].secondary, size)
+            };
+            let order = |&a: &usize, &b: &usize| {
+                (rank(a).0.cmp(&rank(b).0)).then(rank(a).1.total_cmp(&rank(b).1))
+            };
+            (0..own.len()).max_by(order).unwrap_or(0)
+        };
         let mut weights = Self {
+            leads: collocation.groups.iter().zip(&responses).map(lead).collect(),
             groups,
             constraints,
             scales,
