@@ -6,7 +6,7 @@ use super::budget::Budget;
 use super::compile::Compiler;
 use super::estimate::Estimate;
 use super::failure::Failure;
-use super::growth::{frequencies, grow};
+use super::growth::{frequencies, grid, grow};
 use super::knob;
 use super::level::Level;
 use super::newton::Effort;
@@ -15,7 +15,11 @@ use super::space::{Space, pinned_degree};
 use crate::model::Scheme;
 
 /// Refinement gives up after this many levels without halving the residual.
-const PATIENCE: usize = 12;
+const PATIENCE: usize = 5;
+/// The relative error per unit of indicator, until it has been measured.
+const USUAL_SENSITIVITY: f64 = 0.1;
+/// An equation whose terms do not balance counts as this many tolerances of error.
+const UNBALANCED: f64 = 10.0;
 /// The share of the pinned features that the solve which checks them has.
 const CHECK_SHARE: f64 = 0.7;
 const FACTORISATIONS: usize = 15;
@@ -66,10 +70,10 @@ pub fn next_space(
     before: Option<&Level>,
     excess: f64,
 ) -> Space {
-    let on_one = (level.space.degrees.len() == 1).then(|| grow(compiler, level, before, excess));
-    on_one
-        .flatten()
-        .unwrap_or_else(|| refine(compiler, level, excess))
+    match level.space.degrees.len() {
+        1 => grow(compiler, level, before, excess).unwrap_or_else(|| grid(compiler, level)),
+        _ => refine(compiler, level, excess),
+    }
 }
 
 struct Search<'a> {
@@ -94,11 +98,10 @@ impl Search<'_> {
 
     fn growing(&mut self, mut space: Space, mut before: Option<Rc<Level>>) -> Result<(), Failure> {
         let (compiler, tolerance) = (self.compiler, self.compiler.problem.tolerance());
-        // The error per unit of indicator, as last measured.
-        let mut sensitivity = knob("SENS", 0.1);
-        let (mut record, mut since_record, mut unconverged) = (f64::INFINITY, 0, 0);
-        let mut error = 1.0;
-        let mut is_first = true;
+        let mut stall = Stall::default();
+        let (mut error, mut unconverged, mut is_first) = (1.0, 0, true);
+        // How much more the last full check found than the comparison with the level before.
+        let mut correction: f64 = 1.0;
         loop {
             let level = self.solve(self.within_budget(space), before.as_deref(), 0.1 * error)?;
             if self.best.estimate.is_none() {
@@ -111,49 +114,56 @@ impl Search<'_> {
             if unconverged >= 2 {
                 return Err(Failure::Diverged(None));
             }
-            error = sensitivity * level.indicator();
+            let is_stuck = stall.record(&level);
+            let is_single = level.space.degrees.len() == 1;
             let previous = before.filter(|_| !is_first);
-            let check = match &previous {
-                Some(previous) if level.space.degrees.len() == 1 => Some(previous.clone()),
-                _ if level.space.degrees.len() > 1
-                    && (error < tolerance
-                        || since_record == PATIENCE - 1
-                        || level.space.draw % 5 == 4) =>
-                {
-                    Some(self.solve_check(&level, lowered(&level.space), 0.1 * error)?)
-                }
-                _ => None,
-            };
-            if let Some(check) = check {
-                let estimate = self.judge(&level, &check);
-                if estimate.meets(tolerance) && level.converged {
-                    self.keep(level, check, estimate, true);
+            error = USUAL_SENSITIVITY * level.indicator();
+            if let Some(previous) = &previous {
+                // On several patches it shares most of them with this level, so it can only steer.
+                let (measured, is_met) = self.compare(&level, previous, is_single)?;
+                if is_met {
                     return Ok(());
                 }
-                error = estimate.worst().max(if estimate.is_balanced(tolerance) {
-                    0.0
-                } else {
-                    30.0 * tolerance
-                });
-                sensitivity = error / level.indicator();
-                let fault = ill_posedness(&level, &check, &estimate, tolerance);
-                self.keep(level.clone(), check, estimate, fault.is_some());
-                fault.map_or(Ok(()), Err)?;
+                error = measured;
             }
-            (record, since_record) = if level.indicator() < record / 2.0 {
-                (level.indicator(), 0)
+            if !is_single && (correction * error <= knob("TRY", 1.5) * tolerance || stall.is_suspect() || is_stuck) {
+                let check = self.solve_check(&level, lowered(&level.space), 0.1 * error)?;
+                let (measured, is_met) = self.compare(&level, &check, true)?;
+                if is_met {
+                    return Ok(());
+                }
+                (correction, error) = ((measured / error).clamp(1.0, 10.0), measured);
             } else {
-                (record, since_record + 1)
-            };
-            if since_record >= PATIENCE || level.indicator() < 1e-14 && since_record >= 2 {
+                error *= correction;
+            }
+            if is_stuck {
                 return Err(Failure::Stalled);
             }
             space = next_space(compiler, &level, previous.as_deref(), error / tolerance);
-            if space.degrees.len() > 1 && level.space.degrees.len() == 1 {
-                (record, sensitivity) = (f64::INFINITY, sensitivity.min(1.0));
+            if is_single && space.degrees.len() > 1 {
+                stall = Stall::default();
             }
             (before, is_first) = (Some(level), false);
         }
+    }
+
+    /// Gives the error to steer by, and whether the search is over. Only an independent check can end it.
+    fn compare(
+        &mut self,
+        level: &Rc<Level>,
+        check: &Rc<Level>,
+        is_independent: bool,
+    ) -> Result<(f64, bool), Failure> {
+        let tolerance = self.compiler.problem.tolerance();
+        let estimate = self.judge(level, check);
+        let is_met = is_independent && estimate.meets(tolerance) && level.converged && check.converged;
+        let error = match estimate.is_balanced(tolerance) {
+            true => estimate.worst(),
+            false => estimate.worst().max(UNBALANCED * tolerance),
+        };
+        let fault = ill_posedness(level, check, &estimate, tolerance).filter(|_| is_independent && !is_met);
+        self.keep(level.clone(), check.clone(), estimate, is_met || fault.is_some());
+        fault.map_or(Ok((error, is_met)), Err)
     }
 
     /// Solves at the model's own sizes, and once more at smaller ones for the estimate.
@@ -277,6 +287,31 @@ impl Search<'_> {
             space.degrees[0] -= 1;
         }
         space
+    }
+}
+
+/// Counts the levels since the residual last halved.
+#[derive(Default)]
+struct Stall {
+    record: Option<f64>,
+    levels: usize,
+}
+
+impl Stall {
+    /// Whether to give up.
+    fn record(&mut self, level: &Level) -> bool {
+        let indicator = level.indicator();
+        if self.record.is_none_or(|record| indicator < record / 2.0) {
+            (self.record, self.levels) = (Some(indicator), 0);
+        } else {
+            self.levels += 1;
+        }
+        self.levels >= PATIENCE || indicator < 1e-14 && self.levels >= 2
+    }
+
+    /// Whether it is time to ask if the problem is ill-posed.
+    fn is_suspect(&self) -> bool {
+        self.levels == 2
     }
 }
 

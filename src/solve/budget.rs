@@ -7,6 +7,7 @@ use std::time::Instant;
 use super::failure::Failure;
 use super::outcome::{Progress, Watch};
 use crate::model::Problem;
+use crate::solution::Solution;
 
 /// Without a budget in the model: about a minute of arithmetic on two cores. Counting operations
 /// rather than seconds keeps results the same on a busy machine.
@@ -79,6 +80,10 @@ impl<'a> Budget<'a> {
             true => Err(Failure::Budget("the default budget of work ran out".into())),
             false => Ok(()),
         }
+    }
+
+    pub fn warm_start(&self) -> Option<&'a Solution> {
+        self.watch.start
     }
 
     pub fn allows(&self, unknowns: usize) -> bool {

@@ -7,7 +7,8 @@ use super::adapt::{Ending, adapt, effort, next_space};
 use super::budget::Budget;
 use super::compile::{Compiler, guessed};
 use super::failure::Failure;
-use super::gauge;
+use super::growth::grid;
+use super::{gauge, warm};
 use super::level::Level;
 use super::newton::Effort;
 use super::space::{Space, pinned_degree};
@@ -31,6 +32,10 @@ pub fn reach(program: &Program, compiler: &Compiler, space: Space, budget: &Budg
     };
     if compiler.is_linear {
         return adapt(compiler, space, None, budget);
+    }
+    if let Some(start) = budget.warm_start()
+        && let Some(walked) = warm::first_level(compiler, &space, start, budget).transpose() {
+        return arrive(walked.map(Rc::new));
     }
     if let Some(continuation) = problem
         .continuation
@@ -137,12 +142,11 @@ fn resolve(
         {
             return Ok(Some(level));
         }
-        space = next_space(
-            compiler,
-            &level,
-            before.as_deref().filter(|_| count > 0),
-            excess,
-        );
+        // A solution that needs continuing will need patches, and they are cheaper than a high degree.
+        space = match level.space.degrees.len() == 1 && (count > 0 || level.space.draw > 0) {
+            true => grid(compiler, &level),
+            false => next_space(compiler, &level, None, excess),
+        };
         before = Some(level);
     }
     Ok(None)

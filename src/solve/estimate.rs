@@ -3,6 +3,8 @@
 //! Their difference measures the coarser one's error. The residuals at fresh points say by what
 //! factor θ the finer one is better, and its error is then the difference times θ/(1 − θ).
 
+use std::sync::Arc;
+
 use super::compile::Compiler;
 use super::knob;
 use super::level::Level;
@@ -42,7 +44,7 @@ impl Estimate {
         let ratio =
             (knob("SAFETY", SAFETY) * fine.indicator() / coarse.indicator()).min(WORST_RATIO);
         // With several patches, the largest residuals need not be the ones that cause the error.
-        let ratio = if fine.space.degrees.len() > 1 {
+        let ratio = if fine.space.degrees.len() > 1 && Arc::ptr_eq(&fine.space.patchwork, &coarse.space.patchwork) {
             ratio.max(knob("MINRATIO", 0.15))
         } else {
             ratio

@@ -1,13 +1,17 @@
-//! The next space on a single patch: a higher degree, and weights that suit the solution.
+//! The next space after a single patch: a higher degree and weights that suit the solution, or a grid.
+
+use std::f64::consts::PI;
+use std::sync::Arc;
 
 use super::compile::Compiler;
 use super::knob;
 use super::level::Level;
-use super::refine::roughness;
+use super::roughness::Roughness;
 use super::space::Space;
+use super::start::base_degree;
 
 /// By number of axes: the highest degree worth having on one patch, and the largest step toward it.
-const MAX_DEGREE: [usize; 4] = [48, 26, 15, 10];
+const MAX_DEGREE: [usize; 4] = [48, 30, 15, 10];
 const MAX_STEP: [usize; 4] = [16, 8, 4, 2];
 
 /// `excess` is the estimated error over the tolerance. `None` if several patches would do better.
@@ -20,34 +24,64 @@ pub fn grow(
     let axes = level.space.patchwork.bounds.axes().len();
     let degree = level.space.degrees[0];
     let (top, max_step) = (MAX_DEGREE[axes - 1], MAX_STEP[axes - 1]);
+    let frequencies = frequencies(compiler, level);
     let mut step = max_step / 2;
     if let Some(before) = before.filter(|before| before.space.degrees[0] < degree) {
         let gain = (before.indicator() / level.indicator()).ln()
             / (degree - before.space.degrees[0]) as f64;
-        let needed = (2.0 * excess).ln() / gain.max(1e-3);
-        // An oscillating solution converges only once the degree passes its wave number, so one slow step is forgiven.
-        let is_hopeless = degree as f64 + needed > 1.5 * top as f64;
-        if degree >= top || (is_hopeless && level.space.draw >= 2) {
+        let needed = (knob("GROWAIM", 2.0) * excess).ln() / gain.max(1e-3);
+        // Smooth solutions converge faster and faster, so an early slow step is forgiven.
+        let allowed = if 2 * degree < top { 3.0 } else { 1.2 } * top as f64;
+        if degree as f64 + needed > allowed {
             return None;
         }
         step = (needed.ceil() as usize).clamp(max_step.div_ceil(4), max_step);
     }
-    Some(Space {
+    (degree < top).then(|| Space {
         degrees: vec![(degree + step).min(top)],
-        frequencies: frequencies(compiler, level),
+        frequencies,
         draw: level.space.draw + 1,
         ..level.space.clone()
     })
 }
 
-/// Sines reach furthest when their weights just cover the solution's spectrum, axis by axis.
+/// Patches that together resolve at least what the single one did. Like Gauss points, they crowd to the walls.
+pub fn grid(compiler: &Compiler, level: &Level) -> Space {
+    let bounds = level.space.patchwork.bounds;
+    let base = base_degree(bounds.axes().len(), compiler.problem.tolerance());
+    let sizes = Roughness::of(compiler, level, 0, 4).sizes;
+    let roughest = sizes.iter().copied().fold(0.0, f64::max);
+    let parts = (knob("PARTS", 1.8) * level.space.degrees[0] as f64 / base as f64).max(2.0);
+    let cuts = |axis: usize| {
+        let count = (parts * (sizes[axis] / roughest).powf(0.25)).round().max(1.0) as usize;
+        (1..count).map(move |k| {
+            let even = k as f64 / count as f64;
+            let crowded = (1.0 - (PI * even).cos()) / 2.0;
+            (axis, bounds.low[axis] + bounds.width(axis) * (even + crowded) / 2.0)
+        })
+    };
+    let planes: Vec<(usize, f64)> = bounds.axes().into_iter().flat_map(cuts).collect();
+    let patchwork = level.space.patchwork.split(|_, _| planes.clone());
+    Space {
+        degrees: vec![base; patchwork.patches.len()],
+        patchwork: Arc::new(patchwork),
+        frequencies: [0.0; 4],
+        share: 1.0,
+        draw: level.space.draw + 1,
+    }
+}
+
+/// Sines reach furthest when their weights just cover a wave's spectrum, axis by axis.
+///
+/// For any other solution the smallest weights are best. A wave is known by its derivatives, which
+/// grow by the same factor at every order.
 pub fn frequencies(compiler: &Compiler, level: &Level) -> [f64; 4] {
-    let [low, high] = [1, 3].map(|order| roughness(compiler, level, 0, order).sizes);
-    let limit = level.space.degrees[0] as f64 * knob("WLIMIT", 0.7);
-    std::array::from_fn(
-        |axis| match low[axis] > 1e-3 * low.iter().copied().fold(0.0, f64::max) {
-            true => (knob("W", 1.2) * (high[axis] / low[axis]).sqrt()).min(limit),
-            false => 0.0,
-        },
-    )
+    let [first, third, fifth] = [1, 3, 5].map(|order| Roughness::of(compiler, level, 0, order).sizes);
+    let limit = level.space.degrees[0] as f64 * 0.7;
+    let steepest = first.iter().copied().fold(0.0, f64::max);
+    std::array::from_fn(|axis| {
+        let (low, high) = ((third[axis] / first[axis]).sqrt(), (fifth[axis] / third[axis]).sqrt());
+        let is_wave = first[axis] > 1e-2 * steepest && low > 2.5 && (0.8..knob("BAND", 1.3)).contains(&(high / low));
+        if is_wave { (knob("W", 1.1) * low).min(limit) } else { 0.0 }
+    })
 }

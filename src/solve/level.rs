@@ -37,13 +37,28 @@ pub struct Level {
     pub fitted_scales: Vec<f64>,
     /// Per patch, roughly what its residual costs the solution as a whole.
     pub indicators: Vec<f64>,
+    /// Per patch, the share of its residual that its last refinement left; zero if it has had none.
+    pub paces: Vec<f64>,
 }
 
 impl Level {
-    /// `before` gives the starting iterate and the fields' scales.
+    /// `before` gives the starting iterate, the fields' scales, and how well each patch will do.
     pub fn solve(
         compiler: &Compiler,
         space: Space,
+        before: Option<&Level>,
+        effort: Effort,
+        budget: &Budget,
+    ) -> Result<Self, Failure> {
+        let start = before.filter(|_| effort.steps.is_none());
+        let start = start.map(|level| &level.solution);
+        Self::solve_from(compiler, space, start, before, effort, budget)
+    }
+
+    pub fn solve_from(
+        compiler: &Compiler,
+        space: Space,
+        start: Option<&Solution>,
         before: Option<&Level>,
         effort: Effort,
         budget: &Budget,
@@ -65,9 +80,6 @@ impl Level {
         });
         let t1 = budget.seconds();
 
-        let start = before
-            .filter(|_| effort.steps.is_none())
-            .map(|level| &level.solution);
         let fit = newton::fit(
             &discretisation,
             start,
@@ -76,39 +88,10 @@ impl Level {
             budget,
         )?;
         let t2 = budget.seconds();
-        let survey = Survey::new(&fit.solution, &compiler.left_out);
-        let sizes = survey.sizes();
-        if sizes.iter().any(|size| !size.is_finite()) {
-            return Err(Failure::Diverged(None));
+        let mut level = Self::of(&discretisation, &fit)?;
+        if let Some(before) = before {
+            level.paces = level.paces_since(before);
         }
-        let residuals = match Residuals::new(&discretisation, &fit.solution, &fit.scales) {
-            Err(Failure::NotFinite(_)) if !fit.converged => return Err(Failure::Diverged(None)),
-            residuals => residuals?,
-        };
-        let response = noise_response(&discretisation, &fit, &residuals);
-        let noise = survey.distances(&fit.solution, 0.0, &response);
-        let mut level = Self {
-            unknowns,
-            rows: discretisation.layout.rows(),
-            converged: fit.converged,
-            indicators: Vec::new(),
-            scales: Vec::new(),
-            remaining: fit.remaining,
-            fitted_scales: fit.scales,
-            solution: fit.solution,
-            space: space.clone(),
-            residuals,
-            survey,
-            sizes,
-            noise,
-        };
-        level.scales = level.next_scales(compiler);
-        level.rescale_residuals();
-        let patchwork = &space.patchwork;
-        let patches = patchwork.patches.iter().zip(&level.residuals.by_patch);
-        level.indicators = patches
-            .map(|(patch, residual)| residual * reach(compiler, &patch.bounds, &patchwork.bounds))
-            .collect();
         if knob("TRACE", 0.0) > 0.0 {
             let show = |v: &[f64]| {
                 v.iter()
@@ -160,6 +143,61 @@ impl Level {
         Ok(level)
     }
 
+    /// Gathers the evidence about a fit.
+    pub fn of(discretisation: &Discretisation, fit: &Fit) -> Result<Self, Failure> {
+        let Discretisation { compiler, space, .. } = discretisation;
+        let survey = Survey::new(&fit.solution, &compiler.left_out);
+        let sizes = survey.sizes();
+        if sizes.iter().any(|size| !size.is_finite()) {
+            return Err(Failure::Diverged(None));
+        }
+        let residuals = match Residuals::new(discretisation, &fit.solution, &fit.scales) {
+            Err(Failure::NotFinite(_)) if !fit.converged => return Err(Failure::Diverged(None)),
+            residuals => residuals?,
+        };
+        let response = noise_response(discretisation, fit, &residuals);
+        let noise = survey.distances(&fit.solution, 0.0, &response);
+        let mut level = Self {
+            unknowns: space.unknowns(compiler),
+            paces: vec![0.0; space.degrees.len()],
+            rows: discretisation.layout.rows(),
+            converged: fit.converged,
+            indicators: Vec::new(),
+            scales: Vec::new(),
+            remaining: fit.remaining.clone(),
+            fitted_scales: fit.scales.clone(),
+            solution: fit.solution.clone(),
+            space: (*space).clone(),
+            residuals,
+            survey,
+            sizes,
+            noise,
+        };
+        level.scales = level.next_scales(compiler);
+        level.rescale_residuals();
+        let patchwork = &space.patchwork;
+        let patches = patchwork.patches.iter().zip(&level.residuals.by_patch);
+        level.indicators = patches
+            .map(|(patch, residual)| residual * reach(compiler, &patch.bounds, &patchwork.bounds))
+            .collect();
+        Ok(level)
+    }
+
+    fn paces_since(&self, before: &Level) -> Vec<f64> {
+        let (old, new) = (&before.space, &self.space);
+        let pace = |(patch, parent): (usize, usize)| {
+            let is_same = old.patchwork.patches[parent].bounds == new.patchwork.patches[patch].bounds
+                && old.degrees[parent] >= new.degrees[patch];
+            match is_same {
+                true => before.paces[parent],
+                false => self.residuals.by_patch[patch] / before.residuals.by_patch[parent],
+            }
+        };
+        let parents = old.patchwork.parents_of(&new.patchwork);
+        parents.into_iter().enumerate().map(pace).collect()
+    }
+
+    /// About ten times the relative error, for a problem that does not amplify residuals.
     pub fn indicator(&self) -> f64 {
         norm(&self.indicators).max(ROUNDING)
     }

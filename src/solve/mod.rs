@@ -28,6 +28,7 @@ mod prepare;
 mod priority;
 mod refine;
 mod residuals;
+mod roughness;
 mod sampling;
 mod scales;
 mod space;
@@ -35,6 +36,7 @@ mod start;
 mod system;
 mod verdict;
 mod verify;
+mod warm;
 mod weights;
 
 use std::sync::Arc;

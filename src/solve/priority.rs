@@ -9,6 +9,8 @@ use crate::symbolic::{Input, Nonlocal};
 /// What a residual on a patch costs the L² norm of a field over the domain.
 pub fn reach(compiler: &Compiler, patch: &Bounds, whole: &Bounds) -> f64 {
     let length = (patch.measure() / whole.measure()).powf(1.0 / whole.axes().len() as f64);
+    let longest = (whole.axes().into_iter()).map(|axis| patch.width(axis) / whole.width(axis)).fold(0.0, f64::max);
+    let length = length.powf(1.0 - knob("LONG", 0.0)) * longest.powf(knob("LONG", 0.0));
     // A residual that the verdict leaves out matters only through what it spreads.
     let power = match is_left_out(compiler, patch) {
         true => knob("OUT", 1.25),

@@ -10,8 +10,8 @@ use super::level::{Level, norm};
 use super::space::Space;
 use super::start::base_degree;
 use super::priority::priorities;
-use crate::patches::{Bounds, Layout};
-use crate::symbolic::Jet;
+use super::roughness::Roughness;
+use crate::patches::Bounds;
 
 /// By number of axes: how far above the base degree a patch may go.
 const HEADROOM: [usize; 4] = [8, 4, 3, 2];
@@ -25,13 +25,6 @@ enum Change {
     Enrich(usize),
     /// With the place, if there is one, toward which the part that holds it is cut again.
     Split(Vec<(usize, f64)>, Option<Bounds>),
-}
-
-/// One order of derivative of the fields on a patch, relative to their scales, in half-widths.
-pub struct Roughness {
-    pub sizes: [f64; 4],
-    /// Where along each axis, in [−1, 1], that derivative is concentrated.
-    centres: [f64; 4],
 }
 
 /// `excess` is the estimated error over the tolerance.
@@ -48,16 +41,17 @@ pub fn refine(compiler: &Compiler, level: &Level, excess: f64) -> Space {
         if need < 1.0 {
             return Change::Keep;
         }
-        let bending = norm(&roughness(compiler, level, patch, 2).sizes);
+        let bending = norm(&Roughness::of(compiler, level, patch, 2).sizes);
         let decay = (level.residuals.by_patch[patch] / bending).powf(1.0 / degrees[patch] as f64);
         let raise = (need.ln() / -decay.clamp(0.1, 0.9).ln()).ceil() as usize;
         let raise = raise.max(1).next_multiple_of(degree_step(axes));
         let top = base + knob("HEAD", HEADROOM[axes - 1] as f64) as usize;
-        if degrees[patch] < base || degrees[patch] + raise <= top && raise <= knob("RAISE", MAX_RAISE[axes - 1] as f64) as usize {
+        let is_singular = level.paces[patch] > knob("SLOW", 0.2);
+        if degrees[patch] < base || !is_singular && degrees[patch] + raise <= top && raise <= knob("RAISE", MAX_RAISE[axes - 1] as f64) as usize {
             return Change::Enrich(raise.min(MAX_RAISE[axes - 1]));
         }
-        let (planes, corner) = planes(compiler, level, patch);
-        Change::Split(planes, corner.filter(|_| need > knob("TWICE", 10.0)))
+        let (planes, corner) = planes(compiler, level, patch, is_singular);
+        Change::Split(planes, corner.filter(|_| is_singular && need > knob("TWICE", 4.0)))
     };
     let changes: Vec<Change> = (0..degrees.len()).into_par_iter().map(change).collect();
     let finer = patchwork.split(|patch, _| match &changes[patch] {
@@ -117,10 +111,10 @@ pub fn degree_step(axes: usize) -> usize {
 
 /// Cuts across the axes along which the solution is roughest, nearer the end where it is so.
 /// Also gives that corner, edge or face, if every cut leans toward it.
-fn planes(compiler: &Compiler, level: &Level, patch: usize) -> (Vec<(usize, f64)>, Option<Bounds>) {
+fn planes(compiler: &Compiler, level: &Level, patch: usize, is_singular: bool) -> (Vec<(usize, f64)>, Option<Bounds>) {
     let patchwork = &level.space.patchwork;
     let bounds = patchwork.patches[patch].bounds;
-    let Roughness { sizes, centres } = roughness(compiler, level, patch, 4);
+    let Roughness { sizes, centres } = Roughness::of(compiler, level, patch, 4);
     let roughest = sizes.iter().copied().fold(0.0, f64::max);
     let (mut planes, mut place) = (Vec::new(), Some(bounds));
     for axis in bounds.axes() {
@@ -129,7 +123,7 @@ fn planes(compiler: &Compiler, level: &Level, patch: usize) -> (Vec<(usize, f64)
             continue;
         }
         let middle = bounds.centre()[axis];
-        if centres[axis].abs() > knob("EDGE", 0.75) {
+        if centres[axis].abs() > if is_singular { knob("EDGE2", 0.45) } else { knob("EDGE", 0.75) } {
             let end = bounds.range(axis)[usize::from(centres[axis] > 0.0)];
             planes.push((axis, end + 2.0 * knob("NEAR", 0.22) * (middle - end)));
             place = place.map(|place| place.with(axis, [end; 2]));
@@ -141,44 +135,3 @@ fn planes(compiler: &Compiler, level: &Level, patch: usize) -> (Vec<(usize, f64)
     (planes, place)
 }
 
-pub fn roughness(compiler: &Compiler, level: &Level, index: usize, order: u8) -> Roughness {
-    let patch = &level.space.patchwork.patches[index];
-    let samples = patch
-        .interior
-        .samples(Layout::Lattice(level.space.degrees[index] + 2));
-    let points: Vec<_> = samples.iter().map(|sample| sample.point).collect();
-    let (centre, half) = (patch.bounds.centre(), patch.bounds.half_widths());
-    let axes = patch.bounds.axes();
-    let (mut squares, mut moments) = ([0.0; 4], [0.0; 4]);
-    for field in (0..level.scales.len()).filter(|&field| !compiler.characters[field].secondary) {
-        let along = |jet: Jet| {
-            axes.iter().map(move |&axis| Jet {
-                orders: std::array::from_fn(|a| if a == axis { order } else { 0 }),
-                ..jet
-            })
-        };
-        let jets: Vec<Jet> = level
-            .solution
-            .value_jets(field)
-            .into_iter()
-            .flat_map(along)
-            .collect();
-        for (values, &axis) in level
-            .solution
-            .jets(index, &jets, &points)
-            .iter()
-            .zip(axes.iter().cycle())
-        {
-            let unit = half[axis].powi(order.into()) / level.scales[field];
-            for (value, sample) in values.iter().zip(&samples) {
-                let square = sample.weight / patch.measure * (value * unit).powi(2);
-                squares[axis] += square;
-                moments[axis] += square * (sample.point[axis] - centre[axis]) / half[axis];
-            }
-        }
-    }
-    Roughness {
-        sizes: squares.map(f64::sqrt),
-        centres: std::array::from_fn(|axis| moments[axis] / squares[axis]),
-    }
-}

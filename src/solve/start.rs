@@ -52,7 +52,7 @@ pub fn first_space(problem: &Problem) -> Space {
     Space {
         degrees: vec![degree; patchwork.patches.len()],
         patchwork: Arc::new(patchwork),
-        frequencies: [knob("FREQ", 0.0); 4],
+        frequencies: [0.0; 4],
         share: 1.0,
         draw: 0,
     }
@@ -65,7 +65,8 @@ pub fn base_degree(axes: usize, tolerance: f64) -> usize {
         .round() as usize
 }
 
-fn repeat(
+/// Splits until `planes` gives no more.
+pub fn repeat(
     mut patchwork: Patchwork,
     planes: impl Fn(&Patchwork, &Patch) -> Vec<(usize, f64)> + Sync,
 ) -> Patchwork {
