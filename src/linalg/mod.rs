@@ -10,7 +10,7 @@ pub mod simd;
 pub use bordered::LeastSquares;
 pub use linked::{Block, Bundle};
 pub use ordering::Plan;
-pub use ridge_qr::{Ridge, column_slices};
+pub use ridge_qr::{Ridge, RidgeQr, column_slices};
 
 #[cfg(test)]
 mod tests;

@@ -126,7 +126,11 @@ impl Search<'_> {
                 }
                 error = measured;
             }
-            if !is_single && (correction * error <= knob("TRY", 1.5) * tolerance || stall.is_suspect() || is_stuck) {
+            if !is_single
+                && (correction * error <= knob("TRY", 1.5) * tolerance
+                    || stall.is_suspect()
+                    || is_stuck)
+            {
                 let check = self.solve_check(&level, lowered(&level.space), 0.1 * error)?;
                 let (measured, is_met) = self.compare(&level, &check, true)?;
                 if is_met {
@@ -156,13 +160,20 @@ impl Search<'_> {
     ) -> Result<(f64, bool), Failure> {
         let tolerance = self.compiler.problem.tolerance();
         let estimate = self.judge(level, check);
-        let is_met = is_independent && estimate.meets(tolerance) && level.converged && check.converged;
+        let is_met =
+            is_independent && estimate.meets(tolerance) && level.converged && check.converged;
         let error = match estimate.is_balanced(tolerance) {
             true => estimate.worst(),
             false => estimate.worst().max(UNBALANCED * tolerance),
         };
-        let fault = ill_posedness(level, check, &estimate, tolerance).filter(|_| is_independent && !is_met);
-        self.keep(level.clone(), check.clone(), estimate, is_met || fault.is_some());
+        let fault =
+            ill_posedness(level, check, &estimate, tolerance).filter(|_| is_independent && !is_met);
+        self.keep(
+            level.clone(),
+            check.clone(),
+            estimate,
+            is_met || fault.is_some(),
+        );
         fault.map_or(Ok((error, is_met)), Err)
     }
 
@@ -247,11 +258,10 @@ impl Search<'_> {
                 estimate.worst_balance()
             );
         }
-        self.budget
-            .report(|progress| {
-                (progress.unknowns, progress.patches) = (level.unknowns, level.space.degrees.len());
-                progress.error_estimate = Some(estimate.worst());
-            });
+        self.budget.report(|progress| {
+            (progress.unknowns, progress.patches) = (level.unknowns, level.space.degrees.len());
+            progress.error_estimate = Some(estimate.worst());
+        });
         estimate
     }
 

@@ -8,10 +8,10 @@ use super::budget::Budget;
 use super::compile::{Compiler, guessed};
 use super::failure::Failure;
 use super::growth::grid;
-use super::{gauge, warm};
 use super::level::Level;
 use super::newton::Effort;
 use super::space::{Space, pinned_degree};
+use super::{gauge, warm};
 use crate::model::{Continuation, Problem, Program};
 use crate::symbolic::Input;
 
@@ -34,7 +34,8 @@ pub fn reach(program: &Program, compiler: &Compiler, space: Space, budget: &Budg
         return adapt(compiler, space, None, budget);
     }
     if let Some(start) = budget.warm_start()
-        && let Some(walked) = warm::first_level(compiler, &space, start, budget).transpose() {
+        && let Some(walked) = warm::first_level(compiler, &space, start, budget).transpose()
+    {
         return arrive(walked.map(Rc::new));
     }
     if let Some(continuation) = problem

@@ -44,7 +44,9 @@ impl Estimate {
         let ratio =
             (knob("SAFETY", SAFETY) * fine.indicator() / coarse.indicator()).min(WORST_RATIO);
         // With several patches, the largest residuals need not be the ones that cause the error.
-        let ratio = if fine.space.degrees.len() > 1 && Arc::ptr_eq(&fine.space.patchwork, &coarse.space.patchwork) {
+        let ratio = if fine.space.degrees.len() > 1
+            && Arc::ptr_eq(&fine.space.patchwork, &coarse.space.patchwork)
+        {
             ratio.max(knob("MINRATIO", 0.15))
         } else {
             ratio

@@ -53,11 +53,16 @@ pub fn grid(compiler: &Compiler, level: &Level) -> Space {
     let roughest = sizes.iter().copied().fold(0.0, f64::max);
     let parts = (knob("PARTS", 1.8) * level.space.degrees[0] as f64 / base as f64).max(2.0);
     let cuts = |axis: usize| {
-        let count = (parts * (sizes[axis] / roughest).powf(0.25)).round().max(1.0) as usize;
+        let count = (parts * (sizes[axis] / roughest).powf(0.25))
+            .round()
+            .max(1.0) as usize;
         (1..count).map(move |k| {
             let even = k as f64 / count as f64;
             let crowded = (1.0 - (PI * even).cos()) / 2.0;
-            (axis, bounds.low[axis] + bounds.width(axis) * (even + crowded) / 2.0)
+            (
+                axis,
+                bounds.low[axis] + bounds.width(axis) * (even + crowded) / 2.0,
+            )
         })
     };
     let planes: Vec<(usize, f64)> = bounds.axes().into_iter().flat_map(cuts).collect();
@@ -76,12 +81,22 @@ pub fn grid(compiler: &Compiler, level: &Level) -> Space {
 /// For any other solution the smallest weights are best. A wave is known by its derivatives, which
 /// grow by the same factor at every order.
 pub fn frequencies(compiler: &Compiler, level: &Level) -> [f64; 4] {
-    let [first, third, fifth] = [1, 3, 5].map(|order| Roughness::of(compiler, level, 0, order).sizes);
+    let [first, third, fifth] =
+        [1, 3, 5].map(|order| Roughness::of(compiler, level, 0, order).sizes);
     let limit = level.space.degrees[0] as f64 * 0.7;
     let steepest = first.iter().copied().fold(0.0, f64::max);
     std::array::from_fn(|axis| {
-        let (low, high) = ((third[axis] / first[axis]).sqrt(), (fifth[axis] / third[axis]).sqrt());
-        let is_wave = first[axis] > 1e-2 * steepest && low > 2.5 && (0.8..knob("BAND", 1.3)).contains(&(high / low));
-        if is_wave { (knob("W", 1.1) * low).min(limit) } else { 0.0 }
+        let (low, high) = (
+            (third[axis] / first[axis]).sqrt(),
+            (fifth[axis] / third[axis]).sqrt(),
+        );
+        let is_wave = first[axis] > 1e-2 * steepest
+            && low > 2.5
+            && (0.8..knob("BAND", 1.3)).contains(&(high / low));
+        if is_wave {
+            (knob("W", 1.1) * low).min(limit)
+        } else {
+            0.0
+        }
     })
 }

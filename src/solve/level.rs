@@ -71,7 +71,9 @@ impl Level {
         )?;
         let t0 = budget.seconds();
         let mut discretisation = Discretisation::new(compiler, &space);
-        if let Some(before) = before.filter(|_| compiler.problem.settings.scheme == crate::model::Scheme::Tuned) {
+        if let Some(before) =
+            before.filter(|_| compiler.problem.settings.scheme == crate::model::Scheme::Tuned)
+        {
             discretisation.confidences = before.confidences(compiler, &space);
         }
         budget.admit(unknowns, discretisation.layout.cost().1)?;
@@ -145,7 +147,9 @@ impl Level {
 
     /// Gathers the evidence about a fit.
     pub fn of(discretisation: &Discretisation, fit: &Fit) -> Result<Self, Failure> {
-        let Discretisation { compiler, space, .. } = discretisation;
+        let Discretisation {
+            compiler, space, ..
+        } = discretisation;
         let survey = Survey::new(&fit.solution, &compiler.left_out);
         let sizes = survey.sizes();
         if sizes.iter().any(|size| !size.is_finite()) {
@@ -186,7 +190,8 @@ impl Level {
     fn paces_since(&self, before: &Level) -> Vec<f64> {
         let (old, new) = (&before.space, &self.space);
         let pace = |(patch, parent): (usize, usize)| {
-            let is_same = old.patchwork.patches[parent].bounds == new.patchwork.patches[patch].bounds
+            let is_same = old.patchwork.patches[parent].bounds
+                == new.patchwork.patches[patch].bounds
                 && old.degrees[parent] >= new.degrees[patch];
             match is_same {
                 true => before.paces[parent],
@@ -224,24 +229,39 @@ impl Level {
         let usual = knob("USUAL", 1.0) * self.indicator();
         let confidence = |(patch, parent): (&std::sync::Arc<crate::patches::Patch>, usize)| {
             let least = reach(compiler, &patch.bounds, &patchwork.bounds).max(knob("LEASTC", 1e-4));
-            (usual / self.residuals.by_patch[parent]).max(least).min(1.0).powf(knob("CONF", 1.0))
+            (usual / self.residuals.by_patch[parent])
+                .max(least)
+                .min(1.0)
+                .powf(knob("CONF", 1.0))
         };
-        patchwork.patches.iter().zip(parents).map(confidence).collect()
+        patchwork
+            .patches
+            .iter()
+            .zip(parents)
+            .map(confidence)
+            .collect()
     }
 
     /// Puts the residuals in units of the fields as found, which the first guess of scales can miss by far.
     fn rescale_residuals(&mut self) {
-        let Residuals { shares, by_patch, .. } = &mut self.residuals;
+        let Residuals {
+            shares, by_patch, ..
+        } = &mut self.residuals;
         for (shares, total) in shares.iter_mut().zip(by_patch) {
             for (field, share) in shares.iter_mut().enumerate() {
                 // A field that is zero has no size of its own to go by.
                 if self.sizes[field] > 10.0 * self.noise[field] {
                     let factor = self.fitted_scales[field] / self.scales[field];
                     share.residual *= factor;
-                    share.carries.iter_mut().for_each(|carried| carried.1 /= factor);
+                    share
+                        .carries
+                        .iter_mut()
+                        .for_each(|carried| carried.1 /= factor);
                 }
             }
-            *total = shares.iter().fold(0.0, |sum, share| share.residual.hypot(sum));
+            *total = shares
+                .iter()
+                .fold(0.0, |sum, share| share.residual.hypot(sum));
         }
     }
 
@@ -295,13 +315,21 @@ fn noise_response(discretisation: &Discretisation, fit: &Fit, residuals: &Residu
         for &index in &block.groups {
             let (group, lead) = (&collocation.groups[index], fit.system.weights.leads[index]);
             let side = usize::from(group.patches[0] != patch);
-            for start in layout.starts[index].iter().filter_map(|starts| starts[side]) {
-                runs.push((start..start + group.samples.len(), lead, discretisation.confidence(group)));
+            for start in layout.starts[index]
+                .iter()
+                .filter_map(|starts| starts[side])
+            {
+                runs.push((
+                    start..start + group.samples.len(),
+                    lead,
+                    discretisation.confidence(group),
+                ));
                 counts[lead] += group.samples.len();
             }
         }
         for (run, lead, confidence) in runs {
-            let size = confidence * residuals.shares[patch][lead].residual.max(ROUNDING) / (counts[lead] as f64).sqrt();
+            let size = confidence * residuals.shares[patch][lead].residual.max(ROUNDING)
+                / (counts[lead] as f64).sqrt();
             rows[run].fill_with(|| if rng.random() { size } else { -size });
         }
     }

@@ -32,6 +32,7 @@ mod roughness;
 mod sampling;
 mod scales;
 mod space;
+mod spectrum;
 mod start;
 mod system;
 mod verdict;

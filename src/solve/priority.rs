@@ -3,13 +3,16 @@
 use super::compile::Compiler;
 use super::knob;
 use super::level::Level;
+use super::spectrum::Spectrum;
 use crate::patches::{Bounds, TIME};
 use crate::symbolic::{Input, Nonlocal};
 
 /// What a residual on a patch costs the L² norm of a field over the domain.
 pub fn reach(compiler: &Compiler, patch: &Bounds, whole: &Bounds) -> f64 {
     let length = (patch.measure() / whole.measure()).powf(1.0 / whole.axes().len() as f64);
-    let longest = (whole.axes().into_iter()).map(|axis| patch.width(axis) / whole.width(axis)).fold(0.0, f64::max);
+    let longest = (whole.axes().into_iter())
+        .map(|axis| patch.width(axis) / whole.width(axis))
+        .fold(0.0, f64::max);
     let length = length.powf(1.0 - knob("LONG", 0.0)) * longest.powf(knob("LONG", 0.0));
     // A residual that the verdict leaves out matters only through what it spreads.
     let power = match is_left_out(compiler, patch) {
@@ -21,18 +24,23 @@ pub fn reach(compiler: &Compiler, patch: &Bounds, whole: &Bounds) -> f64 {
 
 /// By patch. Beyond `Level::indicators`, it counts what only refinement needs to know: that a
 /// secondary field's error grows as patches shrink, and where the reports probe.
-pub fn priorities(compiler: &Compiler, level: &Level) -> Vec<f64> {
+pub fn priorities(compiler: &Compiler, level: &Level, spectra: &[Spectrum]) -> Vec<f64> {
+    let guilt = guilt(level, spectra);
     let patchwork = &level.space.patchwork;
     let probes = probes(compiler, &patchwork.bounds);
     let priority = |(index, shares): (usize, &Vec<super::residuals::Share>)| {
         let bounds = &patchwork.patches[index].bounds;
         let volume = (bounds.measure() / patchwork.bounds.measure()).sqrt();
         let probed = probes.iter().filter(|probe| probe.touches(bounds));
-        let probed = probed.map(|probe| share_of(probe, bounds)).fold(0.0, f64::max);
+        let probed = probed
+            .map(|probe| share_of(probe, bounds))
+            .fold(0.0, f64::max);
         let local = volume.max(knob("PROBE", 0.3) * probed);
         let squares = shares.iter().map(|share| {
             let carried = (share.carries.iter())
-                .map(|&(field, scale)| knob("CARRY", 1.0) * scale / level.sizes[field].max(level.scales[field]))
+                .map(|&(field, scale)| {
+                    knob("CARRY", 1.0) * scale / level.sizes[field].max(level.scales[field])
+                })
                 .fold(1.0, f64::max);
             let weight = match is_left_out(compiler, bounds) {
                 true => 0.0,
@@ -40,9 +48,29 @@ pub fn priorities(compiler: &Compiler, level: &Level) -> Vec<f64> {
             };
             (share.residual * weight.max(reach(compiler, bounds, &patchwork.bounds))).powi(2)
         });
-        squares.sum::<f64>().sqrt()
+        guilt[index] * squares.sum::<f64>().sqrt()
     };
-    level.residuals.shares.iter().enumerate().map(priority).collect()
+    level
+        .residuals
+        .shares
+        .iter()
+        .enumerate()
+        .map(priority)
+        .collect()
+}
+
+/// Least squares spreads a residual, above all downstream. The patch that causes it is known by its
+/// own high modes. By patch, a factor that is about 1 where the two agree.
+fn guilt(level: &Level, spectra: &[Spectrum]) -> Vec<f64> {
+    let pairs = spectra.iter().zip(&level.residuals.by_patch);
+    let guilt = |(spectrum, residual): (&Spectrum, &f64)| {
+        let expected =
+            knob("TAILC", 5.0) * spectrum.tail([1.0; 4]) * spectrum.decay.min(1.0).powi(2);
+        (expected / residual.max(f64::MIN_POSITIVE))
+            .powf(knob("TAILW", 0.5))
+            .clamp(0.1, 3.0)
+    };
+    pairs.map(guilt).collect()
 }
 
 fn is_left_out(compiler: &Compiler, patch: &Bounds) -> bool {
@@ -53,7 +81,11 @@ fn is_left_out(compiler: &Compiler, patch: &Bounds) -> bool {
 /// The points, lines and planes at which reports evaluate the fields.
 fn probes(compiler: &Compiler, whole: &Bounds) -> Vec<Bounds> {
     let graph = &compiler.problem.graph;
-    let reports = compiler.problem.reports.iter().filter(|report| !report.uses_exact);
+    let reports = compiler
+        .problem
+        .reports
+        .iter()
+        .filter(|report| !report.uses_exact);
     let values: Vec<_> = reports.map(|report| report.value).collect();
     let last = whole.with(TIME, [whole.high[TIME]; 2]);
     let probe = |input: Input| match input {
@@ -65,11 +97,18 @@ fn probes(compiler: &Compiler, whole: &Bounds) -> Vec<Bounds> {
         },
         _ => None,
     };
-    graph.inputs(&values).into_iter().filter_map(probe).collect()
+    graph
+        .inputs(&values)
+        .into_iter()
+        .filter_map(probe)
+        .collect()
 }
 
 /// The root of the share of a probe that lies in a patch.
 fn share_of(probe: &Bounds, patch: &Bounds) -> f64 {
-    let shares = probe.axes().into_iter().map(|axis| patch.width(axis) / probe.width(axis));
+    let shares = probe
+        .axes()
+        .into_iter()
+        .map(|axis| patch.width(axis) / probe.width(axis));
     shares.product::<f64>().sqrt()
 }

@@ -4,8 +4,8 @@ use rayon::prelude::*;
 
 use super::collocation::{Collocation, Group, Role};
 use super::compile::Compiler;
-use super::linearise::Linearisation;
 use super::failure::{Failure, check_finite};
+use super::linearise::Linearisation;
 use super::sampling::Sampling;
 use super::scales::LOWEST_WAVE;
 use super::system::Discretisation;
@@ -98,7 +98,9 @@ impl Residuals {
 }
 
 fn total(shares: &[Share]) -> f64 {
-    shares.iter().fold(0.0, |sum, share| share.residual.hypot(sum))
+    shares
+        .iter()
+        .fold(0.0, |sum, share| share.residual.hypot(sum))
 }
 
 fn shares(

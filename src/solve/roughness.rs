@@ -8,50 +8,47 @@ use crate::symbolic::Jet;
 /// One order of derivative of the fields on a patch, relative to their scales, in half-widths.
 pub struct Roughness {
     pub sizes: [f64; 4],
-    /// Where along each axis, in [−1, 1], that derivative is concentrated.
-    pub centres: [f64; 4],
 }
 
 impl Roughness {
-pub fn of(compiler: &Compiler, level: &Level, index: usize, order: u8) -> Self {
-    let patch = &level.space.patchwork.patches[index];
-    let samples = patch
-        .interior
-        .samples(Layout::Lattice(level.space.degrees[index] + 2));
-    let points: Vec<_> = samples.iter().map(|sample| sample.point).collect();
-    let (centre, half) = (patch.bounds.centre(), patch.bounds.half_widths());
-    let axes = patch.bounds.axes();
-    let (mut squares, mut moments) = ([0.0; 4], [0.0; 4]);
-    for field in (0..level.scales.len()).filter(|&field| !compiler.characters[field].secondary) {
-        let along = |jet: Jet| {
-            axes.iter().map(move |&axis| Jet {
-                orders: std::array::from_fn(|a| if a == axis { order } else { 0 }),
-                ..jet
-            })
-        };
-        let jets: Vec<Jet> = level
-            .solution
-            .value_jets(field)
-            .into_iter()
-            .flat_map(along)
-            .collect();
-        for (values, &axis) in level
-            .solution
-            .jets(index, &jets, &points)
-            .iter()
-            .zip(axes.iter().cycle())
+    pub fn of(compiler: &Compiler, level: &Level, index: usize, order: u8) -> Self {
+        let patch = &level.space.patchwork.patches[index];
+        let samples = patch
+            .interior
+            .samples(Layout::Lattice(level.space.degrees[index] + 2));
+        let points: Vec<_> = samples.iter().map(|sample| sample.point).collect();
+        let half = patch.bounds.half_widths();
+        let axes = patch.bounds.axes();
+        let mut squares = [0.0; 4];
+        for field in (0..level.scales.len()).filter(|&field| !compiler.characters[field].secondary)
         {
-            let unit = half[axis].powi(order.into()) / level.scales[field];
-            for (value, sample) in values.iter().zip(&samples) {
-                let square = sample.weight / patch.measure * (value * unit).powi(2);
-                squares[axis] += square;
-                moments[axis] += square * (sample.point[axis] - centre[axis]) / half[axis];
+            let along = |jet: Jet| {
+                axes.iter().map(move |&axis| Jet {
+                    orders: std::array::from_fn(|a| if a == axis { order } else { 0 }),
+                    ..jet
+                })
+            };
+            let jets: Vec<Jet> = level
+                .solution
+                .value_jets(field)
+                .into_iter()
+                .flat_map(along)
+                .collect();
+            for (values, &axis) in level
+                .solution
+                .jets(index, &jets, &points)
+                .iter()
+                .zip(axes.iter().cycle())
+            {
+                let unit = half[axis].powi(order.into()) / level.scales[field];
+                for (value, sample) in values.iter().zip(&samples) {
+                    let square = sample.weight / patch.measure * (value * unit).powi(2);
+                    squares[axis] += square;
+                }
             }
         }
+        Self {
+            sizes: squares.map(f64::sqrt),
+        }
     }
-    Self {
-        sizes: squares.map(f64::sqrt),
-        centres: std::array::from_fn(|axis| moments[axis] / squares[axis]),
-    }
-}
 }

@@ -57,7 +57,8 @@ fn seams(patch: &Patch, boxes: &[Bounds]) -> Vec<(usize, f64)> {
     };
     let overlaps = |other: &&Bounds| {
         let common = own.overlap(other);
-        axes.iter().all(|&axis| common.width(axis) > 1e-6 * other.width(axis))
+        axes.iter()
+            .all(|&axis| common.width(axis) > 1e-6 * other.width(axis))
     };
     let inside: Vec<&Bounds> = boxes.iter().filter(overlaps).collect();
     let mut planes: Vec<(usize, f64)> = (inside.iter())

@@ -139,7 +139,12 @@ impl Weights {
             (0..own.len()).max_by(order).unwrap_or(0)
         };
         let mut weights = Self {
-            leads: collocation.groups.iter().zip(&responses).map(lead).collect(),
+            leads: collocation
+                .groups
+                .iter()
+                .zip(&responses)
+                .map(lead)
+                .collect(),
             groups,
             constraints,
             scales,
