@@ -10,6 +10,7 @@ use super::growth::{frequencies, grid, grow};
 use super::knob;
 use super::level::Level;
 use super::newton::Effort;
+use super::prepare::layered;
 use super::refine::{degree_step, refine};
 use super::space::{Space, pinned_degree};
 use crate::model::Scheme;
@@ -44,6 +45,7 @@ pub fn adapt(
         compiler,
         budget,
         best: Ending::default(),
+        correction: 1.0,
     };
     let result = match pinned_degree(&compiler.problem, 1.0) {
         Some(_) => search.pinned(space, before),
@@ -80,6 +82,8 @@ struct Search<'a> {
     compiler: &'a Compiler,
     budget: &'a Budget<'a>,
     best: Ending,
+    /// How much more the last full check found than the comparison with the level before.
+    correction: f64,
 }
 
 impl Search<'_> {
@@ -99,9 +103,9 @@ impl Search<'_> {
     fn growing(&mut self, mut space: Space, mut before: Option<Rc<Level>>) -> Result<(), Failure> {
         let (compiler, tolerance) = (self.compiler, self.compiler.problem.tolerance());
         let mut stall = Stall::default();
-        let (mut error, mut unconverged, mut is_first) = (1.0, 0, true);
-        // How much more the last full check found than the comparison with the level before.
-        let mut correction: f64 = 1.0;
+        // Layers are sought once, and only on patches that are still the first ones.
+        let mut may_grade = before.is_none();
+        let (mut error, mut unconverged, mut count) = (1.0, 0, 0);
         loop {
             let level = self.solve(self.within_budget(space), before.as_deref(), 0.1 * error)?;
             if self.best.estimate.is_none() {
@@ -111,53 +115,81 @@ impl Search<'_> {
                 return Err(Failure::Stalled);
             }
             unconverged = if level.converged { 0 } else { unconverged + 1 };
-            if unconverged >= 2 {
-                return Err(Failure::Diverged(None));
-            }
             let is_stuck = stall.record(&level);
-            let is_single = level.space.degrees.len() == 1;
-            let previous = before.filter(|_| !is_first);
-            error = USUAL_SENSITIVITY * level.indicator();
-            if let Some(previous) = &previous {
-                // On several patches it shares most of them with this level, so it can only steer.
-                let (measured, is_met) = self.compare(&level, previous, is_single)?;
-                if is_met {
-                    return Ok(());
-                }
-                error = measured;
-            }
-            if !is_single
-                && (correction * error <= knob("TRY", 1.5) * tolerance
-                    || stall.is_suspect()
-                    || is_stuck)
+            let previous = before.filter(|_| count > 0);
+            let next = match self.assess(&level, previous.as_ref(), is_stuck || stall.is_suspect())
             {
-                let check = self.solve_check(&level, lowered(&level.space), 0.1 * error)?;
-                let (measured, is_met) = self.compare(&level, &check, true)?;
-                if is_met {
-                    return Ok(());
+                Ok(None) => return Ok(()),
+                Ok(Some(_)) if unconverged >= 2 => Err(Failure::Diverged(None)),
+                Ok(Some(_)) if is_stuck => Err(Failure::Stalled),
+                Ok(Some(measured)) => {
+                    error = measured;
+                    Ok(next_space(
+                        compiler,
+                        &level,
+                        previous.as_deref(),
+                        error / tolerance,
+                    ))
                 }
-                (correction, error) = ((measured / error).clamp(1.0, 10.0), measured);
-            } else {
-                error *= correction;
-            }
-            if is_stuck {
-                return Err(Failure::Stalled);
-            }
-            space = next_space(compiler, &level, previous.as_deref(), error / tolerance);
-            if is_single && space.degrees.len() > 1 {
+                Err(Failure::NoSolution) => Err(Failure::NoSolution),
+                Err(failure) => return Err(failure),
+            };
+            let is_single = level.space.degrees.len() == 1;
+            let is_leaving = is_single && next.as_ref().map_or(true, |next| next.degrees.len() > 1);
+            let is_slow = !is_single && count == 1 && (stall.levels > 0 || error > 0.3);
+            let graded = (may_grade && (is_leaving || is_slow)).then(|| layered(&compiler.problem));
+            may_grade &= graded.is_none() && (is_single || count == 0);
+            (space, before) = match graded.flatten() {
+                Some(graded) => {
+                    (stall, unconverged, count) = (Stall::default(), 0, 0);
+                    let coarser = if is_single { Some(level) } else { previous };
+                    (graded, coarser.filter(|level| level.converged))
+                }
+                None => {
+                    count += 1;
+                    (next?, Some(level))
+                }
+            };
+            if is_leaving {
                 stall = Stall::default();
             }
-            (before, is_first) = (Some(level), false);
         }
     }
 
-    /// Gives the error to steer by, and whether the search is over. Only an independent check can end it.
+    /// The error to steer by, or `None` if the level meets the tolerance.
+    fn assess(
+        &mut self,
+        level: &Rc<Level>,
+        previous: Option<&Rc<Level>>,
+        must_check: bool,
+    ) -> Result<Option<f64>, Failure> {
+        let is_single = level.space.degrees.len() == 1;
+        let error = match previous {
+            // On several patches it shares most of them with this level, so it can only steer.
+            Some(previous) => self.compare(level, previous, is_single)?,
+            None => Some(USUAL_SENSITIVITY * level.indicator()),
+        };
+        let Some(error) = error.filter(|_| !is_single) else {
+            return Ok(error);
+        };
+        if self.correction * error > knob("TRY", 1.5) * self.compiler.problem.tolerance()
+            && !must_check
+        {
+            return Ok(Some(self.correction * error));
+        }
+        let check = self.solve_check(level, lowered(&level.space), 0.1 * error)?;
+        let measured = self.compare(level, &check, true)?;
+        self.correction = measured.map_or(1.0, |measured| (measured / error).clamp(1.0, 10.0));
+        Ok(measured)
+    }
+
+    /// As `assess`, from one comparison. Only an independent check can end the search.
     fn compare(
         &mut self,
         level: &Rc<Level>,
         check: &Rc<Level>,
         is_independent: bool,
-    ) -> Result<(f64, bool), Failure> {
+    ) -> Result<Option<f64>, Failure> {
         let tolerance = self.compiler.problem.tolerance();
         let estimate = self.judge(level, check);
         let is_met =
@@ -174,7 +206,7 @@ impl Search<'_> {
             estimate,
             is_met || fault.is_some(),
         );
-        fault.map_or(Ok((error, is_met)), Err)
+        fault.map_or(Ok((!is_met).then_some(error)), Err)
     }
 
     /// Solves at the model's own sizes, and once more at smaller ones for the estimate.
@@ -237,7 +269,7 @@ impl Search<'_> {
         let tolerance = self.compiler.problem.tolerance();
         let mut estimate = Estimate::new(self.compiler, level, check);
         if estimate.worst() <= 30.0 * tolerance {
-            estimate = estimate.with_reports(self.compiler, level, check);
+            estimate = estimate.with_reports(level, check);
         }
         if knob("TRACE", 0.0) > 0.0 {
             let show = |v: &[f64]| {
@@ -302,14 +334,14 @@ impl Search<'_> {
 
 /// Counts the levels since the residual last halved.
 #[derive(Default)]
-struct Stall {
+pub struct Stall {
     record: Option<f64>,
     levels: usize,
 }
 
 impl Stall {
     /// Whether to give up.
-    fn record(&mut self, level: &Level) -> bool {
+    pub fn record(&mut self, level: &Level) -> bool {
         let indicator = level.indicator();
         if self.record.is_none_or(|record| indicator < record / 2.0) {
             (self.record, self.levels) = (Some(indicator), 0);
@@ -326,7 +358,7 @@ impl Stall {
 }
 
 /// The same patches with fewer features, drawn afresh.
-fn lowered(space: &Space) -> Space {
+pub fn lowered(space: &Space) -> Space {
     let step = degree_step(space.patchwork.bounds.axes().len());
     Space {
         degrees: space.degrees.iter().map(|degree| degree - step).collect(),

@@ -100,6 +100,10 @@ impl<'a> Budget<'a> {
         self.progress.borrow().iteration
     }
 
+    pub fn work(&self) -> f64 {
+        self.work.get()
+    }
+
     pub fn seconds(&self) -> f64 {
         self.started.elapsed().as_secs_f64()
     }

@@ -94,65 +94,20 @@ impl Estimate {
         }
     }
 
-    pub fn with_reports(mut self, compiler: &Compiler, fine: &Level, coarse: &Level) -> Self {
-        let problem = &*compiler.problem;
-        let tolerance = problem.tolerance();
-        let end = fine.space.patchwork.bounds.high[TIME];
-        let evaluator = Evaluator::new(&fine.solution, &problem.graph);
-        let first = values(&fine.solution, &evaluator);
-        let others = values(
-            &coarse.solution,
-            &Evaluator::new(&coarse.solution, &problem.graph),
-        );
-        let sizes = problem
-            .reports
-            .iter()
-            .zip(&first)
-            .map(|(report, value)| value.abs().max(evaluator.magnitude(report.value, end)));
-        let sizes: Vec<f64> = sizes.collect();
-
-        let is_settled = |k: usize, change: f64| {
-            problem.reports[k].uses_exact || change <= 0.1 * tolerance * sizes[k]
-        };
-        let (best, changes) = refine_quadrature(&fine.solution, first.clone(), is_settled);
+    pub fn with_reports(mut self, fine: &Level, coarse: &Level) -> Self {
         let iteration = fine
             .remaining
             .iter()
             .zip(&self.references)
             .map(|(left, size)| left / size)
             .fold(0.0, f64::max);
-        let disturbance: Vec<f64> = self
-            .references
-            .iter()
-            .map(|size| tolerance * size)
-            .collect();
-        let mut disturbed = None;
-        for (k, report) in problem.reports.iter().enumerate() {
-            let difference = (best[k] - others[k]).abs();
-            // One number can agree by chance, so it is not taken to be better than the fields are.
-            let floor = (iteration + 4.0 * f64::EPSILON) * sizes[k];
-            let error = self.factor * knob("REPORT", 2.0) * difference + changes[k] + floor;
-            let mut size = sizes[k];
-            if error > tolerance * size && best[k].abs() <= 3.0 * difference.max(error) {
-                // It cannot be told from zero: measure it against what fields of their size could give.
-                let evaluator = || {
-                    Evaluator::new(&fine.solution, &problem.graph).disturbed(disturbance.clone())
-                };
-                let disturbed =
-                    disturbed.get_or_insert_with(|| values(&fine.solution, &evaluator()));
-                size = size.max((disturbed[k] - first[k]).abs() / tolerance);
-            }
-            let relative = if report.uses_exact || error == 0.0 {
-                0.0
-            } else {
-                error / size
-            };
-            self.reports.push(Reported {
-                value: best[k],
-                error,
-                relative,
-            });
-        }
+        self.reports = reports(
+            &fine.solution,
+            &coarse.solution,
+            self.factor,
+            &self.references,
+            iteration,
+        );
         self
     }
 
@@ -181,6 +136,61 @@ impl Estimate {
     pub fn meets(&self, tolerance: f64) -> bool {
         self.worst() <= tolerance && self.is_balanced(tolerance)
     }
+}
+
+/// `factor` times the two solves' difference is the finer one's error. `references` are the fields'
+/// sizes, and `iteration` is the relative error that the iteration left in them.
+pub fn reports(
+    fine: &Solution,
+    coarse: &Solution,
+    factor: f64,
+    references: &[f64],
+    iteration: f64,
+) -> Vec<Reported> {
+    let problem = &*fine.problem;
+    let tolerance = problem.tolerance();
+    let end = fine.patchwork.bounds.high[TIME];
+    let evaluator = Evaluator::new(fine, &problem.graph);
+    let first = values(fine, &evaluator);
+    let others = values(coarse, &Evaluator::new(coarse, &problem.graph));
+    let sizes = problem
+        .reports
+        .iter()
+        .zip(&first)
+        .map(|(report, value)| value.abs().max(evaluator.magnitude(report.value, end)));
+    let sizes: Vec<f64> = sizes.collect();
+
+    let is_settled = |k: usize, change: f64| {
+        problem.reports[k].uses_exact || change <= 0.1 * tolerance * sizes[k]
+    };
+    let (best, changes) = refine_quadrature(fine, first.clone(), is_settled);
+    let disturbance: Vec<f64> = references.iter().map(|size| tolerance * size).collect();
+    let mut reports = Vec::new();
+    let mut disturbed = None;
+    for (k, report) in problem.reports.iter().enumerate() {
+        let difference = (best[k] - others[k]).abs();
+        // One number can agree by chance, so it is not taken to be better than the fields are.
+        let floor = (iteration + 4.0 * f64::EPSILON) * sizes[k];
+        let error = factor * knob("REPORT", 2.0) * difference + changes[k] + floor;
+        let mut size = sizes[k];
+        if error > tolerance * size && best[k].abs() <= 3.0 * difference.max(error) {
+            // It cannot be told from zero: measure it against what fields of their size could give.
+            let evaluator = || Evaluator::new(fine, &problem.graph).disturbed(disturbance.clone());
+            let disturbed = disturbed.get_or_insert_with(|| values(fine, &evaluator()));
+            size = size.max((disturbed[k] - first[k]).abs() / tolerance);
+        }
+        let relative = if report.uses_exact || error == 0.0 {
+            0.0
+        } else {
+            error / size
+        };
+        reports.push(Reported {
+            value: best[k],
+            error,
+            relative,
+        });
+    }
+    reports
 }
 
 /// A field's own size, or the scale that its equations give it if it cannot be told from zero.

@@ -63,23 +63,8 @@ impl Level {
         effort: Effort,
         budget: &Budget,
     ) -> Result<Self, Failure> {
-        let unknowns = space.unknowns(compiler);
-        // Each block's triangle alone takes this much, which rules out absurd sizes before any points are made.
-        budget.admit(
-            unknowns,
-            8.0 * (unknowns as f64).powi(2) / space.degrees.len() as f64,
-        )?;
         let t0 = budget.seconds();
-        let mut discretisation = Discretisation::new(compiler, &space);
-        if let Some(before) =
-            before.filter(|_| compiler.problem.settings.scheme == crate::model::Scheme::Tuned)
-        {
-            discretisation.confidences = before.confidences(compiler, &space);
-        }
-        budget.admit(unknowns, discretisation.layout.cost().1)?;
-        budget.report(|progress| {
-            (progress.unknowns, progress.patches) = (unknowns, space.degrees.len())
-        });
+        let discretisation = discretise(compiler, &space, before, budget)?;
         let t1 = budget.seconds();
 
         let fit = newton::fit(
@@ -117,11 +102,11 @@ impl Level {
                 vec![]
             };
             eprintln!(
-                "P={} d={}..{} n={} rows={} w={} rho={:.1e} eta={:.1e} conv={} noise[{}] true[{}] bal={:.1e} it={} t={:.3} (+{:.3} {:.3} {:.3})",
+                "P={} d={}..{} n={} rows={} w={} rho={:.1e} eta={:.1e} conv={} noise[{}] true[{}] bal={:.1e} it={} W={:.1} t={:.3} (+{:.3} {:.3} {:.3})",
                 space.degrees.len(),
                 space.degrees.iter().min().unwrap(),
                 space.degrees.iter().max().unwrap(),
-                unknowns,
+                level.unknowns,
                 level.rows,
                 show(&space.frequencies),
                 norm(&level.residuals.by_patch),
@@ -136,6 +121,7 @@ impl Level {
                     .map(|b| b.relative(&level.scales))
                     .fold(0.0, f64::max),
                 budget.iterations(),
+                budget.work() / 1e9,
                 budget.seconds(),
                 t1 - t0,
                 t2 - t1,
@@ -187,7 +173,7 @@ impl Level {
         Ok(level)
     }
 
-    fn paces_since(&self, before: &Level) -> Vec<f64> {
+    pub fn paces_since(&self, before: &Level) -> Vec<f64> {
         let (old, new) = (&before.space, &self.space);
         let pace = |(patch, parent): (usize, usize)| {
             let is_same = old.patchwork.patches[parent].bounds
@@ -285,6 +271,31 @@ impl Level {
         };
         (0..spreads.len()).map(scale).collect()
     }
+}
+
+/// Makes the points and the layout, if the budget allows what they will lead to.
+pub fn discretise<'a>(
+    compiler: &'a Compiler,
+    space: &'a Space,
+    before: Option<&Level>,
+    budget: &Budget,
+) -> Result<Discretisation<'a>, Failure> {
+    let unknowns = space.unknowns(compiler);
+    // Each block's triangle alone takes this much, which rules out absurd sizes before any points are made.
+    budget.admit(
+        unknowns,
+        8.0 * (unknowns as f64).powi(2) / space.degrees.len() as f64,
+    )?;
+    let mut discretisation = Discretisation::new(compiler, space);
+    if let Some(before) =
+        before.filter(|_| compiler.problem.settings.scheme == crate::model::Scheme::Tuned)
+    {
+        discretisation.confidences = before.confidences(compiler, space);
+    }
+    budget.admit(unknowns, discretisation.layout.cost().1)?;
+    budget
+        .report(|progress| (progress.unknowns, progress.patches) = (unknowns, space.degrees.len()));
+    Ok(discretisation)
 }
 
 pub fn norm(values: &[f64]) -> f64 {

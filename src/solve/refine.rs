@@ -126,10 +126,11 @@ fn change(level: &Level, patch: usize, spectrum: &Spectrum, need: f64, base: usi
         let spare = degrees_for(knob("SPARE", 0.3) / need, spectrum.decay.clamp(0.1, 0.5)) as usize;
         return keep(degree.saturating_sub(spare.min(2)).max(lowest));
     }
+    let need = need * knob("EXTRA", 1.5);
     // Where the last refinement gained little, the modes decay by a power law and mislead.
     let is_singular = level.paces[patch] > knob("SLOW", 0.2) && decay > knob("SING", 0.5);
     let cost = |degree: usize, parts: usize| {
-        parts as f64 * (degree as f64 + 2.0).powf(knob("COST", 2.0) * axes.len() as f64)
+        parts as f64 * (degree as f64 + 2.0).powf(knob("COST", 1.6) * axes.len() as f64)
     };
     let raised = degree + (degrees_for(need, decay).ceil() as usize).max(degree_step(axes.len()));
     let mut best = (!is_singular && raised <= highest).then(|| (cost(raised, 1), keep(raised)));

@@ -37,7 +37,7 @@ pub fn summarise(
     if let (Some(level), Some(check)) = (&level, &check) {
         estimate = estimate.map(
             |estimate| match estimate.reports.len() < problem.reports.len() {
-                true => estimate.with_reports(compiler, level, check),
+                true => estimate.with_reports(level, check),
                 false => estimate,
             },
         );
