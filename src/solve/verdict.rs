@@ -1,16 +1,19 @@
 //! Turns the end of a search into a status, figures, and a diagnostic that points at a line.
 
+mod cause;
+
 use super::adapt::Ending;
 use super::budget::Budget;
 use super::compile::Compiler;
 use super::estimate::{self, Estimate};
-use super::failure::{Failure, describe};
+use super::failure::{Failure, in_report};
 use super::level::Level;
 use super::outcome::{FieldSummary, ReportValue, Solved, Status};
 use super::verify;
 use crate::diagnostic::{Diagnostic, Severity};
-use crate::model::{Place, Problem, Structure};
+use crate::model::{Problem, Structure};
 use crate::solution::Evaluator;
+use cause::Evidence;
 
 pub fn summarise(
     compiler: &Compiler,
@@ -25,13 +28,7 @@ pub fn summarise(
         mut estimate,
         failure,
     } = ending;
-    let is_error = |found: &Diagnostic| found.severity() == Severity::Error;
-    let status = match &failure {
-        Some(failure) => status(failure),
-        None if diagnostics.iter().any(is_error) => Status::Inaccurate,
-        None => Status::Solved,
-    };
-    let mut solved = Solved::new(status, problem.tolerance(), diagnostics);
+    let mut solved = Solved::new(Status::Solved, problem.tolerance(), diagnostics);
     let asked = problem.settings.iterations.filter(|_| !compiler.is_linear);
     solved.iterations = asked.unwrap_or(budget.iterations());
     if let (Some(level), Some(check)) = (&level, &check) {
@@ -45,13 +42,29 @@ pub fn summarise(
     if let Some(level) = &level {
         measure(&mut solved, problem, level, estimate.as_ref());
     }
+    let mut reports = problem.reports.iter().zip(&solved.reports);
+    let broken = reports.find(|(report, found)| !report.uses_exact && !found.value.is_finite());
+    let failure = match (broken, &level, failure) {
+        (Some((report, _)), Some(level), None | Some(Failure::Stalled | Failure::Budget(_))) => {
+            Some(Failure::NotFinite(Box::new(in_report(
+                &level.solution,
+                report,
+            ))))
+        }
+        (.., failure) => failure,
+    };
+    let is_error = |found: &Diagnostic| found.severity() == Severity::Error;
     if let Some(failure) = failure {
-        solved.diagnostics.push(explain(
+        let evidence = Evidence {
             problem,
-            failure,
-            level.as_deref(),
-            estimate.as_ref(),
-        ));
+            level: level.as_deref(),
+            check: check.as_deref(),
+            estimate: estimate.as_ref(),
+        };
+        solved.status = status(&failure);
+        solved.diagnostics.push(evidence.explain(failure));
+    } else if solved.diagnostics.iter().any(is_error) {
+        solved.status = Status::Inaccurate;
     }
     solved
 }
@@ -127,102 +140,4 @@ fn balances(level: &Level, estimate: Option<&Estimate>) -> Vec<f64> {
             .collect()
     };
     estimate.map_or_else(unjudged, |estimate| estimate.balances.clone())
-}
-
-fn explain(
-    problem: &Problem,
-    failure: Failure,
-    level: Option<&Level>,
-    estimate: Option<&Estimate>,
-) -> Diagnostic {
-    let tolerance = problem.tolerance();
-    let shortfall = match estimate {
-        Some(estimate) if estimate.worst() <= tolerance => "a condition is not met".to_string(),
-        Some(estimate) => format!(
-            "the estimated error {:.1e} is above the tolerance {tolerance:.1e}",
-            estimate.worst()
-        ),
-        None => "there is no error estimate yet".to_string(),
-    };
-    let (code, message, help) = match failure {
-        Failure::NotFinite(diagnostic) => return *diagnostic,
-        Failure::ManySolutions => return many_solutions(problem, estimate),
-        Failure::Budget(reason) => (
-            "budget",
-            format!("{shortfall}, and {reason}"),
-            "loosen `tolerance`, allow more with `max_unknowns`, `max_seconds` or `features`, or name a thin layer with `layer`",
-        ),
-        Failure::Stalled => (
-            "unresolved",
-            format!("{shortfall}, and more features have stopped helping"),
-            "loosen `tolerance`; or look there for a thin layer, a singularity, or conditions that conflict",
-        ),
-        Failure::Diverged(reach) => (
-            "diverged",
-            format!(
-                "the nonlinear iteration did not converge{}",
-                reach.map_or(String::new(), |reach| format!("; {reach}"))
-            ),
-            "the model may have no solution here; else give a `guess`, or `continue` a parameter from an easier value",
-        ),
-        Failure::NoSolution => (
-            "no_solution",
-            "the conditions cannot all hold: their residual does not fall as features are added"
-                .to_string(),
-            "look for one condition too many, or for sources and boundary fluxes that do not balance",
-        ),
-    };
-    let mut diagnostic = Diagnostic::error(code, message).help(help);
-    let worst_report = estimate.and_then(|estimate| {
-        let is_cause =
-            |report: &estimate::Reported| report.relative.is_nan() || report.relative > tolerance;
-        estimate
-            .reports
-            .iter()
-            .position(is_cause)
-            .filter(|_| estimate.fields.iter().all(|&error| error <= tolerance))
-    });
-    if let Some(index) = worst_report {
-        let finite = estimate.is_some_and(|estimate| estimate.reports[index].value.is_finite());
-        let label = if finite {
-            "the fields meet the tolerance, but this does not"
-        } else {
-            "this is not finite"
-        };
-        diagnostic = diagnostic.at(problem.reports[index].span, label);
-    }
-    let Some(level) = level else {
-        let first = problem
-            .conditions
-            .iter()
-            .find(|condition| matches!(condition.place, Place::Interior(_)));
-        return diagnostic.at(
-            first.map_or(problem.domain_span, |condition| condition.span),
-            "while solving this",
-        );
-    };
-    let balances = balances(level, estimate);
-    let worst = (0..balances.len())
-        .max_by(|&a, &b| balances[a].total_cmp(&balances[b]))
-        .unwrap_or(0);
-    let place = level.residuals.by_condition[worst]
-        .worst
-        .1
-        .map(|point| format!(", most near {}", describe(problem, point)));
-    let label = format!(
-        "the residual here is {:.1e} of the terms{}",
-        balances[worst],
-        place.unwrap_or_default()
-    );
-    diagnostic.at(problem.conditions[worst].span, label)
-}
-
-fn many_solutions(problem: &Problem, estimate: Option<&Estimate>) -> Diagnostic {
-    let errors = estimate.map_or(&[][..], |estimate| &estimate.fields);
-    let field = &problem.fields[(0..errors.len())
-        .max_by(|&a, &b| errors[a].total_cmp(&errors[b]))
-        .unwrap_or(0)];
-    Diagnostic::error("many_solutions", format!("the model has more than one solution: it does not determine `{}`", field.name))
-        .at(field.span, "it can change while every condition still holds")
-        .help("add the missing boundary condition, initial condition or `constraint`; or move a parameter off a resonance")
 }

@@ -1,5 +1,6 @@
 //! Says in the user's words why the grammar refused a statement. Decides nothing about what is valid.
 
+use encoding_rs::WINDOWS_1252;
 use pest::error::{Error, ErrorVariant, InputLocation};
 
 use super::keyword::Keyword;
@@ -25,6 +26,7 @@ pub fn describe(piece: Piece, keyword: Option<&Keyword>, error: &Error<Rule>) ->
     };
     (failure.double_equals())
         .or_else(|| failure.decimal_comma())
+        .or_else(|| failure.garbled())
         .or_else(|| alien_text(piece, at))
         .or_else(|| failure.unbalanced_bracket())
         .or_else(|| failure.word_in_capitals())
@@ -54,6 +56,25 @@ impl Failure<'_> {
     fn decimal_comma(&self) -> Option<Diagnostic> {
         decimal_comma(self.piece, self.at)
             .or_else(|| decimal_comma(self.piece, self.at.checked_sub(1)?))
+    }
+
+    /// A symbol of two or more bytes in another encoding reads as a run of Windows-1252 characters.
+    fn garbled(&self) -> Option<Diagnostic> {
+        let is_byte = |c: char| {
+            let (_, _, is_unmappable) = WINDOWS_1252.encode(c.encode_utf8(&mut [0; 4]));
+            !c.is_ascii() && !is_unmappable && !is_joiner(c) && !is_quote(c)
+        };
+        let start = self.piece.text[..self.at].trim_end_matches(is_byte).len();
+        let end = self.piece.text.len() - self.rest.trim_start_matches(is_byte).len();
+        let run = &self.piece.text[start..end];
+        (end > self.at && run.chars().count() > 1).then(|| {
+            Diagnostic::error(
+                "not_text",
+                "this looks like a symbol saved in another encoding",
+            )
+            .at(self.piece.span(start, run.len()), "garbled")
+            .help("save the model as UTF-8, and type the symbol again if it still looks like this")
+        })
     }
 
     fn unbalanced_bracket(&self) -> Option<Diagnostic> {

@@ -178,6 +178,8 @@ fn faults_are_named_at_their_column() {
         ("param a = 1;", "unexpected_character", 12, "ends with its line"),
         ("param a = 1 // one", "unexpected_character", 14, "`#`"),
         ("let a = ∂u", "unexpected_character", 9, "dt(u)"),
+        ("let a = ¡Ôp", "not_text", 9, "UTF-8"),
+        ("let a = âˆ‡p", "not_text", 9, "UTF-8"),
         ("param a = 1e999", "number_out_of_range", 11, "double precision"),
         ("let a = (u + v·∇)u", "syntax", 12, "brackets"),
         ("boundary all u = 0", "syntax", 14, "`:`"),

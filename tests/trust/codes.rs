@@ -12,7 +12,11 @@ fn sources(folder: &Path) -> String {
         path if path.file_stem().is_some_and(|stem| stem == "tests") => String::new(),
         path if path.is_dir() => sources(&path),
         path if path.extension().is_some_and(|extension| extension == "rs") => {
-            fs::read_to_string(path).unwrap()
+            let text = fs::read_to_string(path).unwrap();
+            text.split("#[cfg(test)]\nmod tests {")
+                .next()
+                .unwrap()
+                .into()
         }
         _ => String::new(),
     };

@@ -41,7 +41,7 @@ fn a_value_that_is_not_finite_is_traced_to_its_part_and_point() {
         (
             "equation: lap(u) = sqrt(u); boundary all: u = 1",
             3,
-            "slope",
+            "the slope of `sqrt(u)`",
         ),
     ] {
         fails(
@@ -61,7 +61,16 @@ fn a_value_that_is_not_finite_is_traced_to_its_part_and_point() {
 fn a_report_that_is_not_finite_is_not_solved() {
     let text =
         format!("{ROD}; equation: lap(u) = 1; boundary all: u = 0; report a = integral(sqrt(u))");
-    fails(&text, Status::Diverged, "not_finite", 5, "`a`");
+    let outcome = fails(&text, Status::Diverged, "not_finite", 5, "`a`");
+    let labels: Vec<_> = miette::Diagnostic::labels(&outcome.diagnostics()[0])
+        .unwrap()
+        .collect();
+    assert!(
+        labels[0]
+            .label()
+            .unwrap()
+            .starts_with("`sqrt(u)` is not finite at x = ")
+    );
 }
 
 #[test]

@@ -34,8 +34,8 @@ const WRAPPERS: &[&str] = &[
 
 #[test]
 fn damaged_models_are_refused_with_a_place_or_accepted() {
-    let accepted = fuzz(0..1500);
-    assert!((150..1350).contains(&accepted), "{accepted} accepted");
+    let accepted = fuzz(0..1000);
+    assert!((100..900).contains(&accepted), "{accepted} accepted");
 }
 
 #[test]

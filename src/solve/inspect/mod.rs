@@ -14,6 +14,7 @@ mod wall;
 
 pub use layers::layers;
 pub use narrow::Spots;
+pub use wall::subexpressions;
 
 use crate::diagnostic::Diagnostic;
 use crate::model::Problem;
