@@ -10,6 +10,7 @@ use super::growth::{frequencies, grid, grow};
 use super::knob;
 use super::level::Level;
 use super::newton::Effort;
+use super::posedness::{has_many_solutions, has_no_solution};
 use super::prepare::layered;
 use super::refine::{degree_step, refine};
 use super::space::{Space, pinned_degree};
@@ -117,22 +118,15 @@ impl Search<'_> {
             unconverged = if level.converged { 0 } else { unconverged + 1 };
             let is_stuck = stall.record(&level);
             let previous = before.filter(|_| count > 0);
-            let next = match self.assess(&level, previous.as_ref(), is_stuck || stall.is_suspect())
-            {
-                Ok(None) => return Ok(()),
-                Ok(Some(_)) if unconverged >= 2 => Err(Failure::Diverged(None)),
-                Ok(Some(_)) if is_stuck => Err(Failure::Stalled),
-                Ok(Some(measured)) => {
-                    error = measured;
-                    Ok(next_space(
-                        compiler,
-                        &level,
-                        previous.as_deref(),
-                        error / tolerance,
-                    ))
-                }
-                Err(Failure::NoSolution) => Err(Failure::NoSolution),
-                Err(failure) => return Err(failure),
+            let must_check = is_stuck || stall.is_suspect();
+            let Some(measured) = self.assess(&level, previous.as_ref(), must_check)? else {
+                return Ok(());
+            };
+            error = measured;
+            let next = match (unconverged, is_stuck) {
+                (2.., _) => Err(Failure::Diverged(None)),
+                (_, true) => Err(Failure::Stalled),
+                _ => Ok(next_space(compiler, &level, previous.as_deref(), error / tolerance)),
             };
             let is_single = level.space.degrees.len() == 1;
             let is_leaving = is_single && next.as_ref().map_or(true, |next| next.degrees.len() > 1);
@@ -146,6 +140,10 @@ impl Search<'_> {
                     (graded, coarser.filter(|level| level.converged))
                 }
                 None => {
+                    let is_flat = stall.levels > 0 && (is_leaving || must_check || count == 1);
+                    if is_flat && has_no_solution(compiler, &level, self.budget)? {
+                        return Err(Failure::NoSolution);
+                    }
                     count += 1;
                     (next?, Some(level))
                 }
@@ -198,8 +196,7 @@ impl Search<'_> {
             true => estimate.worst(),
             false => estimate.worst().max(UNBALANCED * tolerance),
         };
-        let fault =
-            ill_posedness(level, check, &estimate, tolerance).filter(|_| is_independent && !is_met);
+        let fault = (is_independent && !is_met && has_many_solutions(level, &estimate)).then_some(Failure::ManySolutions);
         self.keep(
             level.clone(),
             check.clone(),
@@ -241,8 +238,8 @@ impl Search<'_> {
         let estimate = self.judge(&level, &check);
         let fault = match estimate.meets(problem.tolerance()) {
             true => None,
-            false => ill_posedness(&level, &check, &estimate, problem.tolerance())
-                .or(Some(Failure::Budget("`features` pins the size".into()))),
+            false if has_many_solutions(&level, &estimate) => Some(Failure::ManySolutions),
+            false => Some(Failure::Budget("`features` pins the size".into())),
         };
         self.keep(level, check, estimate, true);
         fault.map_or(Ok(()), Err)
@@ -367,25 +364,3 @@ pub fn lowered(space: &Space) -> Space {
     }
 }
 
-/// Tells the two ways of being ill-posed from a mere lack of resolution.
-fn ill_posedness(
-    level: &Level,
-    check: &Level,
-    estimate: &Estimate,
-    tolerance: f64,
-) -> Option<Failure> {
-    let difference = estimate.differences.iter().copied().fold(0.0, f64::max);
-    let ratio = level.indicator() / check.indicator();
-    if (ratio - 1.0).abs() < 0.02
-        && difference < 1e-2
-        && estimate.worst_balance() > (1e3 * tolerance).min(1e-3)
-        && level.converged
-    {
-        // The least-squares problem has converged, to something that does not satisfy the model.
-        Some(Failure::NoSolution)
-    } else if level.indicator() < 1e-9 && estimate.fields.iter().any(|&error| error > 1e-2) {
-        Some(Failure::ManySolutions)
-    } else {
-        None
-    }
-}

@@ -170,14 +170,8 @@ impl Builder<'_> {
         let given = |&input: &Input| self.data.given(input, patches[0], &samples);
         let given = compiled.tape.inputs().iter().map(given).collect();
         let axes = self.zero.patchwork.bounds.axes().len();
-        let moments = match role {
-            Role::Part { .. } => Moments::new(&samples, axes, None),
-            _ => Moments::new(
-                &samples,
-                axes - usize::from(role != Role::Interior),
-                self.sampling.moment_degree(patches, role == Role::Interior),
-            ),
-        };
+        let dimension = axes - usize::from(role != Role::Interior);
+        let moments = Moments::new(&samples, dimension, self.sampling.moments(patches, role));
         let group = Group {
             moments,
             compiled,

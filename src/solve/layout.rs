@@ -91,7 +91,7 @@ impl Layout {
                 blocks[group.patches[1]].groups.push(index);
                 for starts in &starts[index] {
                     if let [Some(own), Some(other)] = *starts {
-                        (0..group.samples.len())
+                        (0..group.moments.rows())
                             .for_each(|k| link(group.patches, [own + k, other + k]));
                     }
                 }
@@ -185,7 +185,7 @@ fn runs(collocation: &Collocation, patches: usize) -> Vec<Vec<Run>> {
                     };
                     runs[patch].push(Run {
                         owner,
-                        length: group.samples.len(),
+                        length: group.moments.rows(),
                         fields,
                     });
                 }

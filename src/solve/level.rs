@@ -331,11 +331,11 @@ fn noise_response(discretisation: &Discretisation, fit: &Fit, residuals: &Residu
                 .filter_map(|starts| starts[side])
             {
                 runs.push((
-                    start..start + group.samples.len(),
+                    start..start + group.moments.rows(),
                     lead,
                     discretisation.confidence(group),
                 ));
-                counts[lead] += group.samples.len();
+                counts[lead] += group.moments.rows();
             }
         }
         for (run, lead, confidence) in runs {

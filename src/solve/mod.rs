@@ -24,6 +24,7 @@ mod moments;
 mod newton;
 mod norms;
 mod outcome;
+mod posedness;
 mod prepare;
 mod priority;
 mod refine;

@@ -3,7 +3,9 @@
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 
+use super::collocation::Role;
 use super::compile::Compiler;
+use super::moments::Degrees;
 use super::knob;
 use super::space::Space;
 use crate::model::Scheme;
@@ -21,6 +23,8 @@ pub struct Sampling {
     interior_density: Option<f64>,
     side_density: Option<f64>,
     published: bool,
+    conservative: bool,
+    is_for_fitting: bool,
     seed: u64,
 }
 
@@ -91,6 +95,8 @@ impl Sampling {
             interior_density: None,
             side_density: None,
             published: false,
+            conservative: space.conservative,
+            is_for_fitting: extra == 0,
             seed: 0,
         }
     }
@@ -113,16 +119,20 @@ impl Sampling {
         }
     }
 
-    /// The degree up to which a residual's moments get extra weight. Random points have no moments.
-    pub fn moment_degree(&self, patches: [usize; 2], inside: bool) -> Option<usize> {
-        let degree = self.degrees[patches[0]].min(self.degrees[patches[1]]) as f64;
-        let share = if inside {
-            knob("QIN", 0.3)
-        } else {
-            knob("QSIDE", 0.3)
-        };
+    /// Which moments of a residual get extra weight. Random points give no accurate moments.
+    pub fn moments(&self, patches: [usize; 2], role: Role) -> Degrees {
         let is_random = self.interior_density.or(self.side_density).is_some();
-        (!is_random && share >= 0.0).then_some((share * degree) as usize)
+        if is_random || matches!(role, Role::Part { .. }) {
+            return Degrees::default();
+        }
+        let [own, other] = patches.map(|patch| self.degrees[patch]);
+        let share = if role == Role::Interior { knob("QIN", 0.3) } else { knob("QSIDE", 0.3) };
+        // A face's grid has several times more points than its traces have modes.
+        let is_face = role == Role::Contact && self.bounds.axes().len() > 2 && patches[0] != patches[1];
+        Degrees {
+            weighted: if self.conservative { (share * own.min(other) as f64) as usize + 1 } else { 0 },
+            kept: (is_face && self.is_for_fitting).then_some(own.max(other) + knob("KEPT", 0.0) as usize),
+        }
     }
 
     /// Gauss points per axis for a constraint's integrals, which are nearly linear in the fields.

@@ -22,6 +22,8 @@ pub struct Space {
     pub frequencies: [f64; 4],
     /// Multiplies every pinned number of features.
     pub share: f64,
+    /// Whether the residuals' low moments get extra weight.
+    pub conservative: bool,
     /// Spaces with different numbers have independent weights and points.
     pub draw: u64,
 }

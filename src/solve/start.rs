@@ -54,6 +54,7 @@ pub fn first_space(problem: &Problem) -> Space {
         patchwork: Arc::new(patchwork),
         frequencies: [0.0; 4],
         share: 1.0,
+conservative: true,
         draw: 0,
     }
 }

@@ -1,5 +1,6 @@
 //! One space's least-squares problem: assembled, factored, and solved for the next iterate.
 
+use faer::reborrow::ReborrowMut;
 use faer::{Mat, MatMut};
 use rayon::prelude::*;
 
@@ -162,11 +163,9 @@ impl<'a> Discretisation<'a> {
                     (0..2).find_map(|side| Some((side, layout.starts[index][residual][side]?)))
                 {
                     let factor = self.split_factor(index, residual);
-                    let rows = &mut right_side[group.patches[side]][start..];
-                    rows.iter_mut()
-                        .zip(weighted)
-                        .for_each(|(row, value)| *row = factor * value);
-                    group.moments.emphasise_values(&mut rows[..weights.len()]);
+                    let pointwise: Vec<f64> = weighted.map(|value| factor * value).collect();
+                    let rows = group.moments.rows_of(&pointwise);
+                    right_side[group.patches[side]][start..][..rows.len()].copy_from_slice(&rows);
                 }
             }
         }
@@ -245,27 +244,26 @@ impl<'a> Discretisation<'a> {
                     let (Some(start), Some(network)) = (*start, network) else {
                         continue;
                     };
-                    let rows = self.rows(index, side, field, at, &weights.groups[index]);
-                    let columns = faer::reborrow::ReborrowMut::rb_mut(&mut matrix)
-                        .subcols_mut(start, network.features());
-                    match stencil {
+                    let mut rows = self.rows(index, side, field, at, &weights.groups[index]);
+                    let mut columns = matrix.rb_mut().subcols_mut(start, network.features());
+                    let fill = |rows: &[Rows], columns: MatMut<f64>| match stencil {
                         _ if rows.is_empty() => {}
-                        Some(stencil) => stencil.assemble(network, &points, &rows, columns),
-                        None => network.assemble(&points, &rows, columns),
+                        Some(stencil) => stencil.assemble(network, &points, rows, columns),
+                        None => network.assemble(&points, rows, columns),
+                    };
+                    if group.moments.is_empty() {
+                        fill(&rows, columns);
+                        continue;
                     }
-                }
-            }
-            let side = usize::from(group.patches[0] != patch);
-            for (residual, firsts) in self.layout.starts[index].iter().enumerate() {
-                let fields = &group.compiled.fields[residual];
-                for (field, start) in starts.iter().enumerate() {
-                    if let (Some(row), Some(column), Some(network)) =
-                        (firsts[side], *start, &self.networks.by_patch[patch][field])
-                        && fields.iter().any(|fields| fields.contains(&field))
-                    {
-                        let matrix = faer::reborrow::ReborrowMut::rb_mut(&mut matrix);
-                        let (rows, columns) = (group.samples.len(), network.features());
-                        (group.moments).emphasise(matrix.submatrix_mut(row, column, rows, columns));
+                    // The pointwise rows go to a matrix of their own first, one run after another.
+                    let count = points.len();
+                    let moved = rows.iter_mut().enumerate();
+                    let firsts: Vec<usize> = moved.map(|(k, rows)| std::mem::replace(&mut rows.start, k * count)).collect();
+                    let mut pointwise = Mat::zeros(rows.len() * count, network.features());
+                    fill(&rows, pointwise.as_mut());
+                    for (k, first) in firsts.into_iter().enumerate() {
+                        let target = columns.rb_mut().subrows_mut(first, group.moments.rows());
+                        group.moments.add_rows(pointwise.subrows(k * count, count), target);
                     }
                 }
             }

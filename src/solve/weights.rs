@@ -172,10 +172,8 @@ impl Weights {
             Role::Part { .. } => 0.0,
             _ => {
                 let square = |values: &Vec<f64>| {
-                    let mut rows: Vec<f64> =
-                        values.iter().zip(weights).map(|(v, w)| v * w).collect();
-                    group.moments.emphasise_values(&mut rows);
-                    rows.iter().map(|row| row * row).sum::<f64>()
+                    let rows: Vec<f64> = values.iter().zip(weights).map(|(v, w)| v * w).collect();
+                    group.moments.rows_of(&rows).iter().map(|row| row * row).sum::<f64>()
                 };
                 at.values.iter().map(square).sum()
             }
