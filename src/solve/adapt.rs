@@ -19,9 +19,7 @@ use crate::model::Scheme;
 /// Refinement gives up after this many levels without halving the residual.
 const PATIENCE: usize = 5;
 /// The relative error per unit of indicator, until it has been measured.
-const USUAL_SENSITIVITY: f64 = 0.1;
-/// An equation whose terms do not balance counts as this many tolerances of error.
-const UNBALANCED: f64 = 10.0;
+const USUAL_SENSITIVITY: f64 = 0.3;
 /// The share of the pinned features that the solve which checks them has.
 const CHECK_SHARE: f64 = 0.7;
 const FACTORISATIONS: usize = 15;
@@ -126,7 +124,12 @@ impl Search<'_> {
             let next = match (unconverged, is_stuck) {
                 (2.., _) => Err(Failure::Diverged(None)),
                 (_, true) => Err(Failure::Stalled),
-                _ => Ok(next_space(compiler, &level, previous.as_deref(), error / tolerance)),
+                _ => Ok(next_space(
+                    compiler,
+                    &level,
+                    previous.as_deref(),
+                    error / tolerance,
+                )),
             };
             let is_single = level.space.degrees.len() == 1;
             let is_leaving = is_single && next.as_ref().map_or(true, |next| next.degrees.len() > 1);
@@ -161,48 +164,39 @@ impl Search<'_> {
         previous: Option<&Rc<Level>>,
         must_check: bool,
     ) -> Result<Option<f64>, Failure> {
-        let is_single = level.space.degrees.len() == 1;
-        let error = match previous {
-            // On several patches it shares most of them with this level, so it can only steer.
-            Some(previous) => self.compare(level, previous, is_single)?,
-            None => Some(USUAL_SENSITIVITY * level.indicator()),
-        };
-        let Some(error) = error.filter(|_| !is_single) else {
-            return Ok(error);
-        };
-        if self.correction * error > knob("TRY", 1.5) * self.compiler.problem.tolerance()
-            && !must_check
-        {
-            return Ok(Some(self.correction * error));
-        }
-        let check = self.solve_check(level, lowered(&level.space), 0.1 * error)?;
-        let measured = self.compare(level, &check, true)?;
-        self.correction = measured.map_or(1.0, |measured| (measured / error).clamp(1.0, 10.0));
-        Ok(measured)
-    }
-
-    /// As `assess`, from one comparison. Only an independent check can end the search.
-    fn compare(
-        &mut self,
-        level: &Rc<Level>,
-        check: &Rc<Level>,
-        is_independent: bool,
-    ) -> Result<Option<f64>, Failure> {
         let tolerance = self.compiler.problem.tolerance();
-        let estimate = self.judge(level, check);
-        let is_met =
-            is_independent && estimate.meets(tolerance) && level.converged && check.converged;
-        let error = match estimate.is_balanced(tolerance) {
-            true => estimate.worst(),
-            false => estimate.worst().max(UNBALANCED * tolerance),
+        let is_single = level.space.degrees.len() == 1;
+        let rough = previous.map(|previous| self.judge(level, previous));
+        let guess = rough
+            .as_ref()
+            .map_or(USUAL_SENSITIVITY * level.indicator(), |rough| {
+                rough.to_steer_by(tolerance)
+            });
+        let (check, estimate) = match (previous, rough) {
+            (Some(previous), Some(estimate)) if is_single => (previous.clone(), estimate),
+            (_, rough) if !is_single && (self.correction * guess <= tolerance || must_check) => {
+                // The level before shares most patches with this one, and the companion shares
+                // the cuts toward a singularity. Each sees errors that the other cannot.
+                let check = self.solve_check(level, lowered(&level.space), 0.1 * guess)?;
+                let estimate = self.judge(level, &check);
+                self.correction = (estimate.to_steer_by(tolerance) / guess).clamp(1.0, 10.0);
+                (check, rough.into_iter().fold(estimate, Estimate::or_worse))
+            }
+            (previous, rough) => {
+                if let Some((previous, rough)) = previous.zip(rough) {
+                    self.keep(level.clone(), previous.clone(), rough, false);
+                }
+                return Ok(Some(self.correction * guess));
+            }
         };
-        let fault = (is_independent && !is_met && has_many_solutions(level, &estimate)).then_some(Failure::ManySolutions);
-        self.keep(
-            level.clone(),
-            check.clone(),
-            estimate,
-            is_met || fault.is_some(),
-        );
+        let is_met = estimate.meets(tolerance) && level.converged && check.converged;
+        let fault = match is_met {
+            false if estimate.has_undefined_report(tolerance) => Some(Failure::Stalled),
+            false if has_many_solutions(level, &estimate) => Some(Failure::ManySolutions),
+            _ => None,
+        };
+        let error = estimate.to_steer_by(tolerance);
+        self.keep(level.clone(), check, estimate, is_met || fault.is_some());
         fault.map_or(Ok((!is_met).then_some(error)), Err)
     }
 
@@ -363,4 +357,3 @@ pub fn lowered(space: &Space) -> Space {
         ..space.clone()
     }
 }
-

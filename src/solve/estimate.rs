@@ -16,6 +16,8 @@ use crate::symbolic::{Expr, Tape};
 const SAFETY: f64 = 2.0;
 /// Keeps θ/(1 − θ) at 3 or less, which covers errors that fall as slowly as at a corner.
 const WORST_RATIO: f64 = 0.75;
+/// An equation whose terms do not balance counts as this many tolerances of error.
+const UNBALANCED: f64 = 10.0;
 /// Quadratures are refined until they have about this many points.
 const MAX_QUADRATURE_POINTS: f64 = 4e5;
 
@@ -41,17 +43,20 @@ pub struct Reported {
 impl Estimate {
     /// Reports cost more than fields, so `with_reports` adds them when they are needed.
     pub fn new(compiler: &Compiler, fine: &Level, coarse: &Level) -> Self {
-        let ratio =
-            (knob("SAFETY", SAFETY) * fine.indicator() / coarse.indicator()).min(WORST_RATIO);
+        let is_companion = fine.space.degrees.len() > 1
+            && Arc::ptr_eq(&fine.space.patchwork, &coarse.space.patchwork);
         // With several patches, the largest residuals need not be the ones that cause the error.
-        let ratio = if fine.space.degrees.len() > 1
-            && Arc::ptr_eq(&fine.space.patchwork, &coarse.space.patchwork)
-        {
-            ratio.max(knob("MINRATIO", 0.15))
+        let least = if is_companion {
+            knob("MINRATIO", 0.12)
         } else {
-            ratio
+            0.0
         };
-        let factor = ratio / (1.0 - ratio);
+        let factor_for = |ratio: f64| {
+            let ratio = (knob("SAFETY", SAFETY) * ratio).min(WORST_RATIO).max(least);
+            ratio / (1.0 - ratio)
+        };
+        let overall = fine.indicator() / coarse.indicator();
+        let factor = factor_for(overall);
         let distances = fine.survey.distances(&fine.solution, 1.0, &coarse.solution);
         let fields = 0..distances.len();
         let references: Vec<f64> = fields
@@ -66,7 +71,15 @@ impl Estimate {
             }
         };
         let error = |field: usize| {
-            let error = (factor * distances[field]).max(knob("NOISE", 1.0) * fine.noise[field])
+            // A field may converge faster than the slowest one, which sets the overall ratio.
+            let own = fine.noise[field] / coarse.noise[field];
+            let ratio = if own < overall {
+                (own * overall).sqrt().min(3.0 * own)
+            } else {
+                overall
+            };
+            let error = (factor_for(ratio) * distances[field])
+                .max(knob("NOISE", 2.0) * fine.noise[field])
                 + fine.remaining[field];
             relative(error, field).max(f64::EPSILON)
         };
@@ -120,6 +133,33 @@ impl Estimate {
             .chain(self.reports.iter().map(|report| report.relative));
         all.map(|error| if error.is_nan() { f64::INFINITY } else { error })
             .fold(0.0, f64::max)
+    }
+
+    /// The error that refinement should remove.
+    pub fn to_steer_by(&self, tolerance: f64) -> f64 {
+        match self.is_balanced(tolerance) {
+            true => self.worst(),
+            false => self.worst().max(UNBALANCED * tolerance),
+        }
+    }
+
+    /// For each field and report, the larger of two estimates of the same solve.
+    pub fn or_worse(mut self, other: Self) -> Self {
+        for (own, other) in self.fields.iter_mut().zip(other.fields) {
+            *own = if other > *own { other } else { *own };
+        }
+        for (own, other) in self.reports.iter_mut().zip(other.reports) {
+            if other.relative > own.relative {
+                (own.error, own.relative) = (other.error, other.relative);
+            }
+        }
+        self
+    }
+
+    /// Whether the fields are right and a report is still not a number, so that refining is no use.
+    pub fn has_undefined_report(&self, tolerance: f64) -> bool {
+        self.fields.iter().all(|&error| error <= tolerance)
+            && self.reports.iter().any(|report| !report.value.is_finite())
     }
 
     pub fn worst_balance(&self) -> f64 {

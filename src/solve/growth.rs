@@ -72,7 +72,7 @@ pub fn grid(compiler: &Compiler, level: &Level) -> Space {
         patchwork: Arc::new(patchwork),
         frequencies: [0.0; 4],
         share: 1.0,
-conservative: true,
+        conservative: true,
         draw: level.space.draw + 1,
     }
 }

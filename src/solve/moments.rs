@@ -16,7 +16,7 @@ use crate::linalg::simd::{Kernel, add_scaled, dispatch, dot};
 use crate::patches::{Bounds, Sample};
 
 /// The gain of the mean. It falls geometrically with the degree.
-const GAIN: f64 = 100.0;
+const GAIN: f64 = 40.0;
 /// A polynomial with less than this outside the span of the earlier ones is dropped.
 const INDEPENDENT: f64 = 0.03;
 
@@ -37,14 +37,21 @@ pub struct Moments {
 impl Moments {
     /// For samples of a set with `dimension` dimensions.
     pub fn new(samples: &[Sample], dimension: usize, Degrees { weighted, kept }: Degrees) -> Self {
-        let count = |degrees: usize| (0..dimension).fold(1, |count, k| count * (degrees + k) / (k + 1));
+        let count =
+            |degrees: usize| (0..dimension).fold(1, |count, k| count * (degrees + k) / (k + 1));
         let (degrees, limit) = match kept {
             Some(degree) => (degree + 1, samples.len()),
             None if weighted == 0 => (0, 0),
             None => (weighted, count(weighted).min(samples.len().div_ceil(2))),
         };
-        let found = dispatch(Orthonormal { samples, degrees, limit });
-        let gain = |(k, (degree, _)): (usize, &(usize, Vec<f64>))| match *degree < weighted && k < count(weighted) {
+        let found = dispatch(Orthonormal {
+            samples,
+            degrees,
+            limit,
+        });
+        let gain = |(k, (degree, _)): (usize, &(usize, Vec<f64>))| match *degree < weighted
+            && k < count(weighted)
+        {
             true => knob("GAIN", GAIN).powf(1.0 - *degree as f64 / weighted as f64),
             false => 1.0,
         };
@@ -61,7 +68,11 @@ impl Moments {
 
     /// How many rows one residual takes.
     pub fn rows(&self) -> usize {
-        if self.replace_rows { self.gains.len() } else { self.polynomials.nrows() }
+        if self.replace_rows {
+            self.gains.len()
+        } else {
+            self.polynomials.nrows()
+        }
     }
 
     /// Adds the rows that stand for `pointwise`, which has one row per sample, weighted by the
@@ -69,7 +80,14 @@ impl Moments {
     pub fn add_rows(&self, pointwise: MatRef<f64>, mut rows: MatMut<f64>) {
         let mut parts = Mat::zeros(self.gains.len(), pointwise.ncols());
         let transposed = self.polynomials.transpose();
-        matmul(&mut parts, Accum::Replace, transposed, pointwise, 1.0, Par::Seq);
+        matmul(
+            &mut parts,
+            Accum::Replace,
+            transposed,
+            pointwise,
+            1.0,
+            Par::Seq,
+        );
         let plain = f64::from(!self.replace_rows);
         for column in 0..parts.ncols() {
             let pairs = parts.col_as_slice_mut(column).iter_mut().zip(&self.gains);
@@ -85,7 +103,11 @@ impl Moments {
 
     /// The same for one column.
     pub fn rows_of(&self, pointwise: &[f64]) -> Vec<f64> {
-        let mut rows = if self.replace_rows { Vec::new() } else { pointwise.to_vec() };
+        let mut rows = if self.replace_rows {
+            Vec::new()
+        } else {
+            pointwise.to_vec()
+        };
         for (k, gain) in self.gains.iter().enumerate() {
             let polynomial = self.polynomials.col_as_slice(k);
             let moment = dot::<false>(polynomial, pointwise);
@@ -139,12 +161,20 @@ impl Kernel for Orthonormal<'_> {
 
 /// Mapped to [−1, 1], for each axis along which the samples spread.
 fn coordinates(samples: &[Sample]) -> Vec<Vec<f64>> {
-    let spots = samples.iter().map(|sample| Bounds { low: sample.point, high: sample.point });
+    let spots = samples.iter().map(|sample| Bounds {
+        low: sample.point,
+        high: sample.point,
+    });
     let Some(hull) = spots.reduce(|a, b| a.hull(&b)) else {
         return Vec::new();
     };
     let (centre, half) = (hull.centre(), hull.half_widths());
     let spreads = |&axis: &usize| half[axis] > 1e-12 * centre[axis].abs();
-    let along = |axis: usize| samples.iter().map(|s| (s.point[axis] - centre[axis]) / half[axis]).collect();
+    let along = |axis: usize| {
+        samples
+            .iter()
+            .map(|s| (s.point[axis] - centre[axis]) / half[axis])
+            .collect()
+    };
     hull.axes().into_iter().filter(spreads).map(along).collect()
 }

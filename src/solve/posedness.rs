@@ -17,12 +17,23 @@ pub fn has_many_solutions(level: &Level, estimate: &Estimate) -> bool {
 /// Whether plain least squares has converged on these patches, to something that does not satisfy the model.
 ///
 /// Weighted moments would hide that: the fit meets them with wiggles that differ at every degree.
-pub fn has_no_solution(compiler: &Compiler, level: &Level, budget: &Budget) -> Result<bool, Failure> {
+pub fn has_no_solution(
+    compiler: &Compiler,
+    level: &Level,
+    budget: &Budget,
+) -> Result<bool, Failure> {
+    let least = (1e3 * compiler.problem.tolerance()).min(1e-3);
+    let mut balances = level.residuals.by_condition.iter();
+    if balances.all(|balance| balance.relative(&level.scales) <= least) {
+        return Ok(false);
+    }
     let step = degree_step(level.space.patchwork.bounds.axes().len());
     let plain = |lowering: usize| {
         let degrees = level.space.degrees.iter();
         let space = Space {
-            degrees: degrees.map(|degree| degree.saturating_sub(lowering).max(1)).collect(),
+            degrees: degrees
+                .map(|degree| degree.saturating_sub(lowering).max(1))
+                .collect(),
             conservative: false,
             draw: level.space.draw + (lowering << 32) as u64,
             ..level.space.clone()
@@ -36,8 +47,10 @@ pub fn has_no_solution(compiler: &Compiler, level: &Level, budget: &Budget) -> R
         Err(failure) => return Err(failure),
     };
     let estimate = Estimate::new(compiler, &fine, &coarse);
-    let tolerance = compiler.problem.tolerance();
     Ok((fine.indicator() / coarse.indicator() - 1.0).abs() < 0.02
-        && estimate.differences.iter().all(|&difference| difference < 1e-2)
-        && estimate.worst_balance() > (1e3 * tolerance).min(1e-3))
+        && estimate
+            .differences
+            .iter()
+            .all(|&difference| difference < 1e-2)
+        && estimate.worst_balance() > least)
 }

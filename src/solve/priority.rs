@@ -65,7 +65,7 @@ fn guilt(level: &Level, spectra: &[Spectrum]) -> Vec<f64> {
     let pairs = spectra.iter().zip(&level.residuals.by_patch);
     let guilt = |(spectrum, residual): (&Spectrum, &f64)| {
         let expected =
-            knob("TAILC", 5.0) * spectrum.tail([1.0; 4]) * spectrum.decay.min(1.0).powi(2);
+            knob("TAILC", 3.0) * spectrum.tail([1.0; 4]) * spectrum.decay.min(1.0).powi(2);
         (expected / residual.max(f64::MIN_POSITIVE))
             .powf(knob("TAILW", 0.5))
             .clamp(0.1, 3.0)

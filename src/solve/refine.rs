@@ -15,7 +15,7 @@ use crate::patches::{Bounds, Patchwork};
 
 /// By number of axes: how far above the base degree a patch may go, and how far below.
 const HEADROOM: [usize; 4] = [8, 4, 3, 2];
-const LEGROOM: [usize; 4] = [0, 3, 1, 0];
+const LEGROOM: [usize; 4] = [0, 3, 0, 0];
 /// No patch gets narrower than this share of the domain.
 const NARROWEST: f64 = 1e-8;
 
@@ -34,17 +34,24 @@ pub fn refine(compiler: &Compiler, level: &Level, excess: f64) -> Space {
         .map(|patch| Spectrum::of(compiler, level, patch))
         .collect();
     let priorities = priorities(compiler, level, &spectra);
-    let threshold = threshold(&priorities, excess);
-    let base = base_degree(patchwork.bounds.axes().len(), compiler.problem.tolerance());
+    let wanted = norm(&priorities) / (knob("AIM", 2.0) * excess.max(1.0));
+    let threshold = threshold(&priorities, wanted);
+    // A patch this far below its share of the final error can spare some features.
+    let negligible = knob("SPARE", 0.3) * wanted / (priorities.len() as f64).sqrt();
+    let axes = patchwork.bounds.axes().len();
+    let base = base_degree(axes, compiler.problem.tolerance());
     let changes: Vec<Change> = (0..spectra.len())
         .map(|patch| {
-            change(
-                level,
-                patch,
-                &spectra[patch],
-                priorities[patch] / threshold,
-                base,
-            )
+            let (spectrum, priority) = (&spectra[patch], priorities[patch]);
+            match priority >= threshold {
+                true => improve(level, patch, spectrum, priority / threshold, base),
+                false => relax(
+                    level.space.degrees[patch],
+                    spectrum,
+                    negligible / priority,
+                    lowest_degree(axes, base),
+                ),
+            }
         })
         .collect();
     if knob("DUMP", 0.0) > 0.0 {
@@ -78,7 +85,7 @@ pub fn refine(compiler: &Compiler, level: &Level, excess: f64) -> Space {
         patchwork: Arc::new(finer),
         frequencies: [0.0; 4],
         share: 1.0,
-conservative: true,
+        conservative: true,
         draw: level.space.draw + 1,
     }
 }
@@ -89,8 +96,7 @@ pub fn degree_step(axes: usize) -> usize {
 }
 
 /// The priority to bring every patch below: what meets the tolerance, if that is within one step.
-fn threshold(priorities: &[f64], excess: f64) -> f64 {
-    let wanted = (norm(priorities) / (knob("AIM", 2.0) * excess.max(1.0))).powi(2);
+fn threshold(priorities: &[f64], wanted: f64) -> f64 {
     let largest = priorities.iter().copied().fold(0.0, f64::max);
     // A refined patch ends at about half the threshold.
     let left = |threshold: f64| {
@@ -102,67 +108,92 @@ fn threshold(priorities: &[f64], excess: f64) -> f64 {
     let least = largest * knob("MARK", 0.03);
     let mut trials = std::iter::successors(Some(largest * 0.7), |trial| Some(trial * 0.8));
     trials
-        .find(|&trial| trial <= least || left(trial) <= wanted)
+        .find(|&trial| trial <= least || left(trial) <= wanted * wanted)
         .unwrap_or(least)
 }
 
+fn lowest_degree(axes: usize, base: usize) -> usize {
+    base.saturating_sub(knob("LEG", LEGROOM[axes - 1] as f64) as usize)
+}
+
+/// How many degrees shrink an error by `factor`.
+fn degrees_for(factor: f64, decay: f64) -> f64 {
+    factor.ln() / -decay.ln()
+}
+
+/// `slack` is the factor by which the patch's error may grow.
+fn relax(degree: usize, spectrum: &Spectrum, slack: f64, lowest: usize) -> Change {
+    let spare = degrees_for(slack, spectrum.decay.clamp(0.05, 0.4)) as usize;
+    Change::keep(degree.saturating_sub(spare.min(2)).max(lowest.min(degree)))
+}
+
 /// `need` is the factor by which the patch's error should fall.
-fn change(level: &Level, patch: usize, spectrum: &Spectrum, need: f64, base: usize) -> Change {
-    let whole = &level.space.patchwork.bounds;
-    let bounds = level.space.patchwork.patches[patch].bounds;
+fn improve(level: &Level, index: usize, spectrum: &Spectrum, need: f64, base: usize) -> Change {
+    let (whole, patch) = (
+        &level.space.patchwork.bounds,
+        &level.space.patchwork.patches[index],
+    );
     let axes = whole.axes();
-    let degree = level.space.degrees[patch];
-    let lowest = base
-        .saturating_sub(knob("LEG", LEGROOM[axes.len() - 1] as f64) as usize)
-        .min(degree);
-    let highest = base + knob("HEAD", HEADROOM[axes.len() - 1] as f64) as usize;
+    let degree = level.space.degrees[index];
     let decay = spectrum.decay.clamp(knob("FAST", 0.25), 0.95);
-    let degrees_for = |factor: f64, decay: f64| factor.ln() / -decay.ln();
-    let keep = |degree: usize| Change {
-        degree,
-        planes: Vec::new(),
-        focus: None,
-    };
-    if need.is_nan() || need < 1.0 {
-        let spare = degrees_for(knob("SPARE", 0.3) / need, spectrum.decay.clamp(0.1, 0.5)) as usize;
-        return keep(degree.saturating_sub(spare.min(2)).max(lowest));
-    }
     let need = need * knob("EXTRA", 1.5);
     // Where the last refinement gained little, the modes decay by a power law and mislead.
-    let is_singular = level.paces[patch] > knob("SLOW", 0.2) && decay > knob("SING", 0.5);
-    let cost = |degree: usize, parts: usize| {
-        parts as f64 * (degree as f64 + 2.0).powf(knob("COST", 1.6) * axes.len() as f64)
+    let is_singular = level.paces[index] > knob("SLOW", 0.2) && decay > knob("SING", 0.5);
+    let highest = if is_singular {
+        base
+    } else {
+        base + knob("HEAD", HEADROOM[axes.len() - 1] as f64) as usize
     };
-    let raised = degree + (degrees_for(need, decay).ceil() as usize).max(degree_step(axes.len()));
-    let mut best = (!is_singular && raised <= highest).then(|| (cost(raised, 1), keep(raised)));
+    let lowest = lowest_degree(axes.len(), base)
+        .max(degree.saturating_sub(4))
+        .min(highest);
 
-    let cuttable: Vec<usize> = (axes.iter().copied())
-        .filter(|&axis| bounds.width(axis) > NARROWEST * whole.width(axis))
-        .collect();
-    for choice in 1..1_usize << cuttable.len() {
-        let chosen = (0..cuttable.len()).filter(|k| choice >> k & 1 == 1);
-        let chosen: Vec<usize> = chosen.map(|k| cuttable[k]).collect();
+    // Gives the price and the degree of cutting across some axes. What it falls short by is paid for later.
+    let option = |across: &[usize]| {
         let half = knob("HALF", 0.6);
-        let narrowing = std::array::from_fn(|axis| if chosen.contains(&axis) { half } else { 1.0 });
+        let narrowing = std::array::from_fn(|axis| if across.contains(&axis) { half } else { 1.0 });
         let left = spectrum.tail(narrowing) / spectrum.tail([1.0; 4]);
-        let change = degrees_for(need * left, decay * left.powf(1.0 / degree as f64)).ceil();
-        let wanted =
-            (degree as f64 + change).max(lowest.max(degree.saturating_sub(4)) as f64) as usize;
-        let price = cost(wanted, 1 << chosen.len());
-        if best.as_ref().is_none_or(|(least, _)| price < *least) {
-            let degree = wanted.min(if is_singular {
-                base
-            } else {
-                highest.min(degree + 2)
-            });
-            best = Some((price, cut(&bounds, spectrum, &chosen, degree, is_singular)));
-        }
-    }
-    let mut change = best.map_or(keep(highest.max(degree)), |(_, change)| change);
+        let decay = decay * left.powf(1.0 / degree as f64);
+        let wanted = degree as f64 + degrees_for(need * left, decay).ceil();
+        let least = if across.is_empty() {
+            degree + degree_step(axes.len())
+        } else {
+            lowest
+        };
+        let chosen = (wanted as usize).max(least).min(highest);
+        let shortfall = decay.powf((chosen as f64 - wanted).min(0.0));
+        let cost = (chosen as f64 + 2.0).powf(knob("COST", 1.6) * axes.len() as f64)
+            * f64::from(1 << across.len());
+        (chosen >= least).then_some((cost * shortfall.powf(knob("SHORT", 1.0)), chosen))
+    };
+    let is_cuttable = |&axis: &usize| patch.bounds.width(axis) > NARROWEST * whole.width(axis);
+    let cuttable: Vec<usize> = axes.iter().copied().filter(is_cuttable).collect();
+    let options = (0..1_usize << cuttable.len()).filter_map(|choice| {
+        let across = (0..cuttable.len()).filter(|k| choice >> k & 1 == 1);
+        let across: Vec<usize> = across.map(|k| cuttable[k]).collect();
+        option(&across).map(|(price, degree)| (price, degree, across))
+    });
+    let Some((_, degree, across)) = options.min_by(|a, b| a.0.total_cmp(&b.0)) else {
+        return Change::keep(degree);
+    };
+    // On a cut patch the modes lean toward the cut, whatever the solution does.
+    let is_steep = patch.filled && decay > knob("STEEP", 0.55);
+    let may_lean = is_steep || is_singular && (patch.filled || axes.len() <= 2);
+    let mut change = cut(&patch.bounds, spectrum, &across, degree, may_lean);
     change.focus = change
         .focus
         .filter(|_| is_singular && need > knob("TWICE", 6.0));
     change
+}
+
+impl Change {
+    fn keep(degree: usize) -> Self {
+        Self {
+            degree,
+            planes: Vec::new(),
+            focus: None,
+        }
+    }
 }
 
 /// Halves the patch along some axes, or cuts near the end where a singularity seems to be.
@@ -171,12 +202,12 @@ fn cut(
     spectrum: &Spectrum,
     axes: &[usize],
     degree: usize,
-    is_singular: bool,
+    may_lean: bool,
 ) -> Change {
     let (mut planes, mut focus) = (Vec::new(), Some(*bounds));
     for &axis in axes {
         let lean = spectrum.leans[axis];
-        if lean.abs() > knob("EDGE", 0.7) && (is_singular || spectrum.decay > knob("STEEP", 0.55)) {
+        if lean.abs() > knob("EDGE", 0.7) && may_lean {
             let end = bounds.range(axis)[usize::from(lean > 0.0)];
             planes.push((axis, near(bounds, axis, end)));
             focus = focus.map(|focus| focus.with(axis, [end; 2]));

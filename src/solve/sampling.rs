@@ -5,8 +5,8 @@ use rand::{RngExt, SeedableRng};
 
 use super::collocation::Role;
 use super::compile::Compiler;
-use super::moments::Degrees;
 use super::knob;
+use super::moments::Degrees;
 use super::space::Space;
 use crate::model::Scheme;
 use crate::patches::{Bounds, Layout, Patch, Piece, Sample, TIME};
@@ -23,6 +23,8 @@ pub struct Sampling {
     interior_density: Option<f64>,
     side_density: Option<f64>,
     published: bool,
+    /// Whether every field is differentiated, so that residuals have fewer modes than the fields.
+    is_differential: bool,
     conservative: bool,
     is_for_fitting: bool,
     seed: u64,
@@ -36,6 +38,8 @@ impl Sampling {
         let patchwork = &space.patchwork;
         let mut sampling = Self::lattices(space, 0);
         sampling.published = published;
+        let mut characters = compiler.characters.iter();
+        sampling.is_differential = characters.all(|field| field.secondary || field.space_order > 0);
         sampling.seed = space.seed(&compiler.problem, usize::MAX);
 
         // The paper's rule: N^d points inside and N^(d−1) on each face.
@@ -95,6 +99,7 @@ impl Sampling {
             interior_density: None,
             side_density: None,
             published: false,
+            is_differential: false,
             conservative: space.conservative,
             is_for_fitting: extra == 0,
             seed: 0,
@@ -104,7 +109,7 @@ impl Sampling {
     pub fn interior(&self, patch: &Patch, index: usize) -> Layout {
         match self.interior_density {
             Some(density) => self.random(density * patch.measure, &patch.interior),
-            None => Layout::Lattice(self.orders[index] - knob("INNER", 0.0) as usize),
+            None => Layout::Lattice(self.orders[index] - usize::from(self.is_differential)),
         }
     }
 
@@ -126,12 +131,23 @@ impl Sampling {
             return Degrees::default();
         }
         let [own, other] = patches.map(|patch| self.degrees[patch]);
-        let share = if role == Role::Interior { knob("QIN", 0.3) } else { knob("QSIDE", 0.3) };
+        let share = if role == Role::Interior {
+            knob("QIN", 0.5)
+        } else {
+            knob("QSIDE", 0.3)
+        };
         // A face's grid has several times more points than its traces have modes.
-        let is_face = role == Role::Contact && self.bounds.axes().len() > 2 && patches[0] != patches[1];
+        let is_face = role == Role::Contact
+            && self.bounds.axes().len() > knob("KDIM", 1.0) as usize
+            && patches[0] != patches[1];
         Degrees {
-            weighted: if self.conservative { (share * own.min(other) as f64) as usize + 1 } else { 0 },
-            kept: (is_face && self.is_for_fitting).then_some(own.max(other) + knob("KEPT", 0.0) as usize),
+            weighted: if self.conservative {
+                (share * own.min(other) as f64) as usize + 1
+            } else {
+                0
+            },
+            kept: (is_face && self.is_for_fitting)
+                .then_some((own.max(other) as f64 + knob("KEPT", -2.0)) as usize),
         }
     }
 

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::knob;
 use super::space::{Space, pinned_degree};
+use crate::geometry::Position;
 use crate::model::{Layer, Problem, Scheme};
 use crate::patches::{Bounds, Layout, Patch, Patchwork, TIME};
 use crate::solution::surface_samples;
@@ -54,7 +55,7 @@ pub fn first_space(problem: &Problem) -> Space {
         patchwork: Arc::new(patchwork),
         frequencies: [0.0; 4],
         share: 1.0,
-conservative: true,
+        conservative: true,
         draw: 0,
     }
 }
@@ -108,15 +109,43 @@ fn through_holes(patch: &Patch) -> Vec<(usize, f64)> {
     let within = holes
         .into_iter()
         .filter(|&[x, y, z]| patch.bounds.holds([x, y, z, patch.bounds.low[TIME]]));
+    let axes = patch.bounds.space_axes();
     within
-        .flat_map(|hole| {
-            patch
-                .bounds
-                .space_axes()
-                .into_iter()
-                .map(move |axis| (axis, hole[axis]))
+        .map(|hole| {
+            axes.iter()
+                .fold(hole, |hole, &axis| centred(patch, hole, axis))
         })
+        .flat_map(|hole| axes.iter().map(move |&axis| (axis, hole[axis])))
         .collect()
+}
+
+/// Moves a point of a hole along an axis to midway between the hole's walls, if it has both.
+fn centred(patch: &Patch, mut point: Position, axis: usize) -> Position {
+    let start = point[axis];
+    let is_solid = |value: f64| {
+        let mut moved = point;
+        moved[axis] = value;
+        patch.shape.contains(moved)
+    };
+    let wall = |end: f64| {
+        let steps = (0..200).map(|k| start + (end - start) * 0.95_f64.powi(199 - k));
+        let (mut free, mut solid) = (start, steps.into_iter().find(|&value| is_solid(value))?);
+        for _ in 0..50 {
+            let middle = (free + solid) / 2.0;
+            *(if is_solid(middle) {
+                &mut solid
+            } else {
+                &mut free
+            }) = middle;
+        }
+        Some(free)
+    };
+    if let [Some(low), Some(high)] = patch.bounds.range(axis).map(wall) {
+        // Rounding puts a symmetric hole's cut exactly on its plane of symmetry.
+        let unit = 10_f64.powi(8 - (high - low).log10().floor() as i32);
+        point[axis] = ((low + high) / 2.0 * unit).round() / unit;
+    }
+    point
 }
 
 /// Fields vary on the scale of a curved surface near it, so its patch should not be much larger.
@@ -138,8 +167,20 @@ fn toward_small_bodies(patch: &Patch) -> Vec<(usize, f64)> {
             .sum::<f64>()
     };
     let radius = body.diameter() / samples.iter().map(turn).fold(0.0, f64::max).sqrt();
+    let bend = |sample: &crate::patches::Sample| {
+        let first = &samples[0];
+        (0..3)
+            .map(|a| (sample.normal[a] - first.normal[a]) * (sample.point[a] - first.point[a]))
+            .sum::<f64>()
+    };
+    // Outside a body, fields are often singular at its centre of curvature.
+    let is_outside = samples.iter().map(bend).sum::<f64>() < 0.0;
     let is_large = |&axis: &usize| {
-        patch.bounds.width(axis) > (4.0 * radius).max(2.0 * body.width(axis)) && radius > 0.0
+        let widest = match is_outside {
+            true => (knob("BODY", 1.5) * radius).max(1.2 * body.width(axis)),
+            false => (4.0 * radius).max(2.0 * body.width(axis)),
+        };
+        patch.bounds.width(axis) > widest && radius > 0.0
     };
     patch
         .bounds

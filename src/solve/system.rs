@@ -205,7 +205,7 @@ impl<'a> Discretisation<'a> {
 
     pub fn confidence(&self, group: &Group) -> f64 {
         let [own, other] = group.patches.map(|patch| self.confidences[patch]);
-        own.min(other).powf(1.0 - knob("MIXC", 0.0)) * own.max(other).powf(knob("MIXC", 0.0))
+        own.min(other)
     }
 
     /// A row split among k blocks counts 1/k of its square, which this puts right.
@@ -258,12 +258,16 @@ impl<'a> Discretisation<'a> {
                     // The pointwise rows go to a matrix of their own first, one run after another.
                     let count = points.len();
                     let moved = rows.iter_mut().enumerate();
-                    let firsts: Vec<usize> = moved.map(|(k, rows)| std::mem::replace(&mut rows.start, k * count)).collect();
+                    let firsts: Vec<usize> = moved
+                        .map(|(k, rows)| std::mem::replace(&mut rows.start, k * count))
+                        .collect();
                     let mut pointwise = Mat::zeros(rows.len() * count, network.features());
                     fill(&rows, pointwise.as_mut());
                     for (k, first) in firsts.into_iter().enumerate() {
                         let target = columns.rb_mut().subrows_mut(first, group.moments.rows());
-                        group.moments.add_rows(pointwise.subrows(k * count, count), target);
+                        group
+                            .moments
+                            .add_rows(pointwise.subrows(k * count, count), target);
                     }
                 }
             }

@@ -12,8 +12,10 @@ use crate::symbolic::{Jet, Linearised, Side};
 
 /// A derivative is sized as that of a wave with this many radians per half-width.
 pub const WAVE: f64 = 3.0;
-/// Boundary and contact rows weigh this much more than interior ones.
-const SIDE_WEIGHT: f64 = 3.0;
+/// Beside interior rows, which weigh 1. Heavier sides pin their own high modes at the interior's cost.
+const SIDE_WEIGHT: f64 = 0.6;
+const CONTACT_WEIGHT: f64 = 0.55;
+const CONSTRAINT_WEIGHT: f64 = 3.0;
 const PUBLISHED_SIDE_WEIGHT: f64 = 100.0;
 
 pub struct Weights {
@@ -88,25 +90,19 @@ impl Weights {
             let emphasis = match group.role {
                 Role::Interior => 1.0,
                 Role::Boundary => knob("SIDE", SIDE_WEIGHT),
-                Role::Contact => knob("CONTACT", SIDE_WEIGHT) * std::f64::consts::SQRT_2,
+                Role::Contact => knob("CONTACT", CONTACT_WEIGHT),
                 Role::Part { constraint, input } => {
                     constraint_sizes[constraint] +=
                         at.constraint_slope(constraint, input).abs() * measure * size;
                     0.0
                 }
             };
-            let [own, other] =
-                bounds(group).map(|bounds| patch_emphasis(&bounds, &patchwork.bounds));
             let size = if size > 0.0 {
                 size
             } else {
                 root_mean_square(group, &values.values)
             };
-            let factor = if size > 0.0 {
-                emphasis * own.max(other) / size
-            } else {
-                0.0
-            };
+            let factor = if size > 0.0 { emphasis / size } else { 0.0 };
             groups.push(
                 group
                     .samples
@@ -117,7 +113,7 @@ impl Weights {
         }
         let weight = |(constraint, size): (&super::constraints::Constraint, f64)| {
             if size > 0.0 {
-                SIDE_WEIGHT * constraint.share.sqrt() / size
+                CONSTRAINT_WEIGHT * constraint.share.sqrt() / size
             } else {
                 0.0
             }
@@ -173,7 +169,12 @@ impl Weights {
             _ => {
                 let square = |values: &Vec<f64>| {
                     let rows: Vec<f64> = values.iter().zip(weights).map(|(v, w)| v * w).collect();
-                    group.moments.rows_of(&rows).iter().map(|row| row * row).sum::<f64>()
+                    group
+                        .moments
+                        .rows_of(&rows)
+                        .iter()
+                        .map(|row| row * row)
+                        .sum::<f64>()
                 };
                 at.values.iter().map(square).sum()
             }
@@ -200,18 +201,6 @@ impl Weights {
             .sum::<f64>()
             .sqrt()
     }
-}
-
-/// As in the energy norm, where a residual counts by √(volume)/thickness.
-fn patch_emphasis(patch: &Bounds, whole: &Bounds) -> f64 {
-    let shares: Vec<f64> = whole
-        .space_axes()
-        .into_iter()
-        .map(|axis| patch.width(axis))
-        .collect();
-    let thinnest = patch.thickness();
-    let aspect: f64 = shares.iter().map(|share| share / thinnest).product();
-    aspect.powf(knob("ASPECT", 0.0)) * (thinnest / whole.thickness()).powf(knob("SIZE", 0.0))
 }
 
 /// The size of a jet of a wave of size 1, with `wave` radians per half-width.
