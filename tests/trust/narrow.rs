@@ -23,6 +23,7 @@ fn a_narrow_source_of_any_form_heats_a_rod() {
     for (source, area) in [
         ("exp(-s^2)", PI.sqrt()),
         ("2^(-s * s)", (PI / 2f64.ln()).sqrt()),
+        ("exp(-(x^2 - 0.74 * x + 0.37^2) * 1e8)", PI.sqrt()),
         ("sech(s)^2", 2.0),
         ("1 / cosh(s)", PI),
         ("tanh(s + 1) - tanh(s - 1)", 4.0),
@@ -94,6 +95,20 @@ fn smooth_and_singular_data_start_on_one_patch() {
         };
         model(&text).solve_with(watch, &stop).unwrap();
         assert_eq!(patches.lock().unwrap()[0], 1, "{data}");
+    }
+}
+
+#[test]
+fn a_source_beyond_all_cutting_is_not_passed_over() {
+    for source in [
+        "exp(-((x - 0.37)^2 + y^2) / 1e-26)",
+        "exp((x^2 + y^2 - 1) / 1e-7)",
+    ] {
+        let text = format!(
+            "domain disk((0, 0), 1); field u: scalar; equation: -lap(u) = 1 + 1e20 * {source};
+             boundary all: u = 0; solve max_unknowns = 2000"
+        );
+        assert_eq!(model(&text).solve().unwrap().status(), Status::Inaccurate);
     }
 }
 

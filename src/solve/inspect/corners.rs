@@ -28,26 +28,16 @@ pub struct Clash {
 }
 
 pub fn clashes(wall: &Wall) -> Vec<Clash> {
-    let order = match (wall.problem.dimension(), wall.has_switches()) {
-        (3, false) => 3,
-        (3, true) | (_, false) => 8,
-        (_, true) => 32,
-    };
-    let cells = wall.cells();
-    let nodes: Vec<_> = cells
-        .iter()
-        .flat_map(|cell| wall.nodes(cell, order))
-        .collect();
     let share = (0.1 * wall.problem.tolerance()).max(1e-7);
     let least = |[noise, size]: [f64; 2]| noise.max(share * size);
     let mut search = Search {
         wall,
-        least: wall.sizes(&nodes).into_iter().map(least).collect(),
+        least: wall.sizes().iter().copied().map(least).collect(),
         clashes: Vec::new(),
     };
-    search.in_space(&nodes);
+    search.in_space(&wall.survey());
     if wall.problem.time.is_some() {
-        for cell in &cells {
+        for cell in &wall.cells() {
             // The outermost of eight Gauss points are within `REACH` of the ends of a face.
             search.in_time(&wall.nodes(cell, 8));
         }

@@ -82,15 +82,11 @@ fn imbalance(wall: &Wall, field: usize, cells: &[Cell], time: f64) -> Option<Acc
         3 => [5, 10, 19, 37],
         _ => [12, 25, 51, 103],
     };
-    let mut noise = None;
+    let [noise, size] = wall.sizes()[field];
+    let noise = noise.max(ROUNDING * size);
     let mut nets: Vec<f64> = Vec::new();
     for order in orders {
         let account = Account::new(wall, field, cells, order, time)?;
-        let noise = *noise.get_or_insert_with(|| {
-            let nodes: Vec<_> = cells.iter().flat_map(|cell| wall.nodes(cell, 3)).collect();
-            let [noise, size] = wall.sizes(&nodes)[field];
-            noise.max(ROUNDING * size)
-        });
         let net = account.net();
         if net.abs() <= wall.problem.tolerance() * account.gross + noise * account.area {
             return None;
@@ -119,8 +115,7 @@ fn fine_cells(wall: &Wall, time: f64) -> Vec<Cell> {
 /// A line that picks no node holds on an opening too small for the rule, which may be an outlet.
 fn every_line_is_met(wall: &Wall, time: f64) -> bool {
     let problem = wall.problem;
-    let cells = fine_cells(wall, time);
-    let nodes: Vec<_> = cells.iter().flat_map(|cell| wall.nodes(cell, 19)).collect();
+    let nodes = wall.nodes_in(&fine_cells(wall, time), 19);
     (problem.conditions.iter()).all(|condition| match &condition.place {
         Place::Boundary(surface) if surface.region == wall.region => (surface.selector)
             .pick(&problem.graph, &problem.regions, &nodes, problem.size())
@@ -132,9 +127,7 @@ fn every_line_is_met(wall: &Wall, time: f64) -> bool {
 impl Account {
     /// `None` if the normal component is free at some node.
     fn new(wall: &Wall, field: usize, cells: &[Cell], order: usize, time: f64) -> Option<Self> {
-        let nodes: Vec<_> = (cells.iter())
-            .flat_map(|cell| wall.nodes(cell, order))
-            .collect();
+        let nodes = wall.nodes_in(cells, order);
         let mut account = Account::default();
         for (node, rows) in nodes.iter().zip(wall.rows(&nodes, time)) {
             let normal = wall.along(field, node.normal);

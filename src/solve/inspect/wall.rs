@@ -2,6 +2,7 @@
 //! Knows nothing of what is asked of those values.
 
 use std::array::from_fn;
+use std::cell::OnceCell;
 use std::collections::BTreeSet;
 
 use super::prescribed::Row;
@@ -26,6 +27,7 @@ pub struct Wall<'a> {
     pub columns: Vec<usize>,
     /// The tests in the boundary data that do not change with time.
     switches: Option<Tape>,
+    sizes: OnceCell<Vec<[f64; 2]>>,
 }
 
 /// Those residuals of a condition that are linear in undifferentiated fields.
@@ -75,6 +77,7 @@ impl<'a> Wall<'a> {
             lines,
             columns,
             switches: (!switches.is_empty()).then(|| Tape::new(graph, &switches)),
+            sizes: OnceCell::new(),
         }
     }
 
@@ -193,7 +196,28 @@ impl<'a> Wall<'a> {
     }
 
     /// For each field, the size below which its prescribed values are rounding, and their own size.
-    pub fn sizes(&self, nodes: &[Node]) -> Vec<[f64; 2]> {
+    pub fn sizes(&self) -> &[[f64; 2]] {
+        self.sizes.get_or_init(|| self.sizes_at(&self.survey()))
+    }
+
+    /// Enough nodes to meet every stretch of the wall.
+    pub fn survey(&self) -> Vec<Node> {
+        let order = match (self.problem.dimension(), self.has_switches()) {
+            (3, false) => 3,
+            (3, true) | (_, false) => 8,
+            (_, true) => 32,
+        };
+        self.nodes_in(&self.cells(), order)
+    }
+
+    pub fn nodes_in(&self, cells: &[Cell], order: usize) -> Vec<Node> {
+        cells
+            .iter()
+            .flat_map(|cell| self.nodes(cell, order))
+            .collect()
+    }
+
+    fn sizes_at(&self, nodes: &[Node]) -> Vec<[f64; 2]> {
         // Data that vanish on the wall, as sin(πx) does, show their size just off it.
         let moved = |node: &Node| Node {
             position: self.inward(node, 0.0137),

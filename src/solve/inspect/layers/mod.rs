@@ -25,9 +25,7 @@ pub fn layers(problem: &Problem) -> Vec<Layer> {
 
 fn on_wall(wall: &Wall) -> Vec<Layer> {
     let order = if wall.problem.dimension() == 3 { 3 } else { 7 };
-    let nodes: Vec<_> = (wall.cells().iter())
-        .flat_map(|cell| wall.nodes(cell, order))
-        .collect();
+    let nodes = wall.nodes_in(&wall.cells(), order);
     let times = wall.times();
     let time = times[times.len() / 2];
     let states = states(wall, &nodes, time);

@@ -1,12 +1,10 @@
-//! Bounds on an expression of the coordinates over a box: `Formula::over`.
+//! Interval arithmetic for each operation of an expression.
 //!
 //! Rounding is not directed, since the bounds only decide where to look.
 
 use std::f64::consts::{FRAC_PI_2, PI, TAU};
 
-use super::super::wall::subexpressions;
-use crate::patches::Bounds;
-use crate::symbolic::{Expr, Function, Graph, Input, Node, Operator, Real};
+use crate::symbolic::{Function, Operator};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Interval {
@@ -15,77 +13,8 @@ pub struct Interval {
 }
 
 const ANY: Interval = Interval::new(f64::NEG_INFINITY, f64::INFINITY);
-const UNIT: Interval = Interval::new(-1.0, 1.0);
-const EITHER: Interval = Interval::new(0.0, 1.0);
-
-/// An expression, or the difference of two.
-pub struct Formula {
-    /// Operands first, each with the places of its operands in this list.
-    steps: Vec<(Node, [usize; 3])>,
-    result: usize,
-    less: Option<usize>,
-    /// The coordinates that it reads.
-    pub axes: Vec<usize>,
-}
-
-impl Formula {
-    /// `None` if it reads a field or no coordinate.
-    pub fn new(graph: &Graph, value: Expr, less: Option<Expr>) -> Option<Self> {
-        let order = Vec::from_iter(subexpressions(graph, less.into_iter().chain([value])));
-        let place = |e: Expr| order.partition_point(|&other| other < e);
-        let (mut steps, mut axes) = (Vec::new(), Vec::new());
-        for &e in &order {
-            let (node, mut operands) = (graph.node(e), [0; 3]);
-            match node {
-                Node::Input(Input::Coordinate(axis)) => axes.push(axis),
-                Node::Input(Input::Normal(_) | Input::Inside(..)) => {}
-                Node::Input(_) => return None,
-                _ => {}
-            }
-            for (slot, operand) in operands.iter_mut().zip(node.operands()) {
-                *slot = place(operand);
-            }
-            steps.push((node, operands));
-        }
-        (!axes.is_empty()).then(|| Self {
-            steps,
-            result: place(value),
-            less: less.map(place),
-            axes,
-        })
-    }
-
-    /// The operations in one evaluation.
-    pub fn cost(&self) -> usize {
-        self.steps.len()
-    }
-
-    pub fn over(&self, bounds: &Bounds) -> Interval {
-        let mut values: Vec<Interval> = Vec::with_capacity(self.steps.len());
-        for &(node, [a, b, c]) in &self.steps {
-            let value = match node {
-                Node::Constant(Real(value)) => Interval::new(value, value),
-                Node::Input(Input::Coordinate(axis)) => {
-                    Interval::new(bounds.low[axis], bounds.high[axis])
-                }
-                Node::Input(Input::Normal(_)) => UNIT,
-                Node::Input(_) => EITHER,
-                Node::Unary(function, _) => values[a].unary(function),
-                Node::Binary(Operator::Multiply, ..) if a == b => values[a].power(2.0),
-                Node::Binary(operator, ..) => values[a].binary(operator, values[b]),
-                Node::Choose(..) if values[a].abs().low > 0.0 => values[b],
-                Node::Choose(..) if values[a].abs().high == 0.0 => values[c],
-                Node::Choose(..) => values[b].hull(values[c]),
-                Node::Lagged(_) => values[a],
-            };
-            values.push(value.or_any());
-        }
-        let less = self
-            .less
-            .map_or(Interval::new(0.0, 0.0), |less| values[less]);
-        (values[self.result].binary(Operator::Add, less.times(-1.0))).or_any()
-    }
-}
+pub const UNIT: Interval = Interval::new(-1.0, 1.0);
+pub const EITHER: Interval = Interval::new(0.0, 1.0);
 
 impl Interval {
     pub const fn new(low: f64, high: f64) -> Self {
@@ -116,11 +45,11 @@ impl Interval {
         }
     }
 
-    fn or_any(self) -> Self {
+    pub fn or_any(self) -> Self {
         if self.low <= self.high { self } else { ANY }
     }
 
-    fn hull(self, other: Self) -> Self {
+    pub fn hull(self, other: Self) -> Self {
         Self::new(self.low.min(other.low), self.high.max(other.high))
     }
 
@@ -139,7 +68,7 @@ impl Interval {
         )
     }
 
-    fn unary(self, function: Function) -> Self {
+    pub fn unary(self, function: Function) -> Self {
         match function {
             Function::Sin => self.wave(FRAC_PI_2),
             Function::Cos => self.wave(0.0),
@@ -161,7 +90,7 @@ impl Interval {
         }
     }
 
-    fn binary(self, operator: Operator, other: Self) -> Self {
+    pub fn binary(self, operator: Operator, other: Self) -> Self {
         let truth = |surely: bool, maybe: bool| Self::new(f64::from(surely), f64::from(maybe));
         let (low, high) = ((self.low, other.low), (self.high, other.high));
         match operator {
@@ -184,7 +113,7 @@ impl Interval {
         }
     }
 
-    fn product(self, other: Self) -> Self {
+    pub fn product(self, other: Self) -> Self {
         // An infinite end stands for large numbers, so zero wins against it.
         let by = |factor: f64| {
             self.monotone(|x| {
@@ -206,7 +135,7 @@ impl Interval {
         }
     }
 
-    fn power(self, exponent: f64) -> Self {
+    pub fn power(self, exponent: f64) -> Self {
         let size = exponent.abs();
         let positive = match size % 2.0 {
             0.0 => self.abs().monotone(|x| x.powf(size)),
@@ -216,48 +145,6 @@ impl Interval {
         match exponent < 0.0 {
             true => positive.reciprocal(),
             false => positive,
-        }
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use rand::rngs::Xoshiro256PlusPlus;
-    use rand::{RngExt, SeedableRng};
-
-    use super::*;
-    use crate::model::Program;
-    use crate::symbolic::Tape;
-
-    #[test]
-    fn bounds_hold_every_value_and_close_in_on_it() {
-        let text = "domain box([-3, 3], [-3, 3])
-            field u: scalar
-            equation: u = 1
-            output a = sin(3*x) * cos(x*y) + tan(y) - asin(x/3) * acos(y/3) + atan(x - y)
-            output b = sinh(x) / cosh(y) - tanh(x*y) * sech(x) + exp(-x*x) * erf(y)
-            output c = log(x*x + y^2) + sqrt(abs(x)) * sign(y) + x^3 / y - y^-2 + (x + 4)^y
-            output d = atan2(y, x) + min(x, y) * max(x, 1) + abs(y)^1.5
-            output e = if(sin(x) < y and not (x^3 <= -1 or y^3 > 8), x, y * y)";
-        let (problem, _) = Program::parse("m.pde", text).unwrap().lower().unwrap();
-        let mut random = Xoshiro256PlusPlus::seed_from_u64(1);
-        for output in &problem.outputs {
-            let formula = Formula::new(&problem.graph, output.components[0], None).unwrap();
-            let tape = Tape::new(&problem.graph, &output.components);
-            for _ in 0..500 {
-                let mut draw = |reach: f64| [0; 4].map(|_| random.random_range(0.0..reach));
-                let (point, below, above) = (draw(4.0).map(|x| x - 2.0), draw(1.0), draw(1.0));
-                let around = |share: f64| {
-                    formula.over(&Bounds {
-                        low: std::array::from_fn(|axis| point[axis] - share * below[axis]),
-                        high: std::array::from_fn(|axis| point[axis] + share * above[axis]),
-                    })
-                };
-                let value = tape.evaluate(&[vec![point[0]], vec![point[1]]], 1)[0][0];
-                let (wide, slack) = (around(1.0), 1e-12 * (1.0 + value.abs()));
-                assert!(wide.low - slack <= value && value <= wide.high + slack);
-                assert!(around(1e-13).width() < 1e4 * slack, "{}", output.name);
-            }
         }
     }
 }

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use super::super::wall::subexpressions;
 use super::interval::Interval;
-use crate::symbolic::{Expr, Function, Graph, Node, Operator, Real};
+use crate::symbolic::{Expr, Function, Graph, Input, Node, Operator, Real};
 
 /// Powers beyond this fall as exponentials do.
 const STEEP_POWER: f64 = 8.0;
@@ -36,6 +36,7 @@ pub struct Operation {
     pub is_undone: bool,
 }
 
+/// Those whose argument holds no unknown.
 pub fn profiles(graph: &Graph, roots: &[Expr]) -> Vec<Operation> {
     let all = subexpressions(graph, roots.iter().copied());
     let (mut divisors, mut logarithms) = (Vec::new(), Vec::new());
@@ -97,7 +98,31 @@ pub fn profiles(graph: &Graph, roots: &[Expr]) -> Vec<Operation> {
         less: None,
         is_undone: false,
     }));
+    let is_data = data_among(graph, &all);
+    found.retain(|found| {
+        found
+            .less
+            .iter()
+            .chain([&found.value])
+            .all(|e| is_data.contains(e))
+    });
     found
+}
+
+/// Those that read nothing but the point and its normal.
+fn data_among(graph: &Graph, operands_first: &BTreeSet<Expr>) -> BTreeSet<Expr> {
+    let mut data = BTreeSet::new();
+    for &e in operands_first {
+        let is_data = match graph.node(e) {
+            Node::Input(input) => matches!(
+                input,
+                Input::Coordinate(_) | Input::Normal(_) | Input::Inside(..)
+            ),
+            node => node.operands().all(|operand| data.contains(&operand)),
+        };
+        data.extend(is_data.then_some(e));
+    }
+    data
 }
 
 /// What some products are made of, without powers and roots.
@@ -120,6 +145,13 @@ fn factors(graph: &Graph, mut pending: Vec<Expr>) -> Vec<Expr> {
 }
 
 impl Profile {
+    pub fn grows(self) -> bool {
+        matches!(
+            self,
+            Profile::Rate(_) | Profile::Hyperbolic | Profile::Power(_)
+        )
+    }
+
     /// A measure that is greatest where the operation does most; a logarithm, if that can grow.
     pub fn height(self, argument: Interval) -> Interval {
         match self {

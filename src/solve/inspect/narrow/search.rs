@@ -2,15 +2,17 @@
 
 use std::collections::VecDeque;
 
-use super::interval::{Formula, Interval};
+use super::formula::Formula;
+use super::interval::Interval;
 use super::profile::Profile;
 use crate::patches::Bounds;
 
 /// A box is narrow if it spans less than this share of the domain along some axis.
 pub const NARROW: f64 = 0.05;
-/// What is still not tame in this share of the domain is a singularity. Those show from afar.
+/// No box is split below this share of the domain.
 const TINY: f64 = 1e-9;
-/// Boxes opened in search of the peak, and then in following what is nearly as high.
+/// Boxes opened before the search for the peak turns greedy, before it gives up, and in all.
+const MOST_TO_SURVEY: usize = 100;
 const MOST_TO_PEAK: usize = 400;
 const MOST_TO_FOLLOW: usize = 3000;
 /// An exponential that has fallen by this many e-folds is rounding.
@@ -40,7 +42,7 @@ impl Search<'_> {
         boxes
     }
 
-    /// `None` at a singularity, or if no peak is found.
+    /// `None` at a singularity, which shows from afar, or if no peak is found.
     fn tame_boxes(&self, allowance: &mut usize) -> Option<Vec<Bounds>> {
         let root = self.part(self.whole, 0);
         let mut peak = match self.profile {
@@ -52,20 +54,29 @@ impl Search<'_> {
         let mut opened = 0;
         // First the highest box and of those the smallest, which finds the peak. Then level by level.
         while let Some(part) = match found.is_empty() {
-            true => highest(&pending).and_then(|index| pending.remove(index)),
+            true => {
+                highest(&pending, opened > MOST_TO_SURVEY).and_then(|index| pending.remove(index))
+            }
             false => pending.pop_front(),
         } {
             if part.height.high <= self.profile.floor(peak) {
                 continue;
             }
             let is_spent = opened >= MOST_TO_FOLLOW || *allowance == 0;
-            if self.profile.is_tame(part.argument, peak) || (is_spent && !found.is_empty()) {
+            let is_tiny = self.is_thinner(&part.bounds, TINY);
+            // However narrow, these are smooth where their argument is bounded.
+            let is_smooth = matches!(
+                self.profile,
+                Profile::Rate(_) | Profile::Hyperbolic | Profile::Step
+            ) && part.argument.width().is_finite();
+            if self.profile.is_tame(part.argument, peak)
+                || (is_tiny && is_smooth)
+                || (is_spent && !found.is_empty())
+            {
                 found.push(part);
                 continue;
             }
-            if self.is_thinner(&part.bounds, TINY)
-                || (found.is_empty() && (is_spent || opened >= MOST_TO_PEAK))
-            {
+            if is_tiny || (found.is_empty() && (is_spent || opened >= MOST_TO_PEAK)) {
                 return None;
             }
             opened += 1;
@@ -122,30 +133,35 @@ impl Search<'_> {
     }
 }
 
-fn highest(parts: &VecDeque<Part>) -> Option<usize> {
+/// A greedy choice is among the smallest boxes only, since along a ridge too many are nearly as high.
+fn highest(parts: &VecDeque<Part>, is_greedy: bool) -> Option<usize> {
     (0..parts.len()).max_by(|&a, &b| {
         let (a, b) = (&parts[a], &parts[b]);
-        ((a.height.high + 0.0).total_cmp(&(b.height.high + 0.0))).then(a.depth.cmp(&b.depth))
+        let by_height = (a.height.high + 0.0).total_cmp(&(b.height.high + 0.0));
+        match is_greedy {
+            true => a.depth.cmp(&b.depth).then(by_height),
+            false => by_height.then(a.depth.cmp(&b.depth)),
+        }
     })
 }
 
-/// Where a formula of one coordinate changes sign. Nothing if it does so too often to follow.
+/// Where a formula of one coordinate changes sign. `None` if it does so too often to follow.
 pub fn crossings(
     formula: &Formula,
     whole: &Bounds,
     axis: usize,
     allowance: &mut usize,
-) -> Vec<f64> {
+) -> Option<Vec<f64>> {
     const MOST_CROSSINGS: usize = 40;
     let [start, end] = whole.range(axis);
     let over = |range: [f64; 2]| formula.over(&whole.with(axis, range));
     let margin = TINY * (end - start);
-    // Each piece's sign and its end, from left to right.
+    // Pieces come from left to right, and `last` is the sign and the end of the one before.
     let (mut pending, mut last, mut found) = (vec![[start, end]], None, Vec::new());
     for _ in 0..MOST_TO_FOLLOW {
         let Some([low, high]) = pending.pop() else {
             found.retain(|&level| start + margin < level && level < end - margin);
-            return found;
+            return Some(found);
         };
         if found.len() > MOST_CROSSINGS || *allowance == 0 {
             break;
@@ -162,5 +178,5 @@ pub fn crossings(
             pending.extend([[middle, high], [low, middle]]);
         }
     }
-    Vec::new()
+    None
 }
