@@ -26,43 +26,62 @@
 
 mod basis;
 mod diagnostic;
+mod editor;
+mod export;
 mod geometry;
 mod linalg;
+mod mesh;
 mod model;
 mod output;
 mod patches;
+mod plot;
+mod saved;
 mod solution;
 mod solve;
+mod sweep;
 mod symbolic;
 mod syntax;
 
 use std::fmt::Display;
 use std::path::Path;
 use std::sync::atomic::AtomicBool;
+use std::sync::{Mutex, PoisonError};
 use std::time::Instant;
 
 pub use diagnostic::{Diagnostic, Severity};
+pub use editor::serve_editor;
+pub use export::{Folder, Table};
 use model::Program;
+use output::History;
 pub use output::{Diagnostics, Outcome};
+pub use saved::{Quantity, Solution};
 pub use solve::{ErrorNorms, FieldSummary, Progress, ReportValue, Status};
+pub use sweep::{Sweep, SweepOutcome};
 
 /// A `.pde` model that has been read, with any values that override its own.
 #[derive(Clone, Debug)]
 pub struct Model {
     program: Program,
+    start: Option<Solution>,
 }
 
 impl Model {
     /// Reads a model file and the files that it includes.
     pub fn load(path: impl AsRef<Path>) -> Result<Model, Diagnostics> {
         let program = Program::load(path.as_ref())?;
-        Ok(Model { program })
+        Ok(Model {
+            program,
+            start: None,
+        })
     }
 
     /// Reads a model from text. Diagnostics call it `name`, and included files are found beside that.
     pub fn parse(name: &str, text: &str) -> Result<Model, Diagnostics> {
         let program = Program::parse(name, &syntax::decode(text.as_bytes())?)?;
-        Ok(Model { program })
+        Ok(Model {
+            program,
+            start: None,
+        })
     }
 
     /// Replaces a `param` by a number or a constant expression such as `"2*pi"`.
@@ -79,6 +98,11 @@ impl Model {
     /// `--solve KEY`.
     pub fn configure(&mut self, key: &str, value: impl Display) -> Result<(), Diagnostics> {
         Ok(self.program.set_setting(key, &value.to_string())?)
+    }
+
+    /// Starts the nonlinear iteration from a solution with the same fields, instead of the `guess`.
+    pub fn start_from(&mut self, solution: Solution) {
+        self.start = Some(solution);
     }
 
     /// Checks the model without solving it. A valid model still gives its warnings and notes.
@@ -121,16 +145,28 @@ impl Model {
     ) -> Result<Outcome, Diagnostics> {
         let start = Instant::now();
         let (problem, remarks) = self.program.lower()?;
+        if let Some(solution) = &self.start {
+            solution.suits(&problem)?;
+        }
+        let history = Mutex::new(History::default());
         let watch = solve::Watch {
-            progress: &progress,
+            progress: &|now| {
+                history
+                    .lock()
+                    .unwrap_or_else(PoisonError::into_inner)
+                    .record(now);
+                progress(now);
+            },
             stop,
-            start: None,
+            start: self.start.as_ref().map(|solution| &solution.fields),
         };
         let solved = solve::solve(&self.program, problem, &watch);
+        let history = history.into_inner().unwrap_or_else(PoisonError::into_inner);
         Ok(Outcome::new(
             solved,
             remarks,
-            self.program.sources(),
+            &self.program,
+            history,
             start.elapsed(),
         ))
     }

@@ -8,7 +8,7 @@ use miette::{GraphicalReportHandler, GraphicalTheme};
 use serde_json::json;
 use spdsl::{Diagnostic, Severity};
 
-use super::Exit;
+use super::{Exit, Fault, Refusal};
 
 #[derive(Args, Clone, Copy, Default)]
 pub struct Console {
@@ -51,6 +51,31 @@ impl Console {
         }
     }
 
+    pub(super) fn refuse(self, refusal: &Refusal) -> Exit {
+        match refusal {
+            Refusal::Library(exit, diagnostics) => {
+                self.diagnostics(diagnostics);
+                self.result(*exit, || diagnostics.to_json(), None)
+            }
+            Refusal::Own(exit, fault) => {
+                complain(&format!("error: {}\n  help: {}", fault.message, fault.help));
+                self.result(*exit, || document(fault), None)
+            }
+        }
+    }
+
+    /// A line that `--quiet` hides.
+    pub fn remark(self, text: &str) {
+        if !self.quiet {
+            complain(text);
+        }
+    }
+
+    /// A line that nothing hides.
+    pub fn alert(self, text: &str) {
+        complain(text);
+    }
+
     pub fn shows_progress(self) -> bool {
         !self.quiet && io::stderr().is_terminal()
     }
@@ -67,21 +92,30 @@ pub(super) fn usage(error: &clap::Error) -> Exit {
         return Exit::WrongCommandLine;
     }
     let rendered = error.to_string();
-    let fault = rendered.split("\n\n").next().unwrap_or_default();
+    let message = rendered.split("\n\n").next().unwrap_or_default();
+    let fault = Fault::new(
+        "command_line",
+        message.trim_start_matches("error: "),
+        "see `spdsl --help`",
+    );
+    print(Exit::WrongCommandLine, &document(&fault))
+}
+
+fn document(fault: &Fault) -> String {
     let document = json!({
         "format": 1,
         "status": "invalid",
         "diagnostics": [{
             "severity": "error",
-            "code": "command_line",
-            "message": fault.trim_start_matches("error: "),
-            "help": "see `spdsl --help`",
+            "code": fault.code,
+            "message": fault.message,
+            "help": fault.help,
             "file": null,
             "line": null,
             "column": null,
         }],
     });
-    print(Exit::WrongCommandLine, &format!("{document:#}"))
+    format!("{document:#}")
 }
 
 /// A reader that has gone away, as `head` does, is no failure; a full disk is.

@@ -2,12 +2,18 @@
 
 mod arguments;
 mod console;
+mod eval;
+mod new;
+mod solve;
+mod spreadsheet;
+mod values;
 mod watch;
 
+use std::io::{self, BufReader};
 use std::process::ExitCode;
 
-use clap::Parser;
-use spdsl::{Diagnostics, Model, Severity, Status};
+use clap::{CommandFactory, Parser};
+use spdsl::{Diagnostics, Model, Severity};
 
 use arguments::{Arguments, Command, ModelArguments};
 use console::Console;
@@ -15,23 +21,31 @@ use console::Console;
 #[derive(Clone, Copy)]
 enum Exit {
     Success = 0,
-    /// The model cannot be read or checked, or the result cannot be written.
+    /// A model or another file cannot be read or checked, or the result cannot be written.
     Failure = 1,
     WrongCommandLine = 2,
     NotSolved = 3,
 }
 
 /// Why a command gave no result.
-struct Refusal(Exit, Diagnostics);
+enum Refusal {
+    Library(Exit, Diagnostics),
+    Own(Exit, Fault),
+}
+
+/// An error that the command finds itself.
+#[derive(Debug)]
+struct Fault {
+    code: &'static str,
+    message: String,
+    help: String,
+}
 
 pub fn main() -> ExitCode {
     let exit = match Arguments::try_parse() {
         Ok(arguments) => {
             let console = arguments.command.console();
-            execute(&arguments.command, console).unwrap_or_else(|Refusal(exit, diagnostics)| {
-                console.diagnostics(&diagnostics);
-                console.result(exit, || diagnostics.to_json(), None)
-            })
+            execute(&arguments.command, console).unwrap_or_else(|refusal| console.refuse(&refusal))
         }
         Err(error) => console::usage(&error),
     };
@@ -40,18 +54,8 @@ pub fn main() -> ExitCode {
 
 fn execute(command: &Command, console: Console) -> Result<Exit, Refusal> {
     match command {
-        Command::Run { model, threads, .. } => {
-            if let Err(error) = watch::use_threads(*threads) {
-                return Ok(console::usage(&error));
-            }
-            let outcome = watch::solve(&load(model)?, console.shows_progress())?;
-            let exit = match outcome.status() {
-                Status::Solved => Exit::Success,
-                _ => Exit::NotSolved,
-            };
-            console.diagnostics(outcome.diagnostics());
-            Ok(console.result(exit, || outcome.to_json(), Some(outcome.to_string())))
-        }
+        Command::New(arguments) => new::new(arguments),
+        Command::Run(arguments) => solve::run(arguments, console),
         Command::Check { model, .. } => {
             let remarks = load(model)?.check()?;
             console.diagnostics(&remarks);
@@ -59,19 +63,67 @@ fn execute(command: &Command, console: Console) -> Result<Exit, Refusal> {
             Ok(console.result(Exit::Success, || remarks.to_json(), Some(text)))
         }
         Command::Explain { model } => Ok(console::print(Exit::Success, &load(model)?.explain()?)),
+        Command::Eval(arguments) => eval::eval(arguments, console),
+        Command::Sweep(arguments) => solve::sweep(arguments, console),
+        Command::Lsp { .. } => match spdsl::serve_editor(BufReader::new(io::stdin()), io::stdout())
+        {
+            Ok(()) => Ok(Exit::Success),
+            Err(error) => Err(Fault::new(
+                "protocol",
+                error.to_string(),
+                "an editor starts this command",
+            )
+            .into()),
+        },
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(*shell, &mut Arguments::command(), "spdsl", &mut script);
+            Ok(console::print(
+                Exit::Success,
+                String::from_utf8_lossy(&script).trim_end(),
+            ))
+        }
     }
 }
 
 fn load(arguments: &ModelArguments) -> Result<Model, Refusal> {
-    let wrong = |diagnostics| Refusal(Exit::WrongCommandLine, diagnostics);
     let mut model = Model::load(&arguments.path)?;
     for (name, value) in &arguments.parameters {
-        model.set(name, value).map_err(wrong)?;
+        model.set(name, value).map_err(Refusal::of_option)?;
     }
     for (key, value) in &arguments.settings {
-        model.configure(key, value).map_err(wrong)?;
+        model.configure(key, value).map_err(Refusal::of_option)?;
     }
     Ok(model)
+}
+
+impl Refusal {
+    fn of_option(diagnostics: Diagnostics) -> Self {
+        Refusal::Library(Exit::WrongCommandLine, diagnostics)
+    }
+
+    fn usage(message: impl Into<String>, help: impl Into<String>) -> Self {
+        Refusal::Own(
+            Exit::WrongCommandLine,
+            Fault::new("command_line", message, help),
+        )
+    }
+}
+
+impl Fault {
+    fn new(code: &'static str, message: impl Into<String>, help: impl Into<String>) -> Self {
+        Self {
+            code,
+            message: message.into(),
+            help: help.into(),
+        }
+    }
+}
+
+impl From<Fault> for Refusal {
+    fn from(fault: Fault) -> Self {
+        Refusal::Own(Exit::Failure, fault)
+    }
 }
 
 /// Some faults in `--set` and `--solve` show only when the model is checked with them.
@@ -81,11 +133,9 @@ impl From<Diagnostics> for Refusal {
             .filter(|found| found.severity() == Severity::Error)
             .filter_map(|found| found.location())
             .any(|(file, ..)| file.starts_with("--set ") || file.starts_with("--solve "));
-        let exit = if blames_an_option {
-            Exit::WrongCommandLine
-        } else {
-            Exit::Failure
-        };
-        Refusal(exit, diagnostics)
+        match blames_an_option {
+            true => Refusal::of_option(diagnostics),
+            false => Refusal::Library(Exit::Failure, diagnostics),
+        }
     }
 }

@@ -3,48 +3,75 @@
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
-use clap::error::ErrorKind;
 use indicatif::{ProgressBar, ProgressStyle};
-use spdsl::{Diagnostics, Model, Outcome, Progress};
+use spdsl::Progress;
+
+use super::Refusal;
+use super::console::Console;
 
 /// What a shell reports for a process ended by SIGINT.
 const INTERRUPTED: i32 = 130;
 
-static STOP: AtomicBool = AtomicBool::new(false);
+pub static STOP: AtomicBool = AtomicBool::new(false);
 
-/// The first Ctrl-C asks for the best result so far, and the second exits.
-pub fn solve(model: &Model, shows_progress: bool) -> Result<Outcome, Diagnostics> {
-    let line = shows_progress.then(progress_line);
-    let interrupted_line = line.clone();
-    // Without a handler Ctrl-C just ends the process, which is no reason not to solve.
-    let _ = ctrlc::set_handler(move || {
-        if STOP.swap(true, Ordering::Relaxed) {
-            std::process::exit(INTERRUPTED);
-        }
-        if let Some(line) = &interrupted_line {
-            line.println("stopping with the best result so far; press Ctrl-C again to quit now");
-        }
-    });
-    let show = |progress: &Progress| {
-        if let Some(line) = &line {
-            line.set_message(describe(progress));
-        }
-    };
-    let outcome = model.solve_with(show, &STOP);
-    if let Some(line) = line {
-        line.finish_and_clear();
-    }
-    outcome
+/// The progress line, which goes when this is dropped.
+pub struct Watch {
+    console: Console,
+    line: Option<ProgressBar>,
 }
 
-pub fn use_threads(count: Option<u16>) -> Result<(), clap::Error> {
+impl Watch {
+    /// From here on the first Ctrl-C sets [`STOP`], and the second exits.
+    pub fn new(console: Console) -> Self {
+        let line = console.shows_progress().then(progress_line);
+        let interrupted_line = line.clone();
+        // Without a handler Ctrl-C just ends the process, which is no reason not to solve.
+        let _ = ctrlc::set_handler(move || {
+            if STOP.swap(true, Ordering::Relaxed) {
+                std::process::exit(INTERRUPTED);
+            }
+            if let Some(line) = &interrupted_line {
+                line.println(
+                    "stopping with the best result so far; press Ctrl-C again to quit now",
+                );
+            }
+        });
+        Self { console, line }
+    }
+
+    pub fn show(&self, progress: &Progress) {
+        if let Some(line) = &self.line {
+            line.set_message(describe(progress));
+        }
+    }
+
+    /// Prints a line that stays.
+    pub fn say(&self, text: &str) {
+        match &self.line {
+            Some(line) => line.suspend(|| self.console.remark(text)),
+            None => self.console.remark(text),
+        }
+    }
+}
+
+impl Drop for Watch {
+    fn drop(&mut self) {
+        if let Some(line) = &self.line {
+            line.finish_and_clear();
+        }
+    }
+}
+
+pub fn use_threads(count: Option<u16>) -> Result<(), Refusal> {
     let Some(count) = count else {
         return Ok(());
     };
     let pool = rayon::ThreadPoolBuilder::new().num_threads(count.into());
     pool.build_global().map_err(|error| {
-        let message = format!("cannot start {count} threads: {error}\n");
-        clap::Error::raw(ErrorKind::ValueValidation, message)
+        Refusal::usage(
+            format!("cannot start {count} threads: {error}"),
+            "ask for fewer",
+        )
     })
 }
 

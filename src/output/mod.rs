@@ -3,13 +3,17 @@
 mod diagnostics;
 mod digits;
 mod explain;
+mod history;
 mod json;
 mod outcome;
 mod summary;
 
 pub use diagnostics::Diagnostics;
+pub use digits::with_error;
 pub use explain::explain;
+pub use history::History;
 pub use outcome::Outcome;
+pub use summary::table as aligned;
 
 /// `1 patch`, `2 patches`
 fn counted(count: usize, one: &str, many: &str) -> String {

@@ -3,15 +3,19 @@
 use std::fmt;
 use std::time::Duration;
 
-use super::{json, summary};
-use crate::diagnostic::{Diagnostic, Sources};
+use super::{History, json, summary};
+use crate::diagnostic::Diagnostic;
+use crate::model::Program;
+use crate::saved::Solution;
 use crate::solve::{FieldSummary, ReportValue, Solved, Status};
 use crate::symbolic::{AXES, TIME};
 use crate::syntax::normalise_name;
 
 /// What solving a valid model gave. It displays as the summary that `spdsl run` prints.
 pub struct Outcome {
-    solved: Solved,
+    pub(crate) solved: Solved,
+    pub(crate) program: Program,
+    pub(crate) history: History,
     elapsed: Duration,
 }
 
@@ -20,17 +24,19 @@ impl Outcome {
     pub(crate) fn new(
         mut solved: Solved,
         mut remarks: Vec<Diagnostic>,
-        sources: &Sources,
+        program: &Program,
+        history: History,
         elapsed: Duration,
     ) -> Self {
-        remarks.extend(
-            solved
-                .diagnostics
-                .drain(..)
-                .map(|found| found.attach(sources)),
-        );
+        let found = solved.diagnostics.drain(..);
+        remarks.extend(found.map(|found| found.attach(program.sources())));
         solved.diagnostics = remarks;
-        Self { solved, elapsed }
+        Self {
+            solved,
+            program: program.clone(),
+            history,
+            elapsed,
+        }
     }
 
     /// The verdict. Only [`Status::Solved`] promises that the values are within the tolerance.
@@ -78,6 +84,17 @@ impl Outcome {
             _ => return None,
         }
         solution.field_at(field, slots)
+    }
+
+    /// The fields, to save, to evaluate expressions of, or to start another solve from.
+    ///
+    /// Gives `None` if the solve failed before it had any result.
+    pub fn solution(&self) -> Option<Solution> {
+        Some(Solution {
+            program: self.program.clone(),
+            fields: self.solved.solution.clone()?,
+            status: self.status(),
+        })
     }
 
     /// The document that `spdsl run --json` prints.

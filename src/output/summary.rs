@@ -71,7 +71,7 @@ fn reports(solved: &Solved) -> String {
 }
 
 /// Left-aligned columns, or nothing if there are no rows.
-fn table<'a>(
+pub fn table<'a>(
     titles: impl IntoIterator<Item = &'a str>,
     rows: impl Iterator<Item = Vec<String>>,
 ) -> String {

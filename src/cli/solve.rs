@@ -1,0 +1,90 @@
+//! The commands that solve: [`run`] and [`sweep`].
+
+use std::path::{Path, PathBuf};
+
+use spdsl::{Folder, Model, Solution, Status, Sweep};
+
+use super::arguments::{RunArguments, SolveArguments, SweepArguments};
+use super::console::Console;
+use super::watch::{self, STOP, Watch};
+use super::{Exit, Refusal};
+
+pub fn run(arguments: &RunArguments, console: Console) -> Result<Exit, Refusal> {
+    let model = prepare(&arguments.solve)?;
+    let mut folder = arguments.out.as_ref().map(Folder::new).transpose()?;
+    if let Some(frames) = arguments.frames {
+        folder = folder.map(|folder| folder.with_frames(frames.into()));
+    }
+    let watch = Watch::new(console);
+    let outcome = model.solve_with(|progress| watch.show(progress), &STOP)?;
+    drop(watch);
+
+    console.diagnostics(outcome.diagnostics());
+    let exit = verdict(outcome.status() == Status::Solved);
+    let exit = console.result(exit, || outcome.to_json(), Some(outcome.to_string()));
+    match folder.map(|folder| folder.write(&outcome)) {
+        Some(Ok(page)) => console.remark(&format!("wrote {}", page.display())),
+        Some(Err(faults)) => {
+            console.diagnostics(&faults);
+            return Ok(Exit::Failure);
+        }
+        None => {}
+    }
+    Ok(exit)
+}
+
+pub fn sweep(arguments: &SweepArguments, console: Console) -> Result<Exit, Refusal> {
+    let mut sweep = Sweep::new(prepare(&arguments.solve)?);
+    for (name, values) in &arguments.vary {
+        sweep.vary(name, &values.0).map_err(Refusal::of_option)?;
+    }
+    if let Some((number, count)) = arguments.shard {
+        sweep.shard(number, count).map_err(Refusal::of_option)?;
+    }
+    if let Some(folder) = &arguments.out {
+        sweep.keep_in(folder);
+    }
+    if arguments.retry {
+        sweep.retry();
+    }
+    if arguments.cold {
+        sweep.start_cold();
+    }
+    let outcome = if arguments.merge {
+        sweep.merge()?
+    } else {
+        let watch = Watch::new(console);
+        sweep.run(
+            |line| watch.say(line),
+            |progress| watch.show(progress),
+            &STOP,
+        )?
+    };
+    let exit = verdict(outcome.is_solved());
+    Ok(console.result(exit, || outcome.to_json(), Some(outcome.to_string())))
+}
+
+fn prepare(arguments: &SolveArguments) -> Result<Model, Refusal> {
+    watch::use_threads(arguments.threads)?;
+    let mut model = super::load(&arguments.model)?;
+    if let Some(path) = &arguments.from {
+        model.start_from(Solution::load(solution_at(path))?);
+    }
+    Ok(model)
+}
+
+/// The file itself, or the one in a folder that `--out` wrote.
+pub fn solution_at(path: &Path) -> PathBuf {
+    match path.is_dir() {
+        true => path.join("solution.spsol"),
+        false => path.to_owned(),
+    }
+}
+
+pub fn verdict(is_solved: bool) -> Exit {
+    if is_solved {
+        Exit::Success
+    } else {
+        Exit::NotSolved
+    }
+}

@@ -1,0 +1,230 @@
+//! The views in which a domain is drawn, and any quantity's figure in them: [`Stage`].
+
+use super::scene::Scene;
+use crate::mesh::{self, Block, Fineness, View};
+use crate::patches::TIME;
+use crate::plot::{Axis, Chart, Curve, Map, Panel, Shading, Sheet, Spacing, Style};
+use crate::saved::axis_name;
+use crate::symbolic::Expr;
+
+const CURVES: Fineness = Fineness::new(600.0, 4.0);
+const MAPS: Fineness = Fineness::new(128.0, 2.0);
+
+/// Views with their cells: curves if each has one axis, and otherwise the panels of a map.
+pub struct Stage {
+    views: Vec<(View, Vec<Block>)>,
+}
+
+/// What to draw.
+pub struct Subject {
+    pub label: String,
+    pub components: Vec<Expr>,
+    pub shading: Shading,
+    pub has_streamlines: bool,
+    pub shows_patches: bool,
+}
+
+pub enum Drawing {
+    Chart(Chart),
+    Map(Map),
+}
+
+impl Subject {
+    pub fn new(label: &str, components: Vec<Expr>, shading: Shading) -> Self {
+        Self {
+            label: label.to_owned(),
+            components,
+            shading,
+            has_streamlines: false,
+            shows_patches: false,
+        }
+    }
+}
+
+impl Stage {
+    /// Space at the last time, sliced through its middle in 3D. A line is shown at several times.
+    pub fn space(scene: &Scene) -> Self {
+        let whole = scene.view(scene.last_time());
+        let slice = |normal: usize| {
+            let mut view = whole.clone();
+            view.axes.retain(|&axis| axis != normal);
+            view.at[normal] = slice_level(scene, normal);
+            view
+        };
+        let views = match whole.axes.len() {
+            1 => scene
+                .times(6)
+                .into_iter()
+                .map(|time| scene.view(time))
+                .collect(),
+            2 => vec![whole],
+            _ => [2, 1, 0].map(slice).into(),
+        };
+        Self::new(scene, views)
+    }
+
+    /// The plane of `x` and `t`, for an unsteady model in 1D.
+    pub fn space_time(scene: &Scene) -> Option<Self> {
+        let view = View {
+            axes: vec![0, TIME],
+            at: [0.0; 4],
+        };
+        let problem = scene.problem();
+        (problem.dimension() == 1 && problem.time.is_some()).then(|| Self::new(scene, vec![view]))
+    }
+
+    fn new(scene: &Scene, views: Vec<View>) -> Self {
+        let solution = scene.solution;
+        let covered = |view: View| {
+            let fineness = if view.axes.len() == 1 { CURVES } else { MAPS };
+            let blocks = mesh::cover(&solution.patchwork, &solution.degrees, &view, fineness);
+            (view, blocks)
+        };
+        Self {
+            views: views.into_iter().map(covered).collect(),
+        }
+    }
+
+    pub fn is_line(&self) -> bool {
+        self.views[0].0.axes.len() == 1
+    }
+
+    pub fn draw(&self, scene: &Scene, subject: &Subject) -> Drawing {
+        self.draw_values(scene, subject, &|blocks| {
+            scene.sample(&subject.components, blocks)
+        })
+    }
+
+    /// `values` are by block, then point, then component.
+    pub fn draw_values(
+        &self,
+        scene: &Scene,
+        subject: &Subject,
+        values: &dyn Fn(&[Block]) -> Vec<Vec<Vec<f64>>>,
+    ) -> Drawing {
+        let problem = scene.problem();
+        let time = |view: &View| match problem.time {
+            Some(_) if !view.axes.contains(&TIME) => format!("t = {}", short(view.at[TIME])),
+            _ => String::new(),
+        };
+        if self.is_line() {
+            let curve = |(view, blocks): &(View, Vec<Block>)| {
+                Curve::new(
+                    time(view),
+                    curve(blocks, &values(blocks), subject.shading),
+                    Style::Line,
+                )
+            };
+            let up = Axis::new(&subject.label, subject.shading.spacing());
+            return Drawing::Chart(Chart {
+                title: String::new(),
+                axes: [Axis::new(axis_name(problem, 0), Spacing::Linear), up],
+                curves: self.views.iter().map(curve).collect(),
+            });
+        }
+        let panel = |(view, blocks): &(View, Vec<Block>)| {
+            panel(scene, subject, view, blocks, values(blocks))
+        };
+        Drawing::Map(Map {
+            title: time(&self.views[0].0),
+            label: subject.label.clone(),
+            shading: subject.shading,
+            panels: self.views.iter().map(panel).collect(),
+        })
+    }
+}
+
+impl Drawing {
+    pub fn png(&self, caution: Option<&str>) -> Vec<u8> {
+        match self {
+            Drawing::Chart(chart) => chart.png(caution),
+            Drawing::Map(map) => map.png(caution),
+        }
+    }
+}
+
+/// The middle, unless the domain is not there; just below it, as patches often meet exactly there.
+fn slice_level(scene: &Scene, axis: usize) -> f64 {
+    let patchwork = &scene.solution.patchwork;
+    let bounds = patchwork.bounds;
+    let level = bounds.centre()[axis] - 1e-9 * bounds.width(axis);
+    let slab = bounds.with(axis, [level - 1e-7 * bounds.width(axis), level]);
+    match patchwork.domain.bounds_within(&slab.cell()) {
+        Some(_) => level,
+        None => patchwork.patches[0].anchor[axis],
+    }
+}
+
+/// The segments of all patches in order, with a break wherever two do not meet.
+fn curve(blocks: &[Block], values: &[Vec<Vec<f64>>], shading: Shading) -> Vec<[f64; 2]> {
+    let mut segments = Vec::new();
+    for (block, values) in blocks.iter().zip(values) {
+        let end = |corner: u32| {
+            [
+                block.points[corner as usize][0],
+                shading.of(&values[corner as usize]),
+            ]
+        };
+        segments.extend(block.cells.iter().map(|cell| [end(cell[0]), end(cell[1])]));
+    }
+    segments.sort_by(|a, b| a[0][0].total_cmp(&b[0][0]));
+    let mut points: Vec<[f64; 2]> = Vec::new();
+    for [start, end] in segments {
+        if (points.last()).is_some_and(|last| start[0] - last[0] > 1e-3 * (end[0] - start[0])) {
+            points.push([f64::NAN; 2]);
+        }
+        points.extend([start, end]);
+    }
+    points.dedup();
+    points
+}
+
+fn panel(
+    scene: &Scene,
+    subject: &Subject,
+    view: &View,
+    blocks: &[Block],
+    values: Vec<Vec<Vec<f64>>>,
+) -> Panel {
+    let (problem, patchwork) = (scene.problem(), &scene.solution.patchwork);
+    let axes = [view.axes[0], view.axes[1]];
+    let sheet = |(block, values): (&Block, _)| {
+        let fan = |cell: &Vec<u32>| {
+            let triangle = |k: usize| [cell[0], cell[k - 1], cell[k]].map(|corner| corner as usize);
+            (2..cell.len()).map(triangle).collect::<Vec<_>>()
+        };
+        Sheet {
+            group: match subject.shows_patches {
+                true => block.patch as u32,
+                false => patchwork.patches[block.patch].zone as u32,
+            },
+            points: block
+                .points
+                .iter()
+                .map(|point| axes.map(|axis| point[axis]))
+                .collect(),
+            triangles: block.cells.iter().flat_map(fan).collect(),
+            values,
+        }
+    };
+    let level = |axis: usize| {
+        let resolution = 10f64.powf(patchwork.bounds.width(axis).log10().floor() - 5.0);
+        let level = (view.at[axis] / resolution).round() * resolution;
+        format!("{} = {}", axis_name(problem, axis), short(level))
+    };
+    let normal = (0..problem.dimension()).find(|axis| !axes.contains(axis));
+    Panel {
+        caption: normal.map(level).unwrap_or_default(),
+        labels: axes.map(|axis| axis_name(problem, axis).to_owned()),
+        ranges: axes.map(|axis| patchwork.bounds.range(axis)),
+        is_plane: axes[1] != TIME,
+        flow: (subject.has_streamlines && axes[1] != TIME).then_some(axes),
+        sheets: blocks.iter().zip(values).map(sheet).collect(),
+    }
+}
+
+/// To six digits, for a label.
+pub fn short(value: f64) -> String {
+    let rounded = format!("{value:.5e}").parse().unwrap_or(value);
+    super::table::number(rounded).replace('-', "−")
+}

@@ -1,0 +1,194 @@
+//! VTK's XML files for ParaView: an unstructured [`grid`], and a [`collection`] of them.
+
+use std::io;
+
+use base64::Engine;
+use base64::engine::general_purpose::STANDARD;
+use quick_xml::Writer;
+use quick_xml::events::{BytesDecl, BytesText, Event};
+
+use super::scene::Scene;
+use super::table::number;
+use crate::mesh::{self, Block, Fineness};
+use crate::saved::Variable;
+
+type Xml = Writer<Vec<u8>>;
+
+/// By dimension.
+const FINENESS: [Fineness; 3] = [
+    Fineness::new(400.0, 3.0),
+    Fineness::new(80.0, 1.5),
+    Fineness::new(20.0, 0.8),
+];
+
+struct Array {
+    name: String,
+    kind: &'static str,
+    components: usize,
+    bytes: Vec<u8>,
+}
+
+pub fn cells(scene: &Scene, time: f64) -> Vec<Block> {
+    let (solution, view) = (scene.solution, scene.view(time));
+    let fineness = FINENESS[view.axes.len() - 1];
+    mesh::cover(&solution.patchwork, &solution.degrees, &view, fineness)
+}
+
+/// The variables of each scene as point data, and `notes` as field data.
+pub fn grid(scenes: &[&Scene], blocks: &[Block], notes: &[(&str, f64)]) -> Vec<u8> {
+    let points = || blocks.iter().flat_map(|block| &block.points);
+    let positions = points().flat_map(|point| [point[0], point[1], point[2]]);
+    let cells = blocks.iter().map(|block| block.cells.len()).sum::<usize>();
+    let patches = (blocks.iter()).flat_map(|block| block.cells.iter().map(|_| block.patch));
+    let data = scenes.iter().flat_map(|scene| point_data(scene, blocks));
+    let sections = [
+        ("PointData", data.collect()),
+        ("CellData", vec![Array::whole("patch", patches)]),
+        ("Points", vec![Array::real("Points", 3, positions)]),
+        ("Cells", topology(scenes[0].problem().dimension(), blocks)),
+    ];
+    let notes: Vec<_> = (notes.iter())
+        .map(|&(name, value)| Array::real(name, 1, [value].into_iter()))
+        .collect();
+    document("UnstructuredGrid", |xml| {
+        section(xml, "FieldData", &notes)?;
+        xml.create_element("Piece")
+            .with_attribute(("NumberOfPoints", &*points().count().to_string()))
+            .with_attribute(("NumberOfCells", &*cells.to_string()))
+            .write_inner_content(|xml| {
+                (sections.iter()).try_for_each(|(name, arrays)| section(xml, name, arrays))
+            })
+            .map(drop)
+    })
+}
+
+/// Files in the same folder, each with its time.
+pub fn collection(members: &[(f64, String)]) -> Vec<u8> {
+    document("Collection", |xml| {
+        members.iter().try_for_each(|(time, file)| {
+            let attributes = [("timestep", &*number(*time)), ("file", file)];
+            let member = xml.create_element("DataSet").with_attributes(attributes);
+            member.write_empty().map(drop)
+        })
+    })
+}
+
+/// VTK knows vectors and tensors only with three axes, so shorter ones are filled with zeros.
+fn point_data(scene: &Scene, blocks: &[Block]) -> Vec<Array> {
+    let values = scene.sample(&scene.all_components(), blocks);
+    let mut first = 0;
+    let array = |variable: &Variable| {
+        let (size, start) = (variable.size(), first);
+        first += variable.components.len();
+        let slots: Vec<_> = (0..3usize.pow(variable.rank as u32))
+            .map(|slot| {
+                (slot / 3 < size && slot % 3 < size).then_some(start + slot / 3 * size + slot % 3)
+            })
+            .collect();
+        let entries = (values.iter().flatten()).flat_map(|row| {
+            slots
+                .iter()
+                .map(|slot| slot.map_or(0.0, |column| row[column]))
+        });
+        Array::real(&variable.name, slots.len(), entries)
+    };
+    scene.variables.iter().map(array).collect()
+}
+
+fn topology(dimension: usize, blocks: &[Block]) -> Vec<Array> {
+    let (mut corners, mut ends, mut kinds) = (Vec::new(), Vec::new(), Vec::new());
+    let mut first = 0;
+    for block in blocks {
+        for cell in &block.cells {
+            corners.extend(cell.iter().map(|&corner| first + corner as usize));
+            ends.push(corners.len());
+            // VTK's numbers for a line, triangle, quadrilateral, tetrahedron and hexahedron.
+            kinds.push(match (dimension, cell.len()) {
+                (1, _) => 3,
+                (2, 3) => 5,
+                (2, _) => 9,
+                (_, 4) => 10,
+                _ => 12,
+            });
+        }
+        first += block.points.len();
+    }
+    vec![
+        Array::whole("connectivity", corners.into_iter()),
+        Array::whole("offsets", ends.into_iter()),
+        Array::new("types", "UInt8", 1, kinds),
+    ]
+}
+
+impl Array {
+    fn new(name: &str, kind: &'static str, components: usize, bytes: Vec<u8>) -> Self {
+        Self {
+            name: name.to_owned(),
+            kind,
+            components,
+            bytes,
+        }
+    }
+
+    fn real(name: &str, components: usize, values: impl Iterator<Item = f64>) -> Self {
+        Self::new(
+            name,
+            "Float64",
+            components,
+            values.flat_map(f64::to_le_bytes).collect(),
+        )
+    }
+
+    fn whole(name: &str, values: impl Iterator<Item = usize>) -> Self {
+        let bytes = values.flat_map(|value| (value as i32).to_le_bytes());
+        Self::new(name, "Int32", 1, bytes.collect())
+    }
+}
+
+fn section(xml: &mut Xml, name: &str, arrays: &[Array]) -> io::Result<()> {
+    let write = |xml: &mut Xml, array: &Array| {
+        let mut element = xml.create_element("DataArray").with_attributes([
+            ("type", array.kind),
+            ("Name", &array.name),
+            ("format", "binary"),
+        ]);
+        if array.components > 1 {
+            element =
+                element.with_attribute(("NumberOfComponents", &*array.components.to_string()));
+        }
+        if name == "FieldData" {
+            element = element.with_attribute(("NumberOfTuples", "1"));
+        }
+        let length = (array.bytes.len() as u64).to_le_bytes();
+        let text = STANDARD.encode([&length[..], &array.bytes].concat());
+        element
+            .write_text_content(BytesText::from_escaped(text))
+            .map(drop)
+    };
+    let content = |xml: &mut Xml| arrays.iter().try_for_each(|array| write(xml, array));
+    xml.create_element(name)
+        .write_inner_content(content)
+        .map(drop)
+}
+
+fn document(kind: &str, content: impl FnOnce(&mut Xml) -> io::Result<()>) -> Vec<u8> {
+    let mut xml = Writer::new_with_indent(Vec::new(), b' ', 1);
+    let attributes = [
+        ("type", kind),
+        ("version", "1.0"),
+        ("byte_order", "LittleEndian"),
+        ("header_type", "UInt64"),
+    ];
+    let inner = |xml: &mut Xml| {
+        xml.create_element(kind)
+            .write_inner_content(content)
+            .map(drop)
+    };
+    xml.write_event(Event::Decl(BytesDecl::new("1.0", Some("UTF-8"), None)))
+        .and_then(|()| {
+            let root = xml.create_element("VTKFile").with_attributes(attributes);
+            root.write_inner_content(inner).map(drop)
+        })
+        .expect("XML can be written to memory");
+    xml.into_inner()
+}

@@ -1,0 +1,27 @@
+//! How a solve converged, gathered from its reports of progress: [`History::record`].
+
+use crate::solve::Progress;
+
+#[derive(Debug, Default)]
+pub struct History {
+    /// The unknowns and the estimated error, at each new estimate.
+    pub estimates: Vec<[f64; 2]>,
+    /// The number and the residual of each nonlinear step.
+    pub residuals: Vec<[f64; 2]>,
+}
+
+impl History {
+    pub fn record(&mut self, progress: &Progress) {
+        let is_new = |error: &f64| self.estimates.last().is_none_or(|last| last[1] != *error);
+        if let Some(error) = progress
+            .error_estimate
+            .filter(|error| error.is_finite() && is_new(error))
+        {
+            self.estimates.push([progress.unknowns as f64, error]);
+        }
+        let step = progress.iteration as f64;
+        if progress.residual > 0.0 && self.residuals.last().is_none_or(|last| last[0] < step) {
+            self.residuals.push([step, progress.residual]);
+        }
+    }
+}

@@ -1,0 +1,147 @@
+//! From values to colours, and the bar that explains them: [`Palette`].
+
+use colorous::{Color, Gradient, MAGMA, RED_BLUE, VIRIDIS, YELLOW_ORANGE_BROWN};
+
+use super::canvas::{Anchor, BLACK, Canvas, Pixel, TEXT};
+use super::frame::{GAP, LINE, RULE, TICK, widest};
+use super::scale::{Scale, Spacing};
+
+/// Pixels miss the extreme values on a wall by a little, and the bar should still reach them.
+const SPARE: f64 = 0.003;
+const BAR: f64 = 36.0;
+/// The share of pixels at either end that a singularity may take without setting the range.
+const OUTLIERS: f64 = 0.002;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Shading {
+    /// The first component.
+    Value,
+    /// The first component, a whole number, in pale colours that lines show against.
+    Count,
+    Magnitude,
+    /// The magnitude on a logarithmic scale, for errors and residuals.
+    Smallness,
+}
+
+impl Shading {
+    pub fn spacing(self) -> Spacing {
+        match self {
+            Shading::Value | Shading::Magnitude => Spacing::Linear,
+            Shading::Count => Spacing::Whole,
+            Shading::Smallness => Spacing::Logarithmic,
+        }
+    }
+
+    pub fn of(self, components: &[f64]) -> f64 {
+        match self {
+            Shading::Value | Shading::Count => components[0],
+            _ => components
+                .iter()
+                .map(|value| value * value)
+                .sum::<f64>()
+                .sqrt(),
+        }
+    }
+}
+
+pub struct Palette {
+    scale: Scale,
+    colours: Vec<Color>,
+    /// Whether values lie beyond each end, which a pointed end of the bar shows.
+    clipped: [bool; 2],
+}
+
+impl Palette {
+    pub fn new(mut values: Vec<f64>, shading: Shading) -> Self {
+        let logarithmic = shading == Shading::Smallness;
+        values.retain(|value| value.is_finite() && !(logarithmic && *value == 0.0));
+        let mut quantile = |share: f64| match values.len() {
+            0 => f64::NAN,
+            count => {
+                *(values
+                    .select_nth_unstable_by((share * (count - 1) as f64) as usize, f64::total_cmp))
+                .1
+            }
+        };
+        let [least, low, high, most] = [0.0, OUTLIERS, 1.0 - OUTLIERS, 1.0].map(&mut quantile);
+        let is_outlier = |gap: f64| gap > high - low && high - low > 1e-4 * gap;
+        let [low, high] = match logarithmic {
+            true => [quantile(0.02).min(most / 10.0).max(most * 1e-8), most],
+            false => [
+                if is_outlier(low - least) { low } else { least },
+                if is_outlier(most - high) { high } else { most },
+            ],
+        };
+        let changes_sign = -low > 0.1 * high && high > -0.1 * low;
+        let (ends, gradient, is_reversed): (_, Gradient, _) = match shading {
+            Shading::Smallness => ([low, high], MAGMA, false),
+            Shading::Count => ([least - 0.5, most + 1.5], YELLOW_ORANGE_BROWN, false),
+            Shading::Magnitude if low < 0.02 * high => ([0.0, high], VIRIDIS, false),
+            Shading::Value if changes_sign => ([low.min(-high), high.max(-low)], RED_BLUE, true),
+            _ => ([low, high], VIRIDIS, false),
+        };
+        let mut colours: Vec<_> = (0..512).map(|k| gradient.eval_rational(k, 512)).collect();
+        if is_reversed {
+            colours.reverse();
+        }
+        Self {
+            scale: Scale::around(ends.into_iter(), shading.spacing(), SPARE),
+            colours,
+            clipped: [least < ends[0], most > ends[1]],
+        }
+    }
+
+    pub fn colour(&self, value: f64) -> Color {
+        self.shade(self.scale.share(value))
+    }
+
+    fn shade(&self, share: f64) -> Color {
+        self.colours[((share * self.colours.len() as f64) as usize).min(self.colours.len() - 1)]
+    }
+
+    pub fn bar_width(&self, height: f64) -> f64 {
+        BAR + TICK + GAP + widest(&self.ticks(height)) + LINE
+    }
+
+    pub fn draw_bar(&self, canvas: &mut Canvas, [left, top]: Pixel, height: f64, label: &str) {
+        let [below, above] = self.clipped.map(|clipped| if clipped { 24.0 } else { 0.0 });
+        let (right, middle) = (left + BAR, left + BAR / 2.0);
+        let (start, end) = (top + above, top + height - below);
+        canvas.polygon(
+            &[[left, start], [middle, top], [right, start]],
+            self.shade(1.0),
+        );
+        canvas.polygon(
+            &[[left, end], [middle, top + height], [right, end]],
+            self.shade(0.0),
+        );
+        for row in start as usize..end as usize {
+            let colour = self.shade((end - row as f64 - 0.5) / (end - start));
+            (left as usize..right as usize).for_each(|column| canvas.set(column, row, colour));
+        }
+        let outline = [
+            [left, start],
+            [middle, top],
+            [right, start],
+            [right, end],
+            [middle, top + height],
+            [left, end],
+            [left, start],
+        ];
+        canvas.line(&outline, BLACK, RULE, &[]);
+        for (share, text) in self.ticks(height) {
+            let y = end - share * (end - start);
+            canvas.line(&[[right, y], [right + TICK, y]], BLACK, RULE, &[]);
+            canvas.text(&text, [right + TICK + GAP / 2.0, y], Anchor::Start, BLACK);
+        }
+        let beside = [
+            left + self.bar_width(height) - LINE / 2.0,
+            top + height / 2.0,
+        ];
+        canvas.text(label, beside, Anchor::Upright, BLACK);
+    }
+
+    fn ticks(&self, height: f64) -> Vec<(f64, String)> {
+        self.scale.ticks((height / (2.0 * TEXT)).min(8.0))
+    }
+}

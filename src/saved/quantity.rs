@@ -1,0 +1,135 @@
+//! An expression of a solution, ready to be evaluated: [`Quantity`].
+
+use std::fmt;
+use std::sync::Arc;
+
+use super::{Sampler, Solution};
+use crate::Diagnostics;
+use crate::model::{AXIS_NAMES, Problem};
+use crate::patches::{Point, TIME};
+use crate::solution;
+use crate::symbolic::Expr;
+
+/// A scalar, vector or tensor under a name.
+#[derive(Clone)]
+pub struct Variable {
+    pub name: String,
+    pub rank: usize,
+    /// Last index fastest.
+    pub components: Vec<Expr>,
+}
+
+impl Variable {
+    /// The number of components along each index.
+    pub fn size(&self) -> usize {
+        match self.rank {
+            2 => self.components.len().isqrt(),
+            _ => self.components.len(),
+        }
+    }
+
+    /// As an expression would name them: `p`, `u.x`, `T.xy`.
+    pub fn component_names(&self, problem: &Problem) -> Vec<String> {
+        let (name, size) = (&self.name, self.size());
+        let axis = |index: usize| axis_name(problem, index);
+        let component = |index: usize| match self.rank {
+            0 => name.clone(),
+            1 => format!("{name}.{}", axis(index)),
+            _ => format!("{name}.{}{}", axis(index / size), axis(index % size)),
+        };
+        (0..self.components.len()).map(component).collect()
+    }
+}
+
+pub fn axis_name(_problem: &Problem, axis: usize) -> &'static str {
+    AXIS_NAMES[axis]
+}
+
+/// An expression of a [`Solution`]: a scalar, vector or tensor at each point.
+pub struct Quantity {
+    fields: solution::Solution,
+    variable: Variable,
+    varies_in_space: bool,
+}
+
+impl Quantity {
+    pub(super) fn new(solution: &Solution, expression: &str) -> Result<Self, Diagnostics> {
+        let query = solution.program.query(expression)?;
+        let mut fields = solution.fields.clone();
+        if query.problem.regions.len() > fields.problem.regions.len() {
+            for zone in &mut Arc::make_mut(&mut fields.patchwork).zones {
+                zone.resize(query.problem.regions.len(), None);
+            }
+        }
+        let mut problem = query.problem;
+        // A region that only the expression names has cut no patch.
+        for (index, region) in problem.regions.iter_mut().enumerate() {
+            region.divides &= index < fields.problem.regions.len();
+        }
+        fields.problem = Arc::new(problem);
+        let text = expression.split_whitespace().collect::<Vec<_>>().join(" ");
+        let is_word = text.chars().all(|c| c.is_alphanumeric() || c == '_');
+        let name = match query.rank == 0 || is_word {
+            true => text,
+            false => format!("({text})"),
+        };
+        Ok(Self {
+            fields,
+            variable: Variable {
+                name,
+                rank: query.rank,
+                components: query.components,
+            },
+            varies_in_space: query.varies_in_space,
+        })
+    }
+
+    /// The name of each component, such as `u.x`.
+    pub fn names(&self) -> Vec<String> {
+        self.variable.component_names(self.fields.problem())
+    }
+
+    /// The components at each point, which has a value for each of [`Solution::coordinates`].
+    ///
+    /// Nothing is extrapolated: a point outside the domain, the time interval or the region of a
+    /// field in use gives `None`, as does one with the wrong number of coordinates.
+    pub fn at(&self, points: &[impl AsRef<[f64]>]) -> Vec<Option<Vec<f64>>> {
+        let problem = self.fields.problem();
+        let (dimension, unsteady) = (problem.dimension(), problem.time.is_some());
+        let slots = |given: &[f64]| {
+            let mut point: Point = [0.0; 4];
+            (given.len() == dimension + usize::from(unsteady)).then_some(())?;
+            point[..dimension].copy_from_slice(&given[..dimension]);
+            point[TIME] = given.get(dimension).copied().unwrap_or(0.0);
+            Some(point)
+        };
+        // No patch holds a point that is not a number.
+        let points: Vec<_> = (points.iter())
+            .map(|point| slots(point.as_ref()).unwrap_or([f64::NAN; 4]))
+            .collect();
+        self.sampler().at(&points)
+    }
+
+    /// The components of an expression that is the same at every point, such as an integral.
+    ///
+    /// `time` defaults to the last. Gives `None` if the expression varies in space, or for a time
+    /// that the solution does not span.
+    pub fn uniform(&self, time: Option<f64>) -> Option<Vec<f64>> {
+        let patchwork = &self.fields.patchwork;
+        let [first, last] = patchwork.bounds.range(TIME);
+        let time = time.unwrap_or(last);
+        let is_spanned = (first..=last).contains(&time) && !patchwork.at_time(time).is_empty();
+        (is_spanned && !self.varies_in_space).then(|| self.sampler().numbers(time))
+    }
+
+    fn sampler(&self) -> Sampler<'_> {
+        let graph = &self.fields.problem.graph;
+        Sampler::new(&self.fields, graph, &self.variable.components)
+    }
+}
+
+impl fmt::Debug for Quantity {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(formatter, "Quantity({})", self.variable.name)
+    }
+}

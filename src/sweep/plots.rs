@@ -1,0 +1,52 @@
+//! A measure against the first parameter, with a curve for each value of the others: [`chart`].
+
+use super::outcome::{Column, SweepOutcome};
+use crate::export::short;
+use crate::plot::{Axis, Chart, Curve, Spacing, Style};
+
+pub(super) fn chart(outcome: &SweepOutcome, column: &Column) -> Chart {
+    let (name, across) = &outcome.axes[0];
+    let (mut curves, mut doubtful) = (Vec::new(), Vec::new());
+    let lines = (outcome.rows.chunks(across.len())).zip(column.cells.chunks(across.len()));
+    for (rows, cells) in lines {
+        let mut points = Vec::new();
+        for ((values, record), cell) in rows.iter().zip(cells) {
+            let point = [values[0], cell.map_or(f64::NAN, |cell| cell.0)];
+            if record.as_ref().is_some_and(|record| record.is_solved()) {
+                points.push(point);
+            } else {
+                points.push([values[0], f64::NAN]);
+                doubtful.extend(cell.map(|_| point));
+            }
+        }
+        points.sort_by(|a, b| a[0].total_cmp(&b[0]));
+        let others = outcome.axes.iter().zip(&rows[0].0).skip(1);
+        let label: Vec<_> = others
+            .map(|(axis, &value)| format!("{} = {}", axis.0, short(value)))
+            .collect();
+        curves.push(Curve::new(label.join(", "), points, Style::Marked));
+    }
+    if !doubtful.is_empty() {
+        curves.push(Curve::new("not solved", doubtful, Style::Rings));
+    }
+    let up = column.cells.iter().flatten().map(|cell| cell.0);
+    Chart {
+        title: String::new(),
+        axes: [axis(name, across.clone()), axis(&column.name, up.collect())],
+        curves,
+    }
+}
+
+/// Logarithmic if the values are positive, span a wide range, and crowd at its low end.
+fn axis(label: &str, mut values: Vec<f64>) -> Axis {
+    values.retain(|value| value.is_finite());
+    values.sort_by(f64::total_cmp);
+    match values[..] {
+        [low, _, .., high]
+            if low > 0.0 && high > 20.0 * low && values[(values.len() - 1) / 2] < 0.25 * high =>
+        {
+            Axis::new(label, Spacing::Logarithmic)
+        }
+        _ => Axis::new(label, Spacing::Linear),
+    }
+}
