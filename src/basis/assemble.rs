@@ -41,6 +41,8 @@ impl Term {
 impl Network {
     /// Adds to `matrix`, which has one column per feature.
     pub fn assemble(&self, points: &[Point], rows: &[Rows], matrix: MatMut<f64>) {
+        let revolved = self.radial.rows(rows, points);
+        let rows = revolved.as_deref().unwrap_or(rows);
         let chunks = self.chunks(points);
         let mut columns = column_slices(matrix);
         let task = |neurons: &[Neuron], columns: &mut [&mut [f64]]| {

@@ -5,7 +5,7 @@ use std::f64::consts::PI;
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 
-use super::{Activation, Network, Neuron};
+use super::{Activation, Network, Neuron, Radial};
 use crate::patches::Bounds;
 
 /// A kind of feature. A field's basis is a few families side by side.
@@ -36,6 +36,7 @@ pub struct Design {
     pub activations: Vec<Activation>,
     /// Puts each neuron's zero at a random point of the bounds.
     pub centred: bool,
+    pub radial: Radial,
     pub seed: u64,
 }
 
@@ -63,6 +64,8 @@ impl Design {
             neurons,
             neurons_per_feature,
             activations: self.activations.clone(),
+            radial: self.radial,
+            fundamental: 0.0,
         }
     }
 

@@ -20,6 +20,18 @@ impl Network {
         derivatives: &[Derivative],
         points: &[Point],
     ) -> Vec<Vec<f64>> {
+        self.radial.evaluate(derivatives, points, |derivatives| {
+            self.evaluate_waves(coefficients, derivatives, points)
+                .unwrap_or_else(|| self.evaluate_neurons(coefficients, derivatives, points))
+        })
+    }
+
+    fn evaluate_neurons(
+        &self,
+        coefficients: &[f64],
+        derivatives: &[Derivative],
+        points: &[Point],
+    ) -> Vec<Vec<f64>> {
         let factors = self.factors(coefficients, derivatives);
         let task = |points: &[Point]| dispatch(self.evaluation(&factors, derivatives, points));
         if points.len() <= TASK {

@@ -8,12 +8,15 @@ mod assemble;
 mod draw;
 mod elementary;
 mod evaluate;
+mod radial;
 mod stencil;
 pub mod stored;
+mod waves;
 
 pub use activation::Activation;
 pub use assemble::{Rows, Term};
 pub use draw::{Design, Family};
+pub use radial::Radial;
 pub use stencil::Stencil;
 
 use crate::linalg::simd::{LANES, Lanes, fma};
@@ -23,13 +26,16 @@ use crate::patches::Point;
 pub type Derivative = (usize, [u8; 4]);
 
 /// The fixed part of a field on one patch. The field is a linear mix of its features.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Network {
     centre: Point,
     neurons: Vec<Neuron>,
     /// Each feature is the sum of this many consecutive neurons.
     neurons_per_feature: usize,
     activations: Vec<Activation>,
+    radial: Radial,
+    /// If not zero, all neurons are sines whose weights along x are whole multiples of this.
+    fundamental: f64,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -43,6 +49,22 @@ struct Neuron {
 impl Network {
     pub fn features(&self) -> usize {
         self.neurons.len() / self.neurons_per_feature
+    }
+
+    /// The same features, that much later.
+    pub fn delayed(&self, delay: f64) -> Self {
+        let mut delayed = self.clone();
+        delayed.centre[3] += delay;
+        delayed
+    }
+
+    /// The same features, held as they are at one time.
+    pub fn frozen(&self, time: f64) -> Self {
+        let mut frozen = self.clone();
+        for neuron in &mut frozen.neurons {
+            neuron.bias += std::mem::take(&mut neuron.weights[3]) * (time - self.centre[3]);
+        }
+        frozen
     }
 
     /// Points relative to the centre, by axis, in chunks padded with the centre.

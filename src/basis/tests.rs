@@ -30,6 +30,7 @@ fn example(family: Family, dimension: usize, seed: u64) -> (Network, Vec<f64>, V
         ranges: [1.0, 2.0, 0.5, 1.0],
         activations: ACTIVATIONS.to_vec(),
         centred: seed.is_multiple_of(3),
+        radial: Radial::Plain,
         seed,
     };
     let coefficients = (0..21).map(|_| rng.random_range(-1.0..1.0)).collect();

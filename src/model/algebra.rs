@@ -89,6 +89,7 @@ pub fn dot(lowering: &mut Lowering, a: &Operand, b: &Operand, span: Span) -> Che
 
 pub fn cross(lowering: &mut Lowering, a: &Operand, b: &Operand, span: Span) -> Checked<Tensor> {
     let dimension = lowering.dimension(span)?;
+    let sign = lowering.handedness();
     let graph = &mut lowering.graph;
     let operands = (
         in_space(graph, &a.tensor, dimension),
@@ -101,7 +102,8 @@ pub fn cross(lowering: &mut Lowering, a: &Operand, b: &Operand, span: Span) -> C
     };
     let product = [(1, 2), (2, 0), (0, 1)].map(|(j, k)| {
         let (forward, backward) = (graph.mul(u[j], v[k]), graph.mul(u[k], v[j]));
-        graph.sub(forward, backward)
+        let difference = graph.sub(forward, backward);
+        graph.scale(sign, difference)
     });
     Ok(match (a.tensor.size.max(b.tensor.size), ranks) {
         (3, _) => Tensor::vector(graph, &product),
@@ -138,6 +140,7 @@ pub fn inner(lowering: &mut Lowering, a: &Operand, b: &Operand, span: Span) -> C
         return Err(lowering.mismatch(span, message, &[a, b], "`dot` contracts a single index"));
     }
     let size = lowering.common_size(a, b, span, "`inner`")?;
+    let size = size.max(lowering.summed_size(&a.tensor));
     let [a, b] = [a, b].map(|operand| {
         Tensor {
             size,
@@ -157,7 +160,7 @@ pub fn transpose(lowering: &mut Lowering, a: &Operand, span: Span) -> Checked<Te
 
 pub fn trace(lowering: &mut Lowering, a: &Operand, span: Span) -> Checked<Tensor> {
     let tensor = lowering.square(a, span, "`trace`")?;
-    let diagonal = (0..tensor.size).map(|i| tensor.entries[4 * i]);
+    let diagonal = (0..lowering.summed_size(tensor)).map(|i| tensor.entries[4 * i]);
     Ok(Tensor::scalar(sum(&mut lowering.graph, diagonal)))
 }
 

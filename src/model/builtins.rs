@@ -46,11 +46,11 @@ const FUNCTIONS: &[(&str, Rule)] = &[
     ("trace(T)", Unary(algebra::trace)),
     ("norm(v)", Unary(algebra::norm)),
     ("tangential(v)", Unary(algebra::tangential)),
-    ("dx(e)", Derivative(0)),
-    ("dy(e)", Derivative(1)),
-    ("dz(e)", Derivative(2)),
-    ("dt(e)", Derivative(TIME)),
-    ("dr(e)", Unary(calculus::dr)),
+    ("dx(e)", Derivative("x")),
+    ("dy(e)", Derivative("y")),
+    ("dz(e)", Derivative("z")),
+    ("dt(e)", Derivative("t")),
+    ("dr(e)", Derivative("r")),
     ("dn(e)", Unary(calculus::dn)),
     ("diff(e, x, 2)", Plain(2..=3, calculus::diff)),
     ("grad(e)", Unary(calculus::grad)),
@@ -87,7 +87,7 @@ enum Rule {
     Scalars(RangeInclusive<usize>, fn(&mut Graph, Expr, Expr) -> Expr),
     Unary(fn(&mut Lowering, &Operand, Span) -> Checked<Tensor>),
     Binary(fn(&mut Lowering, &Operand, &Operand, Span) -> Checked<Tensor>),
-    Derivative(usize),
+    Derivative(&'static str),
     Reduce(Reduction),
     /// Evaluates its own arguments, of which there are that many, all without a keyword.
     Plain(
@@ -140,7 +140,7 @@ pub fn apply(lowering: &mut Lowering, call: &Call) -> Checked<Value> {
         }
         Derivative(axis) => {
             let operand = lowering.only_operand(call, usage)?;
-            calculus::along(lowering, &operand.tensor, *axis, call.span)?
+            calculus::along_named(lowering, &operand.tensor, axis, call.span)?
         }
         Reduce(reduction) => nonlocal::reduce(lowering, *reduction, call)?,
         Plain(count, function) => {
@@ -158,7 +158,8 @@ pub fn constant(lowering: &mut Lowering, name: &str, span: Span) -> Option<Check
         "pi" | "π" => Ok(Tensor::scalar(
             lowering.graph.constant(std::f64::consts::PI),
         )),
-        "x" | "y" | "z" | "t" => lowering.axis(name, span).map(|axis| {
+        "r" if !lowering.axisymmetric => return None,
+        "x" | "y" | "z" | "r" | "t" => lowering.axis(name, span).map(|axis| {
             lowering.usage.time |= axis == TIME;
             Tensor::scalar(lowering.graph.input(Input::Coordinate(axis)))
         }),

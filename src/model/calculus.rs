@@ -1,7 +1,8 @@
-//! Differential operators in Cartesian coordinates, each in terms of `Lowering::derivative`.
+//! Differential operators, each in terms of `partial`, the rate of change along one axis.
 //! This is the only file that knows their formulas.
 
 use super::algebra::{self, in_space, sum};
+use super::axisymmetry::{AZIMUTHAL, RADIAL};
 use super::limits;
 use super::lowering::{Checked, Lowering, both};
 use super::value::{Fit, Operand, Tensor, Value};
@@ -9,16 +10,40 @@ use crate::diagnostic::Span;
 use crate::symbolic::{Expr, Input, TIME};
 use crate::syntax::{Expression, ExpressionKind};
 
-/// `dx`, `dy`, `dz` and `dt`.
-pub fn along(lowering: &mut Lowering, e: &Tensor, axis: usize, span: Span) -> Checked<Tensor> {
+type Derivative = fn(&mut Lowering, Expr, usize, Span) -> Checked<Expr>;
+
+/// `dx`, `dy`, `dz`, `dr` and `dt`.
+pub fn along_named(lowering: &mut Lowering, e: &Tensor, name: &str, span: Span) -> Checked<Tensor> {
+    let names = lowering.axis_names();
+    let Some(axis) = names.iter().position(|own| *own == name) else {
+        let message = format!("`d{name}` needs the coordinate `{name}`, which this model lacks");
+        let help = match lowering.axisymmetric {
+            true => "an axisymmetric model has `dr` and `dz`",
+            false => "write `coordinates axisymmetric` above `domain`",
+        };
+        return Err(lowering.error("no_such_axis", span, message, help));
+    };
+    along(lowering, e, axis, span)
+}
+
+fn along(lowering: &mut Lowering, e: &Tensor, axis: usize, span: Span) -> Checked<Tensor> {
     if axis == TIME {
         lowering.need_time("`dt`", span)?;
     }
-    each(e, |entry| lowering.derivative(entry, axis, span))
+    partial(lowering, e, axis, span, Lowering::derivative)
 }
 
-pub fn dr(lowering: &mut Lowering, _: &Operand, span: Span) -> Checked<Tensor> {
-    Err(lowering.unsupported("`dr`, which needs axisymmetric coordinates,", span))
+fn partial(
+    lowering: &mut Lowering,
+    e: &Tensor,
+    axis: usize,
+    span: Span,
+    derivative: Derivative,
+) -> Checked<Tensor> {
+    match lowering.axisymmetric && axis == AZIMUTHAL {
+        true => Ok(lowering.turned(e)),
+        false => each(e, |entry| derivative(lowering, entry, axis, span)),
+    }
 }
 
 /// (n·∇)e. The normal is constant along itself, so `e` may hold `n` even on a curved surface.
@@ -63,12 +88,11 @@ pub fn grad(lowering: &mut Lowering, e: &Operand, span: Span) -> Checked<Tensor>
         let message = "`grad` needs a scalar, or a vector with a component for each axis";
         return Err(lowering.mismatch(span, message, &[e], "take `grad` of each component"));
     }
-    let mut entries = Vec::new();
-    for &entry in &tensor.entries {
-        for axis in 0..3 {
-            entries.push(lowering.derivative(entry, axis, span)?);
-        }
-    }
+    let slopes = (0..3).map(|axis| along(lowering, tensor, axis, span));
+    let slopes: Vec<Tensor> = slopes.collect::<Checked<_>>()?;
+    let entries = (0..3 * tensor.entries.len())
+        .map(|k| slopes[k % 3].entries[k / 3])
+        .collect();
     let fit = Fit::Extensible;
     Ok(Tensor {
         rank: tensor.rank + 1,
@@ -91,8 +115,8 @@ pub fn div(lowering: &mut Lowering, v: &Operand, span: Span) -> Checked<Tensor> 
         ));
     }
     let mut entries = Vec::new();
-    for row in tensor.entries.chunks(3) {
-        let terms = (0..3).map(|axis| lowering.derivative(row[axis], axis, span));
+    for row in 0..tensor.entries.len() / 3 {
+        let terms = (0..3).map(|axis| lowering.slope(tensor, 3 * row + axis, axis, span));
         let terms: Vec<_> = terms.collect::<Checked<_>>()?;
         entries.push(sum(&mut lowering.graph, terms));
     }
@@ -111,11 +135,13 @@ pub fn curl(lowering: &mut Lowering, v: &Operand, span: Span) -> Checked<Tensor>
         let help = "in 3D it needs 3 components; below 3D a scalar is taken along z";
         return Err(lowering.mismatch(span, "`curl` needs a vector", &[v], help));
     };
+    let vector = Tensor::vector(&mut lowering.graph, &components);
     let mut result = Vec::new();
     for (j, k) in [(1, 2), (2, 0), (0, 1)] {
-        let forward = lowering.derivative(components[k], j, span)?;
-        let backward = lowering.derivative(components[j], k, span)?;
-        result.push(lowering.graph.sub(forward, backward));
+        let forward = lowering.slope(&vector, k, j, span)?;
+        let backward = lowering.slope(&vector, j, k, span)?;
+        let difference = lowering.graph.sub(forward, backward);
+        result.push(lowering.graph.scale(lowering.handedness(), difference));
     }
     Ok(match (v.tensor.rank, v.tensor.size) {
         (0, _) => Tensor::vector(&mut lowering.graph, &result[..2]),
@@ -126,14 +152,18 @@ pub fn curl(lowering: &mut Lowering, v: &Operand, span: Span) -> Checked<Tensor>
 
 pub fn lap(lowering: &mut Lowering, e: &Operand, span: Span) -> Checked<Tensor> {
     let dimension = lowering.dimension(span)?;
-    each(&e.tensor, |entry| {
-        let mut terms = Vec::new();
-        for axis in 0..dimension {
-            let slope = lowering.derivative(entry, axis, span)?;
-            terms.push(lowering.derivative(slope, axis, span)?);
+    let axes = if lowering.axisymmetric { 3 } else { dimension };
+    let mut total = e.tensor.map(|_| lowering.graph.constant(0.0));
+    for axis in 0..axes {
+        let slope = along(lowering, &e.tensor, axis, span)?;
+        let mut term = along(lowering, &slope, axis, span)?;
+        if lowering.axisymmetric && axis == RADIAL {
+            let spreading = slope.map(|entry| lowering.over_radius(entry));
+            term = term.zip(&spreading, |a, b| lowering.graph.add(a, b));
         }
-        Ok(sum(&mut lowering.graph, terms))
-    })
+        total = total.zip(&term, |a, b| lowering.graph.add(a, b));
+    }
+    Ok(total)
 }
 
 /// (a·∇)e
@@ -151,16 +181,19 @@ fn directional(
     direction: &Tensor,
     e: &Tensor,
     span: Span,
-    derivative: fn(&mut Lowering, Expr, usize, Span) -> Checked<Expr>,
+    derivative: Derivative,
 ) -> Checked<Tensor> {
-    each(e, |entry| {
-        let mut terms = Vec::new();
-        for (axis, speed) in direction.components().into_iter().enumerate() {
-            let slope = derivative(lowering, entry, axis, span)?;
-            terms.push(lowering.graph.mul(speed, slope));
-        }
-        Ok(sum(&mut lowering.graph, terms))
-    })
+    let mut total = e.map(|_| lowering.graph.constant(0.0));
+    for (axis, speed) in direction.components().into_iter().enumerate() {
+        let slope = partial(lowering, e, axis, span, derivative)?;
+        let term = slope.map(|entry| lowering.graph.mul(speed, entry));
+        total = total.zip(&term, |a, b| lowering.graph.add(a, b));
+    }
+    if lowering.axisymmetric && e.rank > 0 {
+        // Swirl turns a vector out of the section's plane.
+        total.size = total.size.max(direction.size);
+    }
+    Ok(total)
 }
 
 /// Changes every entry, stopping at the first error.
@@ -175,6 +208,14 @@ pub fn each(tensor: &Tensor, change: impl FnMut(Expr) -> Checked<Expr>) -> Check
 }
 
 impl Lowering {
+    /// One entry of `partial`.
+    fn slope(&mut self, e: &Tensor, entry: usize, axis: usize, span: Span) -> Checked<Expr> {
+        match self.axisymmetric && axis == AZIMUTHAL {
+            true => Ok(self.turned(e).entries[entry]),
+            false => self.derivative(e.entries[entry], axis, span),
+        }
+    }
+
     /// ∂e/∂axis, refused where it would need the curvature of a surface.
     fn derivative(&mut self, e: Expr, axis: usize, span: Span) -> Checked<Expr> {
         if axis != TIME && self.has_curves && self.usage.normal.is_some() {

@@ -11,7 +11,10 @@ pub struct Problem {
     pub graph: Graph,
     pub domain: Shape,
     pub domain_span: Span,
+    /// Whether axes 0 and 1 are r and z. Vectors are then stored as (r, z, φ).
+    pub axisymmetric: bool,
     pub time: Option<[f64; 2]>,
+    pub eigenvalue: Option<EigenvalueLine>,
     pub periodic: [bool; 3],
     /// What `Input::Inside` and every `region` number refer to.
     pub regions: Vec<Region>,
@@ -32,6 +35,14 @@ pub struct Problem {
 impl Problem {
     pub fn dimension(&self) -> usize {
         self.domain.dimension()
+    }
+
+    /// What multiplies a quadrature weight at a point: 2πr in a solid of revolution.
+    pub fn measure_at(&self, point: [f64; 4]) -> f64 {
+        match self.axisymmetric {
+            true => std::f64::consts::TAU * point[0],
+            false => 1.0,
+        }
     }
 
     /// The diameter of the domain's bounding box.
@@ -167,6 +178,7 @@ pub struct Report {
 #[derive(Clone, Debug)]
 pub struct Output {
     pub name: String,
+    /// In the order in which a model writes them.
     pub components: Vec<Expr>,
 }
 
@@ -183,6 +195,14 @@ pub struct Continuation {
     pub start: f64,
     pub end: f64,
     pub span: Span,
+}
+
+/// Every residual is then linear in the fields and affine in `Supplied::Shift`.
+#[derive(Clone, Debug)]
+pub struct EigenvalueLine {
+    pub name: String,
+    pub span: Span,
+    pub near: f64,
 }
 
 impl Field {

@@ -3,7 +3,7 @@
 use super::deferred::space_order;
 use super::inspect::{distinct, local_fields, local_jets, regions_in};
 use super::lowering::Lowering;
-use super::{Field, Place, Structure};
+use super::{Condition, Field, Marching, Place, Structure};
 use crate::diagnostic::Diagnostic;
 use crate::geometry::Position;
 use crate::symbolic::{Expr, Input, Jet, TIME};
@@ -19,7 +19,12 @@ impl Lowering {
         self.check_given_fields();
         self.check_fields_are_used();
         // Each of these would repeat, in other words, an error found before it.
-        let in_turn = [Self::check_equation_count, Self::check_continuation];
+        let in_turn = [
+            Self::check_eigenproblem,
+            Self::check_marching,
+            Self::check_equation_count,
+            Self::check_continuation,
+        ];
         for check in in_turn {
             if !self.has_failed() {
                 check(self);
@@ -55,6 +60,24 @@ impl Lowering {
                     format!("t runs from {first} to {last}"),
                 );
             }
+        }
+    }
+
+    /// A march knows only the present, so no condition may read a field at a fixed time.
+    fn check_marching(&mut self) {
+        if matches!(self.settings.marching, Marching::Auto | Marching::Whole) {
+            return;
+        }
+        let reads_fixed_time =
+            |condition: &&Condition| !self.graph.fixed_times(&condition.residuals).is_empty();
+        if let Some(span) = self
+            .conditions
+            .iter()
+            .find(reads_fixed_time)
+            .map(|line| line.span)
+        {
+            let message = "a condition that reads a field `at` a fixed time cannot be marched";
+            self.error("nonlocal", span, message, "write `solve marching = whole`");
         }
     }
 

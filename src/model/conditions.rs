@@ -56,7 +56,7 @@ impl Lowering {
         let region = self.confinement(&residuals, span)?;
         let surface = Surface {
             region,
-            selector: selection.selector.clone(),
+            selector: self.off_axis(&selection.selector),
         };
         self.selections.push((selection, region));
         self.impose("boundary", None, Place::Boundary(surface), residuals, span)

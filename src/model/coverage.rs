@@ -1,7 +1,6 @@
 //! Checks that look at the boundary: selectors that match nothing, periodic faces that differ, and
 //! stretches with no condition.
 
-use super::builtins::AXIS_NAMES;
 use super::choice::gather_tests;
 use super::deferred::space_order;
 use super::inspect::{distinct, local_fields, local_jets, sample};
@@ -134,13 +133,13 @@ impl Lowering {
             Selector::Plane { axis, .. } if planes(axis).is_empty() => {
                 format!(
                     "no flat face lies across {}; name a shape, or write `all where …`",
-                    AXIS_NAMES[axis]
+                    self.axis_names()[axis]
                 )
             }
             Selector::Plane { axis, .. } => {
                 let faces: Vec<_> = planes(axis)
                     .iter()
-                    .map(|value| format!("{} = {value}", AXIS_NAMES[axis]))
+                    .map(|value| format!("{} = {value}", self.axis_names()[axis]))
                     .collect();
                 format!("the flat faces are at {}", faces.join(", "))
             }
@@ -179,7 +178,7 @@ impl Lowering {
                     })
             };
             if !(repeats(low, high) && repeats(high, low)) {
-                let name = AXIS_NAMES[axis];
+                let name = self.axis_names()[axis];
                 let message =
                     format!("the faces at {name} = {low} and {name} = {high} do not match");
                 let help =
@@ -258,7 +257,9 @@ impl Lowering {
         }
         for region in distinct(self.fields.iter().map(|field| field.region)) {
             let mut nodes = self.boundary_nodes(region, COARSE);
-            nodes.retain(|node| !self.is_periodic(node));
+            let is_axis =
+                |node: &Node| self.axisymmetric && lies_in_plane(node, 0, 0.0, self.size());
+            nodes.retain(|node| !self.is_periodic(node) && !is_axis(node));
             let covers: Vec<_> = self
                 .conditions
                 .iter()
@@ -455,7 +456,8 @@ impl Lowering {
         match (0..dimension).find(|&axis| lies_in_plane(node, axis, node.position[axis], 0.0)) {
             Some(axis) => format!(
                 "on the face {} = {}, {near}",
-                AXIS_NAMES[axis], node.position[axis]
+                self.axis_names()[axis],
+                node.position[axis]
             ),
             None => near,
         }

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use super::builtins::{self, AXIS_NAMES};
+use super::builtins;
 use super::lowering::{Checked, Lowering, both, every};
 use super::scope::{Definition, Entity, choose_from};
 use super::value::{Operand, Value};
@@ -73,7 +73,9 @@ impl Lowering {
         let mut unknown = Vec::new();
         free_names(body, &mut unknown);
         unknown.retain(|Name { text, .. }| {
-            let is_built_in = builtins::is_function(text) || builtins::is_constant(text);
+            let is_built_in = builtins::is_function(text)
+                || builtins::is_constant(text)
+                || (self.axisymmetric && text == "r");
             let is_declared =
                 self.scope.find(text).is_some() || self.scope.results.contains_key(text);
             !(is_built_in || is_declared || seen.contains_key(text))
@@ -115,27 +117,9 @@ impl Lowering {
             let help = "`a - b` takes `b` out of `a`, and `a * b` keeps only what they share";
             return Err(self.error("empty_domain", shape.span, "the domain is empty", help));
         }
+        self.check_section(&figure.shape, shape.span)?;
         self.domain = Some(figure);
         Ok(())
-    }
-
-    pub fn coordinates(&mut self, system: &Name) -> Checked<()> {
-        if system.text == "cartesian" {
-            return Ok(());
-        }
-        if system.text == "axisymmetric" {
-            // Every later line is written for those coordinates, so its errors would mislead.
-            let reported = self.unsupported("`coordinates axisymmetric`", system.span);
-            self.stop();
-            return Err(reported);
-        }
-        let message = format!("`{}` is not a coordinate system", system.text);
-        Err(self.error(
-            "bad_setting",
-            system.span,
-            message,
-            choose_from(&system.text, &["cartesian"]),
-        ))
     }
 
     pub fn side(&mut self, name: &Name, selector: &syntax::Selector) -> Checked<()> {
@@ -247,6 +231,11 @@ impl Lowering {
                     "declare one, and write the other as an equation",
                 ));
             }
+            if self.axisymmetric && named == Structure::CurlFree && size == Some(3) {
+                let message = "an axisymmetric `curl_free` field has no swirl to solve for";
+                let help = "declare it a `vector`, and add its swirl, a constant over r, yourself";
+                return Err(self.error("bad_field", *span, message, help));
+            }
             structure = named;
         }
         Ok(structure)
@@ -320,6 +309,7 @@ impl Lowering {
         };
         let (_, tensor) = self.alike(&target, &value, binding.equals, "`=`")?;
         let values = self.pointwise(&tensor.components(), value.span)?;
+        self.forbid_eigenvalue(&values, value.span)?;
         if !self.is_field_free(&values) {
             let message = format!("the right side of `{keyword}` cannot depend on a field");
             let help =
@@ -368,7 +358,7 @@ impl Lowering {
         let Some(value) = operand.tensor.single() else {
             let found = operand.tensor.describe();
             let name = &binding.name.text;
-            let component = &"xx"[..operand.tensor.rank];
+            let component = self.axis_names()[0].repeat(operand.tensor.rank);
             return Err(self.refuse(
                 Diagnostic::error("shape_mismatch", format!("a report is one number, but this is {found}"))
                     .at(operand.span, found)
@@ -402,7 +392,8 @@ impl Lowering {
             ));
         }
         self.claim(format!("the output `{}`", name.text), name.span)?;
-        let components = self.pointwise(&operand.tensor.components(), operand.span)?;
+        let components = self.pointwise(&self.written_components(&operand.tensor), operand.span)?;
+        self.forbid_eigenvalue(&components, operand.span)?;
         self.outputs.push(Output {
             name: name.text.clone(),
             components,
@@ -439,7 +430,7 @@ impl Lowering {
         let varies = self.varying_axes(values);
         let axes: Vec<_> = (0..TIME)
             .filter(|&axis| varies[axis])
-            .map(|axis| AXIS_NAMES[axis])
+            .map(|axis| self.axis_names()[axis])
             .collect();
         if axes.is_empty() {
             return Ok(());

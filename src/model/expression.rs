@@ -1,6 +1,6 @@
 //! Gives an expression its value. Knows nothing of the statement that it stands in.
 
-use super::builtins::{self, AXIS_NAMES, Call};
+use super::builtins::{self, Call};
 use super::lowering::{Checked, Lowering, Reported, both, every};
 use super::scope::{Definition, Entity, Frame};
 use super::value::{Fit, Operand, Tensor, Value};
@@ -187,7 +187,7 @@ impl Lowering {
 
     /// The axis that `name` stands for, whatever has been declared under that name.
     pub fn axis(&mut self, name: &str, span: Span) -> Checked<usize> {
-        let axis = AXIS_NAMES.iter().position(|axis| *axis == name);
+        let axis = self.axis_names().iter().position(|axis| *axis == name);
         if axis == Some(TIME) {
             self.need_time("`t`", span)?;
             return Ok(TIME);
@@ -195,7 +195,10 @@ impl Lowering {
         let dimension = self.dimension(span)?;
         axis.filter(|axis| *axis < dimension).ok_or_else(|| {
             let message = format!("a {dimension}D domain has no coordinate `{name}`");
-            let help = format!("it has only `{}`", AXIS_NAMES[..dimension].join("`, `"));
+            let help = format!(
+                "it has only `{}`",
+                self.axis_names()[..dimension].join("`, `")
+            );
             self.error("no_such_axis", span, message, help)
         })
     }
@@ -279,6 +282,7 @@ impl Lowering {
 
     fn tuple(&mut self, items: &[Expression], span: Span) -> Checked<Tensor> {
         let items = every(items.iter().map(|item| self.operand(item)))?;
+        let items = self.reordered(&items);
         let size = items.len();
         if size > 3 {
             let message = format!("a vector has at most 3 components, and this has {size}");
@@ -311,19 +315,28 @@ impl Lowering {
 
     fn component(&mut self, operand: &Operand, component: &Name) -> Checked<Tensor> {
         let tensor = &operand.tensor;
-        let letters = &"xyz"[..tensor.size];
-        let indices: Option<Vec<_>> = component.text.chars().map(|c| letters.find(c)).collect();
-        if let Some(indices) = indices.filter(|indices| indices.len() == tensor.rank) {
-            let index = indices.iter().fold(0, |index, axis| 3 * index + axis);
-            return Ok(Tensor::scalar(tensor.entries[index]));
+        let axes = self.axis_names();
+        let text = component.text.replace('φ', "phi");
+        let size = self.summed_size(tensor);
+        let mut entries =
+            (0..tensor.entries.len()).filter(|entry| entry % 3 < size && entry / 3 < size);
+        let found = entries.find(|entry| match tensor.rank {
+            0 => false,
+            1 => text == axes[*entry],
+            _ => text.strip_prefix(axes[entry / 3]) == Some(axes[entry % 3]),
+        });
+        if let Some(entry) = found {
+            return Ok(Tensor::scalar(tensor.entries[entry]));
         }
+        let names = self.reordered(&axes[..size]);
         let help = match tensor.rank {
             0 => "for a derivative write `dx(…)`; for a product, `*` or `dot(…)`".to_string(),
-            1 => format!(
-                "its components are `.{}`",
-                AXIS_NAMES[..tensor.size].join("`, `.")
+            1 => format!("its components are `.{}`", names.join("`, `.")),
+            _ => format!(
+                "name a row and a column from `{}`, as in `.{1}{1}`",
+                names.join("`, `"),
+                names[0]
             ),
-            _ => format!("name a row and a column from `{letters}`, as in `.xx`"),
         };
         let message = format!(
             "{} has no component `{}`",

@@ -146,6 +146,7 @@ impl Lowering {
                 axis < dimension && self.fields[jet.field].structure != Structure::Number
             }
             Input::Nonlocal(index) => self.nonlocal_axes(index)[axis],
+            Input::Supplied(_) => false,
         };
         let inputs = self.graph.inputs(roots);
         std::array::from_fn(|axis| inputs.iter().any(|&input| varies(input, axis)))

@@ -20,6 +20,7 @@ pub const PATCHES: usize = 100_000;
 pub const FEATURES: usize = 100_000;
 pub const POINTS: usize = 10_000_000;
 pub const ITERATIONS: usize = 100_000;
+pub const MODES: usize = 100;
 pub const UNKNOWNS: usize = 100_000_000;
 /// Diagnostics after which checking stops.
 pub const DIAGNOSTICS: usize = 50;

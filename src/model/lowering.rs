@@ -44,6 +44,9 @@ pub struct Lowering {
     /// Whether there is a `time` line anywhere.
     pub unsteady: bool,
     pub time: Option<([f64; 2], Span)>,
+    /// Whether there is a `coordinates axisymmetric` line anywhere.
+    pub axisymmetric: bool,
+    pub eigenvalue: Option<EigenvalueLine>,
     pub periodic: [Option<Span>; 3],
     pub regions: Vec<Region>,
     pub region_figures: Vec<Figure>,
@@ -95,7 +98,12 @@ impl Lowering {
                     }
             )
         });
+        let axisymmetric = program.statements.iter().any(|statement| {
+            matches!(&statement.kind, StatementKind::Coordinates(name) if name.text == "axisymmetric")
+        });
         Lowering {
+            axisymmetric,
+            eigenvalue: None,
             program: program.clone(),
             forced,
             diagnostics: Vec::new(),
@@ -224,10 +232,7 @@ impl Lowering {
             Exact(binding) => self.exact_line(binding),
             Guess(binding) => self.guess_line(binding),
             Continue { parameter, start } => self.continue_line(parameter, start, span),
-            Eigenvalue { name, .. } => {
-                self.poison(name);
-                Err(self.unsupported("`eigenvalue`", span))
-            }
+            Eigenvalue { name, near } => self.eigenvalue_line(name, near, span),
             Report(binding) => self.report(binding, span),
             Output(binding) => self.output(binding),
             Solve(settings) => self.solve_line(settings, span),
@@ -269,11 +274,6 @@ impl Lowering {
         help: impl Into<String>,
     ) -> Reported {
         self.refuse(Diagnostic::error(code, message).at(span, "here").help(help))
-    }
-
-    pub fn unsupported(&mut self, feature: &str, span: Span) -> Reported {
-        let message = format!("{feature} is not supported by this version of spdsl");
-        self.refuse(Diagnostic::error("not_supported", message).at(span, "not supported"))
     }
 
     /// Refuses the model for passing a limit, and stops checking it.
@@ -341,7 +341,9 @@ impl Lowering {
             graph: self.graph,
             domain: domain.shape,
             domain_span,
+            axisymmetric: self.axisymmetric,
             time: self.time.map(|(range, _)| range),
+            eigenvalue: self.eigenvalue,
             periodic: self.periodic.map(|line| line.is_some()),
             regions: self.regions,
             extents: self.extents,

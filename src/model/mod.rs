@@ -5,6 +5,7 @@
 //! gives each expression a value, `builtins` lists the operators, and `checks` looks at the whole.
 
 mod algebra;
+mod axisymmetry;
 mod builtins;
 mod calculus;
 mod checked;
@@ -14,6 +15,7 @@ mod conditions;
 mod coverage;
 mod declarations;
 mod deferred;
+mod eigenvalue;
 mod expression;
 mod inspect;
 mod jumps;

@@ -1,11 +1,42 @@
 //! A checked model's scalars under the names that its author would give them.
 
 use super::{Field, Problem};
-use crate::symbolic::{Input, Side};
+use crate::symbolic::{Input, Side, Supplied};
 
 pub const AXIS_NAMES: [&str; 4] = ["x", "y", "z", "t"];
 
+pub(super) fn axis_names(axisymmetric: bool) -> [&'static str; 4] {
+    match axisymmetric {
+        true => ["r", "z", "phi", "t"],
+        false => AXIS_NAMES,
+    }
+}
+
+pub(super) fn written_order(axisymmetric: bool, components: usize) -> Vec<usize> {
+    match (axisymmetric, components) {
+        (true, 3) => vec![0, 2, 1],
+        _ => (0..components).collect(),
+    }
+}
+
 impl Problem {
+    /// Of the slots of a point, and of the stored components of a vector.
+    pub fn axis_names(&self) -> [&'static str; 4] {
+        axis_names(self.axisymmetric)
+    }
+
+    /// The stored components of a vector, in the order in which a model writes them.
+    pub fn written_order(&self, components: usize) -> Vec<usize> {
+        written_order(self.axisymmetric, components)
+    }
+
+    pub fn component_name(&self, field: &Field, component: usize) -> String {
+        match field.is_vector {
+            true => format!("{}.{}", field.name, self.axis_names()[component]),
+            false => field.name.clone(),
+        }
+    }
+
     /// A jet reads as in `u.x_xy`. A nonlocal value has no name of its own.
     pub fn input_name(&self, input: Input) -> String {
         let on_side = |name: String, side| match side {
@@ -13,17 +44,17 @@ impl Problem {
             Side::Other => format!("outside({name})"),
         };
         match input {
-            Input::Coordinate(axis) => AXIS_NAMES[axis].to_owned(),
-            Input::Normal(axis) => format!("n.{}", AXIS_NAMES[axis]),
+            Input::Coordinate(axis) => self.axis_names()[axis].to_owned(),
+            Input::Normal(axis) => format!("n.{}", self.axis_names()[axis]),
             Input::Inside(region, side) => {
                 on_side(format!("inside({})", self.regions[region].name), side)
             }
             Input::Jet(jet) => {
-                let mut name = self.fields[jet.field].component_name(jet.component);
+                let mut name = self.component_name(&self.fields[jet.field], jet.component);
                 if jet.orders != [0; 4] {
                     name.push('_');
                     name.extend(
-                        AXIS_NAMES
+                        self.axis_names()
                             .iter()
                             .zip(jet.orders)
                             .map(|(axis, order)| axis.repeat(order.into())),
@@ -31,16 +62,15 @@ impl Problem {
                 }
                 on_side(name, jet.side)
             }
+            Input::Supplied(Supplied::Shift) => match &self.eigenvalue {
+                Some(line) => line.name.clone(),
+                None => "rate".to_owned(),
+            },
+            Input::Supplied(Supplied::Clock) => "t₀".to_owned(),
+            Input::Supplied(Supplied::Past(jet)) => {
+                format!("past({})", self.input_name(Input::Jet(jet)))
+            }
             Input::Nonlocal(_) => "…".to_owned(),
-        }
-    }
-}
-
-impl Field {
-    pub fn component_name(&self, index: usize) -> String {
-        match self.is_vector {
-            true => format!("{}.{}", self.name, AXIS_NAMES[index]),
-            false => self.name.clone(),
         }
     }
 }

@@ -1,6 +1,6 @@
 //! Reductions and values at a point, and the hidden numbers that carry them into equations.
 
-use super::builtins::{AXIS_NAMES, Call};
+use super::builtins::Call;
 use super::deferred::is_other_side;
 use super::lowering::{Checked, Lowering, both, every};
 use super::selection::{NEARNESS, Selection};
@@ -179,7 +179,7 @@ impl Lowering {
         {
             region = Some(self.region(figure.clone(), selection.span)?);
         }
-        let selector = selection.selector.clone();
+        let selector = self.off_axis(&selection.selector);
         self.selections.push((selection, region));
         Ok(Surface { region, selector })
     }
@@ -252,7 +252,9 @@ impl Lowering {
                     .map(|axis| {
                         format!(
                             "{} from {} to {}",
-                            AXIS_NAMES[axis], bounds.low[axis], bounds.high[axis]
+                            self.axis_names()[axis],
+                            bounds.low[axis],
+                            bounds.high[axis]
                         )
                     })
                     .collect();

@@ -2,7 +2,6 @@
 
 use std::ops::RangeInclusive;
 
-use super::builtins::AXIS_NAMES;
 use super::lowering::{Checked, Lowering, Reported, both, every};
 use super::scope::{Entity, choose_from};
 use super::value::{Operand, Value};
@@ -141,21 +140,20 @@ impl Lowering {
             }
             "max_seconds" => self.settings.max_seconds = Some(self.positive(value, key)?),
             "marching" => {
-                let marches = [
-                    ("auto", false),
-                    ("whole", false),
-                    ("windows", true),
-                    ("steps", true),
+                let choices = [
+                    ("auto", Marching::Auto),
+                    ("whole", Marching::Whole),
+                    ("windows", Marching::Windows),
+                    ("steps", Marching::Steps),
                 ];
-                if self.word(value, key, marches)? {
-                    return Err(self.unsupported(
-                        &format!("`marching = {}`", self.quote(value.span)),
-                        value.span,
-                    ));
+                self.settings.marching = self.word(value, key, choices)?;
+                if !matches!(self.settings.marching, Marching::Auto | Marching::Whole) {
+                    self.need_time(key, name.span)?;
                 }
             }
             "modes" => {
-                return Err(self.unsupported("`modes`, a setting of eigenproblems,", name.span));
+                self.settings.modes = Some(self.whole_number(value, key, 1..=limits::MODES)?);
+                self.need_eigenvalue(name.span)?;
             }
             other => {
                 return Err(self
@@ -285,7 +283,7 @@ impl Lowering {
         let margin = 1e-9 * (high - low);
         let is_known = axis != TIME || self.time.is_some();
         if is_known && !(low - margin..=high + margin).contains(&cut) {
-            let help = format!("{} runs from {low} to {high}", AXIS_NAMES[axis]);
+            let help = format!("{} runs from {low} to {high}", self.axis_names()[axis]);
             return Err(self.error(
                 "bad_setting",
                 written.span,

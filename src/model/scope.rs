@@ -139,7 +139,7 @@ impl Lowering {
             .domain
             .as_ref()
             .map_or(0, |domain| domain.shape.dimension());
-        builtins::AXIS_NAMES[..dimension].contains(&name) || (self.unsteady && name == "t")
+        self.axis_names()[..dimension].contains(&name) || (self.unsteady && name == "t")
     }
 
     /// Notes that `subject` is given here, which may happen only once.
@@ -206,7 +206,7 @@ impl Lowering {
         let known: Vec<&str> = declared.chain(arguments).collect();
         if let Some((field, axis)) = name.rsplit_once('_')
             && known.contains(&field)
-            && builtins::AXIS_NAMES.contains(&axis)
+            && self.axis_names().contains(&axis)
         {
             return format!(
                 "write `d{axis}({field})` for a derivative, `{field}.{axis}` for a component"

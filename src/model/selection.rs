@@ -39,7 +39,7 @@ impl Selector {
                             .shape
                             .contains(inward(&nodes[point], NEARNESS * size)),
                     ),
-                    Input::Jet(_) | Input::Nonlocal(_) => f64::NAN,
+                    Input::Jet(_) | Input::Nonlocal(_) | Input::Supplied(_) => f64::NAN,
                 });
                 let holds = values[0].iter().map(|value| value.abs() > 0.0).collect();
                 join(pick(base), holds, |a, b| a && b)
@@ -191,7 +191,7 @@ impl Lowering {
         let is_unknown = |input| {
             matches!(
                 input,
-                Input::Jet(_) | Input::Nonlocal(_) | Input::Coordinate(TIME)
+                Input::Jet(_) | Input::Nonlocal(_) | Input::Supplied(_) | Input::Coordinate(TIME)
             )
         };
         if self.mentions(&[test], is_unknown) {

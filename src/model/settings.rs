@@ -14,6 +14,8 @@ pub struct Settings {
     pub interior_points: Option<usize>,
     pub boundary_points: Option<usize>,
     pub boundary_weight: Option<f64>,
+    pub marching: Marching,
+    pub modes: Option<usize>,
     pub seed: u64,
     pub max_unknowns: Option<usize>,
     pub max_seconds: Option<f64>,
@@ -33,6 +35,16 @@ pub enum Method {
     #[default]
     Newton,
     Picard,
+}
+
+/// How an unsteady model gets from its first time to its last.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Marching {
+    #[default]
+    Auto,
+    Whole,
+    Windows,
+    Steps,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -98,6 +98,7 @@ impl Lowering {
         if self.mentions(values, |input| matches!(input, Input::Nonlocal(_))) {
             return false;
         }
+        let spreading = self.axisymmetric.then(|| self.over_radius(values[0]));
         let graph = &mut self.graph;
         let zero = graph.constant(0.0);
         let gradient: [[Expr; 3]; 3] = std::array::from_fn(|i| {
@@ -108,7 +109,10 @@ impl Lowering {
             })
         });
         let faults = match structure {
-            Structure::DivFree => vec![algebra::sum(graph, (0..3).map(|i| gradient[i][i]))],
+            Structure::DivFree => vec![algebra::sum(
+                graph,
+                (0..3).map(|i| gradient[i][i]).chain(spreading),
+            )],
             _ => [(0, 1), (1, 2), (2, 0)]
                 .map(|(i, j)| graph.sub(gradient[i][j], gradient[j][i]))
                 .to_vec(),

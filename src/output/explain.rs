@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use super::{counted, sizes};
 use crate::diagnostic::Sources;
-use crate::model::{AXIS_NAMES, Condition, Extent, Method, Place, Problem, Structure};
+use crate::model::{Condition, Extent, Method, Place, Problem, Structure};
 use crate::solve::starting_sizes;
 use crate::symbolic::{Expr, Graph, Input, Nonlocal};
 
@@ -69,15 +69,18 @@ struct Writer<'a> {
 impl Writer<'_> {
     fn fields(&self) -> String {
         let time = self.problem.time.map(|_| &"t");
-        let axes: Vec<_> = AXIS_NAMES[..self.problem.dimension()]
+        let axes: Vec<_> = self.problem.axis_names()[..self.problem.dimension()]
             .iter()
             .chain(time)
             .copied()
             .collect();
         let mut text = format!("Fields of {}", axes.join(", "));
         for field in &self.problem.fields {
-            let components: Vec<_> = (0..field.components)
-                .map(|index| field.component_name(index))
+            let components: Vec<_> = self
+                .problem
+                .written_order(field.components)
+                .into_iter()
+                .map(|index| self.problem.component_name(field, index))
                 .collect();
             let kind = match field.structure {
                 Structure::Number => "a number",
@@ -189,7 +192,7 @@ impl Writer<'_> {
                 format!("{function}({}{place})", self.expression(operand))
             }
             Nonlocal::At { operand, fixed } => {
-                let coordinates: String = (AXIS_NAMES.iter().zip(fixed))
+                let coordinates: String = (self.problem.axis_names().iter().zip(fixed))
                     .filter_map(|(axis, value)| Some(format!(", {axis} = {}", value?)))
                     .collect();
                 format!("at({}{coordinates})", self.expression(operand))

@@ -5,7 +5,7 @@ use std::time::Duration;
 use serde_json::{Map, Value, json};
 
 use crate::diagnostic::Diagnostic;
-use crate::solve::{ErrorNorms, FieldSummary, Solved, Status};
+use crate::solve::{Eigenvalue, ErrorNorms, FieldSummary, Solved, Status};
 
 const FORMAT: u32 = 1;
 
@@ -16,7 +16,7 @@ pub fn run(solved: &Solved, elapsed: Duration) -> String {
         Status::Diverged => "diverged",
         Status::IllPosed => "ill_posed",
     };
-    let document = json!({
+    let mut document = json!({
         "format": FORMAT,
         "status": status,
         "tolerance": solved.tolerance,
@@ -32,6 +32,13 @@ pub fn run(solved: &Solved, elapsed: Duration) -> String {
             by_name(&solved.reports, |report| (&report.name, json!(report.error_estimate))),
         "diagnostics": diagnostics(&solved.diagnostics),
     });
+    if !solved.eigenvalues.is_empty() {
+        let entry = |value: &Eigenvalue| json!({"re": value.re, "im": value.im, "error_estimate": value.error_estimate});
+        document["eigenvalues"] = solved.eigenvalues.iter().map(entry).collect();
+    }
+    if let Some(march) = solved.march {
+        document["marching"] = json!({"method": march.method, "count": march.count});
+    }
     format!("{document:#}")
 }
 

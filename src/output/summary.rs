@@ -21,12 +21,19 @@ pub fn summary(solved: &Solved, elapsed: Duration) -> String {
     let mut sections = vec![format!(
         "{verdict}\n{}, {}, {:.2} s",
         sizes(solved.unknowns, solved.rows, solved.patches),
-        counted(solved.iterations, "iteration", "iterations"),
+        match solved.march {
+            Some(march) => counted(
+                march.count,
+                march.method.trim_end_matches('s'),
+                march.method
+            ),
+            None => counted(solved.iterations, "iteration", "iterations"),
+        },
         elapsed.as_secs_f64(),
     )];
     // After a failure the numbers describe no solution, and no estimate bounds their error.
     if matches!(solved.status, Status::Solved | Status::Inaccurate) {
-        sections.extend([fields(&solved.fields), reports(solved)]);
+        sections.extend([eigenvalues(solved), fields(&solved.fields), reports(solved)]);
     }
     sections.retain(|section| !section.is_empty());
     sections.join("\n\n")
@@ -68,6 +75,23 @@ fn reports(solved: &Solved) -> String {
         vec![report.name.clone(), value, error]
     });
     table(["report", title, ""], rows)
+}
+
+fn eigenvalues(solved: &Solved) -> String {
+    let is_complex = solved.eigenvalues.iter().any(|value| value.im != 0.0);
+    let rows = (1..).zip(&solved.eigenvalues).map(|(number, value)| {
+        let (re, error) = with_error(value.re, value.error_estimate);
+        let im = is_complex.then(|| with_error(value.im, value.error_estimate).0);
+        [format!("{number}"), re]
+            .into_iter()
+            .chain(im)
+            .chain([error])
+            .collect()
+    });
+    match is_complex {
+        true => table(["eigenvalue", "real part", "imaginary part", ""], rows),
+        false => table(["eigenvalue", "value", ""], rows),
+    }
 }
 
 /// Left-aligned columns, or nothing if there are no rows.

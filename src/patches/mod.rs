@@ -95,6 +95,25 @@ impl Patchwork {
         }
     }
 
+    /// The patches of the last time, over another interval.
+    pub fn during(&self, time: [f64; 2]) -> Self {
+        let last = self.at_time(self.bounds.high[TIME]).into_iter();
+        let patches = last.map(|index| Arc::new(self.patches[index].during(time)));
+        self.with_patches(patches.collect(), time)
+    }
+
+    /// The same domain, covered by other patches over an interval of time.
+    pub fn with_patches(&self, patches: Vec<Arc<Patch>>, time: [f64; 2]) -> Self {
+        Self {
+            bounds: self.bounds.with(TIME, time),
+            tree: Tree::new(&patches),
+            patches,
+            zones: self.zones.clone(),
+            domain: self.domain.clone(),
+            ..*self
+        }
+    }
+
     /// The patch that holds a point, or has it on its boundary, among those that `accept` allows.
     pub fn locate(&self, point: Point, accept: impl Fn(&Patch) -> bool) -> Option<usize> {
         let around = Bounds {

@@ -81,6 +81,22 @@ impl Patch {
             .collect()
     }
 
+    /// The same part of space over another interval. It shares this one's quadrature rules.
+    pub fn during(&self, time: [f64; 2]) -> Self {
+        let duration = |[start, end]: [f64; 2]| if end > start { end - start } else { 1.0 };
+        let surfaces = self.surfaces().iter().map(|piece| piece.during(time));
+        let [x, y, z] = position(self.anchor);
+        Self {
+            shape: self.shape.clone(),
+            bounds: self.bounds.with(TIME, time),
+            anchor: [x, y, z, (time[0] + time[1]) / 2.0],
+            measure: self.measure * duration(time) / duration(self.bounds.range(TIME)),
+            interior: self.interior.during(time),
+            surfaces: OnceLock::from(surfaces.collect::<Vec<_>>()),
+            ..*self
+        }
+    }
+
     pub fn contains(&self, point: Point) -> bool {
         self.bounds.holds(point) && (self.filled || self.shape.contains(position(point)))
     }

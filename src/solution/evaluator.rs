@@ -53,8 +53,45 @@ impl<'a> Evaluator<'a> {
             .len();
         gather(&located, outputs, |patch, members| {
             let samples: Vec<_> = members.iter().map(|&k| Sample::at(points[k])).collect();
-            self.on_patch(tape, patch, &samples)
+            let mut values = self.on_patch(tape, patch, &samples);
+            self.take_limits_on_axis(tape, patch, &samples, &mut values);
+            values
         })
+    }
+
+    /// Terms such as u.r / r are 0/0 on the axis of revolution, so they are extrapolated to it.
+    fn take_limits_on_axis(
+        &self,
+        tape: &Tape,
+        patch: usize,
+        samples: &[Sample],
+        values: &mut [Vec<f64>],
+    ) {
+        // The sixth difference of equally spaced values is taken to vanish.
+        const WEIGHTS: [f64; 6] = [6.0, -15.0, 20.0, -15.0, 6.0, -1.0];
+        let spacing = 0.01 * self.solution.patchwork.patches[patch].bounds.width(0);
+        for (k, sample) in samples.iter().enumerate() {
+            let is_on_axis = self.solution.problem.axisymmetric && sample.point[0] == 0.0;
+            if !is_on_axis || values.iter().all(|values| values[k].is_finite()) {
+                continue;
+            }
+            let mut line = [*sample; WEIGHTS.len()];
+            (1..)
+                .zip(&mut line)
+                .for_each(|(steps, sample)| sample.point[0] = f64::from(steps) * spacing);
+            for (values, near) in values.iter_mut().zip(self.on_patch(tape, patch, &line)) {
+                let limit =
+                    |weights: &[f64]| weights.iter().zip(&near).map(|(w, v)| w * v).sum::<f64>();
+                let (high, low) = (limit(&WEIGHTS), limit(&[4.0, -6.0, 4.0, -1.0]));
+                // Two orders disagree where the value really is infinite.
+                let size = near
+                    .iter()
+                    .fold(1e-8, |size: f64, value| size.max(value.abs()));
+                if !values[k].is_finite() && (high - low).abs() <= 0.02 * size {
+                    values[k] = high;
+                }
+            }
+        }
     }
 
     /// On an interface, the side where the fields exist.
@@ -120,6 +157,7 @@ impl<'a> Evaluator<'a> {
                 }
             }
             Input::Nonlocal(index) => self.nonlocal(index, samples),
+            Input::Supplied(_) => each(&|_| f64::NAN),
             Input::Jet(_) => Vec::new(),
         }
     }

@@ -2,16 +2,18 @@
 
 mod evaluator;
 mod extreme;
+mod history;
 mod quadrature;
 
 use std::sync::Arc;
 
 pub use evaluator::Evaluator;
+pub use history::{Series, saved_times};
 pub use quadrature::{quadrature, surface_samples};
 
 use crate::basis::Network;
 use crate::model::Problem;
-use crate::patches::{Patchwork, Point};
+use crate::patches::{Patchwork, Point, TIME};
 use crate::symbolic::{Expr, Graph, Jet, Side, Tape};
 
 #[derive(Clone, Debug)]
@@ -28,10 +30,33 @@ pub struct Solution {
 #[derive(Clone, Debug)]
 pub struct Expansion {
     pub network: Arc<Network>,
+    /// One per feature; or such a set for each of several equally spaced times across the patch.
     pub coefficients: Vec<f64>,
 }
 
 impl Solution {
+    /// A weighted sum of at least one solution, all on the same networks.
+    pub fn combination(terms: &[(f64, &Solution)]) -> Solution {
+        let mut sum = terms[0].1.clone();
+        sum.coefficients_mut().for_each(|value| *value = 0.0);
+        for (weight, solution) in terms {
+            let pairs = sum.coefficients_mut().zip(solution.coefficients());
+            pairs.for_each(|(sum, value)| *sum += weight * value);
+        }
+        sum
+    }
+
+    /// By patch, then field.
+    pub fn coefficients(&self) -> impl Iterator<Item = &f64> {
+        let expansions = self.expansions.iter().flatten().flatten();
+        expansions.flat_map(|expansion| &expansion.coefficients)
+    }
+
+    pub fn coefficients_mut(&mut self) -> impl Iterator<Item = &mut f64> {
+        let expansions = self.expansions.iter_mut().flatten().flatten();
+        expansions.flat_map(|expansion| &mut expansion.coefficients)
+    }
+
     pub fn problem(&self) -> &Problem {
         &self.problem
     }
@@ -41,12 +66,14 @@ impl Solution {
         Evaluator::new(self, graph).at_points(&Tape::new(graph, expressions), points)
     }
 
-    /// `None` where the field does not exist.
+    /// In the order in which a model writes them. `None` where the field does not exist.
     pub fn field_at(&self, field: usize, point: Point) -> Option<Vec<f64>> {
         let patch = self
             .patchwork
             .locate(point, |patch| self.exists(field, patch.zone))?;
-        Some(self.jets(patch, &self.value_jets(field), &[point]).concat())
+        let stored = self.jets(patch, &self.value_jets(field), &[point]).concat();
+        let order = self.problem.written_order(stored.len());
+        Some(order.into_iter().map(|k| stored[k]).collect())
     }
 
     pub fn exists(&self, field: usize, zone: usize) -> bool {
@@ -70,6 +97,10 @@ impl Solution {
     /// One patch's expansions at any points, indexed by jet, then point. Sides are ignored.
     pub fn jets(&self, patch: usize, jets: &[Jet], points: &[Point]) -> Vec<Vec<f64>> {
         let field = |jets: &[Jet]| match &self.expansions[patch][jets[0].field] {
+            Some(expansion) if expansion.times() > 1 => {
+                let span = self.patchwork.patches[patch].bounds.range(TIME);
+                expansion.interpolate(span, jets, points)
+            }
             Some(Expansion {
                 network,
                 coefficients,

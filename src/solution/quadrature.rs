@@ -29,7 +29,7 @@ pub fn quadrature(
     let on_patch = |index: usize| {
         let patch = &patchwork.patches[index];
         let layout = Layout::Quadrature(order(index));
-        let samples = if steps.is_empty() {
+        let mut samples = if steps.is_empty() {
             extent_samples(solution, patch, extent, time, layout)
         } else {
             let parts = partition(&patch.shape, &steps).into_iter();
@@ -38,6 +38,10 @@ pub fn quadrature(
                 .flat_map(|part| extent_samples(solution, &part, extent, time, layout))
                 .collect()
         };
+        for sample in &mut samples {
+            sample.weight *= problem.measure_at(sample.point);
+        }
+        samples.retain(|sample| sample.weight != 0.0);
         (!samples.is_empty()).then_some((index, samples))
     };
     patchwork

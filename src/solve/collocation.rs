@@ -9,8 +9,9 @@ use super::constraints::{self, Constraint};
 use super::matching::matches;
 use super::moments::Moments;
 use super::sampling::Sampling;
+use super::supply::Supply;
 use crate::model::Place;
-use crate::patches::{Contact, Point, Sample, TIME};
+use crate::patches::{Contact, Patchwork, Point, Sample, TIME};
 use crate::solution::{Evaluator, Solution, surface_samples};
 use crate::symbolic::{Input, Jet, Side};
 
@@ -82,6 +83,19 @@ impl Collocation {
             groups,
             constraints,
         }
+    }
+
+    /// Replaces the supplied data. The points stay, so a factorisation can serve again.
+    pub fn resupply(&mut self, patchwork: &Patchwork, supply: &Supply) {
+        self.groups.par_iter_mut().for_each(|group| {
+            let patch = &patchwork.patches[group.patches[0]];
+            supply.fill(
+                group.compiled.tape.inputs(),
+                patch,
+                &group.samples,
+                &mut group.given,
+            );
+        });
     }
 
     /// The state of a solution on these patches or on coarser ones; of the guesses, without one.
@@ -168,7 +182,12 @@ impl Builder<'_> {
             side,
         });
         let given = |&input: &Input| self.data.given(input, patches[0], &samples);
-        let given = compiled.tape.inputs().iter().map(given).collect();
+        let inputs = compiled.tape.inputs();
+        let mut given: Vec<_> = inputs.iter().map(given).collect();
+        let patch = &self.zero.patchwork.patches[patches[0]];
+        self.compiler
+            .supply()
+            .fill(inputs, patch, &samples, &mut given);
         let axes = self.zero.patchwork.bounds.axes().len();
         let dimension = axes - usize::from(role != Role::Interior);
         let moments = Moments::new(&samples, dimension, self.sampling.moments(patches, role));

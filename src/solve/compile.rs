@@ -5,8 +5,9 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use super::character::{Character, characters};
 use super::matching::Match;
+use super::supply::Supply;
 use crate::diagnostic::Span;
-use crate::model::{Method, Problem};
+use crate::model::{Method, Place, Problem};
 use crate::patches::{Bounds, Patchwork};
 use crate::symbolic::{Expr, Graph, Input, Jet, Side, Tape};
 
@@ -17,6 +18,8 @@ pub struct Compiler {
     pub is_linear: bool,
     /// Round corners where the data disagree; the verdict does not cover these.
     pub left_out: Vec<Bounds>,
+    /// What collocations made from now on are given.
+    supply: Mutex<Supply>,
     zones: Vec<Vec<Option<bool>>>,
     work: Mutex<(Graph, HashMap<Site, Arc<Compiled>>)>,
 }
@@ -80,6 +83,17 @@ impl Compiler {
         Self::on_zones(problem, self.zones.clone(), self.left_out.clone())
     }
 
+    pub fn supply(&self) -> Supply {
+        self.supply
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+            .clone()
+    }
+
+    pub fn set_supply(&self, supply: Supply) {
+        *self.supply.lock().unwrap_or_else(PoisonError::into_inner) = supply;
+    }
+
     fn on_zones(
         problem: Arc<Problem>,
         zones: Vec<Vec<Option<bool>>>,
@@ -96,6 +110,7 @@ impl Compiler {
             is_linear: graph.is_linear(&all),
             zones,
             left_out,
+            supply: Mutex::default(),
             work: Mutex::new((graph, HashMap::new())),
             problem,
         }
@@ -126,8 +141,19 @@ impl Compiler {
             Source::Whole(_, expression) | Source::Part(_, expression) => vec![expression],
             Source::Match(matching) => matching.residuals(graph, &self.problem, site.side),
         };
+        let is_equation = matches!(site.source, Source::Condition(index)
+            if matches!(self.problem.conditions[index].place, Place::Interior(_)));
         let mut residuals = Vec::new();
-        for residual in written {
+        for mut residual in written {
+            if is_equation && self.problem.axisymmetric {
+                // Else the terms in 1/r² at the points nearest the axis would set the rows' weight.
+                let radius = graph.input(Input::Coordinate(0));
+                let terms = graph.terms(residual).into_iter();
+                residual = terms.fold(graph.constant(0.0), |sum, term| {
+                    let term = graph.mul(radius, term);
+                    graph.add(sum, term)
+                });
+            }
             let residual = match site.source {
                 // Its nonlocal values must keep their numbers, which the model's graph knows them by.
                 Source::Whole(..) => {

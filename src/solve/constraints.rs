@@ -69,7 +69,7 @@ pub fn build(builder: &Builder, groups: &mut Vec<Group>) -> Vec<Constraint> {
     constraints
 }
 
-/// The groups whose weighted sum is one input; none if it does not depend on the fields.
+/// The groups whose weighted sum is one input; none if it depends on no field and nothing supplied.
 fn parts(
     builder: &Builder,
     condition: usize,
@@ -87,10 +87,11 @@ fn parts(
         ),
         _ => (graph.input(input), None),
     });
-    let (inputs, jets) = builder
-        .compiler
-        .with_graph(|graph| (graph.inputs(&[operand]), graph.jets_within(&[operand])));
-    if jets.is_empty() {
+    let (inputs, is_fixed) = builder.compiler.with_graph(|graph| {
+        let is_fixed = graph.jets_within(&[operand]).is_empty() && !graph.is_supplied(&[operand]);
+        (graph.inputs(&[operand]), is_fixed)
+    });
+    if is_fixed {
         return Vec::new();
     }
     let places = match nonlocal {

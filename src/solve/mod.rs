@@ -35,6 +35,7 @@ mod scales;
 mod space;
 mod spectrum;
 mod start;
+mod supply;
 mod system;
 mod verdict;
 mod verify;
@@ -54,6 +55,19 @@ use prepare::{Prepared, prepare};
 use system::Discretisation;
 
 pub fn solve(program: &Program, problem: Problem, watch: &Watch) -> Solved {
+    let resumption = Resumption {
+        from: None,
+        save: &|_| {},
+    };
+    solve_resumable(program, problem, watch, resumption)
+}
+
+pub fn solve_resumable(
+    program: &Program,
+    problem: Problem,
+    watch: &Watch,
+    _resumption: Resumption,
+) -> Solved {
     let tolerance = problem.tolerance();
     let Prepared {
         compiler,

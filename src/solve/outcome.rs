@@ -3,6 +3,7 @@
 use std::sync::atomic::AtomicBool;
 
 use crate::diagnostic::Diagnostic;
+use crate::model::Problem;
 use crate::solution::Solution;
 
 pub struct Watch<'a> {
@@ -55,6 +56,12 @@ pub struct Solved {
     pub residuals: Vec<(String, f64)>,
     pub fields: Vec<FieldSummary>,
     pub reports: Vec<ReportValue>,
+    /// Nearest first.
+    pub eigenvalues: Vec<Eigenvalue>,
+    /// One for each eigenvalue. `solution` is the real part of the first.
+    pub modes: Vec<Mode>,
+    /// How time was crossed, if not in one solve.
+    pub march: Option<March>,
     /// Not yet attached to their sources.
     pub diagnostics: Vec<Diagnostic>,
     pub solution: Option<Solution>,
@@ -73,10 +80,75 @@ impl Solved {
             residuals: Vec::new(),
             fields: Vec::new(),
             reports: Vec::new(),
+            eigenvalues: Vec::new(),
+            modes: Vec::new(),
+            march: None,
             diagnostics,
             solution: None,
         }
     }
+
+    /// Takes one balance per condition. Lines of one name count as one, and hidden ones not at all.
+    pub fn set_residuals(&mut self, problem: &Problem, balances: impl IntoIterator<Item = f64>) {
+        let conditions = problem.conditions.iter().zip(balances);
+        for (condition, balance) in
+            conditions.filter(|(condition, _)| !condition.name.starts_with('@'))
+        {
+            match self
+                .residuals
+                .iter_mut()
+                .find(|(name, _)| *name == condition.name)
+            {
+                Some((_, known)) => *known = known.max(balance),
+                None => self.residuals.push((condition.name.clone(), balance)),
+            }
+        }
+    }
+}
+
+/// One eigenvalue of a model with an `eigenvalue` line.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Eigenvalue {
+    /// Its real part.
+    pub re: f64,
+    /// Its imaginary part.
+    pub im: f64,
+    /// Absolute. NaN if the run ended before there was one.
+    pub error_estimate: f64,
+}
+
+/// Scaled so that the value of largest magnitude of its first field is about 1.
+#[derive(Clone, Debug)]
+pub struct Mode {
+    pub real: Solution,
+    /// `None` if the eigenvalue is real.
+    pub imaginary: Option<Solution>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct March {
+    /// `windows` or `steps`.
+    pub method: &'static str,
+    /// How many of those.
+    pub count: usize,
+}
+
+/// All that a march needs to go on from some time.
+#[derive(Clone, Debug)]
+pub struct Checkpoint {
+    pub time: f64,
+    /// What the first of the two marches aimed at.
+    pub accuracy: f64,
+    /// The result, then the coarser march that checks it. Each covers `time`.
+    pub states: [Solution; 2],
+}
+
+/// Where a march starts, if not at the first time, and who is told where it could start again.
+#[derive(Clone, Copy)]
+pub struct Resumption<'a> {
+    pub from: Option<&'a Checkpoint>,
+    pub save: &'a dyn Fn(&Checkpoint),
 }
 
 /// How good one field is.

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::compile::Compiler;
 use super::knob;
-use crate::basis::{Activation, Design, Family, Network};
+use crate::basis::{Activation, Design, Family, Network, Radial};
 use crate::model::{ActivationChoice, Field, Problem, Scheme, Structure};
 use crate::patches::{Bounds, Patchwork};
 use crate::solution::{Expansion, Solution};
@@ -177,6 +177,11 @@ impl Space {
             ranges,
             activations: activations.to_vec(),
             centred: field.basis.centred_bias,
+            radial: match field.structure {
+                Structure::DivFree if problem.axisymmetric => Radial::Solenoidal,
+                Structure::Plain if problem.axisymmetric && field.is_vector => Radial::Regular,
+                _ => Radial::Plain,
+            },
             seed: self.seed(problem, index + if published { patch << 16 } else { 0 }),
         }
     }
@@ -222,6 +227,10 @@ fn natural_families(problem: &Problem, field: &Field, degree: usize) -> Vec<(Fam
     match field.structure {
         Structure::Plain => (0..field.components).map(plain).collect(),
         Structure::Number => vec![uniform(0)],
+        Structure::DivFree if problem.axisymmetric => {
+            let potential = (Family::Plain(0), scalar(degree + 1));
+            across.map(plain).chain([potential]).collect()
+        }
         Structure::DivFree => {
             let family = match (dimension, problem.settings.scheme) {
                 (1, _) => Family::Uniform(0),

@@ -11,6 +11,7 @@ use super::layout::Layout;
 use super::linearise::Linearisation;
 use super::sampling::Sampling;
 use super::space::{Networks, Space};
+use super::supply::Supply;
 use super::weights::Weights;
 use crate::basis::{Rows, Stencil, Term};
 use crate::linalg::{Block, LeastSquares, Ridge};
@@ -61,6 +62,12 @@ impl<'a> Discretisation<'a> {
             layout,
             networks,
         }
+    }
+
+    /// Replaces the supplied data, here and in the compiler.
+    pub fn resupply(&mut self, supply: Supply) {
+        self.collocation.resupply(&self.space.patchwork, &supply);
+        self.compiler.set_supply(supply);
     }
 
     pub fn factor(&self, at: Linearisation, scales: &[f64]) -> System {

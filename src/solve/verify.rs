@@ -2,11 +2,34 @@
 
 use rayon::prelude::*;
 
-use super::outcome::ErrorNorms;
-use crate::model::Structure;
+use super::outcome::{ErrorNorms, FieldSummary};
+use crate::model::{Field, Structure};
 use crate::patches::Layout;
 use crate::solution::{Evaluator, Solution};
 use crate::symbolic::{Expr, Graph, Input, Jet, Tape};
+
+/// For every field but the numbers. `errors` gives a field's true error overall and at the end.
+pub fn summaries(
+    solution: &Solution,
+    estimate: impl Fn(usize) -> f64,
+    errors: impl Fn(usize) -> [Option<ErrorNorms>; 2],
+) -> Vec<FieldSummary> {
+    let fields = solution.problem.fields.iter().enumerate();
+    let functions = fields.filter(|(_, field)| field.structure != Structure::Number);
+    let summary = |(index, field): (usize, &Field)| {
+        let [error, final_error] = errors(index);
+        FieldSummary {
+            name: field.name.clone(),
+            error_estimate: estimate(index),
+            divergence: structure_defect(solution, index, Structure::DivFree),
+            curl: structure_defect(solution, index, Structure::CurlFree),
+            normal_jump: normal_jump(solution, index),
+            error,
+            final_error,
+        }
+    };
+    functions.map(summary).collect()
+}
 
 /// Over space-time, or at one time. `None` if the field has no `exact`.
 pub fn errors(solution: &Solution, field: usize, time: Option<f64>) -> Option<ErrorNorms> {
@@ -47,7 +70,11 @@ pub fn structure_defect(solution: &Solution, field: usize, structure: Structure)
         false => graph.constant(0.0),
     };
     let defects = if structure == Structure::DivFree {
-        let slopes = [0, 1, 2].map(|axis| slope(axis, axis));
+        let mut slopes = [0, 1, 2].map(|axis| slope(axis, axis));
+        if solution.problem.axisymmetric {
+            let radius = graph.input(Input::Coordinate(0));
+            slopes[2] = graph.div(values[0], radius);
+        }
         slopes
             .into_iter()
             .reduce(|sum, slope| graph.add(sum, slope))
@@ -142,7 +169,9 @@ fn norms<const N: usize>(
             values
                 .iter()
                 .zip(&samples)
-                .map(|(value, sample)| sample.weight * value * value)
+                .map(|(value, sample)| {
+                    sample.weight * solution.problem.measure_at(sample.point) * value * value
+                })
                 .sum::<f64>()
         };
         let mut squares = evaluator

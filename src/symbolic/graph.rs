@@ -73,6 +73,25 @@ impl Graph {
             .collect()
     }
 
+    /// Whether anything is supplied to these expressions, inside nonlocal values too.
+    pub fn is_supplied(&self, roots: &[Expr]) -> bool {
+        let inputs = self.inputs_in_reach(roots, Reach::Nonlocal);
+        matches!(inputs.last(), Some(Input::Supplied(_)))
+    }
+
+    /// The times at which `at` reads something in these expressions.
+    pub fn fixed_times(&self, roots: &[Expr]) -> Vec<f64> {
+        let time = |input| match input {
+            Input::Nonlocal(index) => match self.nonlocals[index] {
+                Nonlocal::At { fixed, .. } => fixed[TIME],
+                Nonlocal::Reduce { .. } => None,
+            },
+            _ => None,
+        };
+        let inputs = self.inputs_in_reach(roots, Reach::Nonlocal);
+        inputs.into_iter().filter_map(time).collect()
+    }
+
     /// Jets vary along every axis; normals and regions along those of space.
     pub fn depends_on(&self, e: Expr, axis: usize) -> bool {
         self.facts(e).axes & (1 << axis) != 0
@@ -177,6 +196,8 @@ impl Graph {
         match input {
             Input::Coordinate(axis) => along(1 << axis),
             Input::Normal(_) | Input::Inside(..) => along(SPACE),
+            Input::Supplied(Supplied::Past(_)) => along(SPACE),
+            Input::Supplied(_) => along(0),
             Input::Jet(jet) => Facts {
                 order: Some(jet.orders.iter().map(|&order| u16::from(order)).sum()),
                 current: true,

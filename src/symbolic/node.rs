@@ -49,6 +49,18 @@ pub enum Input {
     Jet(Jet),
     /// The numbered entry of the graph's nonlocal values.
     Nonlocal(usize),
+    Supplied(Supplied),
+}
+
+/// Data that change from one solve to the next of an eigenvalue iteration or a march in time.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Supplied {
+    /// The eigenvalue; in a time step, the factor by which `dt` multiplies a field's new value.
+    Shift,
+    /// How much later the true time is than that of the points.
+    Clock,
+    /// A jet of an earlier result.
+    Past(Jet),
 }
 
 /// A value that depends on its operand at other points.

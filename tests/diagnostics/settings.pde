@@ -7,5 +7,5 @@ solve features = 100                                    #: error unknown_setting
 solve tolerance = -1, method = Newton                   #: error bad_setting, error bad_setting
 basis u: features = 1e9, activation = relu              #: error bad_setting, error bad_setting
 patches x = [0, 2]                                      #: error bad_setting
-solve marching = steps                                  #: error not_supported
-eigenvalue k near 0                                     #: error not_supported
+solve marching = steps                                  #: error no_time
+solve modes = 2                                         #: error bad_setting

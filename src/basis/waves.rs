@@ -1,0 +1,96 @@
+//! Sine features with whole wave numbers, which are periodic by construction: `Network::of_waves`.
+
+use std::f64::consts::FRAC_PI_2;
+
+use faer::c64;
+use rayon::prelude::*;
+
+use super::elementary::sin_cos;
+use super::{Activation, Derivative, Network, Neuron, Radial};
+use crate::patches::Point;
+
+/// Points must come in rows along x of this mean length for summing row by row to pay.
+const SHORTEST_ROW: usize = 6;
+
+impl Network {
+    /// A cosine and then a sine of k·(x − origin) for each wave vector k and direction.
+    /// Each k along x is a whole multiple of `fundamental`.
+    pub fn of_waves(
+        origin: Point,
+        fundamental: f64,
+        waves: impl Iterator<Item = ([f64; 3], [f64; 3])>,
+    ) -> Self {
+        let pair = |([x, y, z], direction): ([f64; 3], [f64; 3])| {
+            [FRAC_PI_2, 0.0].map(|bias| Neuron {
+                weights: [x, y, z, 0.0],
+                bias,
+                direction,
+                activation: 0,
+            })
+        };
+        Self {
+            centre: origin,
+            neurons: waves.flat_map(pair).collect(),
+            neurons_per_feature: 1,
+            activations: vec![Activation::Sin],
+            radial: Radial::Plain,
+            fundamental,
+        }
+    }
+
+    /// Reduces the field to a series in x on each row of points. `None` if that would not pay.
+    pub(super) fn evaluate_waves(
+        &self,
+        coefficients: &[f64],
+        derivatives: &[Derivative],
+        points: &[Point],
+    ) -> Option<Vec<Vec<f64>>> {
+        if self.fundamental == 0.0 || derivatives.is_empty() {
+            return None;
+        }
+        let rows: Vec<&[Point]> = points.chunk_by(|a, b| a[1..] == b[1..]).collect();
+        if SHORTEST_ROW * rows.len() > points.len() {
+            return None;
+        }
+        let number = |neuron: &Neuron| (neuron.weights[0] / self.fundamental).round() as isize;
+        let numbers: Vec<isize> = self.neurons.iter().map(number).collect();
+        let top = numbers.iter().map(|number| number.unsigned_abs()).max()?;
+        let factors = self.factors(coefficients, derivatives);
+        let count = derivatives.len();
+        let on_row = |row: &&[Point]| {
+            // The coefficients of cos(mx) and sin(mx), by m and derivative.
+            let mut series = vec![[0.0; 2]; (top + 1) * count];
+            let [y, z] = [1, 2].map(|axis| row[0][axis] - self.centre[axis]);
+            for ((neuron, number), factors) in
+                self.neurons.iter().zip(&numbers).zip(factors.chunks(count))
+            {
+                let (sin, cos) =
+                    sin_cos::<false>(neuron.weights[1] * y + neuron.weights[2] * z + neuron.bias);
+                let sign = number.signum() as f64;
+                let by_slot = [[sin, sign * cos], [cos, -sign * sin]];
+                for (sums, &(slot, factor)) in series[number.unsigned_abs() * count..]
+                    .iter_mut()
+                    .zip(factors)
+                {
+                    sums[0] += factor * by_slot[slot][0];
+                    sums[1] += factor * by_slot[slot][1];
+                }
+            }
+            let mut values = vec![0.0; row.len() * count];
+            for (point, values) in row.iter().zip(values.chunks_mut(count)) {
+                let turn = c64::cis(self.fundamental * (point[0] - self.centre[0]));
+                let mut wave = c64::ONE;
+                for terms in series.chunks(count) {
+                    for (value, [cos, sin]) in values.iter_mut().zip(terms) {
+                        *value += cos * wave.re + sin * wave.im;
+                    }
+                    wave *= turn;
+                }
+            }
+            values
+        };
+        let values: Vec<f64> = rows.par_iter().flat_map_iter(on_row).collect();
+        let column = |k: usize| values.iter().skip(k).step_by(count).copied().collect();
+        Some((0..count).map(column).collect())
+    }
+}
