@@ -11,6 +11,7 @@ mod collocation;
 mod compile;
 mod constraints;
 mod continuation;
+mod eigen;
 mod estimate;
 mod failure;
 mod gauge;
@@ -78,16 +79,25 @@ pub fn solve_resumable(
         Err(faults) => return Solved::new(Status::IllPosed, tolerance, faults),
     };
     let budget = Budget::new(&compiler.problem, watch);
+    if let Some(line) = &compiler.problem.eigenvalue {
+        return eigen::solve(&compiler, line, space, &budget, notes);
+    }
     let ending = continuation::reach(program, &compiler, space, &budget);
     verdict::summarise(&compiler, ending, &budget, notes)
 }
 
 /// The first discretisation that `solve` would try.
 pub fn starting_sizes(problem: &Problem) -> Sizes {
-    let mut problem = problem.clone();
-    gauge::fix_free_constants(&mut problem);
-    let space = start::first_space(&problem);
-    let compiler = Compiler::new(Arc::new(problem), &space.patchwork);
+    let (compiler, space) = match prepare(problem.clone()) {
+        Ok(prepared) => (prepared.compiler, prepared.space),
+        Err(_) => {
+            let space = start::first_space(problem);
+            (
+                Compiler::new(Arc::new(problem.clone()), &space.patchwork),
+                space,
+            )
+        }
+    };
     let fields = compiler.problem.fields.iter().enumerate();
     Sizes {
         patches: space.degrees.len(),

@@ -2,7 +2,8 @@
 
 use std::sync::atomic::AtomicBool;
 
-use crate::diagnostic::Diagnostic;
+use super::failure::Failure;
+use crate::diagnostic::{Diagnostic, Severity};
 use crate::model::Problem;
 use crate::solution::Solution;
 
@@ -42,6 +43,17 @@ pub enum Status {
     Diverged,
     /// The model has no solution, or more than one.
     IllPosed,
+}
+
+impl Status {
+    /// An error among the notes bars `Solved`.
+    pub(super) fn of(failure: Option<&Failure>, notes: &[Diagnostic]) -> Self {
+        match failure {
+            Some(failure) => super::verdict::status(failure),
+            None if notes.iter().any(|note| note.severity() == Severity::Error) => Self::Inaccurate,
+            None => Self::Solved,
+        }
+    }
 }
 
 #[derive(Debug)]

@@ -173,7 +173,7 @@ fn corners_and_planes() {
         right_angles(&closed(|s| [s.cos().powi(3), s.sin().powi(3)])),
         [0.0; 4]
     );
-    assert_eq!(right_angles(&ball(&[0.0; 2], 1.0)), []);
+    assert!(right_angles(&ball(&[0.0; 2], 1.0)).is_empty());
     assert_eq!(
         cuboid(&[[0.0, 1.0]; 3])
             .union(&cuboid(&[[1.0, 2.0], [0.0, 1.0], [0.0, 1.0]]))

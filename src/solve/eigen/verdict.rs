@@ -1,0 +1,150 @@
+//! Turns the end of a search for eigenvalues into figures and diagnostics: `summarise`.
+
+use faer::c64;
+
+use super::agreement::{Agreement, with_eigenvalue};
+use super::spectrum::normalised;
+use super::{Search, Stage};
+use crate::diagnostic::Diagnostic;
+use crate::solution::Evaluator;
+use crate::solve::failure::Failure;
+use crate::solve::outcome::{Eigenvalue, Mode, ReportValue, Solved, Status};
+use crate::solve::{estimate, verify};
+
+pub fn summarise(search: &Search, failure: Option<Failure>, notes: Vec<Diagnostic>) -> Solved {
+    let status = Status::of(failure.as_ref(), &notes);
+    let mut solved = Solved::new(status, search.problem.tolerance(), notes);
+    let (stage, agreement) = match &search.checked {
+        Some((stage, agreement)) => (Some(stage), Some(agreement)),
+        None => (search.last.as_ref(), None),
+    };
+    if let Some(stage) = stage {
+        measure(&mut solved, search, stage, agreement);
+    }
+    match (failure, stage) {
+        (Some(failure), _) => {
+            let found = solved.eigenvalues.len();
+            solved
+                .diagnostics
+                .push(explain(search, failure, agreement, found));
+        }
+        (None, Some(stage)) => solved.diagnostics.extend(remarks(search, stage)),
+        (None, None) => {}
+    }
+    solved
+}
+
+fn measure(solved: &mut Solved, search: &Search, stage: &Stage, agreement: Option<&Agreement>) {
+    let (problem, level) = (search.problem, &stage.level);
+    (solved.unknowns, solved.rows, solved.patches) =
+        (level.unknowns, level.rows, level.space.degrees.len());
+    solved.iterations = 1;
+    let balances = level.residuals.by_condition.iter();
+    solved.set_residuals(
+        problem,
+        balances.map(|balance| balance.relative(&level.scales)),
+    );
+    for (index, candidate) in stage.spectrum.wanted().into_iter().enumerate() {
+        let error_estimate = agreement.map_or(f64::NAN, |agreement| agreement.errors[index]);
+        let c64 { re, mut im } = candidate.value;
+        let mut parts = candidate.parts.clone();
+        if im != 0.0 && im.abs() <= error_estimate {
+            // A double real eigenvalue that the discretisation has split. Each part is a mode.
+            parts = normalised(&parts[usize::from(im < 0.0)..][..1]);
+            im = 0.0;
+        }
+        let part = |part| with_eigenvalue(problem, part, re);
+        solved.eigenvalues.push(Eigenvalue {
+            re,
+            im: im + 0.0,
+            error_estimate,
+        });
+        solved.modes.push(Mode {
+            real: part(&parts[0]),
+            imaginary: parts.get(1).map(part),
+        });
+    }
+    let Some(first) = solved.modes.first().map(|mode| mode.real.clone()) else {
+        return;
+    };
+    let estimate = |field: usize| agreement.map_or(f64::NAN, |agreement| agreement.fields[field]);
+    solved.fields = verify::summaries(&first, estimate, |_| [None; 2]);
+    let values = estimate::values(&first, &Evaluator::new(&first, &first.problem.graph));
+    for (index, (report, value)) in problem.reports.iter().zip(values).enumerate() {
+        let judged = agreement.and_then(|agreement| agreement.reports.get(index));
+        solved.reports.push(ReportValue {
+            name: report.name.clone(),
+            value: judged.map_or(value, |judged| judged.value),
+            error_estimate: judged.map_or(f64::NAN, |judged| judged.error),
+        });
+    }
+    solved.solution = Some(first);
+}
+
+fn remarks(search: &Search, stage: &Stage) -> Vec<Diagnostic> {
+    let mut remarks = Vec::new();
+    if let Some(candidate) = stage.spectrum.doubtful().first() {
+        let message = format!(
+            "a value near {:.3e} was left out, as its mode does not satisfy the equations",
+            candidate.value
+        );
+        let help = "refinement did not resolve it; if a mode with a thin layer is expected there, mark the layer with `patches`";
+        remarks.push(
+            Diagnostic::warning("spurious_mode", message)
+                .at(search.line.span, "in this spectrum")
+                .help(help),
+        );
+    }
+    let found = stage.spectrum.wanted().len();
+    if found < search.count {
+        let message = format!(
+            "the model has only {found} of the {} eigenvalues asked for",
+            search.count
+        );
+        remarks.push(
+            Diagnostic::note("few_modes", message).at(search.line.span, "the others are infinite"),
+        );
+    }
+    remarks
+}
+
+fn explain(
+    search: &Search,
+    failure: Failure,
+    agreement: Option<&Agreement>,
+    found: usize,
+) -> Diagnostic {
+    let tolerance = search.problem.tolerance();
+    let shortfall = match agreement {
+        _ if found < search.count => format!("{found} of {} modes are resolved", search.count),
+        Some(agreement) if agreement.worst > tolerance => {
+            format!(
+                "the estimated error {:.1e} is above the tolerance {tolerance:.1e}",
+                agreement.worst
+            )
+        }
+        Some(_) => "a nearer mode may be unresolved".to_string(),
+        None => "there is no error estimate yet".to_string(),
+    };
+    let (code, message, help) = match failure {
+        Failure::NotFinite(diagnostic) => return *diagnostic,
+        Failure::Budget(reason) => (
+            "budget",
+            format!("{shortfall}, and {reason}"),
+            "ask for fewer `modes`, move `near` closer, loosen `tolerance`, or allow more with `max_seconds`",
+        ),
+        Failure::Diverged(_) => (
+            "diverged",
+            "no eigenvalue was found".to_string(),
+            "check the terms that hold the eigenvalue, and move `near`",
+        ),
+        _ => (
+            "unresolved",
+            format!("{shortfall}, and more features have stopped helping"),
+            "ask for fewer `modes` or move `near`; a continuous spectrum has no modes to find, and a missing or extra boundary condition leaves none",
+        ),
+    };
+    Diagnostic::error(code, message)
+        .at(search.line.span, "while solving for this")
+        .help(help)
+}
