@@ -18,6 +18,9 @@ const SAFETY: f64 = 2.0;
 const WORST_RATIO: f64 = 0.75;
 /// An equation whose terms do not balance counts as this many tolerances of error.
 const UNBALANCED: f64 = 10.0;
+/// One number can agree by chance, so a report's differences count for more than a field's.
+const REPORT_SAFETY: f64 = 2.0;
+const REPORT_NOISE: f64 = 6.0;
 /// Quadratures are refined until they have about this many points.
 const MAX_QUADRATURE_POINTS: f64 = 4e5;
 
@@ -116,8 +119,10 @@ impl Estimate {
             .fold(0.0, f64::max);
         self.reports = reports(
             &fine.solution,
-            &coarse.solution,
-            self.factor,
+            &[
+                (&coarse.solution, REPORT_SAFETY * self.factor),
+                (&fine.shaken, knob("RNOISE", REPORT_NOISE)),
+            ],
             &self.references,
             iteration,
         );
@@ -178,12 +183,12 @@ impl Estimate {
     }
 }
 
-/// `factor` times the two solves' difference is the finer one's error. `references` are the fields'
+/// A report's error is the largest of its differences from `others`, each times its factor.
+/// `references` are the fields'
 /// sizes, and `iteration` is the relative error that the iteration left in them.
 pub fn reports(
     fine: &Solution,
-    coarse: &Solution,
-    factor: f64,
+    others: &[(&Solution, f64)],
     references: &[f64],
     iteration: f64,
 ) -> Vec<Reported> {
@@ -192,7 +197,14 @@ pub fn reports(
     let end = fine.patchwork.bounds.high[TIME];
     let evaluator = Evaluator::new(fine, &problem.graph);
     let first = values(fine, &evaluator);
-    let others = values(coarse, &Evaluator::new(coarse, &problem.graph));
+    let others: Vec<(Vec<f64>, f64)> = (others.iter())
+        .map(|&(other, factor)| {
+            (
+                values(other, &Evaluator::new(other, &problem.graph)),
+                factor,
+            )
+        })
+        .collect();
     let sizes = problem
         .reports
         .iter()
@@ -208,10 +220,14 @@ pub fn reports(
     let mut reports = Vec::new();
     let mut disturbed = None;
     for (k, report) in problem.reports.iter().enumerate() {
-        let difference = (best[k] - others[k]).abs();
-        // One number can agree by chance, so it is not taken to be better than the fields are.
-        let floor = (iteration + 4.0 * f64::EPSILON) * sizes[k];
-        let error = factor * knob("REPORT", 2.0) * difference + changes[k] + floor;
+        let differences = others
+            .iter()
+            .map(|(values, factor)| ((first[k] - values[k]).abs(), factor));
+        let (difference, spread) =
+            differences.fold((0.0_f64, 0.0_f64), |(most, worst), (difference, factor)| {
+                (most.max(difference), worst.max(factor * difference))
+            });
+        let error = spread + changes[k] + (iteration + 4.0 * f64::EPSILON) * sizes[k];
         let mut size = sizes[k];
         if error > tolerance * size && best[k].abs() <= 3.0 * difference.max(error) {
             // It cannot be told from zero: measure it against what fields of their size could give.

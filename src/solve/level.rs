@@ -33,6 +33,8 @@ pub struct Level {
     pub scales: Vec<f64>,
     pub remaining: Vec<f64>,
     pub noise: Vec<f64>,
+    /// The solution with that response added.
+    pub shaken: Solution,
     /// The scales that weighted this level's rows.
     pub fitted_scales: Vec<f64>,
     /// Per patch, roughly what its residual costs the solution as a whole.
@@ -162,6 +164,7 @@ impl Level {
             survey,
             sizes,
             noise,
+            shaken: added(response, &fit.solution),
         };
         level.scales = level.next_scales(compiler);
         level.rescale_residuals();
@@ -300,6 +303,25 @@ pub fn discretise<'a>(
 
 pub fn norm(values: &[f64]) -> f64 {
     values.iter().map(|value| value * value).sum::<f64>().sqrt()
+}
+
+/// Both are in the same space.
+fn added(mut sum: Solution, other: &Solution) -> Solution {
+    let pairs = sum
+        .expansions
+        .iter_mut()
+        .flatten()
+        .zip(other.expansions.iter().flatten());
+    for (own, other) in pairs {
+        match (own, other) {
+            (Some(own), Some(other)) => {
+                let pairs = own.coefficients.iter_mut().zip(&other.coefficients);
+                pairs.for_each(|(own, other)| *own += other);
+            }
+            (own, other) => own.clone_from(other),
+        }
+    }
+    sum
 }
 
 /// What the solver makes of a random right side as large, patch by patch, as the residual.

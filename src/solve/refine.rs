@@ -105,7 +105,7 @@ fn threshold(priorities: &[f64], wanted: f64) -> f64 {
             .map(|&p| if p < threshold { p } else { threshold / 2.0 });
         ends.map(|end| end * end).sum::<f64>()
     };
-    let least = largest * knob("MARK", 0.03);
+    let least = largest * knob("MARK", 0.015);
     let mut trials = std::iter::successors(Some(largest * 0.7), |trial| Some(trial * 0.8));
     trials
         .find(|&trial| trial <= least || left(trial) <= wanted * wanted)
@@ -136,7 +136,7 @@ fn improve(level: &Level, index: usize, spectrum: &Spectrum, need: f64, base: us
     let axes = whole.axes();
     let degree = level.space.degrees[index];
     let decay = spectrum.decay.clamp(knob("FAST", 0.25), 0.95);
-    let need = need * knob("EXTRA", 1.5);
+    let need = need * knob("EXTRA", 2.5);
     // Where the last refinement gained little, the modes decay by a power law and mislead.
     let is_singular = level.paces[index] > knob("SLOW", 0.2) && decay > knob("SING", 0.5);
     let highest = if is_singular {

@@ -167,20 +167,8 @@ fn toward_small_bodies(patch: &Patch) -> Vec<(usize, f64)> {
             .sum::<f64>()
     };
     let radius = body.diameter() / samples.iter().map(turn).fold(0.0, f64::max).sqrt();
-    let bend = |sample: &crate::patches::Sample| {
-        let first = &samples[0];
-        (0..3)
-            .map(|a| (sample.normal[a] - first.normal[a]) * (sample.point[a] - first.point[a]))
-            .sum::<f64>()
-    };
-    // Outside a body, fields are often singular at its centre of curvature.
-    let is_outside = samples.iter().map(bend).sum::<f64>() < 0.0;
     let is_large = |&axis: &usize| {
-        let widest = match is_outside {
-            true => (knob("BODY", 1.5) * radius).max(1.2 * body.width(axis)),
-            false => (4.0 * radius).max(2.0 * body.width(axis)),
-        };
-        patch.bounds.width(axis) > widest && radius > 0.0
+        patch.bounds.width(axis) > (4.0 * radius).max(2.0 * body.width(axis)) && radius > 0.0
     };
     patch
         .bounds
