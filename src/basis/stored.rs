@@ -2,13 +2,15 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Activation, Network, Neuron};
+use super::{Activation, Network, Neuron, Radial};
 
 #[derive(Serialize, Deserialize)]
 pub struct StoredNetwork {
     centre: [f64; 4],
     neurons_per_feature: usize,
     activations: Vec<String>,
+    radial: Radial,
+    fundamental: f64,
     /// The weights, bias, direction and number of the activation of each.
     neurons: Vec<([f64; 4], f64, [f64; 3], usize)>,
 }
@@ -36,6 +38,8 @@ impl StoredNetwork {
         let names = network.activations.iter().map(name);
         Self {
             centre: network.centre,
+            radial: network.radial,
+            fundamental: network.fundamental,
             neurons_per_feature: network.neurons_per_feature,
             activations: names.map(str::to_owned).collect(),
             neurons: network.neurons.iter().map(neuron).collect(),
@@ -64,6 +68,8 @@ impl StoredNetwork {
         let activations = self.activations.iter().enumerate().map(activation);
         Some(Network {
             centre: self.centre,
+            radial: self.radial,
+            fundamental: self.fundamental,
             neurons: self.neurons.iter().map(neuron).collect::<Option<_>>()?,
             neurons_per_feature: self.neurons_per_feature,
             activations: activations.collect::<Option<_>>()?,
