@@ -91,7 +91,7 @@ impl Agreement {
                     mode.value.re + error / factor,
                 );
                 let sizes: Vec<f64> = scales.iter().map(|scale| scale * amplitude).collect();
-                agreement.reports = estimate::reports(&own, &other, factor, &sizes, 0.0);
+                agreement.reports = estimate::reports(&own, &[(&other, factor)], &sizes, 0.0);
             }
         }
         for k in 0..agreement.reports.len() {
