@@ -102,7 +102,6 @@ def table_section(table: Table, effort: Effort) -> list[str]:
                 "Seeds",
                 *labels,
                 "Largest ‖div‖",
-                "Seconds",
             ],
             rows,
         ),
@@ -124,7 +123,6 @@ def published_row(
             "0",
             *(f"not run / {x:.2e}" for x in printed),
             "",
-            "",
         ]
     settings = published(unknowns // table.networks, table.ranges, table.points)
     runs = [
@@ -145,7 +143,6 @@ def published_row(
         str(len(runs)),
         *cells,
         largest_divergence(runs, list(table.ranges)),
-        f"{statistics.fmean(run.seconds for run in runs):.2f}",
     ]
 
 

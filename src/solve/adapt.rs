@@ -10,7 +10,7 @@ use super::growth::{frequencies, grid, grow};
 use super::knob;
 use super::level::Level;
 use super::newton::Effort;
-use super::posedness::{has_many_solutions, has_no_solution};
+use super::posedness::{Conflict, SecondOpinion, has_many_solutions, second_opinion};
 use super::prepare::layered;
 use super::refine::{degree_step, refine};
 use super::space::{Space, pinned_degree};
@@ -100,11 +100,11 @@ impl Search<'_> {
     }
 
     fn growing(&mut self, mut space: Space, mut before: Option<Rc<Level>>) -> Result<(), Failure> {
-        let (compiler, tolerance) = (self.compiler, self.compiler.problem.tolerance());
-        let mut stall = Stall::default();
-        // Layers are sought once, and only on patches that are still the first ones.
-        let mut may_grade = before.is_none();
-        let (mut error, mut unconverged, mut count) = (1.0, 0, 0);
+        let mut history = History {
+            may_grade: before.is_none(),
+            ..History::default()
+        };
+        let mut error = 1.0;
         loop {
             let level = self.solve(self.within_budget(space), before.as_deref(), 0.1 * error)?;
             if self.best.estimate.is_none() {
@@ -113,48 +113,76 @@ impl Search<'_> {
             if knob("ONCE", 0.0) > 0.0 {
                 return Err(Failure::Stalled);
             }
-            unconverged = if level.converged { 0 } else { unconverged + 1 };
-            let is_stuck = stall.record(&level);
-            let previous = before.filter(|_| count > 0);
-            let must_check = is_stuck || stall.is_suspect();
-            let Some(measured) = self.assess(&level, previous.as_ref(), must_check)? else {
-                return Ok(());
+            history.unconverged = if level.converged {
+                0
+            } else {
+                history.unconverged + 1
             };
-            error = measured;
-            let next = match (unconverged, is_stuck) {
-                (2.., _) => Err(Failure::Diverged(None)),
-                (_, true) => Err(Failure::Stalled),
-                _ => Ok(next_space(
-                    compiler,
-                    &level,
-                    previous.as_deref(),
-                    error / tolerance,
-                )),
+            history.is_stuck = history.stall.record(&level);
+            let previous = before.filter(|_| history.levels > 0);
+            let must_check = history.is_stuck || history.stall.is_suspect();
+            match self.assess(&level, previous.as_ref(), must_check)? {
+                Some(measured) => error = measured,
+                None => return Ok(()),
+            }
+            (space, before) = self.advance(&mut history, level, previous, error)?;
+        }
+    }
+
+    /// The next space and the level to start it from. Where progress has ended, it looks for the cause.
+    fn advance(
+        &self,
+        history: &mut History,
+        level: Rc<Level>,
+        previous: Option<Rc<Level>>,
+        error: f64,
+    ) -> Result<(Space, Option<Rc<Level>>), Failure> {
+        let (compiler, excess) = (self.compiler, error / self.compiler.problem.tolerance());
+        let next = match (history.unconverged, history.is_stuck) {
+            (2.., _) => Err(Failure::Diverged(None)),
+            (_, true) => Err(Failure::Stalled),
+            _ => Ok(next_space(compiler, &level, previous.as_deref(), excess)),
+        };
+        let is_single = level.space.degrees.len() == 1;
+        let is_leaving = is_single && !next.as_ref().is_ok_and(|next| next.degrees.len() == 1);
+        let is_second = !is_single && history.levels == 1;
+        let has_gained = history.stall.levels == 0;
+
+        let is_telling = is_leaving || is_second || history.is_stuck || history.stall.is_suspect();
+        let opinion = match is_telling && !has_gained {
+            true => second_opinion(compiler, &level, self.budget)?,
+            false => SecondOpinion::Nothing,
+        };
+        let has_no_solution = matches!(opinion, SecondOpinion::NoSolution);
+        if let SecondOpinion::Better(plain) = opinion
+            && !history.has_restarted
+        {
+            let space = Space {
+                draw: level.space.draw + 1,
+                ..plain.space.clone()
             };
-            let is_single = level.space.degrees.len() == 1;
-            let is_leaving = is_single && next.as_ref().map_or(true, |next| next.degrees.len() > 1);
-            let is_slow = !is_single && count == 1 && (stall.levels > 0 || error > 0.3);
-            let graded = (may_grade && (is_leaving || is_slow)).then(|| layered(&compiler.problem));
-            may_grade &= graded.is_none() && (is_single || count == 0);
-            (space, before) = match graded.flatten() {
-                Some(graded) => {
-                    (stall, unconverged, count) = (Stall::default(), 0, 0);
-                    let coarser = if is_single { Some(level) } else { previous };
-                    (graded, coarser.filter(|level| level.converged))
-                }
-                None => {
-                    let is_flat = stall.levels > 0 && (is_leaving || must_check || count == 1);
-                    if is_flat && has_no_solution(compiler, &level, self.budget)? {
-                        return Err(Failure::NoSolution);
-                    }
-                    count += 1;
-                    (next?, Some(level))
-                }
+            *history = History {
+                has_restarted: true,
+                ..History::default()
             };
-            if is_leaving {
-                stall = Stall::default();
+            return Ok((space, Some(Rc::from(plain))));
+        }
+        if history.may_grade && (is_leaving || is_second && (!has_gained || error > 0.3)) {
+            history.may_grade = false;
+            if let Some(graded) = layered(&compiler.problem) {
+                *history = History::default();
+                let coarser = if is_single { Some(level) } else { previous };
+                return Ok((graded, coarser.filter(|level| level.converged)));
             }
         }
+        if has_no_solution || history.conflict.persists(compiler, &level) {
+            return Err(Failure::NoSolution);
+        }
+        if is_leaving {
+            (history.stall, history.may_grade) = (Stall::default(), false);
+        }
+        history.levels += 1;
+        Ok((next?, Some(level)))
     }
 
     /// The error to steer by, or `None` if the level meets the tolerance.
@@ -321,6 +349,20 @@ impl Search<'_> {
         }
         space
     }
+}
+
+/// What the search remembers since its last fresh start.
+#[derive(Default)]
+struct History {
+    levels: usize,
+    /// Levels in a row whose iteration failed.
+    unconverged: usize,
+    stall: Stall,
+    is_stuck: bool,
+    conflict: Conflict,
+    /// Layers are sought once, and only while the patches are the first ones.
+    may_grade: bool,
+    has_restarted: bool,
 }
 
 /// Counts the levels since the residual last halved.

@@ -16,6 +16,8 @@ use crate::symbolic::{Expr, Tape};
 const SAFETY: f64 = 2.0;
 /// Keeps θ/(1 − θ) at 3 or less, which covers errors that fall as slowly as at a corner.
 const WORST_RATIO: f64 = 0.75;
+/// θ is at least that of the slowest patch, up to this.
+const LEAST_RATIO: f64 = 0.15;
 /// An equation whose terms do not balance counts as this many tolerances of error.
 const UNBALANCED: f64 = 10.0;
 /// One number can agree by chance, so a report's differences count for more than a field's.
@@ -49,11 +51,12 @@ impl Estimate {
         let is_companion = fine.space.degrees.len() > 1
             && Arc::ptr_eq(&fine.space.patchwork, &coarse.space.patchwork);
         // With several patches, the largest residuals need not be the ones that cause the error.
-        let least = if is_companion {
-            knob("MINRATIO", 0.12)
-        } else {
-            0.0
-        };
+        let pairs = fine.indicators.iter().zip(&coarse.indicators);
+        let noticeable = pairs.filter(|(own, _)| is_companion && **own > 1e-2 * fine.indicator());
+        let least = noticeable
+            .map(|(own, other)| own / other)
+            .fold(0.0, f64::max)
+            .min(LEAST_RATIO);
         let factor_for = |ratio: f64| {
             let ratio = (knob("SAFETY", SAFETY) * ratio).min(WORST_RATIO).max(least);
             ratio / (1.0 - ratio)

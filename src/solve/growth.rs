@@ -11,7 +11,7 @@ use super::space::Space;
 use super::start::base_degree;
 
 /// By number of axes: the highest degree worth having on one patch, and the largest step toward it.
-const MAX_DEGREE: [usize; 4] = [48, 30, 15, 10];
+const MAX_DEGREE: [usize; 4] = [48, 28, 17, 12];
 const MAX_STEP: [usize; 4] = [16, 8, 4, 2];
 
 /// `excess` is the estimated error over the tolerance. `None` if several patches would do better.
@@ -31,8 +31,10 @@ pub fn grow(
             / (degree - before.space.degrees[0]) as f64;
         let needed = (knob("GROWAIM", 2.0) * excess).ln() / gain.max(1e-3);
         // Smooth solutions converge faster and faster, so an early slow step is forgiven.
-        let allowed = if 2 * degree < top { 3.0 } else { 1.2 } * top as f64;
-        if degree as f64 + needed > allowed {
+        let allowed = if 5 * degree < 3 * top { 3.0 } else { 1.25 } * top as f64;
+        // Patches are dear beyond two axes, and the lowest degrees tell little.
+        let is_early = axes > 2 && 2 * degree < top;
+        if degree as f64 + needed > allowed && !is_early {
             return None;
         }
         step = (needed.ceil() as usize).clamp(max_step.div_ceil(4), max_step);
@@ -72,7 +74,7 @@ pub fn grid(compiler: &Compiler, level: &Level) -> Space {
         patchwork: Arc::new(patchwork),
         frequencies: [0.0; 4],
         share: 1.0,
-        conservative: true,
+        conservative: level.space.conservative,
         draw: level.space.draw + 1,
     }
 }

@@ -6,7 +6,7 @@ use super::budget::Budget;
 use super::collocation::{Role, State};
 use super::failure::{Failure, check_finite};
 use super::linearise::Linearisation;
-use super::system::{Discretisation, System, stencil};
+use super::system::{Discretisation, System};
 use super::weights::{WAVE, jet_size};
 use super::{knob, scales};
 use crate::model::Method;
@@ -14,6 +14,8 @@ use crate::solution::Solution;
 
 /// A step that shrinks by less than this calls for a new factorisation.
 const SLOW: f64 = 0.3;
+/// Within this relative distance, a new factorisation would give the same step to about as many digits.
+const SAME_ITERATE: f64 = 1e-3;
 const LEAST_DAMPING: f64 = 1.0 / 256.0;
 const MAX_PICARD_STEPS: usize = 100;
 
@@ -88,7 +90,6 @@ pub fn fit(
     let settings = &compiler.problem.settings;
     let is_picard = settings.method == Method::Picard;
     let is_damped = effort.steps.is_none() && !is_picard;
-    let may_reuse = effort.steps.is_none() && stencil(settings).is_none();
     let mut allowance = if is_picard {
         MAX_PICARD_STEPS
     } else {
@@ -97,6 +98,8 @@ pub fn fit(
     let floor = 1e-3 * compiler.problem.tolerance();
     let mut current = iterate(state);
     let (mut fresh, mut last_size, mut idle) = (true, f64::INFINITY, 0);
+    // How far the iterate is from where the system was linearised.
+    let mut drift = 0.0;
     for count in 1.. {
         let solution = discretisation.step(&system, &current.state, &current.residuals);
         let mut next = iterate(collocation.state(zero, Some(&solution)));
@@ -159,8 +162,11 @@ pub fn fit(
         let is_done =
             damping == 1.0 && factor * size <= floor.max(0.03 * residual.min(effort.accuracy));
         let converged = is_done || idle >= if is_picard { 6 } else { 2 };
-        let renew =
-            !may_reuse || rate > SLOW && size >= 1e-9 || damping < 1.0 || count == 1 && size > 0.5;
+        drift += size;
+        let renew = match effort.steps {
+            Some(_) => drift > SAME_ITERATE,
+            None => rate > SLOW && size >= 1e-9 || damping < 1.0 || count == 1 && size > 0.5,
+        };
         let failed = (fresh && damping == 0.0)
             || !size.is_finite() && !is_damped
             || (renew && allowance <= 1);
@@ -180,7 +186,7 @@ pub fn fit(
         }
         fresh = renew;
         if renew {
-            allowance = allowance.saturating_sub(1);
+            (allowance, drift) = (allowance.saturating_sub(1), 0.0);
             drop(system);
             system = discretisation.factor(linearise(&current.state)?, &scales);
         } else {

@@ -14,18 +14,50 @@ pub fn has_many_solutions(level: &Level, estimate: &Estimate) -> bool {
     level.indicator() < 1e-9 && estimate.fields.iter().any(|&error| error > 1e-2)
 }
 
-/// Whether plain least squares has converged on these patches, to something that does not satisfy the model.
-///
-/// Weighted moments would hide that: the fit meets them with wiggles that differ at every degree.
-pub fn has_no_solution(
+/// What plain least squares makes of a space in which the search has stopped gaining.
+pub enum SecondOpinion {
+    /// It has converged, to something that does not satisfy the model.
+    NoSolution,
+    /// It does far better: the weighted moments had led the iteration astray.
+    Better(Box<Level>),
+    Nothing,
+}
+
+/// Follows the worst balance while patches shrink, as they do at a wall whose conditions conflict.
+#[derive(Default)]
+pub struct Conflict {
+    /// The balance when it last fell, and the thinnest patch then.
+    record: Option<(f64, f64)>,
+}
+
+impl Conflict {
+    /// Whether patches have become far thinner, and the conditions no better met.
+    pub fn persists(&mut self, compiler: &Compiler, level: &Level) -> bool {
+        let patches = level.space.patchwork.patches.iter();
+        let thinnest = patches
+            .map(|patch| patch.bounds.thickness())
+            .fold(f64::INFINITY, f64::min);
+        let balance = worst_balance(level);
+        match self.record {
+            Some((least, then)) if balance > 0.7 * least => {
+                balance > 10.0 * noticeable(compiler) && thinnest < 3e-3 * then
+            }
+            _ => {
+                self.record = Some((balance, thinnest));
+                false
+            }
+        }
+    }
+}
+
+/// Weighted moments hide a lack of solutions: the fit meets them with wiggles that differ at every degree.
+pub fn second_opinion(
     compiler: &Compiler,
     level: &Level,
     budget: &Budget,
-) -> Result<bool, Failure> {
-    let least = (1e3 * compiler.problem.tolerance()).min(1e-3);
-    let mut balances = level.residuals.by_condition.iter();
-    if balances.all(|balance| balance.relative(&level.scales) <= least) {
-        return Ok(false);
+) -> Result<SecondOpinion, Failure> {
+    if worst_balance(level) <= noticeable(compiler) {
+        return Ok(SecondOpinion::Nothing);
     }
     let step = degree_step(level.space.patchwork.bounds.axes().len());
     let plain = |lowering: usize| {
@@ -43,14 +75,36 @@ pub fn has_no_solution(
     };
     let (coarse, fine) = match plain(step).and_then(|coarse| Ok((plain(0)?, coarse))) {
         Ok((fine, coarse)) if fine.converged && coarse.converged => (coarse, fine),
-        Ok(_) | Err(Failure::Diverged(_)) => return Ok(false),
+        Ok(_) | Err(Failure::Diverged(_) | Failure::NotFinite(_)) => {
+            return Ok(SecondOpinion::Nothing);
+        }
         Err(failure) => return Err(failure),
     };
     let estimate = Estimate::new(compiler, &fine, &coarse);
-    Ok((fine.indicator() / coarse.indicator() - 1.0).abs() < 0.02
+    let is_settled = (fine.indicator() / coarse.indicator() - 1.0).abs() < 0.02
         && estimate
             .differences
             .iter()
-            .all(|&difference| difference < 1e-2)
-        && estimate.worst_balance() > least)
+            .all(|&difference| difference < 1e-2);
+    Ok(
+        if is_settled && estimate.worst_balance() > noticeable(compiler) {
+            SecondOpinion::NoSolution
+        } else if worst_balance(&fine) < 0.05 * worst_balance(level) {
+            SecondOpinion::Better(Box::new(fine))
+        } else {
+            SecondOpinion::Nothing
+        },
+    )
+}
+
+fn worst_balance(level: &Level) -> f64 {
+    let balances = level.residuals.by_condition.iter();
+    balances
+        .map(|balance| balance.relative(&level.scales))
+        .fold(0.0, f64::max)
+}
+
+/// The least imbalance that counts as a sign of conflict.
+fn noticeable(compiler: &Compiler) -> f64 {
+    (1e3 * compiler.problem.tolerance()).min(1e-3)
 }

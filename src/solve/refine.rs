@@ -85,7 +85,7 @@ pub fn refine(compiler: &Compiler, level: &Level, excess: f64) -> Space {
         patchwork: Arc::new(finer),
         frequencies: [0.0; 4],
         share: 1.0,
-        conservative: true,
+        conservative: level.space.conservative,
         draw: level.space.draw + 1,
     }
 }
