@@ -19,3 +19,5 @@ layer hartmann_walls: thickness = 1/Ha
 layer side_walls: thickness = 1/sqrt(Ha)
 
 report flow_rate = integral(w)
+
+solve tolerance = 5e-5

@@ -34,4 +34,4 @@ report p_error_2 = at(p_error, t = 0.5)
 report p_error_3 = at(p_error, t = 0.75)
 report p_error_4 = at(p_error, t = 1)
 
-solve tolerance = 5e-6
+solve tolerance = 1e-4

@@ -23,4 +23,4 @@ boundary all: dot(H, n) = manufactured
 initial: E = 0
 initial: H = 0
 
-solve tolerance = 1e-5
+solve tolerance = 1e-3

@@ -29,4 +29,4 @@ let size(tensor) = sqrt(integral(inner(tensor, tensor)))
 report u_gradient_error = size(grad(u - exact(u))) / size(grad(exact(u)))
 report B_gradient_error = size(grad(B - exact(B))) / size(grad(exact(B)))
 
-solve tolerance = 1e-8
+solve tolerance = 1e-7

@@ -31,7 +31,7 @@ pub fn grow(
             / (degree - before.space.degrees[0]) as f64;
         let needed = (knob("GROWAIM", 2.0) * excess).ln() / gain.max(1e-3);
         // Smooth solutions converge faster and faster, so an early slow step is forgiven.
-        let allowed = if 5 * degree < 3 * top { 3.0 } else { 1.25 } * top as f64;
+        let allowed = if 2 * degree < top { 3.0 } else { 1.25 } * top as f64;
         // Patches are dear beyond two axes, and the lowest degrees tell little.
         let is_early = axes > 2 && 2 * degree < top;
         if degree as f64 + needed > allowed && !is_early {
@@ -53,7 +53,7 @@ pub fn grid(compiler: &Compiler, level: &Level) -> Space {
     let base = base_degree(bounds.axes().len(), compiler.problem.tolerance());
     let sizes = Roughness::of(compiler, level, 0, 4).sizes;
     let roughest = sizes.iter().copied().fold(0.0, f64::max);
-    let parts = (knob("PARTS", 1.8) * level.space.degrees[0] as f64 / base as f64).max(2.0);
+    let parts = ([1.8, 1.8, 1.3, 1.1][bounds.axes().len() - 1] * level.space.degrees[0] as f64 / base as f64).max(2.0);
     let cuts = |axis: usize| {
         let count = (parts * (sizes[axis] / roughest).powf(0.25))
             .round()

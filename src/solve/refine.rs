@@ -11,11 +11,11 @@ use super::priority::priorities;
 use super::space::Space;
 use super::spectrum::Spectrum;
 use super::start::base_degree;
-use crate::patches::{Bounds, Patchwork};
+use crate::patches::{Bounds, Layout, Patch, Patchwork, Sample};
 
 /// By number of axes: how far above the base degree a patch may go, and how far below.
 const HEADROOM: [usize; 4] = [8, 4, 3, 2];
-const LEGROOM: [usize; 4] = [0, 3, 0, 0];
+const LEGROOM: [usize; 4] = [0, 3, 1, 0];
 /// No patch gets narrower than this share of the domain.
 const NARROWEST: f64 = 1e-8;
 
@@ -58,12 +58,14 @@ pub fn refine(compiler: &Compiler, level: &Level, excess: f64) -> Space {
         for (k, patch) in patchwork.patches.iter().enumerate() {
             let (b, r) = (patch.bounds, &spectra[k]);
             eprintln!(
-                "D {} x[{:.4},{:.4}] y[{:.4},{:.4}] d={} res={:.1e} tail={:.1e} dec={:.2} need={:.1} pace={:.2} c=({:.2} {:.2}) {} {:.4?} {}",
+                "D {} x[{:.2},{:.2}] y[{:.2},{:.2}] z[{:.2},{:.2}] d={} res={:.1e} tail={:.1e} dec={:.2} need={:.1} pace={:.2} c=({:.2} {:.2}) {} {:.4?} {}",
                 level.space.draw,
                 b.low[0],
                 b.high[0],
                 b.low[1],
                 b.high[1],
+                b.low[2],
+                b.high[2],
                 level.space.degrees[k],
                 level.residuals.by_patch[k],
                 r.tail([1.0; 4]),
@@ -139,11 +141,7 @@ fn improve(level: &Level, index: usize, spectrum: &Spectrum, need: f64, base: us
     let need = need * knob("EXTRA", 2.5);
     // Where the last refinement gained little, the modes decay by a power law and mislead.
     let is_singular = level.paces[index] > knob("SLOW", 0.2) && decay > knob("SING", 0.5);
-    let highest = if is_singular {
-        base
-    } else {
-        base + knob("HEAD", HEADROOM[axes.len() - 1] as f64) as usize
-    };
+    let highest = base + HEADROOM[axes.len() - 1];
     let lowest = lowest_degree(axes.len(), base)
         .max(degree.saturating_sub(4))
         .min(highest);
@@ -160,7 +158,13 @@ fn improve(level: &Level, index: usize, spectrum: &Spectrum, need: f64, base: us
         } else {
             lowest
         };
-        let chosen = (wanted as usize).max(least).min(highest);
+        let most = match (is_singular, across.len() == axes.len()) {
+            (false, _) => highest,
+            (true, false) => degree,
+            (true, true) => base,
+        };
+        let least = if across.is_empty() { least } else { least.min(most) };
+        let chosen = (wanted as usize).max(least).min(most);
         let shortfall = decay.powf((chosen as f64 - wanted).min(0.0));
         let cost = (chosen as f64 + 2.0).powf(knob("COST", 1.6) * axes.len() as f64)
             * f64::from(1 << across.len());
@@ -168,10 +172,16 @@ fn improve(level: &Level, index: usize, spectrum: &Spectrum, need: f64, base: us
     };
     let is_cuttable = |&axis: &usize| patch.bounds.width(axis) > NARROWEST * whole.width(axis);
     let cuttable: Vec<usize> = axes.iter().copied().filter(is_cuttable).collect();
+    let slanted = slanted_axes(patch);
+    let widest = slanted.iter().map(|&axis| patch.bounds.width(axis)).fold(0.0, f64::max);
+    let is_tied = |axis: &usize| slanted.contains(axis) && patch.bounds.width(*axis) > 0.6 * widest;
+    let tied: Vec<usize> = cuttable.iter().copied().filter(is_tied).collect();
     let options = (0..1_usize << cuttable.len()).filter_map(|choice| {
         let across = (0..cuttable.len()).filter(|k| choice >> k & 1 == 1);
         let across: Vec<usize> = across.map(|k| cuttable[k]).collect();
-        option(&across).map(|(price, degree)| (price, degree, across))
+        // The modes of a cut patch do not tell apart the axes that its cut slants across.
+        let is_whole = tied.iter().all(|axis| across.contains(axis)) || !across.iter().any(|axis| slanted.contains(axis));
+        option(&across).filter(|_| is_whole).map(|(price, degree)| (price, degree, across))
     });
     let Some((_, degree, across)) = options.min_by(|a, b| a.0.total_cmp(&b.0)) else {
         return Change::keep(degree);
@@ -184,6 +194,13 @@ fn improve(level: &Level, index: usize, spectrum: &Spectrum, need: f64, base: us
         .focus
         .filter(|_| is_singular && need > knob("TWICE", 6.0));
     change
+}
+
+/// The axes along which the normal of a slanted or curved wall of the patch has a part.
+fn slanted_axes(patch: &Patch) -> Vec<usize> {
+    let slanted = patch.surfaces().iter().filter(|piece| piece.side.is_none());
+    let samples: Vec<Sample> = slanted.flat_map(|piece| piece.samples(Layout::Quadrature(2))).collect();
+    (0..3).filter(|&axis| samples.iter().any(|sample| sample.normal[axis] != 0.0)).collect()
 }
 
 impl Change {

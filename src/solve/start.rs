@@ -63,7 +63,7 @@ pub fn first_space(problem: &Problem) -> Space {
 /// The degree of a new patch among many: about one per half digit, less where degrees are dear.
 pub fn base_degree(axes: usize, tolerance: f64) -> usize {
     let digits = (-tolerance.log10()).clamp(2.0, 10.0);
-    (knob("BASE", [10.0, 6.0, 3.0, 2.0][axes - 1]) + digits * [1.0, 1.0, 0.7, 0.5][axes - 1])
+    (knob("BASE", [10.0, 6.0, 5.5, 4.0][axes - 1]) + digits * [1.0, 1.0, 0.45, 0.3][axes - 1])
         .round() as usize
 }
 
