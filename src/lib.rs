@@ -50,12 +50,14 @@ use std::time::Instant;
 
 pub use diagnostic::{Diagnostic, Severity};
 pub use editor::serve_editor;
+use export::Checkpoints;
 pub use export::{Folder, Table};
 use model::Program;
 use output::History;
 pub use output::{Diagnostics, Outcome};
 pub use saved::{Quantity, Solution};
-pub use solve::{ErrorNorms, FieldSummary, Progress, ReportValue, Status};
+pub use solution::Series;
+pub use solve::{Eigenvalue, ErrorNorms, FieldSummary, Progress, ReportValue, Status};
 pub use sweep::{Sweep, SweepOutcome};
 
 /// A `.pde` model that has been read, with any values that override its own.
@@ -63,25 +65,28 @@ pub use sweep::{Sweep, SweepOutcome};
 pub struct Model {
     program: Program,
     start: Option<Solution>,
+    checkpoints: Option<Folder>,
 }
 
 impl Model {
+    fn new(program: Program) -> Model {
+        Model {
+            program,
+            start: None,
+            checkpoints: None,
+        }
+    }
+
     /// Reads a model file and the files that it includes.
     pub fn load(path: impl AsRef<Path>) -> Result<Model, Diagnostics> {
         let program = Program::load(path.as_ref())?;
-        Ok(Model {
-            program,
-            start: None,
-        })
+        Ok(Model::new(program))
     }
 
     /// Reads a model from text. Diagnostics call it `name`, and included files are found beside that.
     pub fn parse(name: &str, text: &str) -> Result<Model, Diagnostics> {
         let program = Program::parse(name, &syntax::decode(text.as_bytes())?)?;
-        Ok(Model {
-            program,
-            start: None,
-        })
+        Ok(Model::new(program))
     }
 
     /// Replaces a `param` by a number or a constant expression such as `"2*pi"`.
@@ -103,6 +108,12 @@ impl Model {
     /// Starts the nonlinear iteration from a solution with the same fields, instead of the `guess`.
     pub fn start_from(&mut self, solution: Solution) {
         self.start = Some(solution);
+    }
+
+    /// Makes a march in time keep a checkpoint in this folder, and go on from one that an earlier
+    /// solve of the same model left there.
+    pub fn checkpoint_in(&mut self, folder: &Folder) {
+        self.checkpoints = Some(folder.clone());
     }
 
     /// Checks the model without solving it. A valid model still gives its warnings and notes.
@@ -144,7 +155,7 @@ impl Model {
         stop: &AtomicBool,
     ) -> Result<Outcome, Diagnostics> {
         let start = Instant::now();
-        let (problem, remarks) = self.program.lower()?;
+        let (problem, mut remarks) = self.program.lower()?;
         if let Some(solution) = &self.start {
             solution.suits(&problem)?;
         }
@@ -160,7 +171,14 @@ impl Model {
             stop,
             start: self.start.as_ref().map(|solution| &solution.fields),
         };
-        let solved = solve::solve(&self.program, problem, &watch);
+        let checkpoints =
+            (self.checkpoints.as_ref()).map(|folder| Checkpoints::new(folder, &self.program));
+        let resumption = solve::Resumption {
+            from: checkpoints.as_ref().and_then(|kept| kept.earlier.as_ref()),
+            save: &|checkpoint| checkpoints.iter().for_each(|kept| kept.save(checkpoint)),
+        };
+        let solved = solve::solve_resumable(&self.program, problem, &watch, resumption);
+        remarks.extend(checkpoints.iter().flat_map(Checkpoints::remarks));
         let history = history.into_inner().unwrap_or_else(PoisonError::into_inner);
         Ok(Outcome::new(
             solved,

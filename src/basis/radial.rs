@@ -1,13 +1,10 @@
 //! Vector features in a solid of revolution. `Radial` writes them in terms of plain neurons.
 
-use serde::{Deserialize, Serialize};
-
 use super::{Derivative, Rows, Term};
 use crate::patches::Point;
 
 /// How the components (r, z, φ) of a field follow from the sums of neurons (f₀, f₁, f₂).
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Radial {
     /// (f₀, f₁, f₂)
     Plain,

@@ -9,10 +9,21 @@ pub struct StoredNetwork {
     centre: [f64; 4],
     neurons_per_feature: usize,
     activations: Vec<String>,
-    radial: Radial,
-    fundamental: f64,
     /// The weights, bias, direction and number of the activation of each.
     neurons: Vec<([f64; 4], f64, [f64; 3], usize)>,
+    #[serde(default)]
+    radial: StoredRadial,
+    #[serde(default)]
+    fundamental: f64,
+}
+
+#[derive(Default, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+enum StoredRadial {
+    #[default]
+    Plain,
+    Regular,
+    Solenoidal,
 }
 
 const NAMED: [Activation; 4] = [
@@ -38,11 +49,15 @@ impl StoredNetwork {
         let names = network.activations.iter().map(name);
         Self {
             centre: network.centre,
-            radial: network.radial,
-            fundamental: network.fundamental,
             neurons_per_feature: network.neurons_per_feature,
             activations: names.map(str::to_owned).collect(),
             neurons: network.neurons.iter().map(neuron).collect(),
+            radial: match network.radial {
+                Radial::Plain => StoredRadial::Plain,
+                Radial::Regular => StoredRadial::Regular,
+                Radial::Solenoidal => StoredRadial::Solenoidal,
+            },
+            fundamental: network.fundamental,
         }
     }
 
@@ -68,11 +83,15 @@ impl StoredNetwork {
         let activations = self.activations.iter().enumerate().map(activation);
         Some(Network {
             centre: self.centre,
-            radial: self.radial,
-            fundamental: self.fundamental,
             neurons: self.neurons.iter().map(neuron).collect::<Option<_>>()?,
             neurons_per_feature: self.neurons_per_feature,
             activations: activations.collect::<Option<_>>()?,
+            radial: match self.radial {
+                StoredRadial::Plain => Radial::Plain,
+                StoredRadial::Regular => Radial::Regular,
+                StoredRadial::Solenoidal => Radial::Solenoidal,
+            },
+            fundamental: self.fundamental,
         })
     }
 }

@@ -147,6 +147,12 @@ pub struct EvalArguments {
     /// The time of points that give none [default: the last]
     #[arg(long, value_name = "T", allow_hyphen_values = true, value_parser = values::number)]
     pub time: Option<f64>,
+    /// The mode of an eigenproblem, counted from 1 [default: 1]
+    #[arg(long, value_name = "K", value_parser = value_parser!(u16).range(1..))]
+    pub mode: Option<u16>,
+    /// Take the mode's imaginary part, not its real part
+    #[arg(long)]
+    pub imaginary: bool,
     #[command(flatten)]
     pub console: Console,
 }

@@ -20,7 +20,15 @@ struct Axes {
 }
 
 pub fn eval(arguments: &EvalArguments, console: Console) -> Result<Exit, Refusal> {
-    let solution = Solution::load(solution_at(&arguments.path))?;
+    let mut solution = Solution::load(solution_at(&arguments.path))?;
+    if arguments.mode.is_some() || arguments.imaginary {
+        let number = arguments.mode.unwrap_or(1);
+        let [real, imaginary] = solution.mode(usize::from(number) - 1).ok_or_else(|| {
+            let help = "an eigenproblem has as many as its setting `modes` asks for";
+            Refusal::usage(format!("the solution has no mode {number}"), help)
+        })?;
+        solution = if arguments.imaginary { imaginary } else { real };
+    }
     let quantity = |text: &String| solution.quantity(text).map_err(Refusal::of_option);
     let quantities: Vec<_> = arguments
         .expressions

@@ -10,10 +10,13 @@ use super::watch::{self, STOP, Watch};
 use super::{Exit, Refusal};
 
 pub fn run(arguments: &RunArguments, console: Console) -> Result<Exit, Refusal> {
-    let model = prepare(&arguments.solve)?;
+    let mut model = prepare(&arguments.solve)?;
     let mut folder = arguments.out.as_ref().map(Folder::new).transpose()?;
     if let Some(frames) = arguments.frames {
         folder = folder.map(|folder| folder.with_frames(frames.into()));
+    }
+    if let Some(folder) = &folder {
+        model.checkpoint_in(folder);
     }
     let watch = Watch::new(console);
     let outcome = model.solve_with(|progress| watch.show(progress), &STOP)?;

@@ -62,27 +62,31 @@ pub fn line(text: &str) -> Result<Line, String> {
 
 pub fn variation(text: &str) -> Result<(String, Numbers), String> {
     let (name, values) = assignment(text)?;
-    let values =
-        match values.split(':').collect::<Vec<_>>()[..] {
-            [list] => numbers(list)?.0,
-            ["lin", first, last, points] => spaced([number(first)?, number(last)?], count(points)?),
-            ["log", first, last, points] => {
-                let (first, last) = (number(first)?, number(last)?);
-                if first == 0.0 || last == 0.0 || first.signum() != last.signum() {
-                    return Err(
-                        "the ends of a logarithmic range must have one sign, and not be 0".into(),
-                    );
-                }
-                let count = count(points)?;
-                let inner = (1..count - 1).map(|step| step as f64 / (count - 1) as f64);
-                let inner = inner.map(|share| rounded(first * (last / first).powf(share), 11));
-                [first].into_iter().chain(inner).chain([last]).collect()
+    let values = match values.split(':').collect::<Vec<_>>()[..] {
+        [list] => numbers(list)?.0,
+        ["lin", first, last, points] => spaced([number(first)?, number(last)?], count(points)?),
+        ["log", first, last, points] => {
+            let (first, last) = (number(first)?, number(last)?);
+            if first == 0.0 || last == 0.0 || first.signum() != last.signum() {
+                return Err(
+                    "the ends of a logarithmic range must have one sign, and not be 0".into(),
+                );
             }
-            _ => return Err(
+            let count = count(points)?;
+            let inner = (1..count - 1).map(|step| step as f64 / (count - 1) as f64);
+            // Six digits keep labels and file names short, unless the steps are too fine for that.
+            let is_coarse = (last / first).ln().abs() > 0.01 * count as f64;
+            let decimals = if is_coarse { 5 } else { 14 };
+            let inner = inner.map(|share| rounded(first * (last / first).powf(share), decimals));
+            [first].into_iter().chain(inner).chain([last]).collect()
+        }
+        _ => {
+            return Err(
                 "write a list such as 1,10,100, or lin:FIRST:LAST:COUNT, or log:FIRST:LAST:COUNT"
                     .into(),
-            ),
-        };
+            );
+        }
+    };
     Ok((name, Numbers(values)))
 }
 

@@ -18,10 +18,9 @@ pub struct Figure {
     pub png: Vec<u8>,
 }
 
-#[derive(Default)]
 pub struct Gallery {
     /// Stamped on every figure.
-    pub caution: Option<String>,
+    caution: Option<String>,
     pub figures: Vec<Figure>,
     names: FileNames,
 }
@@ -30,29 +29,36 @@ pub struct Gallery {
 type Request = (String, String, Subject);
 
 impl Gallery {
+    pub fn new(caution: Option<String>) -> Self {
+        Self {
+            caution,
+            figures: Vec::new(),
+            names: FileNames::default(),
+        }
+    }
+
     pub fn chart(&mut self, stem: &str, caption: &str, chart: &Chart) {
         self.add(stem, caption, chart.png(self.caution.as_deref()));
     }
 
     /// Every variable: a vector as its magnitude with its lines, and by components.
-    pub fn variables(&mut self, scene: &Scene, stages: &[(&str, Stage)]) {
-        for (suffix, stage) in stages {
-            let mut requests = Vec::new();
-            for variable in &scene.variables {
-                if variable.rank == 1 && variable.components.len() > 1 && !stage.is_line() {
-                    requests.push(magnitude(variable));
-                }
-                let names = variable.component_names(scene.problem());
-                for (name, &component) in names.into_iter().zip(&variable.components) {
-                    let subject = Subject::new(&name, vec![component], Shading::Value);
-                    requests.push((format!("field_{name}"), name, subject));
-                }
+    /// `affixes` stand before and after its name in the name of the file.
+    pub fn variables(&mut self, scene: &Scene, stage: &Stage, affixes: [&str; 2]) {
+        let mut requests = Vec::new();
+        for variable in &scene.variables {
+            if variable.rank == 1 && variable.components.len() > 1 && !stage.is_line() {
+                requests.push(magnitude(variable));
             }
-            self.draw(scene, stage, suffix, requests);
+            let names = variable.component_names(scene.problem());
+            for (name, &component) in names.into_iter().zip(&variable.components) {
+                let subject = Subject::new(&name, vec![component], Shading::Value);
+                requests.push((name.clone(), name, subject));
+            }
         }
+        self.draw(scene, stage, affixes, requests);
     }
 
-    /// The error where `exact` is given, each equation's residual, and the patches.
+    /// The error where `exact` is given, and each equation's residual.
     pub fn evidence(&mut self, scene: &mut Scene, stage: &Stage) {
         let problem = scene.problem();
         let mut requests = Vec::new();
@@ -103,8 +109,10 @@ impl Gallery {
             let caption = format!("The residual of {name}, in its own units, with the patches");
             requests.push((format!("residual_{name}"), caption, subject));
         }
-        self.draw(scene, stage, "", requests);
+        self.draw(scene, stage, ["", ""], requests);
+    }
 
+    pub fn patches(&mut self, scene: &Scene, stage: &Stage) {
         let degrees = &scene.solution.degrees;
         if degrees.len() > 1 {
             let subject = Subject {
@@ -158,13 +166,19 @@ impl Gallery {
         }
     }
 
-    fn draw(&mut self, scene: &Scene, stage: &Stage, suffix: &str, requests: Vec<Request>) {
+    fn draw(
+        &mut self,
+        scene: &Scene,
+        stage: &Stage,
+        [prefix, suffix]: [&str; 2],
+        requests: Vec<Request>,
+    ) {
         let png = |(.., subject): &Request| {
             Drawing::png(&stage.draw(scene, subject), self.caution.as_deref())
         };
         let images: Vec<_> = requests.par_iter().map(png).collect();
         for ((stem, caption, _), png) in requests.into_iter().zip(images) {
-            self.add(&(stem + suffix), &caption, png);
+            self.add(&format!("{prefix}{stem}{suffix}"), &caption, png);
         }
     }
 
@@ -187,5 +201,5 @@ fn magnitude(
         ..Subject::new(&format!("|{name}|"), components.clone(), Shading::Magnitude)
     };
     let caption = format!("The magnitude of {name}, and its lines in the plane");
-    (format!("field_{name}"), caption, subject)
+    (name.clone(), caption, subject)
 }

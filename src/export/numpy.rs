@@ -2,13 +2,14 @@
 
 use super::scene::Scene;
 use crate::patches::{Point, TIME};
-use crate::saved::axis_name;
 
 /// Points along each axis, by dimension.
 const POINTS: [usize; 3] = [401, 101, 33];
 
-/// Indexed by time, if there are several, and then by each axis in order. NaN outside the domain.
-pub fn grid(scenes: &[&Scene], times: &[f64]) -> Vec<u8> {
+/// Each layer is some scenes at a time. The array is indexed by layer if `is_layered`, and then by
+/// each axis in order. It is NaN outside the domain.
+pub fn grid(layers: &[(Vec<&Scene>, f64)], is_layered: bool) -> Vec<u8> {
+    let scenes = &layers[0].0;
     let (problem, bounds) = (scenes[0].problem(), scenes[0].solution.patchwork.bounds);
     let (dimension, unsteady) = (problem.dimension(), problem.time.is_some());
     let count = POINTS[dimension - 1];
@@ -18,7 +19,7 @@ pub fn grid(scenes: &[&Scene], times: &[f64]) -> Vec<u8> {
     let mut fields = Vec::new();
     for &axis in &axes {
         // A field may hide a coordinate, but NumPy refuses two of one name.
-        let name = axis_name(problem, axis);
+        let name = problem.axis_names()[axis];
         let is_hidden = variables().any(|variable| variable.name == name);
         fields.push((
             format!("{name}{}", if is_hidden { " (coordinate)" } else { "" }),
@@ -27,24 +28,25 @@ pub fn grid(scenes: &[&Scene], times: &[f64]) -> Vec<u8> {
     }
     fields.extend(variables().map(|own| (own.name.clone(), vec![own.size(); own.rank])));
     let mut shape = vec![count; dimension];
-    shape.splice(..0, unsteady.then_some(times.len()));
+    shape.splice(..0, is_layered.then_some(layers.len()));
 
     let mut bytes = header(&fields, &shape);
-    for &time in times {
+    for (scenes, time) in layers {
         let point = |index: usize| {
-            let mut point: Point = [0.0, 0.0, 0.0, time];
-            for axis in 0..dimension {
+            let mut point: Point = [0.0, 0.0, 0.0, *time];
+            for (axis, slot) in point[..dimension].iter_mut().enumerate() {
                 let step = index / count.pow((dimension - 1 - axis) as u32) % count;
                 let share = step as f64 / (count - 1) as f64;
-                point[axis] = (1.0 - share) * bounds.low[axis] + share * bounds.high[axis];
+                *slot = (1.0 - share) * bounds.low[axis] + share * bounds.high[axis];
             }
             point
         };
         let points: Vec<_> = (0..count.pow(dimension as u32)).map(point).collect();
         let sampled = |scene: &&Scene| {
-            let components = scene.all_components();
-            let rows = scene.sampler(&components).at(&points).into_iter();
-            rows.map(move |row| row.unwrap_or_else(|| vec![f64::NAN; components.len()]))
+            scene
+                .sampler(&scene.all_components())
+                .everywhere(&points)
+                .into_iter()
         };
         let mut rows: Vec<_> = scenes.iter().map(sampled).collect();
         for point in &points {

@@ -9,6 +9,9 @@ use crate::saved::{Sampler, Variable};
 use crate::solution::Solution;
 use crate::symbolic::{Expr, Graph, Input};
 
+/// By block, then point, then expression.
+pub type Samples = Vec<Vec<Vec<f64>>>;
+
 pub struct Scene<'a> {
     pub solution: &'a Solution,
     /// The problem's, with whatever is added for show.
@@ -17,6 +20,8 @@ pub struct Scene<'a> {
     pub variables: Vec<Variable>,
     /// For each field among the variables, its number in the problem.
     pub fields: Vec<usize>,
+    /// Of its figures.
+    pub title: String,
 }
 
 impl<'a> Scene<'a> {
@@ -29,9 +34,11 @@ impl<'a> Scene<'a> {
         let field = |&field: &usize| Variable {
             name: problem.fields[field].name.clone(),
             rank: problem.fields[field].is_vector.into(),
-            components: (solution.value_jets(field).into_iter())
-                .map(|jet| graph.input(Input::Jet(jet)))
-                .collect(),
+            components: (problem
+                .written_order(problem.fields[field].components)
+                .into_iter())
+            .map(|stored| graph.input(Input::Jet(solution.value_jets(field)[stored])))
+            .collect(),
         };
         let mut variables: Vec<_> = fields.iter().map(field).collect();
         variables.extend(problem.outputs.iter().map(|output| Variable {
@@ -48,7 +55,22 @@ impl<'a> Scene<'a> {
             graph,
             variables,
             fields,
+            title: String::new(),
         }
+    }
+
+    /// The imaginary part of a mode. An output has one only if it is linear in the fields.
+    pub fn imaginary(part: &'a Solution) -> Self {
+        let mut scene = Self::new(part);
+        let graph = &scene.graph;
+        scene.variables.retain(|own| {
+            graph.is_linear(&own.components) && !graph.jets_within(&own.components).is_empty()
+        });
+        scene
+            .variables
+            .iter_mut()
+            .for_each(|own| own.name.insert_str(0, "Im "));
+        scene
     }
 
     pub fn problem(&self) -> &'a Problem {
@@ -57,6 +79,16 @@ impl<'a> Scene<'a> {
 
     pub fn last_time(&self) -> f64 {
         self.solution.patchwork.bounds.high[TIME]
+    }
+
+    /// Whether a long march has kept only some times.
+    pub fn has_gaps(&self) -> bool {
+        let patches = self.solution.patchwork.patches.iter();
+        let mut spans: Vec<_> = patches.map(|patch| patch.bounds.range(TIME)).collect();
+        spans.sort_by(|a, b| a[0].total_cmp(&b[0]));
+        let reach =
+            |reach: f64, &[start, end]: &[f64; 2]| (start <= reach).then_some(reach.max(end));
+        spans.iter().try_fold(spans[0][0], reach).is_none()
     }
 
     /// All of space at one time.
@@ -73,6 +105,13 @@ impl<'a> Scene<'a> {
         if first == last || most < 2 {
             return vec![last];
         }
+        let saved = self.solution.saved_times();
+        if self.has_gaps() && saved.len() > 1 {
+            let count = most.min(saved.len());
+            return (0..count)
+                .map(|k| saved[k * (saved.len() - 1) / (count - 1)])
+                .collect();
+        }
         let time = |k: usize| first + (last - first) * k as f64 / (most - 1) as f64;
         (0..most - 1).map(time).chain([last]).collect()
     }
@@ -86,10 +125,21 @@ impl<'a> Scene<'a> {
         Sampler::new(self.solution, &self.graph, expressions)
     }
 
-    /// By block, then point, then expression.
-    pub fn sample(&self, expressions: &[Expr], blocks: &[Block]) -> Vec<Vec<Vec<f64>>> {
+    pub fn sample(&self, expressions: &[Expr], blocks: &[Block]) -> Samples {
         let sampler = self.sampler(expressions);
-        let on_block = |block: &Block| sampler.on_patch(block.patch, &block.points);
+        let on_block = |block: &Block| {
+            let [start, end] = self.solution.patchwork.patches[block.patch]
+                .bounds
+                .range(TIME);
+            match block
+                .points
+                .iter()
+                .all(|point| (start..=end).contains(&point[TIME]))
+            {
+                true => sampler.on_patch(block.patch, &block.points),
+                false => sampler.everywhere(&block.points),
+            }
+        };
         blocks.par_iter().map(on_block).collect()
     }
 }

@@ -1,10 +1,9 @@
 //! The views in which a domain is drawn, and any quantity's figure in them: [`Stage`].
 
-use super::scene::Scene;
+use super::scene::{Samples, Scene};
 use crate::mesh::{self, Block, Fineness, View};
 use crate::patches::TIME;
 use crate::plot::{Axis, Chart, Curve, Map, Panel, Shading, Sheet, Spacing, Style};
-use crate::saved::axis_name;
 use crate::symbolic::Expr;
 
 const CURVES: Fineness = Fineness::new(600.0, 4.0);
@@ -70,7 +69,20 @@ impl Stage {
             at: [0.0; 4],
         };
         let problem = scene.problem();
-        (problem.dimension() == 1 && problem.time.is_some()).then(|| Self::new(scene, vec![view]))
+        if problem.dimension() > 1 || problem.time.is_none() {
+            return None;
+        }
+        if !scene.has_gaps() {
+            return Some(Self::new(scene, vec![view]));
+        }
+        let (_, line) = Self::new(scene, vec![scene.view(scene.last_time())])
+            .views
+            .remove(0);
+        let times = scene.solution.saved_times();
+        let blocks = line.iter().map(|block| block.swept(&times)).collect();
+        Some(Self {
+            views: vec![(view, blocks)],
+        })
     }
 
     fn new(scene: &Scene, views: Vec<View>) -> Self {
@@ -95,12 +107,11 @@ impl Stage {
         })
     }
 
-    /// `values` are by block, then point, then component.
     pub fn draw_values(
         &self,
         scene: &Scene,
         subject: &Subject,
-        values: &dyn Fn(&[Block]) -> Vec<Vec<Vec<f64>>>,
+        values: &dyn Fn(&[Block]) -> Samples,
     ) -> Drawing {
         let problem = scene.problem();
         let time = |view: &View| match problem.time {
@@ -117,8 +128,8 @@ impl Stage {
             };
             let up = Axis::new(&subject.label, subject.shading.spacing());
             return Drawing::Chart(Chart {
-                title: String::new(),
-                axes: [Axis::new(axis_name(problem, 0), Spacing::Linear), up],
+                title: scene.title.clone(),
+                axes: [Axis::new(problem.axis_names()[0], Spacing::Linear), up],
                 curves: self.views.iter().map(curve).collect(),
             });
         }
@@ -126,7 +137,7 @@ impl Stage {
             panel(scene, subject, view, blocks, values(blocks))
         };
         Drawing::Map(Map {
-            title: time(&self.views[0].0),
+            title: scene.title.clone() + &time(&self.views[0].0),
             label: subject.label.clone(),
             shading: subject.shading,
             panels: self.views.iter().map(panel).collect(),
@@ -184,7 +195,7 @@ fn panel(
     subject: &Subject,
     view: &View,
     blocks: &[Block],
-    values: Vec<Vec<Vec<f64>>>,
+    values: Samples,
 ) -> Panel {
     let (problem, patchwork) = (scene.problem(), &scene.solution.patchwork);
     let axes = [view.axes[0], view.axes[1]];
@@ -210,15 +221,18 @@ fn panel(
     let level = |axis: usize| {
         let resolution = 10f64.powf(patchwork.bounds.width(axis).log10().floor() - 5.0);
         let level = (view.at[axis] / resolution).round() * resolution;
-        format!("{} = {}", axis_name(problem, axis), short(level))
+        format!("{} = {}", problem.axis_names()[axis], short(level))
     };
     let normal = (0..problem.dimension()).find(|axis| !axes.contains(axis));
     Panel {
         caption: normal.map(level).unwrap_or_default(),
-        labels: axes.map(|axis| axis_name(problem, axis).to_owned()),
+        labels: axes.map(|axis| problem.axis_names()[axis].to_owned()),
         ranges: axes.map(|axis| patchwork.bounds.range(axis)),
         is_plane: axes[1] != TIME,
-        flow: (subject.has_streamlines && axes[1] != TIME).then_some(axes),
+        flow: (subject.has_streamlines && axes[1] != TIME).then(|| {
+            let order = problem.written_order(subject.components.len());
+            axes.map(|axis| order[axis])
+        }),
         sheets: blocks.iter().zip(values).map(sheet).collect(),
     }
 }

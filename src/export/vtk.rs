@@ -74,16 +74,16 @@ pub fn collection(members: &[(f64, String)]) -> Vec<u8> {
 }
 
 /// VTK knows vectors and tensors only with three axes, so shorter ones are filled with zeros.
+/// Their components follow the axes of the mesh, which in a solid of revolution are r, z and φ.
 fn point_data(scene: &Scene, blocks: &[Block]) -> Vec<Array> {
     let values = scene.sample(&scene.all_components(), blocks);
     let mut first = 0;
     let array = |variable: &Variable| {
         let (size, start) = (variable.size(), first);
         first += variable.components.len();
+        let order = scene.problem().written_order(size);
         let slots: Vec<_> = (0..3usize.pow(variable.rank as u32))
-            .map(|slot| {
-                (slot / 3 < size && slot % 3 < size).then_some(start + slot / 3 * size + slot % 3)
-            })
+            .map(|slot| Some(start + order.get(slot / 3)? * size + order.get(slot % 3)?))
             .collect();
         let entries = (values.iter().flatten()).flat_map(|row| {
             slots

@@ -79,8 +79,9 @@ pub fn cover(
         let patch = &*patchwork.patches[index];
         let lines = |&axis: &usize| {
             let share = patch.bounds.width(axis) / patchwork.bounds.width(axis);
-            let resolved =
-                (fineness.per_degree * degrees[index] as f64).min(8.0 * fineness.overall);
+            // A march of many slabs would otherwise have far more rows than a figure has pixels.
+            let most = 8.0 * fineness.overall * if axis == TIME { share } else { 1.0 };
+            let resolved = most.min(fineness.per_degree * degrees[index] as f64);
             let flat = faces.get(&patch.zone).and_then(|faces| faces.get(axis));
             let count = resolved.max(share * fineness.overall);
             lattice(
@@ -98,6 +99,17 @@ pub fn cover(
 }
 
 impl Block {
+    /// The cells of a line, drawn out through some times into quadrilaterals.
+    pub fn swept(&self, times: &[f64]) -> Self {
+        let corner = |end: u32, time: f64| [self.points[end as usize][0], 0.0, 0.0, time];
+        let strip = |span: &[f64]| {
+            let corners = [(0, span[0]), (1, span[0]), (1, span[1]), (0, span[1])];
+            (self.cells.iter())
+                .map(move |cell| corners.map(|(end, time)| corner(cell[end], time)).into())
+        };
+        Self::new(self.patch, times.windows(2).flat_map(strip).collect())
+    }
+
     fn new(patch: usize, corners: Vec<Vec<Point>>) -> Self {
         let (mut points, mut numbers) = (Vec::new(), HashMap::new());
         let mut number = |point: Point| {

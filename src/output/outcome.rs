@@ -7,7 +7,8 @@ use super::{History, json, summary};
 use crate::diagnostic::Diagnostic;
 use crate::model::Program;
 use crate::saved::Solution;
-use crate::solve::{FieldSummary, ReportValue, Solved, Status};
+use crate::solution::Series;
+use crate::solve::{Eigenvalue, FieldSummary, ReportValue, Solved, Status};
 use crate::symbolic::{AXES, TIME};
 use crate::syntax::normalise_name;
 
@@ -60,6 +61,16 @@ impl Outcome {
         self.reports().iter().find(|report| report.name == name)
     }
 
+    /// An eigenproblem's eigenvalues, nearest first. [`Solution::mode`] gives their modes.
+    pub fn eigenvalues(&self) -> &[Eigenvalue] {
+        &self.solved.eigenvalues
+    }
+
+    /// The reports that vary in time, if any do. They are computed at each call.
+    pub fn series(&self) -> Option<Series> {
+        self.solved.solution.as_ref()?.series()
+    }
+
     /// Warnings and notes, and the reason for any status other than `Solved`.
     pub fn diagnostics(&self) -> &[Diagnostic] {
         &self.solved.diagnostics
@@ -93,6 +104,7 @@ impl Outcome {
         Some(Solution {
             program: self.program.clone(),
             fields: self.solved.solution.clone()?,
+            modes: self.solved.modes.clone(),
             status: self.status(),
         })
     }

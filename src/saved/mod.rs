@@ -1,8 +1,10 @@
 //! A solution that stands on its own: [`Solution`] saves, loads and evaluates it.
 //! Knows nothing of how it was found.
 
+mod checkpoint;
 mod content;
 mod envelope;
+mod pieces;
 mod quantity;
 mod sampler;
 #[cfg(test)]
@@ -11,7 +13,8 @@ mod tests;
 use std::fmt;
 use std::path::Path;
 
-pub use quantity::{Quantity, Variable, axis_name};
+pub use checkpoint::{checkpoint_bytes, read_checkpoint};
+pub use quantity::{Quantity, Variable};
 pub use sampler::Sampler;
 
 use crate::Diagnostics;
@@ -19,13 +22,14 @@ use crate::diagnostic::Diagnostic;
 use crate::model::{Field, Problem, Program, Structure};
 use crate::patches::TIME;
 use crate::solution;
-use crate::solve::Status;
+use crate::solve::{Mode, Status};
 
 /// Solved fields with the model that they solve. A `.spsol` file holds one.
 #[derive(Clone)]
 pub struct Solution {
     pub(crate) program: Program,
     pub(crate) fields: solution::Solution,
+    pub(crate) modes: Vec<Mode>,
     pub(crate) status: Status,
 }
 
@@ -42,12 +46,12 @@ impl Solution {
             }
         };
         let content = envelope::read(path).and_then(|body| content::decode(&body));
-        content.map_err(refusal)
+        content.map(|(solution, _)| solution).map_err(refusal)
     }
 
     /// The content of a `.spsol` file.
     pub fn to_bytes(&self) -> Vec<u8> {
-        envelope::seal(&content::encode(self))
+        envelope::seal(&content::encode(self, None))
     }
 
     /// The verdict of the solve that found it.
@@ -59,8 +63,23 @@ impl Solution {
     pub fn coordinates(&self) -> Vec<(&'static str, [f64; 2])> {
         let (problem, bounds) = (self.fields.problem(), self.fields.patchwork.bounds);
         let axes = (0..problem.dimension()).chain(problem.time.map(|_| TIME));
-        axes.map(|axis| (quantity::axis_name(problem, axis), bounds.range(axis)))
+        axes.map(|axis| (problem.axis_names()[axis], bounds.range(axis)))
             .collect()
+    }
+
+    /// The real and imaginary parts of an eigenproblem's mode, counted from 0 as its eigenvalues are.
+    ///
+    /// The solution itself is the real part of the first.
+    pub fn mode(&self, index: usize) -> Option<[Solution; 2]> {
+        let Mode { real, imaginary } = self.modes.get(index)?.clone();
+        let imaginary =
+            imaginary.unwrap_or_else(|| solution::Solution::combination(&[(0.0, &real)]));
+        Some([real, imaginary].map(|fields| Solution {
+            program: self.program.clone(),
+            fields,
+            modes: Vec::new(),
+            status: self.status,
+        }))
     }
 
     /// Prepares any expression that could stand in an `output` line of the model.
@@ -90,7 +109,11 @@ fn describe(problem: &Problem) -> String {
     };
     let fields: Vec<_> = problem.fields.iter().map(field).collect();
     let time = problem.time.map_or("", |_| " and time");
-    format!("{} in {}D{time}", fields.join(", "), problem.dimension())
+    let space = match problem.axisymmetric {
+        true => "axisymmetric coordinates".to_owned(),
+        false => format!("{}D", problem.dimension()),
+    };
+    format!("{} in {space}{time}", fields.join(", "))
 }
 
 impl fmt::Debug for Solution {

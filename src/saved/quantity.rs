@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::{Sampler, Solution};
 use crate::Diagnostics;
-use crate::model::{AXIS_NAMES, Problem};
+use crate::model::Problem;
 use crate::patches::{Point, TIME};
 use crate::solution;
 use crate::symbolic::Expr;
@@ -15,7 +15,7 @@ use crate::symbolic::Expr;
 pub struct Variable {
     pub name: String,
     pub rank: usize,
-    /// Last index fastest.
+    /// In the order in which a model writes them, last index fastest.
     pub components: Vec<Expr>,
 }
 
@@ -31,7 +31,8 @@ impl Variable {
     /// As an expression would name them: `p`, `u.x`, `T.xy`.
     pub fn component_names(&self, problem: &Problem) -> Vec<String> {
         let (name, size) = (&self.name, self.size());
-        let axis = |index: usize| axis_name(problem, index);
+        let order = problem.written_order(size);
+        let axis = |index: usize| problem.axis_names()[order[index]];
         let component = |index: usize| match self.rank {
             0 => name.clone(),
             1 => format!("{name}.{}", axis(index)),
@@ -39,10 +40,6 @@ impl Variable {
         };
         (0..self.components.len()).map(component).collect()
     }
-}
-
-pub fn axis_name(_problem: &Problem, axis: usize) -> &'static str {
-    AXIS_NAMES[axis]
 }
 
 /// An expression of a [`Solution`]: a scalar, vector or tensor at each point.
@@ -115,10 +112,9 @@ impl Quantity {
     /// `time` defaults to the last. Gives `None` if the expression varies in space, or for a time
     /// that the solution does not span.
     pub fn uniform(&self, time: Option<f64>) -> Option<Vec<f64>> {
-        let patchwork = &self.fields.patchwork;
-        let [first, last] = patchwork.bounds.range(TIME);
-        let time = time.unwrap_or(last);
-        let is_spanned = (first..=last).contains(&time) && !patchwork.at_time(time).is_empty();
+        let time = time.unwrap_or(self.fields.patchwork.bounds.high[TIME]);
+        let is_spanned =
+            self.fields.covers(time) && !self.fields.patchwork.at_time(time).is_empty();
         (is_spanned && !self.varies_in_space).then(|| self.sampler().numbers(time))
     }
 

@@ -40,7 +40,7 @@ fn a_body_that_is_wrong_in_itself_is_refused_or_usable() {
     for index in (0..body.len()).step_by(7) {
         let mut changed = body.clone();
         changed[index] ^= 1 << (index % 8);
-        match content::decode(&changed).map(|solution| solution.quantity("u")) {
+        match content::decode(&changed).map(|(solution, _)| solution.quantity("u")) {
             Ok(Ok(quantity)) => assert_eq!(quantity.at(&[[0.2], [0.9]]).len(), 2),
             _ => refused += 1,
         }

@@ -18,7 +18,7 @@ fn reals(bytes: &[u8]) -> Vec<f64> {
         .collect()
 }
 
-fn vtk_array(file: &str, name: &str) -> Vec<f64> {
+pub fn vtk_array(file: &str, name: &str) -> Vec<f64> {
     let element = file.split(&format!("Name=\"{name}\"")).nth(1).unwrap();
     reals(
         &STANDARD
@@ -107,6 +107,9 @@ fn an_unsteady_run_is_a_series_and_a_later_run_clears_it() {
         .map(|at| 1.0 + at[0])
         .collect();
     assert_near(&vtk_array(&middle, "u"), &exact, 1e-4);
+
+    let series = bench.read("out/series.csv");
+    assert_near(&column(&series, "total")[50..52], &[1.5, 1.51], 1e-4);
 
     bench.write("out/notes.txt", "mine");
     bench.write("out/solution_0002.vtu", "edited");

@@ -1,5 +1,6 @@
 //! What a user gets from a solve: files, saved solutions, sweeps, new models and the editor.
 
+mod dynamics;
 mod editor;
 mod files;
 mod saved;

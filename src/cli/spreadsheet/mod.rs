@@ -17,6 +17,7 @@ use super::Fault;
 pub use numbers::DecimalMark;
 
 const SEPARATORS: [u8; 5] = *b"\t;,| ";
+const UNITS: [&str; 7] = ["m", "cm", "mm", "km", "s", "ms", "-"];
 const LARGEST_FILE: u64 = 1 << 30;
 /// Headings are looked for in this many rows.
 const PREAMBLE: usize = 100;
@@ -88,11 +89,18 @@ fn parse(
             return numbers::convert(&Reading { separator, rows }, mark);
         }
         let width = rows.first().map_or(0, |row| row.cells.len());
-        let is_point = |row: &Row| {
-            row.cells.len() == width && row.cells.iter().all(|cell| numbers::is_numeric(cell))
-        };
-        if (dimension..=names.len()).contains(&width) && rows.iter().all(is_point) {
-            bare.push(numbers::convert(&Reading { separator, rows }, mark));
+        let is_point = |row: &Row| row.cells.iter().all(|cell| numbers::is_numeric(cell));
+        if (dimension..=names.len()).contains(&width) && is_point(&rows[0]) {
+            bare.push(match rows.iter().find(|row| row.cells.len() != width) {
+                Some(row) => Err(bad(
+                    format!(
+                        "line {} does not have {width} cells, as the first has",
+                        row.line
+                    ),
+                    &headings,
+                )),
+                None => numbers::convert(&Reading { separator, rows }, mark),
+            });
         }
     }
     let (readings, faults): (Vec<_>, Vec<_>) = bare.into_iter().partition(Result::is_ok);
@@ -254,6 +262,18 @@ fn select(mut rows: Vec<Row>, names: &[&str]) -> Result<Vec<Row>, Fault> {
         columns.extend(found);
     }
     rows.retain(|row| row.cells != top.cells);
+    let is_unit = |cell: &String| {
+        cell.starts_with(['(', '[']) && !cell.contains(|c: char| c.is_ascii_digit())
+            || UNITS.contains(&&cell[..])
+    };
+    let has_units = |row: &Row| {
+        columns
+            .iter()
+            .all(|&column| row.cells.get(column).is_some_and(is_unit))
+    };
+    if rows.first().is_some_and(has_units) {
+        rows.remove(0);
+    }
     let point = |Row { line, cells }: Row| {
         if cells.len() > top.cells.len() {
             let message = format!(

@@ -28,7 +28,9 @@ impl Program {
         lowering.diagnostics.retain(is_error);
         (lowering.usage, lowering.on_boundary) = Default::default();
         let value = lowering.operand(&expression).and_then(|operand| {
-            let components = lowering.pointwise(&operand.tensor.components(), operand.span)?;
+            let written = lowering.written_components(&operand.tensor);
+            let components = lowering.pointwise(&written, operand.span)?;
+            lowering.forbid_eigenvalue(&components, operand.span)?;
             let varies = lowering.varying_axes(&components)[..TIME].contains(&true);
             Ok((operand.tensor.rank, components, varies))
         });
