@@ -86,7 +86,7 @@ impl Linked {
             let mut slopes = vec![0.0; count];
             for j in 0..count {
                 let energy = gradient.col(j).transpose() * preconditioned.col(j);
-                if energy > 1e-10 * squares[j] + 1e-31 * floors[j] {
+                if energy > crate::solve::knob("CG", 1e-6) * squares[j] + 1e-31 * floors[j] {
                     let next = preconditioned.col(j) + energy / energies[j] * direction.col(j);
                     slopes[j] = gradient.col(j).transpose() * &next;
                     direction.col_mut(j).copy_from(next);

@@ -8,7 +8,7 @@ use super::estimate::Estimate;
 use super::failure::Failure;
 use super::growth::{frequencies, grid, grow};
 use super::knob;
-use super::level::Level;
+use super::level::{Level, discretise};
 use super::newton::Effort;
 use super::posedness::{Conflict, SecondOpinion, has_many_solutions, second_opinion};
 use super::prepare::layered;
@@ -22,6 +22,8 @@ const PATIENCE: usize = 5;
 const USUAL_SENSITIVITY: f64 = 0.3;
 /// The share of the pinned features that the solve which checks them has.
 const CHECK_SHARE: f64 = 0.7;
+/// With fewer unknowns, memory need not be asked about in advance.
+const ALWAYS_FITS: usize = 15_000;
 const FACTORISATIONS: usize = 15;
 
 /// The best result so far, and why it is not better.
@@ -141,7 +143,7 @@ impl Search<'_> {
         let next = match (history.unconverged, history.is_stuck) {
             (2.., _) => Err(Failure::Diverged(None)),
             (_, true) => Err(Failure::Stalled),
-            _ => Ok(next_space(compiler, &level, previous.as_deref(), excess)),
+            _ => Ok(self.affordable(&level, previous.as_deref(), excess)),
         };
         let is_single = level.space.degrees.len() == 1;
         let is_leaving = is_single && !next.as_ref().is_ok_and(|next| next.degrees.len() == 1);
@@ -183,6 +185,22 @@ impl Search<'_> {
         }
         history.levels += 1;
         Ok((next?, Some(level)))
+    }
+
+    /// The next space, or a more modest one if the budget would refuse it.
+    fn affordable(&self, level: &Level, previous: Option<&Level>, mut excess: f64) -> Space {
+        loop {
+            let space = next_space(self.compiler, level, previous, excess);
+            let unknowns = space.unknowns(self.compiler);
+            let is_small = unknowns < ALWAYS_FITS && self.budget.allows(unknowns);
+            if is_small
+                || excess <= 1.0
+                || discretise(self.compiler, &space, None, self.budget).is_ok()
+            {
+                return space;
+            }
+            excess = (excess / 4.0).min(8.0);
+        }
     }
 
     /// The error to steer by, or `None` if the level meets the tolerance.
@@ -393,8 +411,9 @@ impl Stall {
 /// The same patches with fewer features, drawn afresh.
 pub fn lowered(space: &Space) -> Space {
     let step = degree_step(space.patchwork.bounds.axes().len());
+    let lower = |&degree: &usize| degree - if degree > 6 { 2 } else { step };
     Space {
-        degrees: space.degrees.iter().map(|degree| degree - step).collect(),
+        degrees: space.degrees.iter().map(lower).collect(),
         draw: !space.draw,
         ..space.clone()
     }

@@ -12,16 +12,16 @@ use crate::patches::TIME;
 use crate::solution::{Evaluator, Solution};
 use crate::symbolic::{Expr, Tape};
 
-/// θ is taken this much worse than the residuals say.
+/// The error is taken to be this much more than θ says.
 const SAFETY: f64 = 2.0;
-/// Keeps θ/(1 − θ) at 3 or less, which covers errors that fall as slowly as at a corner.
-const WORST_RATIO: f64 = 0.75;
+/// Of the difference. It covers errors that fall as slowly as at a corner.
+const LARGEST_FACTOR: f64 = 3.0;
 /// θ is at least that of the slowest patch, up to this.
-const LEAST_RATIO: f64 = 0.15;
+const LEAST_RATIO: f64 = 0.08;
 /// An equation whose terms do not balance counts as this many tolerances of error.
 const UNBALANCED: f64 = 10.0;
 /// One number can agree by chance, so a report's differences count for more than a field's.
-const REPORT_SAFETY: f64 = 2.0;
+const REPORT_SAFETY: f64 = 1.5;
 const REPORT_NOISE: f64 = 6.0;
 /// Quadratures are refined until they have about this many points.
 const MAX_QUADRATURE_POINTS: f64 = 4e5;
@@ -58,8 +58,8 @@ impl Estimate {
             .fold(0.0, f64::max)
             .min(LEAST_RATIO);
         let factor_for = |ratio: f64| {
-            let ratio = (knob("SAFETY", SAFETY) * ratio).min(WORST_RATIO).max(least);
-            ratio / (1.0 - ratio)
+            let ratio = ratio.max(least).min(0.9);
+            (knob("SAFETY", SAFETY) * ratio / (1.0 - ratio)).min(LARGEST_FACTOR)
         };
         let overall = fine.indicator() / coarse.indicator();
         let factor = factor_for(overall);

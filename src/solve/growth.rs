@@ -53,7 +53,9 @@ pub fn grid(compiler: &Compiler, level: &Level) -> Space {
     let base = base_degree(bounds.axes().len(), compiler.problem.tolerance());
     let sizes = Roughness::of(compiler, level, 0, 4).sizes;
     let roughest = sizes.iter().copied().fold(0.0, f64::max);
-    let parts = ([1.8, 1.8, 1.3, 1.1][bounds.axes().len() - 1] * level.space.degrees[0] as f64 / base as f64).max(2.0);
+    let parts = ([1.8, 1.8, 1.3, 1.1][bounds.axes().len() - 1] * level.space.degrees[0] as f64
+        / base as f64)
+        .max(2.0);
     let cuts = |axis: usize| {
         let count = (parts * (sizes[axis] / roughest).powf(0.25))
             .round()

@@ -40,7 +40,8 @@ impl Moments {
         let count =
             |degrees: usize| (0..dimension).fold(1, |count, k| count * (degrees + k) / (k + 1));
         let (degrees, limit) = match kept {
-            Some(degree) => (degree + 1, samples.len()),
+            // A curved face has more independent polynomials than a flat one.
+            Some(degree) => (degree + 1, 3 * count(degree + 1) / 2),
             None if weighted == 0 => (0, 0),
             None => (weighted, count(weighted).min(samples.len().div_ceil(2))),
         };

@@ -16,6 +16,8 @@ use crate::solution::Solution;
 const SLOW: f64 = 0.3;
 /// Within this relative distance, a new factorisation would give the same step to about as many digits.
 const SAME_ITERATE: f64 = 1e-3;
+/// A step ends the iteration if its nonlinear remainder is this far below the fit's own residual.
+const FORESEEN: f64 = 0.02;
 const LEAST_DAMPING: f64 = 1.0 / 256.0;
 const MAX_PICARD_STEPS: usize = 100;
 
@@ -129,7 +131,11 @@ pub fn fit(
         }
 
         // No step can do better than the linear problem's own residual.
-        let least = linear_merit(discretisation, &system, &current, &next.state);
+        let predicted = predict(discretisation, &system, &current, &next.state);
+        let least = system.weights.merit(collocation, &predicted);
+        let surprise = system
+            .weights
+            .merit(collocation, &difference(predicted, &next.residuals));
         let mut rate = size / last_size;
         let mut damping = 1.0;
         let descends = after < before || after <= 1.2 * least + 1e-13;
@@ -146,7 +152,12 @@ pub fn fit(
                 "      step fresh={fresh} merit {before:.2e} -> {after:.2e} (least {least:.2e}) size {size:.2e} damping {damping}"
             );
         }
-        let factor = if count == 1 || rate >= 1.0 {
+        // What Newton's step did not foresee is all that the next one would remove.
+        let is_foreseen =
+            fresh && !is_picard && damping == 1.0 && surprise <= knob("FORESEEN", FORESEEN) * least;
+        let factor = if is_foreseen {
+            (10.0 * surprise / before).min(1.0)
+        } else if count == 1 || rate >= 1.0 {
             1.0
         } else {
             (2.0 * rate / (1.0 - rate)).min(10.0)
@@ -161,7 +172,7 @@ pub fn fit(
         };
         let is_done =
             damping == 1.0 && factor * size <= floor.max(0.03 * residual.min(effort.accuracy));
-        let converged = is_done || idle >= if is_picard { 6 } else { 2 };
+        let converged = is_done || is_foreseen || idle >= if is_picard { 6 } else { 2 };
         drift += size;
         let renew = match effort.steps {
             Some(_) => drift > SAME_ITERATE,
@@ -219,13 +230,13 @@ fn damp(
     })
 }
 
-/// The norm of the pointwise residuals as the system's slopes predict them after a step.
-fn linear_merit(
+/// The residuals as the system's slopes predict them after a step.
+fn predict(
     discretisation: &Discretisation,
     system: &System,
     from: &Iterate,
     to: &State,
-) -> f64 {
+) -> Linearisation {
     let collocation = &discretisation.collocation;
     let mut predicted = Linearisation {
         groups: Vec::new(),
@@ -253,7 +264,20 @@ fn linear_merit(
         });
     }
     predicted.constraints = collocation.constraint_values(&predicted.groups, false);
-    system.weights.merit(collocation, &predicted)
+    predicted
+}
+
+fn difference(mut from: Linearisation, other: &Linearisation) -> Linearisation {
+    let own = from.groups.iter_mut().chain(&mut from.constraints);
+    for (own, other) in own.zip(other.groups.iter().chain(&other.constraints)) {
+        let pairs = own
+            .values
+            .iter_mut()
+            .flatten()
+            .zip(other.values.iter().flatten());
+        pairs.for_each(|(own, other)| *own -= other);
+    }
+    from
 }
 
 /// Per field, the root-mean-square change of its jets in the field's units; and the largest relative one.

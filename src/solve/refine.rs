@@ -163,7 +163,11 @@ fn improve(level: &Level, index: usize, spectrum: &Spectrum, need: f64, base: us
             (true, false) => degree,
             (true, true) => base,
         };
-        let least = if across.is_empty() { least } else { least.min(most) };
+        let least = if across.is_empty() {
+            least
+        } else {
+            least.min(most)
+        };
         let chosen = (wanted as usize).max(least).min(most);
         let shortfall = decay.powf((chosen as f64 - wanted).min(0.0));
         let cost = (chosen as f64 + 2.0).powf(knob("COST", 1.6) * axes.len() as f64)
@@ -173,15 +177,21 @@ fn improve(level: &Level, index: usize, spectrum: &Spectrum, need: f64, base: us
     let is_cuttable = |&axis: &usize| patch.bounds.width(axis) > NARROWEST * whole.width(axis);
     let cuttable: Vec<usize> = axes.iter().copied().filter(is_cuttable).collect();
     let slanted = slanted_axes(patch);
-    let widest = slanted.iter().map(|&axis| patch.bounds.width(axis)).fold(0.0, f64::max);
+    let widest = slanted
+        .iter()
+        .map(|&axis| patch.bounds.width(axis))
+        .fold(0.0, f64::max);
     let is_tied = |axis: &usize| slanted.contains(axis) && patch.bounds.width(*axis) > 0.6 * widest;
     let tied: Vec<usize> = cuttable.iter().copied().filter(is_tied).collect();
     let options = (0..1_usize << cuttable.len()).filter_map(|choice| {
         let across = (0..cuttable.len()).filter(|k| choice >> k & 1 == 1);
         let across: Vec<usize> = across.map(|k| cuttable[k]).collect();
         // The modes of a cut patch do not tell apart the axes that its cut slants across.
-        let is_whole = tied.iter().all(|axis| across.contains(axis)) || !across.iter().any(|axis| slanted.contains(axis));
-        option(&across).filter(|_| is_whole).map(|(price, degree)| (price, degree, across))
+        let is_whole = tied.iter().all(|axis| across.contains(axis))
+            || !across.iter().any(|axis| slanted.contains(axis));
+        option(&across)
+            .filter(|_| is_whole)
+            .map(|(price, degree)| (price, degree, across))
     });
     let Some((_, degree, across)) = options.min_by(|a, b| a.0.total_cmp(&b.0)) else {
         return Change::keep(degree);
@@ -199,8 +209,12 @@ fn improve(level: &Level, index: usize, spectrum: &Spectrum, need: f64, base: us
 /// The axes along which the normal of a slanted or curved wall of the patch has a part.
 fn slanted_axes(patch: &Patch) -> Vec<usize> {
     let slanted = patch.surfaces().iter().filter(|piece| piece.side.is_none());
-    let samples: Vec<Sample> = slanted.flat_map(|piece| piece.samples(Layout::Quadrature(2))).collect();
-    (0..3).filter(|&axis| samples.iter().any(|sample| sample.normal[axis] != 0.0)).collect()
+    let samples: Vec<Sample> = slanted
+        .flat_map(|piece| piece.samples(Layout::Quadrature(2)))
+        .collect();
+    (0..3)
+        .filter(|&axis| samples.iter().any(|sample| sample.normal[axis] != 0.0))
+        .collect()
 }
 
 impl Change {

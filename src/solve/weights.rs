@@ -181,7 +181,7 @@ impl Weights {
         };
         collocation
             .groups
-            .iter()
+            .par_iter()
             .zip(&self.groups)
             .zip(&at.groups)
             .map(square)
