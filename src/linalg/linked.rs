@@ -12,6 +12,8 @@ use super::ridge_qr::{RidgeQr, lower_product};
 use super::{Plan, Ridge};
 
 const MAX_ITERATIONS: usize = 40;
+/// The iteration ends when it could lower the residual's square by no more than this share.
+const NEGLIGIBLE_GAIN: f64 = 1e-6;
 
 pub struct Block {
     pub matrix: Mat<f64>,
@@ -86,7 +88,7 @@ impl Linked {
             let mut slopes = vec![0.0; count];
             for j in 0..count {
                 let energy = gradient.col(j).transpose() * preconditioned.col(j);
-                if energy > crate::solve::knob("CG", 1e-6) * squares[j] + 1e-31 * floors[j] {
+                if energy > NEGLIGIBLE_GAIN * squares[j] + 1e-31 * floors[j] {
                     let next = preconditioned.col(j) + energy / energies[j] * direction.col(j);
                     slopes[j] = gradient.col(j).transpose() * &next;
                     direction.col_mut(j).copy_from(next);

@@ -1,27 +1,26 @@
 //! Solves in larger and larger spaces until the error estimate meets the tolerance.
 
+mod judging;
+mod pinned;
+mod posedness;
+mod stall;
+
 use std::rc::Rc;
+
+pub use judging::lowered;
+pub use stall::Stall;
 
 use super::budget::Budget;
 use super::compile::Compiler;
 use super::estimate::Estimate;
 use super::failure::Failure;
-use super::growth::{frequencies, grid, grow};
-use super::knob;
 use super::level::{Level, discretise};
 use super::newton::Effort;
-use super::posedness::{Conflict, SecondOpinion, has_many_solutions, second_opinion};
 use super::prepare::layered;
-use super::refine::{degree_step, refine};
+use super::refine::next_space;
 use super::space::{Space, pinned_degree};
-use crate::model::Scheme;
+use posedness::{Conflict, SecondOpinion, second_opinion};
 
-/// Refinement gives up after this many levels without halving the residual.
-const PATIENCE: usize = 5;
-/// The relative error per unit of indicator, until it has been measured.
-const USUAL_SENSITIVITY: f64 = 0.3;
-/// The share of the pinned features that the solve which checks them has.
-const CHECK_SHARE: f64 = 0.7;
 /// With fewer unknowns, memory need not be asked about in advance.
 const ALWAYS_FITS: usize = 15_000;
 const FACTORISATIONS: usize = 15;
@@ -66,19 +65,6 @@ pub fn effort(accuracy: f64) -> Effort {
     }
 }
 
-/// The next space, whether on one patch or on many.
-pub fn next_space(
-    compiler: &Compiler,
-    level: &Level,
-    before: Option<&Level>,
-    excess: f64,
-) -> Space {
-    match level.space.degrees.len() {
-        1 => grow(compiler, level, before, excess).unwrap_or_else(|| grid(compiler, level)),
-        _ => refine(compiler, level, excess),
-    }
-}
-
 struct Search<'a> {
     compiler: &'a Compiler,
     budget: &'a Budget<'a>,
@@ -111,9 +97,6 @@ impl Search<'_> {
             let level = self.solve(self.within_budget(space), before.as_deref(), 0.1 * error)?;
             if self.best.estimate.is_none() {
                 self.best.level = Some(level.clone());
-            }
-            if knob("ONCE", 0.0) > 0.0 {
-                return Err(Failure::Stalled);
             }
             history.unconverged = if level.converged {
                 0
@@ -148,7 +131,7 @@ impl Search<'_> {
         let is_single = level.space.degrees.len() == 1;
         let is_leaving = is_single && !next.as_ref().is_ok_and(|next| next.degrees.len() == 1);
         let is_second = !is_single && history.levels == 1;
-        let has_gained = history.stall.levels == 0;
+        let has_gained = history.stall.has_gained();
 
         let is_telling = is_leaving || is_second || history.is_stuck || history.stall.is_suspect();
         let opinion = match is_telling && !has_gained {
@@ -203,155 +186,6 @@ impl Search<'_> {
         }
     }
 
-    /// The error to steer by, or `None` if the level meets the tolerance.
-    fn assess(
-        &mut self,
-        level: &Rc<Level>,
-        previous: Option<&Rc<Level>>,
-        must_check: bool,
-    ) -> Result<Option<f64>, Failure> {
-        let tolerance = self.compiler.problem.tolerance();
-        let is_single = level.space.degrees.len() == 1;
-        let rough = previous.map(|previous| self.judge(level, previous));
-        let guess = rough
-            .as_ref()
-            .map_or(USUAL_SENSITIVITY * level.indicator(), |rough| {
-                rough.to_steer_by(tolerance)
-            });
-        let (check, estimate) = match (previous, rough) {
-            (Some(previous), Some(estimate)) if is_single => (previous.clone(), estimate),
-            (_, rough) if !is_single && (self.correction * guess <= tolerance || must_check) => {
-                // The level before shares most patches with this one, and the companion shares
-                // the cuts toward a singularity. Each sees errors that the other cannot.
-                let check = self.solve_check(level, lowered(&level.space), 0.1 * guess)?;
-                let estimate = self.judge(level, &check);
-                self.correction = (estimate.to_steer_by(tolerance) / guess).clamp(1.0, 10.0);
-                (check, rough.into_iter().fold(estimate, Estimate::or_worse))
-            }
-            (previous, rough) => {
-                if let Some((previous, rough)) = previous.zip(rough) {
-                    self.keep(level.clone(), previous.clone(), rough, false);
-                }
-                return Ok(Some(self.correction * guess));
-            }
-        };
-        let is_met = estimate.meets(tolerance) && level.converged && check.converged;
-        let fault = match is_met {
-            false if estimate.has_undefined_report(tolerance) => Some(Failure::Stalled),
-            false if has_many_solutions(level, &estimate) => Some(Failure::ManySolutions),
-            _ => None,
-        };
-        let error = estimate.to_steer_by(tolerance);
-        self.keep(level.clone(), check, estimate, is_met || fault.is_some());
-        fault.map_or(Ok((!is_met).then_some(error)), Err)
-    }
-
-    /// Solves at the model's own sizes, and once more at smaller ones for the estimate.
-    fn pinned(&mut self, mut space: Space, mut before: Option<Rc<Level>>) -> Result<(), Failure> {
-        let (compiler, problem) = (self.compiler, &self.compiler.problem);
-        let smaller = |space: &Space, share: f64, draw: u64| Space {
-            degrees: vec![pinned_degree(problem, share).unwrap_or(0); space.degrees.len()],
-            share,
-            draw,
-            ..space.clone()
-        };
-        if problem.settings.scheme == Scheme::Tuned && before.is_none() {
-            // A small trial finds the fields' scales and frequencies.
-            let trial = Level::solve(
-                compiler,
-                smaller(&space, 0.3, 2),
-                None,
-                effort(1e-2),
-                self.budget,
-            )?;
-            if space.degrees.len() == 1 {
-                space.frequencies = frequencies(compiler, &trial);
-            }
-            before = trial.converged.then(|| Rc::new(trial));
-        }
-        let level = self.solve(space.clone(), before.as_deref(), 1.0)?;
-        self.best.level = Some(level.clone());
-        if !level.converged {
-            return Err(Failure::Diverged(None));
-        }
-        let check = self.solve_check(&level, smaller(&space, CHECK_SHARE, 1), 1.0)?;
-        let estimate = self.judge(&level, &check);
-        let fault = match estimate.meets(problem.tolerance()) {
-            true => None,
-            false if has_many_solutions(&level, &estimate) => Some(Failure::ManySolutions),
-            false => Some(Failure::Budget("`features` pins the size".into())),
-        };
-        self.keep(level, check, estimate, true);
-        fault.map_or(Ok(()), Err)
-    }
-
-    /// It iterates to convergence whatever the model says, so it shows a result that stopped early.
-    fn solve_check(
-        &self,
-        level: &Level,
-        space: Space,
-        accuracy: f64,
-    ) -> Result<Rc<Level>, Failure> {
-        Level::solve(
-            self.compiler,
-            space,
-            Some(level),
-            effort(accuracy),
-            self.budget,
-        )
-        .map(Rc::new)
-    }
-
-    fn judge(&self, level: &Level, check: &Level) -> Estimate {
-        let tolerance = self.compiler.problem.tolerance();
-        let mut estimate = Estimate::new(self.compiler, level, check);
-        if estimate.worst() <= 30.0 * tolerance {
-            estimate = estimate.with_reports(level, check);
-        }
-        if knob("TRACE", 0.0) > 0.0 {
-            let show = |v: &[f64]| {
-                v.iter()
-                    .map(|v| format!("{v:.1e}"))
-                    .collect::<Vec<_>>()
-                    .join(" ")
-            };
-            eprintln!(
-                "   estimate [{}] diff [{}] reports {:?} bal {:.1e}",
-                show(&estimate.fields),
-                show(&estimate.differences),
-                estimate
-                    .reports
-                    .iter()
-                    .map(|r| format!("{:.9} {:.1e}", r.value, r.relative))
-                    .collect::<Vec<_>>(),
-                estimate.worst_balance()
-            );
-        }
-        self.budget.report(|progress| {
-            (progress.unknowns, progress.patches) = (level.unknowns, level.space.degrees.len());
-            progress.error_estimate = Some(estimate.worst());
-        });
-        estimate
-    }
-
-    fn keep(&mut self, level: Rc<Level>, check: Rc<Level>, estimate: Estimate, is_final: bool) {
-        let badness = |estimate: &Estimate| estimate.worst().max(estimate.worst_balance().powi(2));
-        if is_final
-            || self
-                .best
-                .estimate
-                .as_ref()
-                .is_none_or(|best| badness(&estimate) <= badness(best))
-        {
-            self.best = Ending {
-                level: Some(level),
-                check: Some(check),
-                estimate: Some(estimate),
-                failure: None,
-            };
-        }
-    }
-
     /// Lowers the degree of a single patch to use what is left of `max_unknowns`.
     fn within_budget(&self, mut space: Space) -> Space {
         let reached = self
@@ -381,40 +215,4 @@ struct History {
     /// Layers are sought once, and only while the patches are the first ones.
     may_grade: bool,
     has_restarted: bool,
-}
-
-/// Counts the levels since the residual last halved.
-#[derive(Default)]
-pub struct Stall {
-    record: Option<f64>,
-    levels: usize,
-}
-
-impl Stall {
-    /// Whether to give up.
-    pub fn record(&mut self, level: &Level) -> bool {
-        let indicator = level.indicator();
-        if self.record.is_none_or(|record| indicator < record / 2.0) {
-            (self.record, self.levels) = (Some(indicator), 0);
-        } else {
-            self.levels += 1;
-        }
-        self.levels >= PATIENCE || indicator < 1e-14 && self.levels >= 2
-    }
-
-    /// Whether it is time to ask if the problem is ill-posed.
-    fn is_suspect(&self) -> bool {
-        self.levels == 2
-    }
-}
-
-/// The same patches with fewer features, drawn afresh.
-pub fn lowered(space: &Space) -> Space {
-    let step = degree_step(space.patchwork.bounds.axes().len());
-    let lower = |&degree: &usize| degree - if degree > 6 { 2 } else { step };
-    Space {
-        degrees: space.degrees.iter().map(lower).collect(),
-        draw: !space.draw,
-        ..space.clone()
-    }
 }

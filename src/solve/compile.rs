@@ -129,6 +129,12 @@ impl Compiler {
         read(&mut self.work.lock().unwrap_or_else(PoisonError::into_inner).0)
     }
 
+    /// Whether the verdict covers none of a box.
+    pub fn leaves_out(&self, bounds: &Bounds) -> bool {
+        let holds = |region: &Bounds| region.holds(bounds.low) && region.holds(bounds.high);
+        self.left_out.iter().any(holds)
+    }
+
     pub fn exists(&self, field: usize, zone: usize) -> bool {
         self.problem.fields[field]
             .region

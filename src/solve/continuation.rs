@@ -3,13 +3,14 @@
 use std::rc::Rc;
 use std::sync::Arc;
 
-use super::adapt::{Ending, adapt, effort, next_space};
+use super::adapt::{Ending, adapt, effort};
 use super::budget::Budget;
 use super::compile::{Compiler, guessed};
 use super::failure::Failure;
-use super::growth::grid;
 use super::level::Level;
 use super::newton::Effort;
+use super::refine::grid;
+use super::refine::next_space;
 use super::space::{Space, pinned_degree};
 use super::{gauge, warm};
 use crate::model::{Continuation, Problem, Program};
@@ -136,7 +137,7 @@ fn resolve(
             Err(Failure::NotFinite(_)) if before.is_some() => break,
             Err(failure) => return Err(failure),
         };
-        let excess = level.indicator() / super::knob("ROUGH", ROUGH);
+        let excess = level.indicator() / ROUGH;
         if excess <= 1.0
             || count == MAX_REFINEMENTS
             || pinned_degree(&compiler.problem, 1.0).is_some()

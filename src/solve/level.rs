@@ -1,23 +1,24 @@
 //! One solve in one space, with the evidence about it that needs no second solve.
 
-use rand::rngs::Xoshiro256PlusPlus;
-use rand::{RngExt, SeedableRng};
+use std::sync::Arc;
 
 use super::budget::Budget;
 use super::compile::Compiler;
 use super::failure::Failure;
-use super::knob;
 use super::newton::{self, Effort, Fit};
+use super::noise;
 use super::norms::Survey;
-use super::priority::reach;
 use super::residuals::Residuals;
 use super::space::Space;
 use super::system::Discretisation;
-use crate::model::Place;
+use crate::model::{Place, Scheme};
+use crate::patches::{Bounds, Patch};
 use crate::solution::Solution;
 
 /// The weighted residual that rounding alone leaves on a patch.
 pub const ROUNDING: f64 = 2e-15;
+/// Smaller weights would cost the links' Cholesky factor too many digits.
+const LEAST_CONFIDENCE: f64 = 1e-4;
 
 pub struct Level {
     pub space: Space,
@@ -65,9 +66,7 @@ impl Level {
         effort: Effort,
         budget: &Budget,
     ) -> Result<Self, Failure> {
-        let t0 = budget.seconds();
         let discretisation = discretise(compiler, &space, before, budget)?;
-        let t1 = budget.seconds();
 
         let fit = newton::fit(
             &discretisation,
@@ -76,60 +75,11 @@ impl Level {
             effort,
             budget,
         )?;
-        let t2 = budget.seconds();
         let mut level = Self::of(&discretisation, &fit)?;
         if let Some(before) = before {
             level.paces = level.paces_since(before);
         }
-        if knob("TRACE", 0.0) > 0.0 {
-            let show = |v: &[f64]| {
-                v.iter()
-                    .map(|v| format!("{v:.1e}"))
-                    .collect::<Vec<_>>()
-                    .join(" ")
-            };
-            let rel: Vec<f64> = level
-                .noise
-                .iter()
-                .zip(&level.sizes)
-                .map(|(a, b)| a / b)
-                .collect();
-            let errors: Vec<f64> = if knob("EXACT", 0.0) > 0.0 {
-                (0..rel.len())
-                    .filter_map(|f| {
-                        Some(super::verify::errors(&level.solution, f, None)?.l2_relative)
-                    })
-                    .collect()
-            } else {
-                vec![]
-            };
-            eprintln!(
-                "P={} d={}..{} n={} rows={} w={} rho={:.1e} eta={:.1e} conv={} noise[{}] true[{}] bal={:.1e} it={} W={:.1} t={:.3} (+{:.3} {:.3} {:.3})",
-                space.degrees.len(),
-                space.degrees.iter().min().unwrap(),
-                space.degrees.iter().max().unwrap(),
-                level.unknowns,
-                level.rows,
-                show(&space.frequencies),
-                norm(&level.residuals.by_patch),
-                level.indicator(),
-                level.converged,
-                show(&rel),
-                show(&errors),
-                level
-                    .residuals
-                    .by_condition
-                    .iter()
-                    .map(|b| b.relative(&level.scales))
-                    .fold(0.0, f64::max),
-                budget.iterations(),
-                budget.work() / 1e9,
-                budget.seconds(),
-                t1 - t0,
-                t2 - t1,
-                budget.seconds() - t2
-            );
-        }
+        super::trace::level(&level, budget);
         Ok(level)
     }
 
@@ -147,7 +97,7 @@ impl Level {
             Err(Failure::NotFinite(_)) if !fit.converged => return Err(Failure::Diverged(None)),
             residuals => residuals?,
         };
-        let response = noise_response(discretisation, fit, &residuals);
+        let response = noise::response(discretisation, fit, &residuals);
         let noise = survey.distances(&fit.solution, 0.0, &response);
         let mut level = Self {
             unknowns: space.unknowns(compiler),
@@ -164,7 +114,7 @@ impl Level {
             survey,
             sizes,
             noise,
-            shaken: added(response, &fit.solution),
+            shaken: noise::added(response, &fit.solution),
         };
         level.scales = level.next_scales(compiler);
         level.rescale_residuals();
@@ -191,7 +141,7 @@ impl Level {
         parents.into_iter().enumerate().map(pace).collect()
     }
 
-    /// About ten times the relative error, for a problem that does not amplify residuals.
+    /// About three times the relative error, for a problem that does not amplify residuals.
     pub fn indicator(&self) -> f64 {
         norm(&self.indicators).max(ROUNDING)
     }
@@ -215,13 +165,12 @@ impl Level {
     fn confidences(&self, compiler: &Compiler, next: &Space) -> Vec<f64> {
         let patchwork = &next.patchwork;
         let parents = self.space.patchwork.parents_of(patchwork);
-        let usual = knob("USUAL", 1.0) * self.indicator();
-        let confidence = |(patch, parent): (&std::sync::Arc<crate::patches::Patch>, usize)| {
-            let least = reach(compiler, &patch.bounds, &patchwork.bounds).max(knob("LEASTC", 1e-4));
+        let usual = self.indicator();
+        let confidence = |(patch, parent): (&Arc<Patch>, usize)| {
+            let least = reach(compiler, &patch.bounds, &patchwork.bounds).max(LEAST_CONFIDENCE);
             (usual / self.residuals.by_patch[parent])
                 .max(least)
                 .min(1.0)
-                .powf(knob("CONF", 1.0))
         };
         patchwork
             .patches
@@ -290,9 +239,7 @@ pub fn discretise<'a>(
         8.0 * (unknowns as f64).powi(2) / space.degrees.len() as f64,
     )?;
     let mut discretisation = Discretisation::new(compiler, space);
-    if let Some(before) =
-        before.filter(|_| compiler.problem.settings.scheme == crate::model::Scheme::Tuned)
-    {
+    if let Some(before) = before.filter(|_| compiler.problem.settings.scheme == Scheme::Tuned) {
         discretisation.confidences = before.confidences(compiler, space);
     }
     budget.admit(unknowns, discretisation.layout.cost().1)?;
@@ -301,70 +248,17 @@ pub fn discretise<'a>(
     Ok(discretisation)
 }
 
+/// What a residual on a patch costs the L² norm of a field over the domain.
+pub fn reach(compiler: &Compiler, patch: &Bounds, whole: &Bounds) -> f64 {
+    let length = (patch.measure() / whole.measure()).powf(1.0 / whole.axes().len() as f64);
+    // A residual that the verdict leaves out matters only through what it spreads.
+    length.powf(if compiler.leaves_out(patch) {
+        1.25
+    } else {
+        0.9
+    })
+}
+
 pub fn norm(values: &[f64]) -> f64 {
     values.iter().map(|value| value * value).sum::<f64>().sqrt()
-}
-
-/// Both are in the same space.
-fn added(mut sum: Solution, other: &Solution) -> Solution {
-    let pairs = sum
-        .expansions
-        .iter_mut()
-        .flatten()
-        .zip(other.expansions.iter().flatten());
-    for (own, other) in pairs {
-        match (own, other) {
-            (Some(own), Some(other)) => {
-                let pairs = own.coefficients.iter_mut().zip(&other.coefficients);
-                pairs.for_each(|(own, other)| *own += other);
-            }
-            (own, other) => own.clone_from(other),
-        }
-    }
-    sum
-}
-
-/// What the solver makes of a random right side as large, patch by patch, as the residual.
-///
-/// It is large when the equations barely pin some mode, however small the residual.
-fn noise_response(discretisation: &Discretisation, fit: &Fit, residuals: &Residuals) -> Solution {
-    let Discretisation {
-        compiler,
-        space,
-        layout,
-        collocation,
-        ..
-    } = discretisation;
-    if compiler.problem.settings.scheme == crate::model::Scheme::Published {
-        // Its rows are not in the residuals' units.
-        return discretisation.zero.clone();
-    }
-    let mut rng = Xoshiro256PlusPlus::seed_from_u64(space.seed(&compiler.problem, usize::MAX - 1));
-    let mut right_side: Vec<Vec<f64>> =
-        (layout.blocks.iter().map(|block| vec![0.0; block.rows])).collect();
-    for (patch, (block, rows)) in layout.blocks.iter().zip(&mut right_side).enumerate() {
-        let mut runs = Vec::new();
-        let mut counts = vec![0; residuals.shares[patch].len()];
-        for &index in &block.groups {
-            let (group, lead) = (&collocation.groups[index], fit.system.weights.leads[index]);
-            let side = usize::from(group.patches[0] != patch);
-            for start in layout.starts[index]
-                .iter()
-                .filter_map(|starts| starts[side])
-            {
-                runs.push((
-                    start..start + group.moments.rows(),
-                    lead,
-                    discretisation.confidence(group),
-                ));
-                counts[lead] += group.moments.rows();
-            }
-        }
-        for (run, lead, confidence) in runs {
-            let size = confidence * residuals.shares[patch][lead].residual.max(ROUNDING)
-                / (counts[lead] as f64).sqrt();
-            rows[run].fill_with(|| if rng.random() { size } else { -size });
-        }
-    }
-    discretisation.solve(&fit.system, &right_side)
 }

@@ -11,7 +11,6 @@
 use faer::linalg::matmul::matmul;
 use faer::{Accum, Mat, MatMut, MatRef, Par};
 
-use super::knob;
 use crate::linalg::simd::{Kernel, add_scaled, dispatch, dot};
 use crate::patches::{Bounds, Sample};
 
@@ -53,7 +52,7 @@ impl Moments {
         let gain = |(k, (degree, _)): (usize, &(usize, Vec<f64>))| match *degree < weighted
             && k < count(weighted)
         {
-            true => knob("GAIN", GAIN).powf(1.0 - *degree as f64 / weighted as f64),
+            true => GAIN.powf(1.0 - *degree as f64 / weighted as f64),
             false => 1.0,
         };
         Self {

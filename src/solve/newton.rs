@@ -6,9 +6,9 @@ use super::budget::Budget;
 use super::collocation::{Role, State};
 use super::failure::{Failure, check_finite};
 use super::linearise::Linearisation;
+use super::scales;
 use super::system::{Discretisation, System};
 use super::weights::{WAVE, jet_size};
-use super::{knob, scales};
 use crate::model::Method;
 use crate::solution::Solution;
 
@@ -147,14 +147,8 @@ pub fn fit(
                 (damping, next) = (fraction, damped);
             }
         }
-        if knob("TRACE", 0.0) > 1.0 {
-            eprintln!(
-                "      step fresh={fresh} merit {before:.2e} -> {after:.2e} (least {least:.2e}) size {size:.2e} damping {damping}"
-            );
-        }
         // What Newton's step did not foresee is all that the next one would remove.
-        let is_foreseen =
-            fresh && !is_picard && damping == 1.0 && surprise <= knob("FORESEEN", FORESEEN) * least;
+        let is_foreseen = fresh && !is_picard && damping == 1.0 && surprise <= FORESEEN * least;
         let factor = if is_foreseen {
             (10.0 * surprise / before).min(1.0)
         } else if count == 1 || rate >= 1.0 {

@@ -5,7 +5,6 @@ use rand::{RngExt, SeedableRng};
 
 use super::collocation::Role;
 use super::compile::Compiler;
-use super::knob;
 use super::moments::Degrees;
 use super::space::Space;
 use crate::model::Scheme;
@@ -83,11 +82,7 @@ impl Sampling {
 
     fn lattices(space: &Space, extra: usize) -> Self {
         let bounds = space.patchwork.bounds;
-        let margin = if bounds.axes().len() == 1 {
-            6
-        } else {
-            knob("MARGIN", 2.0) as usize
-        };
+        let margin = if bounds.axes().len() == 1 { 6 } else { 2 };
         Self {
             orders: space
                 .degrees
@@ -131,23 +126,17 @@ impl Sampling {
             return Degrees::default();
         }
         let [own, other] = patches.map(|patch| self.degrees[patch]);
-        let share = if role == Role::Interior {
-            knob("QIN", 0.5)
-        } else {
-            knob("QSIDE", 0.3)
-        };
-        // A face's grid has several times more points than its traces have modes.
-        let is_face = role == Role::Contact
-            && self.bounds.axes().len() > knob("KDIM", 1.0) as usize
-            && patches[0] != patches[1];
+        let share = if role == Role::Interior { 0.5 } else { 0.3 };
+        // A contact's rows are links, which are dear. Leaving out its two highest degrees costs no accuracy.
+        let is_face =
+            role == Role::Contact && self.bounds.axes().len() > 1 && patches[0] != patches[1];
         Degrees {
             weighted: if self.conservative {
                 (share * own.min(other) as f64) as usize + 1
             } else {
                 0
             },
-            kept: (is_face && self.is_for_fitting)
-                .then_some((own.max(other) as f64 + knob("KEPT", -2.0)) as usize),
+            kept: (is_face && self.is_for_fitting).then_some(own.max(other).saturating_sub(2)),
         }
     }
 

@@ -3,13 +3,14 @@
 use std::sync::Arc;
 
 use super::compile::Compiler;
-use super::knob;
 use crate::basis::{Activation, Design, Family, Network, Radial};
 use crate::model::{ActivationChoice, Field, Problem, Scheme, Structure};
 use crate::patches::{Bounds, Patchwork};
 use crate::solution::{Expansion, Solution};
 use crate::symbolic::{Expr, Tape};
 
+/// How far below its constant part a feature holds the polynomials of the highest degree.
+const TOP_LEVEL: f64 = 1e-13;
 /// The paper's m where a `published` model does not give it.
 const PUBLISHED_FEATURES: usize = 400;
 
@@ -257,7 +258,7 @@ fn natural_families(problem: &Problem, field: &Field, degree: usize) -> Vec<(Fam
 /// Sines with weights up to r hold degree d at the level (r/2)ᵈ/d!, which must stay above the ridge.
 fn least_range(degree: usize) -> f64 {
     let log_factorial: f64 = (1..=degree).map(|k| (k as f64).ln()).sum();
-    2.0 * ((log_factorial + knob("LEVEL", 1e-13).ln()) / degree as f64).exp()
+    2.0 * ((log_factorial + TOP_LEVEL.ln()) / degree as f64).exp()
 }
 
 pub fn activations(problem: &Problem, field: &Field) -> Vec<Activation> {

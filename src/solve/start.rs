@@ -2,13 +2,14 @@
 
 use std::sync::Arc;
 
-use super::knob;
 use super::space::{Space, pinned_degree};
 use crate::geometry::Position;
 use crate::model::{Layer, Problem, Scheme};
 use crate::patches::{Bounds, Layout, Patch, Patchwork, TIME};
 use crate::solution::surface_samples;
 
+/// By number of axes, for a single patch.
+const FIRST_DEGREE: [usize; 4] = [10, 8, 4, 3];
 /// The patch at a wall spans this many layer thicknesses, and each next cut is this much farther out.
 const FIRST_LAYER: f64 = 4.0;
 const GRADING: f64 = 4.0;
@@ -47,7 +48,7 @@ pub fn first_space(problem: &Problem) -> Space {
     let axes = patchwork.bounds.axes().len();
     let degree = match (pinned_degree(problem, 1.0), patchwork.patches.len()) {
         (Some(degree), _) => degree,
-        (None, 1) => knob("FIRST", [10.0, 8.0, 4.0, 3.0][axes - 1]) as usize,
+        (None, 1) => FIRST_DEGREE[axes - 1],
         (None, _) => base_degree(axes, problem.tolerance()),
     };
     Space {
@@ -63,8 +64,7 @@ pub fn first_space(problem: &Problem) -> Space {
 /// The degree of a new patch among many: about one per half digit, less where degrees are dear.
 pub fn base_degree(axes: usize, tolerance: f64) -> usize {
     let digits = (-tolerance.log10()).clamp(2.0, 10.0);
-    (knob("BASE", [10.0, 6.0, 5.5, 4.0][axes - 1]) + digits * [1.0, 1.0, 0.45, 0.3][axes - 1])
-        .round() as usize
+    ([10.0, 6.0, 5.5, 4.0][axes - 1] + digits * [1.0, 1.0, 0.45, 0.3][axes - 1]).round() as usize
 }
 
 /// Splits until `planes` gives no more.
@@ -232,8 +232,8 @@ pub fn graded(
     thickness: f64,
 ) -> Vec<(usize, f64)> {
     let width = patch.bounds.width(axis);
-    let first = (knob("FIRST_LAYER", FIRST_LAYER) * thickness).max(1e-8 * width);
-    let depths = std::iter::successors(Some(first), |depth| Some(depth * knob("GRADING", GRADING)));
+    let first = (FIRST_LAYER * thickness).max(1e-8 * width);
+    let depths = std::iter::successors(Some(first), |depth| Some(depth * GRADING));
     depths
         .take_while(|&depth| depth < 0.35 * width)
         .map(|depth| (axis, if up { level - depth } else { level + depth }))

@@ -6,7 +6,6 @@ use rayon::prelude::*;
 
 use super::collocation::{Collocation, Group, Role, State};
 use super::compile::Compiler;
-use super::knob;
 use super::layout::Layout;
 use super::linearise::Linearisation;
 use super::sampling::Sampling;
@@ -19,6 +18,9 @@ use crate::model::{Derivatives, Scheme, Settings};
 use crate::patches::Contact;
 use crate::solution::{Expansion, Solution};
 use crate::symbolic::Side;
+
+/// Per column of norm 1. A larger weight costs digits.
+const RIDGE: f64 = 1e-15;
 
 /// All that does not change from one iteration to the next.
 pub struct Discretisation<'a> {
@@ -107,8 +109,8 @@ impl<'a> Discretisation<'a> {
             .into_par_iter()
             .map(|patch| matrix(patch, layout.border_columns, &layout.border_starts));
         let ridge = match self.compiler.problem.settings.scheme {
-            Scheme::Tuned => Ridge::PerColumn(knob("RIDGE", 1e-15)),
-            Scheme::Published => Ridge::Uniform(f64::EPSILON * knob("URIDGE", 0.5)),
+            Scheme::Tuned => Ridge::PerColumn(RIDGE),
+            Scheme::Published => Ridge::Uniform(f64::EPSILON / 2.0),
         };
         let factors = LeastSquares::new(
             &layout.plan,

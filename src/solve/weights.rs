@@ -4,7 +4,6 @@ use rayon::prelude::*;
 
 use super::collocation::{Collocation, Group, Role};
 use super::compile::Compiler;
-use super::knob;
 use super::linearise::Linearisation;
 use crate::model::Scheme;
 use crate::patches::{Bounds, Patchwork};
@@ -89,8 +88,8 @@ impl Weights {
             let measure: f64 = group.samples.iter().map(|sample| sample.weight).sum();
             let emphasis = match group.role {
                 Role::Interior => 1.0,
-                Role::Boundary => knob("SIDE", SIDE_WEIGHT),
-                Role::Contact => knob("CONTACT", CONTACT_WEIGHT),
+                Role::Boundary => SIDE_WEIGHT,
+                Role::Contact => CONTACT_WEIGHT,
                 Role::Part { constraint, input } => {
                     constraint_sizes[constraint] +=
                         at.constraint_slope(constraint, input).abs() * measure * size;

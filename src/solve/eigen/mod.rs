@@ -9,12 +9,13 @@ mod verdict;
 use std::rc::Rc;
 use std::sync::Arc;
 
-use super::adapt::{Stall, lowered, next_space};
+use super::adapt::{Stall, lowered};
 use super::budget::Budget;
 use super::compile::Compiler;
 use super::failure::Failure;
 use super::level::Level;
 use super::outcome::Solved;
+use super::refine::next_space;
 use super::space::{Space, pinned_degree};
 use crate::diagnostic::Diagnostic;
 use crate::model::{EigenvalueLine, Problem};

@@ -2,10 +2,10 @@
 
 use faer::Mat;
 
-use super::compile::Compiler;
-use super::level::Level;
 use crate::linalg::{Ridge, RidgeQr};
 use crate::patches::{Bounds, Layout, Sample};
+use crate::solve::compile::Compiler;
+use crate::solve::level::Level;
 
 /// A mode's degree along each axis.
 type Index = [usize; 4];

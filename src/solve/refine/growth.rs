@@ -3,12 +3,12 @@
 use std::f64::consts::PI;
 use std::sync::Arc;
 
-use super::compile::Compiler;
-use super::knob;
-use super::level::Level;
+use super::AIM;
 use super::roughness::Roughness;
-use super::space::Space;
-use super::start::base_degree;
+use crate::solve::compile::Compiler;
+use crate::solve::level::Level;
+use crate::solve::space::Space;
+use crate::solve::start::base_degree;
 
 /// By number of axes: the highest degree worth having on one patch, and the largest step toward it.
 const MAX_DEGREE: [usize; 4] = [48, 28, 17, 12];
@@ -29,7 +29,7 @@ pub fn grow(
     if let Some(before) = before.filter(|before| before.space.degrees[0] < degree) {
         let gain = (before.indicator() / level.indicator()).ln()
             / (degree - before.space.degrees[0]) as f64;
-        let needed = (knob("GROWAIM", 2.0) * excess).ln() / gain.max(1e-3);
+        let needed = (AIM * excess).ln() / gain.max(1e-3);
         // Smooth solutions converge faster and faster, so an early slow step is forgiven.
         let allowed = if 2 * degree < top { 3.0 } else { 1.25 } * top as f64;
         // Patches are dear beyond two axes, and the lowest degrees tell little.
@@ -95,13 +95,8 @@ pub fn frequencies(compiler: &Compiler, level: &Level) -> [f64; 4] {
             (third[axis] / first[axis]).sqrt(),
             (fifth[axis] / third[axis]).sqrt(),
         );
-        let is_wave = first[axis] > 1e-2 * steepest
-            && low > 2.5
-            && (0.8..knob("BAND", 1.3)).contains(&(high / low));
-        if is_wave {
-            (knob("W", 1.1) * low).min(limit)
-        } else {
-            0.0
-        }
+        let is_wave =
+            first[axis] > 1e-2 * steepest && low > 2.5 && (0.8..1.3).contains(&(high / low));
+        if is_wave { (1.1 * low).min(limit) } else { 0.0 }
     })
 }

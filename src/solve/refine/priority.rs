@@ -1,26 +1,16 @@
 //! How much each patch's residual is thought to add to the errors that the verdict judges.
 
-use super::compile::Compiler;
-use super::knob;
-use super::level::Level;
 use super::spectrum::Spectrum;
 use crate::patches::{Bounds, TIME};
+use crate::solve::compile::Compiler;
+use crate::solve::level::{Level, reach};
+use crate::solve::residuals::Share;
 use crate::symbolic::{Input, Nonlocal};
 
-/// What a residual on a patch costs the L² norm of a field over the domain.
-pub fn reach(compiler: &Compiler, patch: &Bounds, whole: &Bounds) -> f64 {
-    let length = (patch.measure() / whole.measure()).powf(1.0 / whole.axes().len() as f64);
-    let longest = (whole.axes().into_iter())
-        .map(|axis| patch.width(axis) / whole.width(axis))
-        .fold(0.0, f64::max);
-    let length = length.powf(1.0 - knob("LONG", 0.0)) * longest.powf(knob("LONG", 0.0));
-    // A residual that the verdict leaves out matters only through what it spreads.
-    let power = match is_left_out(compiler, patch) {
-        true => knob("OUT", 1.25),
-        false => knob("IMPACT", 0.9),
-    };
-    length.powf(power)
-}
+/// A residual costs a report at a point this much of what it would cost a field on one patch.
+const PROBE: f64 = 0.3;
+/// The usual residual of a patch over the size of the first modes that it lacks.
+const RESIDUAL_PER_MODE: f64 = 3.0;
 
 /// By patch. Beyond `Level::indicators`, it counts what only refinement needs to know: that a
 /// secondary field's error grows as patches shrink, and where the reports probe.
@@ -28,21 +18,19 @@ pub fn priorities(compiler: &Compiler, level: &Level, spectra: &[Spectrum]) -> V
     let guilt = guilt(level, spectra);
     let patchwork = &level.space.patchwork;
     let probes = probes(compiler, &patchwork.bounds);
-    let priority = |(index, shares): (usize, &Vec<super::residuals::Share>)| {
+    let priority = |(index, shares): (usize, &Vec<Share>)| {
         let bounds = &patchwork.patches[index].bounds;
         let volume = (bounds.measure() / patchwork.bounds.measure()).sqrt();
         let probed = probes.iter().filter(|probe| probe.touches(bounds));
         let probed = probed
             .map(|probe| share_of(probe, bounds))
             .fold(0.0, f64::max);
-        let local = volume.max(knob("PROBE", 0.3) * probed);
+        let local = volume.max(PROBE * probed);
         let squares = shares.iter().map(|share| {
             let carried = (share.carries.iter())
-                .map(|&(field, scale)| {
-                    knob("CARRY", 1.0) * scale / level.sizes[field].max(level.scales[field])
-                })
+                .map(|&(field, scale)| scale / level.sizes[field].max(level.scales[field]))
                 .fold(1.0, f64::max);
-            let weight = match is_left_out(compiler, bounds) {
+            let weight = match compiler.leaves_out(bounds) {
                 true => 0.0,
                 false => local * carried,
             };
@@ -65,17 +53,12 @@ fn guilt(level: &Level, spectra: &[Spectrum]) -> Vec<f64> {
     let pairs = spectra.iter().zip(&level.residuals.by_patch);
     let guilt = |(spectrum, residual): (&Spectrum, &f64)| {
         let expected =
-            knob("TAILC", 3.0) * spectrum.tail([1.0; 4]) * spectrum.decay.min(1.0).powi(2);
+            RESIDUAL_PER_MODE * spectrum.tail([1.0; 4]) * spectrum.decay.min(1.0).powi(2);
         (expected / residual.max(f64::MIN_POSITIVE))
-            .powf(knob("TAILW", 0.5))
+            .sqrt()
             .clamp(0.1, 3.0)
     };
     pairs.map(guilt).collect()
-}
-
-fn is_left_out(compiler: &Compiler, patch: &Bounds) -> bool {
-    let holds = |region: &Bounds| region.holds(patch.low) && region.holds(patch.high);
-    compiler.left_out.iter().any(holds)
 }
 
 /// The points, lines and planes at which reports evaluate the fields.

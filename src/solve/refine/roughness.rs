@@ -1,8 +1,8 @@
 //! How fast a solution varies on a patch, along which axes, and where.
 
-use super::compile::Compiler;
-use super::level::Level;
 use crate::patches::Layout;
+use crate::solve::compile::Compiler;
+use crate::solve::level::Level;
 use crate::symbolic::Jet;
 
 /// One order of derivative of the fields on a patch, relative to their scales, in half-widths.

@@ -1,13 +1,13 @@
 //! Tells the two ways of being ill-posed from a mere lack of resolution.
 
-use super::adapt::effort;
-use super::budget::Budget;
-use super::compile::Compiler;
-use super::estimate::Estimate;
-use super::failure::Failure;
-use super::level::Level;
-use super::refine::degree_step;
-use super::space::Space;
+use super::effort;
+use crate::solve::budget::Budget;
+use crate::solve::compile::Compiler;
+use crate::solve::estimate::Estimate;
+use crate::solve::failure::Failure;
+use crate::solve::level::Level;
+use crate::solve::refine::degree_step;
+use crate::solve::space::Space;
 
 /// Whether solves that all but meet every condition still disagree.
 pub fn has_many_solutions(level: &Level, estimate: &Estimate) -> bool {

@@ -1,0 +1,196 @@
+//! What to do with one patch: raise its degree, lower it, or cut it, and where.
+
+use super::degree_step;
+use super::spectrum::Spectrum;
+use crate::patches::{Bounds, Layout, Patch, Patchwork, Sample};
+use crate::solve::compile::Compiler;
+use crate::solve::level::Level;
+use crate::solve::start::base_degree;
+
+/// By number of axes: how far above the base degree a patch may go, and how far below.
+const HEADROOM: [usize; 4] = [8, 4, 3, 2];
+const LEGROOM: [usize; 4] = [0, 3, 1, 0];
+/// No patch gets narrower than this share of the domain.
+const NARROWEST: f64 = 1e-10;
+/// The modes promise about this much more than a change delivers.
+const OPTIMISM: f64 = 2.5;
+/// Halving a patch shrinks a mode by this factor per degree: ½ only in the limit of small patches.
+const HALVING: f64 = 0.6;
+/// A patch's cost grows as its degree to this power per axis, as measured.
+const COST: f64 = 1.6;
+/// A cut toward a singularity leaves this share of the width on its side.
+const NEAR: f64 = 0.25;
+
+pub struct Change {
+    pub degree: usize,
+    planes: Vec<(usize, f64)>,
+    /// A corner, edge or face toward which the part that holds it is cut again.
+    focus: Option<Bounds>,
+}
+
+/// What is known of a patch.
+pub struct Choice<'a> {
+    patch: &'a Patch,
+    whole: &'a Bounds,
+    spectrum: &'a Spectrum,
+    axes: usize,
+    degree: usize,
+    base: usize,
+    /// Whether the last refinement gained little. The modes then decay by a power law, and mislead.
+    is_singular: bool,
+}
+
+impl<'a> Choice<'a> {
+    pub fn new(
+        compiler: &Compiler,
+        level: &'a Level,
+        patch: usize,
+        spectrum: &'a Spectrum,
+    ) -> Self {
+        let patchwork = &level.space.patchwork;
+        let axes = patchwork.bounds.axes().len();
+        Self {
+            patch: &patchwork.patches[patch],
+            whole: &patchwork.bounds,
+            spectrum,
+            axes,
+            degree: level.space.degrees[patch],
+            base: base_degree(axes, compiler.problem.tolerance()),
+            is_singular: level.paces[patch] > 0.2 && spectrum.decay > 0.5,
+        }
+    }
+
+    /// `slack` is the factor by which the patch's error may grow.
+    pub fn relax(&self, slack: f64) -> Change {
+        let spare = degrees_for(slack, self.spectrum.decay.clamp(0.05, 0.4)) as usize;
+        let lowered = self.degree.saturating_sub(spare.min(2)).max(self.lowest());
+        self.cut(&[], lowered.min(self.degree))
+    }
+
+    /// `need` is the factor by which the patch's error should fall.
+    pub fn improve(&self, need: f64) -> Change {
+        let need = OPTIMISM * need;
+        let options = self.ways_to_cut().into_iter().filter_map(|across| {
+            let (price, degree) = self.option(&across, need)?;
+            Some((price, degree, across))
+        });
+        let Some((_, degree, across)) = options.min_by(|a, b| a.0.total_cmp(&b.0)) else {
+            return self.cut(&[], self.degree);
+        };
+        let mut change = self.cut(&across, degree);
+        change.focus = change
+            .focus
+            .filter(|_| self.is_singular && need > 1.0 / NEAR + 2.0);
+        change
+    }
+
+    fn lowest(&self) -> usize {
+        self.base.saturating_sub(LEGROOM[self.axes - 1])
+    }
+
+    /// Sets of axes, the empty one among them.
+    fn ways_to_cut(&self) -> Vec<Vec<usize>> {
+        let width = |axis: usize| self.patch.bounds.width(axis);
+        let mut axes = self.whole.axes();
+        axes.retain(|&axis| width(axis) > NARROWEST * self.whole.width(axis));
+        // The modes of a cut patch do not tell apart the axes that its wall slants across.
+        let slanted = slanted_axes(self.patch);
+        let widest = slanted.iter().map(|&axis| width(axis)).fold(0.0, f64::max);
+        let is_tied = |axis: &&usize| slanted.contains(axis) && width(**axis) > 0.6 * widest;
+        let subset = |choice: usize| {
+            let chosen = (0..axes.len()).filter(|k| choice >> k & 1 == 1);
+            chosen.map(|k| axes[k]).collect::<Vec<usize>>()
+        };
+        let is_even = |across: &Vec<usize>| {
+            axes.iter()
+                .filter(is_tied)
+                .all(|axis| across.contains(axis))
+                || !across.iter().any(|axis| slanted.contains(axis))
+        };
+        (0..1 << axes.len()).map(subset).filter(is_even).collect()
+    }
+
+    /// The price and the degree of cutting across some axes. A shortfall is paid for later, in proportion.
+    fn option(&self, across: &[usize], need: f64) -> Option<(f64, usize)> {
+        let narrowing =
+            std::array::from_fn(|axis| if across.contains(&axis) { HALVING } else { 1.0 });
+        let left = self.spectrum.tail(narrowing) / self.spectrum.tail([1.0; 4]);
+        let left = if left.is_finite() { left } else { 1.0 };
+        let decay = self.spectrum.decay.clamp(0.25, 0.95) * left.powf(1.0 / self.degree as f64);
+        let wanted = self.degree as f64 + degrees_for(need * left, decay).ceil();
+        let most = match (self.is_singular, across.len() == self.axes) {
+            (false, _) => self.base + HEADROOM[self.axes - 1],
+            (true, false) => self.degree,
+            (true, true) => self.base,
+        };
+        let least = match across {
+            [] => self.degree + degree_step(self.axes),
+            _ => self.lowest().max(self.degree.saturating_sub(4)).min(most),
+        };
+        let degree = (wanted as usize).max(least).min(most);
+        let shortfall = decay.powf((degree as f64 - wanted).min(0.0));
+        let each = (degree as f64 + 2.0).powf(COST * self.axes as f64);
+        (degree >= least).then_some((each * f64::from(1 << across.len()) * shortfall, degree))
+    }
+
+    /// Halves the patch along some axes, or cuts near the end where a singularity seems to be.
+    fn cut(&self, across: &[usize], degree: usize) -> Change {
+        // On a cut patch the modes also lean toward a wall that is merely curved.
+        let may_lean = match self.patch.filled {
+            true => self.is_singular || self.spectrum.decay > 0.55,
+            false => self.is_singular && self.axes <= 2,
+        };
+        let bounds = &self.patch.bounds;
+        let (mut planes, mut focus) = (Vec::new(), Some(*bounds));
+        for &axis in across {
+            let lean = self.spectrum.leans[axis];
+            if may_lean && lean.abs() > 0.7 {
+                let end = bounds.range(axis)[usize::from(lean > 0.0)];
+                planes.push((axis, near(bounds, axis, end)));
+                focus = focus.map(|focus| focus.with(axis, [end; 2]));
+            } else {
+                planes.push((axis, bounds.centre()[axis]));
+                focus = None;
+            }
+        }
+        Change {
+            degree,
+            planes,
+            focus,
+        }
+    }
+}
+
+/// Applies one change to each patch.
+pub fn split(patchwork: &Patchwork, changes: &[Change]) -> Patchwork {
+    let once = patchwork.split(|patch, _| changes[patch].planes.clone());
+    let parents = patchwork.parents_of(&once);
+    once.split(|index, patch| {
+        let Change { planes, focus, .. } = &changes[parents[index]];
+        let Some(focus) = focus.filter(|focus| focus.touches(&patch.bounds)) else {
+            return Vec::new();
+        };
+        let again = |&(axis, _): &(usize, f64)| (axis, near(&patch.bounds, axis, focus.low[axis]));
+        planes.iter().map(again).collect()
+    })
+}
+
+/// How many degrees shrink an error by `factor`.
+fn degrees_for(factor: f64, decay: f64) -> f64 {
+    factor.ln() / -decay.ln()
+}
+
+fn near(bounds: &Bounds, axis: usize, end: f64) -> f64 {
+    end + 2.0 * NEAR * (bounds.centre()[axis] - end)
+}
+
+/// The axes along which the normal of a slanted or curved wall of the patch has a part.
+fn slanted_axes(patch: &Patch) -> Vec<usize> {
+    let slanted = patch.surfaces().iter().filter(|piece| piece.side.is_none());
+    let samples: Vec<Sample> = slanted
+        .flat_map(|piece| piece.samples(Layout::Quadrature(2)))
+        .collect();
+    (0..3)
+        .filter(|&axis| samples.iter().any(|sample| sample.normal[axis] != 0.0))
+        .collect()
+}
