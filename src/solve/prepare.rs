@@ -16,7 +16,7 @@ pub struct Prepared {
     pub notes: Vec<Diagnostic>,
 }
 
-/// `Err` if the data alone show that the problem has no solution.
+/// `Err` if the data alone show that the problem has no solution, or many.
 pub fn prepare(mut problem: Problem) -> Result<Prepared, Vec<Diagnostic>> {
     let findings = inspect(&problem);
     if !findings.errors.is_empty() {

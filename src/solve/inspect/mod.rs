@@ -2,14 +2,20 @@
 //!
 //! `wall` samples a boundary and reads the values prescribed on it. `seams` finds where the
 //! prescription changes, `corners` asks whether its two sides agree there, and `flux` whether it
-//! balances. `narrow` finds small detail in the data, and `layers` thin layers in the equations.
+//! balances. `inflow` and `harmonic` look for what it leaves free. `narrow` finds small detail in
+//! the data, and `layers` thin layers in the equations' `symbol`.
 
 mod corners;
 mod flux;
+mod harmonic;
+mod inflow;
 mod layers;
 mod narrow;
+mod polynomial;
 mod prescribed;
 mod seams;
+mod slopes;
+mod symbol;
 mod wall;
 
 pub use layers::layers;
@@ -23,7 +29,7 @@ use wall::Wall;
 
 #[derive(Default)]
 pub struct Findings {
-    /// What shows that there is no solution. Like the warnings, not yet attached to their sources.
+    /// What shows that there is no solution, or many. Like the warnings, not yet attached to their sources.
     pub errors: Vec<Diagnostic>,
     pub warnings: Vec<Diagnostic>,
     /// Round the places where the data disagree.
@@ -32,7 +38,12 @@ pub struct Findings {
 
 pub fn inspect(problem: &Problem) -> Findings {
     let mut findings = Findings::default();
-    for wall in Wall::all(problem).iter().filter(|wall| wall.has_values()) {
+    for wall in &Wall::all(problem) {
+        findings.errors.extend(inflow::left_out(wall));
+        findings.errors.extend(harmonic::free_round_holes(wall));
+        if !wall.has_values() {
+            continue;
+        }
         findings.errors.extend(flux::leaks(wall));
         for clash in corners::clashes(wall) {
             findings.warnings.push(clash.warning(problem));

@@ -41,13 +41,14 @@ pub struct Line<'a> {
 }
 
 impl<'a> Wall<'a> {
-    /// Every boundary on which some condition holds.
+    /// The domain's boundary, and every other on which some condition holds.
     pub fn all(problem: &'a Problem) -> Vec<Self> {
         let regions: BTreeSet<_> = (problem.conditions.iter())
             .filter_map(|condition| match &condition.place {
                 Place::Boundary(surface) => Some(surface.region),
                 _ => None,
             })
+            .chain([None])
             .collect();
         let wall = |region| Self::new(problem, region);
         regions.into_iter().map(wall).collect()
@@ -114,11 +115,16 @@ impl<'a> Wall<'a> {
 
     /// The times at which to read the boundary data.
     pub fn times(&self) -> Vec<f64> {
-        let [start, end] = self.bounds.range(TIME);
         match self.reads(|input| input == Input::Coordinate(TIME)) {
-            true => MOMENTS.map(|share| start + share * (end - start)).into(),
-            false => vec![start],
+            true => self.moments(),
+            false => vec![self.bounds.low[TIME]],
         }
+    }
+
+    /// Some times all through the range.
+    pub fn moments(&self) -> Vec<f64> {
+        let [start, end] = self.bounds.range(TIME);
+        MOMENTS.map(|share| start + share * (end - start)).into()
     }
 
     /// The domain's box, divided at the planes where the model says that something changes.

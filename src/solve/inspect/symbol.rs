@@ -1,19 +1,20 @@
 //! The equations with their coefficients frozen at a wall, and how fast their solutions can decay
-//! away from it: `Symbol::decay`.
+//! away from it: `Symbol::roots`.
 //!
-//! A mode exp(−λs + ik·x + iωt), at depth s, solves them where a matrix of polynomials in λ loses
-//! rank. The waves along the wall and in time are the longest that the domain has.
+//! A mode exp(−λs + ik·x + σt), at depth s, solves them where a matrix of polynomials in λ loses
+//! rank. The wave along the wall is the longest that the domain has.
 
 use std::f64::consts::PI;
 
 use faer::c64;
 
-use super::super::wall::Wall;
 use super::polynomial::{Polynomial, minors};
+use super::slopes::slopes_at;
+use super::wall::Wall;
 use crate::geometry::Node;
 use crate::model::{Place, Structure};
 use crate::patches::TIME;
-use crate::symbolic::{Expr, Input, Orders, Tape};
+use crate::symbolic::{Expr, Jet, Orders, Tape};
 
 /// Determinants take 2ⁿ steps, so larger systems are not looked at.
 const MOST_ROWS: usize = 16;
@@ -41,13 +42,15 @@ impl<'a> Symbol<'a> {
         }
     }
 
-    /// The largest real part of λ among modes that decay more than they oscillate, with the fields
-    /// uniform and of these values.
-    pub fn decay(&self, node: &Node, time: f64, values: &[f64]) -> f64 {
-        let rows = self.matrix(node, time, values);
-        if rows.len() > MOST_ROWS {
-            return 0.0;
-        }
+    /// Each λ whose mode decays more than it oscillates, with the fields uniform and of these
+    /// values, and σ = `rate`. Each comes once for every minor.
+    pub fn roots(&self, node: &Node, time: f64, values: &[f64], rate: c64) -> Vec<c64> {
+        let Some(rows) = self
+            .matrix(node, time, values, rate)
+            .filter(|rows| rows.len() <= MOST_ROWS)
+        else {
+            return Vec::new();
+        };
         let roots: Vec<_> = minors(&rows).iter().filter_map(Polynomial::roots).collect();
         // With more rows than columns, as under `div_free`, the rank falls only if every minor vanishes.
         let is_common = |root: &c64| {
@@ -55,30 +58,38 @@ impl<'a> Symbol<'a> {
             roots.iter().all(|others| others.iter().any(is_near))
         };
         let decaying = (roots.iter().flatten()).filter(|root| root.re > 0.3 * root.norm());
-        (decaying.filter(|root| is_common(root)).map(|root| root.re)).fold(0.0, f64::max)
+        decaying.copied().filter(is_common).collect()
     }
 
-    fn matrix(&self, node: &Node, time: f64, values: &[f64]) -> Vec<Vec<Polynomial>> {
+    /// `None` if a coefficient is not finite.
+    fn matrix(
+        &self,
+        node: &Node,
+        time: f64,
+        values: &[f64],
+        rate: c64,
+    ) -> Option<Vec<Vec<Polynomial>>> {
         let wall = self.wall;
         let holds = |region: Option<usize>| region.is_none_or(|region| wall.is_in(region, node));
-        let mut inputs = wall.inputs(&self.tape, std::slice::from_ref(node), time);
-        for (column, input) in inputs.iter_mut().zip(self.tape.inputs()) {
-            if let Input::Jet(jet) = input
-                && jet.orders == [0; 4]
-            {
-                column[0] = values[wall.columns[jet.field] + jet.component];
+        let column = |jet: Jet| wall.columns[jet.field] + jet.component;
+        let uniform = |jet: Jet| {
+            if jet.orders == [0; 4] {
+                values[column(jet)]
+            } else {
+                0.0
             }
-        }
-        let (one, derivatives) = (Polynomial::new(&[c64::ONE]), self.derivatives(node));
+        };
+        let (one, derivatives) = (Polynomial::new(&[c64::ONE]), self.derivatives(node, rate));
         let empty = vec![Polynomial::default(); values.len()];
         let mut rows = vec![empty.clone(); self.regions.len()];
-        for slope in self.tape.linearise(&inputs, 1).slopes {
-            if let Input::Jet(jet) = self.tape.inputs()[slope.input]
-                && holds(self.regions[slope.output])
-                && slope.values[0].is_finite()
-            {
-                let entry = &mut rows[slope.output][wall.columns[jet.field] + jet.component];
-                entry.add_product(slope.values[0], &one, &product(&derivatives, jet.orders));
+        for slope in slopes_at(wall, &self.tape, node, time, uniform) {
+            if holds(self.regions[slope.row]) {
+                let value = Some(slope.value).filter(|value| value.is_finite())?;
+                rows[slope.row][column(slope.jet)].add_product(
+                    value,
+                    &one,
+                    &product(&derivatives, slope.jet.orders),
+                );
             }
         }
         let mut columns = Vec::new();
@@ -110,27 +121,27 @@ impl<'a> Symbol<'a> {
             |row: &Vec<Polynomial>| columns.iter().map(|&column| row[column].clone()).collect();
         let mut rows: Vec<Vec<Polynomial>> = rows.iter().map(present).collect();
         rows.retain(|row| !row.iter().all(Polynomial::is_zero));
-        rows
+        Some(rows)
     }
 
     /// What a derivative along each axis does to the mode.
-    fn derivatives(&self, node: &Node) -> [Polynomial; 4] {
+    fn derivatives(&self, node: &Node, rate: c64) -> [Polynomial; 4] {
         let bounds = self.wall.bounds;
         // Unequal waves, so that no direction along the wall is at right angles to them by symmetry.
-        let waves: [f64; 4] = std::array::from_fn(|axis| match bounds.width(axis) {
+        let waves: [f64; 3] = std::array::from_fn(|axis| match bounds.width(axis) {
             0.0 => 0.0,
-            width => [1.0, 1.1, 0.9, 1.0][axis] * PI / width,
+            width => [1.0, 1.1, 0.9][axis] * PI / width,
         });
         let along = along_wall(waves, node);
         std::array::from_fn(|axis| match axis {
-            TIME => Polynomial::new(&[c64::new(0.0, waves[TIME])]),
+            TIME => Polynomial::new(&[rate]),
             _ => Polynomial::new(&[c64::new(0.0, along[axis]), node.normal[axis].into()]),
         })
     }
 }
 
 /// The part of a vector that lies in the wall.
-pub fn along_wall<const N: usize>(vector: [f64; N], node: &Node) -> [f64; 3] {
+pub fn along_wall(vector: [f64; 3], node: &Node) -> [f64; 3] {
     let across: f64 = (0..3).map(|axis| vector[axis] * node.normal[axis]).sum();
     std::array::from_fn(|axis| vector[axis] - across * node.normal[axis])
 }

@@ -45,6 +45,7 @@ impl Polynomial {
             &all[all.iter().position(is_present)?..=all.iter().rposition(is_present)?];
         let mut roots = first_guesses(coefficients);
         for _ in 0..60 {
+            let mut is_settled = true;
             for k in 0..roots.len() {
                 let root = roots[k];
                 let horner = |(value, slope): (c64, c64), &next: &c64| {
@@ -59,7 +60,11 @@ impl Polynomial {
                 let step = (slope.fdiv(value) - repulsion).finv();
                 if step.is_finite() {
                     roots[k] -= step;
+                    is_settled &= step.norm() < 1e-8 * root.norm();
                 }
+            }
+            if is_settled {
+                break;
             }
         }
         Some(roots)

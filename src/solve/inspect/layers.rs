@@ -2,17 +2,17 @@
 //!
 //! Whether the solution has them depends on the data too, which only a solve can tell.
 
-mod polynomial;
-mod symbol;
-
 use std::collections::BTreeMap;
+use std::f64::consts::PI;
+
+use faer::c64;
 
 use super::prescribed::Prescribed;
+use super::symbol::{Symbol, along_wall};
 use super::wall::{Wall, flat_axis};
 use crate::geometry::Node;
 use crate::model::{Layer, Problem, Selector, Surface};
 use crate::symbolic::Tape;
-use symbol::{Symbol, along_wall};
 
 /// A layer thinner than this share of the domain is worth patches of its own.
 const THIN: f64 = 1.0 / 30.0;
@@ -39,16 +39,17 @@ fn on_wall(wall: &Wall) -> Vec<Layer> {
         sides.entry(plane).or_default().push(index);
     }
     let symbol = Symbol::new(wall);
+    // The slowest oscillation that the time range has.
+    let rate =
+        (wall.problem.time).map_or(c64::ZERO, |[start, end]| c64::new(0.0, PI / (end - start)));
     let (mut layers, mut planes) = (Vec::new(), Vec::new());
     for (plane, members) in sides.iter().rev() {
         let tried = members.iter().step_by(members.len().div_ceil(MOST_NODES));
-        let decays = tried.flat_map(|&index| {
-            (states[index]
-                .iter()
-                .map(|values| symbol.decay(&nodes[index], time, values)))
-            .collect::<Vec<_>>()
-        });
-        let thickness = decays.fold(0.0, f64::max).recip();
+        let tried =
+            tried.flat_map(|&index| states[index].iter().map(move |values| (index, values)));
+        let roots =
+            tried.flat_map(|(index, values)| symbol.roots(&nodes[index], time, values, rate));
+        let thickness = roots.map(|root| root.re).fold(0.0, f64::max).recip();
         let (selector, width) = match *plane {
             Some((axis, _)) => {
                 let value = nodes[members[0]].position[axis];
@@ -141,8 +142,6 @@ fn guesses(wall: &Wall, nodes: &[Node], time: f64) -> Vec<Vec<f64>> {
 
 #[cfg(test)]
 mod tests {
-    use std::f64::consts::PI;
-
     use super::*;
     use crate::model::Program;
 

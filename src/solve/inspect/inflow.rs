@@ -1,0 +1,223 @@
+//! Whether something enters through a wall that has too few conditions for it: `left_out`.
+//!
+//! What such a model leaves free is zero in part of the domain. Smooth features cannot form that,
+//! so every fit would continue the data analytically, and all would agree.
+
+use faer::c64;
+
+use super::prescribed::Prescribed;
+use super::slopes::{Slope, arbitrary, slopes};
+use super::symbol::Symbol;
+use super::wall::Wall;
+use crate::diagnostic::{Diagnostic, Span};
+use crate::geometry::Node;
+use crate::model::{Condition, Place, Problem, Structure};
+use crate::patches::TIME;
+use crate::solve::character::space_order;
+use crate::solve::failure::describe;
+use crate::symbolic::{Input, Jet, Tape};
+
+/// A stream that meets a wall at a smaller angle runs along it.
+const GRAZING: f64 = 1e-3;
+/// The symbol is taken at no more than about this many points.
+const MOST_NODES: usize = 100;
+
+pub fn left_out(wall: &Wall) -> Option<Diagnostic> {
+    let problem = wall.problem;
+    // Anything else may stand in for a boundary condition.
+    let is_plain = |condition: &Condition| {
+        let is_local = |input: &Input| !matches!(input, Input::Nonlocal(_));
+        problem
+            .graph
+            .inputs(&condition.residuals)
+            .iter()
+            .all(is_local)
+            && match &condition.place {
+                Place::Interior(region) | Place::Initial(region) => region.is_none(),
+                Place::Boundary(surface) => surface.region.is_none(),
+                _ => false,
+            }
+    };
+    if wall.region.is_some() || !problem.conditions.iter().all(is_plain) {
+        return None;
+    }
+    match problem.time {
+        Some(_) => in_evolution(wall),
+        None => equations(problem).find_map(|equation| in_transport(wall, equation)),
+    }
+}
+
+fn equations(problem: &Problem) -> impl Iterator<Item = &Condition> {
+    (problem.conditions.iter()).filter(|condition| matches!(condition.place, Place::Interior(_)))
+}
+
+/// At each node, the scalar boundary conditions among those that `counts` accepts.
+fn given(wall: &Wall, nodes: &[Node], counts: impl Fn(&Condition) -> bool) -> Vec<usize> {
+    let problem = wall.problem;
+    let mut given = vec![0; nodes.len()];
+    for condition in &problem.conditions {
+        if let Place::Boundary(surface) = &condition.place
+            && counts(condition)
+        {
+            let picks =
+                (surface.selector).pick(&problem.graph, &problem.regions, nodes, problem.size());
+            for (count, is_picked) in given.iter_mut().zip(picks) {
+                *count += usize::from(is_picked) * condition.residuals.len();
+            }
+        }
+    }
+    given
+}
+
+/// Kreiss's count: a wall needs one condition for each mode that decays from it when the growth
+/// rate is large. A nonlinear model is judged at its initial values.
+fn in_evolution(wall: &Wall) -> Option<Diagnostic> {
+    let problem = wall.problem;
+    let rows: Vec<_> = equations(problem)
+        .flat_map(|equation| equation.residuals.clone())
+        .collect();
+    let jets = problem.graph.jets_within(&rows);
+    let order = |field: usize| {
+        let own = jets.iter().filter(|jet| jet.field == field);
+        usize::from(own.map(space_order).max().unwrap_or(0))
+    };
+    if rows.len() != wall.width()
+        || (problem.fields.iter()).any(|field| field.structure != Structure::Plain)
+    {
+        return None;
+    }
+    let most: usize = (problem.fields.iter().enumerate())
+        .map(|(index, field)| field.components * order(index).div_ceil(2))
+        .sum();
+    let nodes = wall.survey();
+    let mut short: Vec<_> = nodes.iter().zip(given(wall, &nodes, |_| true)).collect();
+    short.retain(|&(_, given)| given < most);
+    let step = short.len().div_ceil(MOST_NODES);
+    if step == 0 {
+        return None;
+    }
+    let (symbol, tape) = (Symbol::new(wall), Tape::new(&problem.graph, &rows));
+    let times =
+        match problem.graph.is_linear(&rows) && tape.inputs().contains(&Input::Coordinate(TIME)) {
+            true => wall.moments(),
+            false => vec![wall.bounds.low[TIME]],
+        };
+    short.into_iter().step_by(step).find_map(|(node, given)| {
+        let values = initial_state(wall, &tape, node)?;
+        times.iter().find_map(|&time| {
+            let needed = incoming(wall, &symbol, node, time, &values);
+            let span = equations(problem).next()?.span;
+            (given < needed).then(|| error(problem, span, node, time, [needed, given]))
+        })
+    })
+}
+
+/// `None` if the coefficients of the derivatives depend on more than the initial conditions give.
+fn initial_state(wall: &Wall, tape: &Tape, node: &Node) -> Option<Vec<f64>> {
+    let prescribed = Prescribed::from(&wall.initial_rows(std::slice::from_ref(node))[0][..]);
+    let values = prescribed.nearest(&vec![0.0; wall.width()]);
+    let coefficients = |unknown: f64| {
+        let state = |jet: Jet| {
+            let mut unit = vec![0.0; wall.width()];
+            unit[wall.columns[jet.field] + jet.component] = 1.0;
+            let known = prescribed.value(&unit).filter(|_| jet.orders == [0; 4]);
+            known.unwrap_or(unknown * arbitrary(jet))
+        };
+        of_derivatives(slopes(wall, tape, node, state))
+    };
+    (coefficients(0.0) == coefficients(1.0)).then_some(values)
+}
+
+fn of_derivatives(mut slopes: Vec<Slope>) -> Vec<Slope> {
+    slopes.retain(|slope| slope.jet.orders != [0; 4]);
+    slopes
+}
+
+fn incoming(wall: &Wall, symbol: &Symbol, node: &Node, time: f64, values: &[f64]) -> usize {
+    let duration = wall.bounds.width(TIME);
+    let [low, middle, high] = [1e4, 1e6, 1e8].map(|growth| {
+        (
+            growth,
+            symbol.roots(node, time, values, c64::from(growth / duration)),
+        )
+    });
+    let count = |(growth, roots): &(f64, Vec<c64>), (_, later): &(f64, Vec<c64>)| {
+        // A root that ignores the rate belongs to a steady equation, whose conditions may be elsewhere.
+        let grows = |root: &&c64| {
+            later
+                .iter()
+                .all(|other| (other - *root).norm() > 0.1 * root.norm())
+        };
+        // One that is too large stands for a speed of next to nothing.
+        let moves = |root: &&c64| root.norm() * wall.bounds.diameter() < growth / GRAZING;
+        roots.iter().filter(grows).filter(moves).count()
+    };
+    count(&low, &middle).min(count(&middle, &high))
+}
+
+/// A steady first-order equation for one scalar needs a value at one end of each streamline.
+fn in_transport(wall: &Wall, equation: &Condition) -> Option<Diagnostic> {
+    let (problem, graph) = (wall.problem, &wall.problem.graph);
+    let jets = graph.jets_within(&equation.residuals);
+    let field = jets.first()?.field;
+    let mentions = |line: &Condition| {
+        (graph.jets_within(&line.residuals).iter()).any(|jet| jet.field == field)
+    };
+    if problem.dimension() == 1
+        || problem.fields[field].components > 1
+        || jets
+            .iter()
+            .any(|jet| jet.field != field || space_order(jet) > 1)
+        || equation.residuals.len() > 1
+        || equations(problem).filter(|line| mentions(line)).count() > 1
+    {
+        return None;
+    }
+    let (nodes, tape) = (wall.survey(), Tape::new(graph, &equation.residuals));
+    // For inflow and for outflow: a node with no condition, and whether any has one.
+    let mut ends = [(None, false); 2];
+    for (node, given) in nodes.iter().zip(given(wall, &nodes, mentions)) {
+        let [stream, other] = [1.0, -2.0]
+            .map(|size| of_derivatives(slopes(wall, &tape, node, |jet| size * arbitrary(jet))));
+        if stream != other {
+            return None;
+        }
+        let (mut across, mut speed) = (0.0, 0.0_f64);
+        for Slope { jet, value, .. } in stream {
+            let axis = jet.orders.iter().position(|&order| order == 1)?;
+            (across, speed) = (across + value * node.normal[axis], speed.hypot(value));
+        }
+        let end = &mut ends[usize::from(across > 0.0)];
+        match given {
+            _ if across.abs() <= GRAZING * speed => {}
+            0 => end.0 = end.0.or(Some(node)),
+            _ => end.1 = true,
+        }
+    }
+    match ends {
+        [(Some(node), _), (Some(_), false)] | [(Some(_), false), (Some(node), _)] => {
+            Some(error(problem, equation.span, node, 0.0, [1, 0]))
+        }
+        _ => None,
+    }
+}
+
+fn error(
+    problem: &Problem,
+    span: Span,
+    node: &Node,
+    time: f64,
+    [needed, given]: [usize; 2],
+) -> Diagnostic {
+    let [x, y, z] = node.position;
+    let place = describe(problem, [x, y, z, time]);
+    let message = match given {
+        0 => format!("no boundary condition says what enters the domain near {place}"),
+        _ => format!(
+            "{needed} boundary conditions are needed near {place}, and the model has {given}"
+        ),
+    };
+    Diagnostic::error("missing_boundary", message)
+        .at(span, "this carries values in from the boundary")
+        .help("add a `boundary` line for each value that flows in there, or join opposite faces with `periodic`")
+}
