@@ -8,10 +8,10 @@ use super::compile::Compiler;
 use super::estimate::{self, Estimate};
 use super::failure::{Failure, in_report};
 use super::level::Level;
-use super::outcome::{FieldSummary, ReportValue, Solved, Status};
+use super::outcome::{ReportValue, Solved, Status};
 use super::verify;
-use crate::diagnostic::{Diagnostic, Severity};
-use crate::model::{Problem, Structure};
+use crate::diagnostic::Diagnostic;
+use crate::model::Problem;
 use crate::solution::Evaluator;
 use cause::Evidence;
 
@@ -53,7 +53,7 @@ pub fn summarise(
         }
         (.., failure) => failure,
     };
-    let is_error = |found: &Diagnostic| found.severity() == Severity::Error;
+    solved.status = Status::of(failure.as_ref(), &solved.diagnostics);
     if let Some(failure) = failure {
         let evidence = Evidence {
             problem,
@@ -61,10 +61,7 @@ pub fn summarise(
             check: check.as_deref(),
             estimate: estimate.as_ref(),
         };
-        solved.status = status(&failure);
         solved.diagnostics.push(evidence.explain(failure));
-    } else if solved.diagnostics.iter().any(is_error) {
-        solved.status = Status::Inaccurate;
     }
     solved
 }
@@ -81,34 +78,16 @@ fn measure(solved: &mut Solved, problem: &Problem, level: &Level, estimate: Opti
     let solution = &level.solution;
     (solved.unknowns, solved.rows, solved.patches) =
         (level.unknowns, level.rows, level.space.degrees.len());
-    let conditions = problem.conditions.iter().zip(balances(level, estimate));
-    for (condition, balance) in conditions.filter(|(condition, _)| !condition.name.starts_with('@'))
-    {
-        match solved
-            .residuals
-            .iter_mut()
-            .find(|(name, _)| *name == condition.name)
-        {
-            Some((_, known)) => *known = known.max(balance),
-            None => solved.residuals.push((condition.name.clone(), balance)),
-        }
-    }
+    solved.set_residuals(problem, balances(level, estimate));
     let end = problem.time.map(|[_, end]| end);
-    for (index, field) in problem.fields.iter().enumerate() {
-        let error_estimate = estimate.map_or(f64::NAN, |estimate| estimate.fields[index]);
-        let name = field.name.clone();
-        if field.structure != Structure::Number {
-            solved.fields.push(FieldSummary {
-                name,
-                error_estimate,
-                divergence: verify::structure_defect(solution, index, Structure::DivFree),
-                curl: verify::structure_defect(solution, index, Structure::CurlFree),
-                normal_jump: verify::normal_jump(solution, index),
-                error: verify::errors(solution, index, None),
-                final_error: end.and_then(|end| verify::errors(solution, index, Some(end))),
-            });
-        }
-    }
+    solved.fields = verify::summaries(
+        solution,
+        |field| estimate.map_or(f64::NAN, |estimate| estimate.fields[field]),
+        |field| {
+            let last = end.and_then(|end| verify::errors(solution, field, Some(end)));
+            [verify::errors(solution, field, None), last]
+        },
+    );
     let reports: Vec<(f64, f64)> = match estimate {
         Some(estimate) => estimate
             .reports

@@ -295,3 +295,20 @@ fn a_hole_needs_its_flux_and_circulation_fixed() {
         passes(&text);
     }
 }
+
+#[test]
+fn the_flux_through_a_pipe_is_weighted_by_the_radius() {
+    let pipe = |outlet: &str| {
+        let walls = format!(
+            "boundary z = 0: u = (0, 1 - r^2); boundary r = 1: u = 0; boundary z = 1: u = (0, {outlet})"
+        );
+        stokes(&format!("coordinates axisymmetric; {SQUARE}"), &walls)
+    };
+    passes(&pipe("1.5 * (1 - r^2)^2"));
+    expect(
+        &check(&pipe("1.25 * (1 - r^2)^2")),
+        "net_flux",
+        6,
+        "0.2618 into",
+    );
+}

@@ -67,7 +67,10 @@ fn is_divergence(problem: &Problem, field: usize, residual: Expr) -> bool {
         })
     };
     let slopes: Vec<_> = (0..problem.dimension()).map(slope).collect();
-    if !problem.graph.is_linear(&[residual]) || problem.graph.inputs(&[residual]) != slopes {
+    if problem.axisymmetric
+        || !problem.graph.is_linear(&[residual])
+        || problem.graph.inputs(&[residual]) != slopes
+    {
         return false;
     }
     let at_zero =

@@ -20,7 +20,7 @@ const CANCELLED: f64 = 1e-9;
 
 pub fn free_round_holes(wall: &Wall) -> Option<Diagnostic> {
     let problem = wall.problem;
-    if problem.dimension() != 2 || problem.periodic.contains(&true) {
+    if problem.dimension() != 2 || problem.axisymmetric || problem.periodic.contains(&true) {
         return None;
     }
     let mut fields: Vec<_> = (0..problem.fields.len()).collect();
@@ -143,6 +143,9 @@ fn is_curl(wall: &Wall, condition: &Condition, field: usize, node: &Node) -> boo
         return false;
     }
     let mut graph = problem.graph.clone();
+    if holds_field_itself(wall, &mut graph, condition, field, node) {
+        return false;
+    }
     let terms: [Expr; 2] = std::array::from_fn(|axis| {
         let term = graph.derivative(condition.residuals[axis], axis);
         // In a div-free field, ∂ₓ of the first component is −∂ᵧ of the second.
@@ -168,6 +171,33 @@ fn is_curl(wall: &Wall, condition: &Condition, field: usize, node: &Node) -> boo
         fellows.map(|slope| slope.value.abs()).sum()
     };
     cancel((slopes.iter()).map(|slope| (slope.jet, slope.value.into(), size(&slope.jet))))
+}
+
+/// A multiple of a div-free field has no divergence either, yet round a hole it is no curl. It is
+/// what integration by parts leaves of Σᵢ ∂rᵢ/∂Bᵢ.
+fn holds_field_itself(
+    wall: &Wall,
+    graph: &mut Graph,
+    condition: &Condition,
+    field: usize,
+    node: &Node,
+) -> bool {
+    let mut terms = Vec::new();
+    for jet in graph.jets_within(&condition.residuals) {
+        if jet.field == field && jet.component < 2 {
+            let slope = graph.partial(condition.residuals[jet.component], Input::Jet(jet));
+            let moved = graph.differentiate(slope, jet.orders);
+            let signed = graph.scale((-1.0_f64).powi(space_order(&jet).into()), moved);
+            terms.extend(graph.terms(signed));
+        }
+    }
+    let tape = Tape::new(graph, &terms);
+    let values = tape.evaluate(&wall.inputs(&tape, std::slice::from_ref(node), 0.0), 1);
+    !cancel(
+        values
+            .iter()
+            .map(|value| ((), value[0].into(), value[0].abs())),
+    )
 }
 
 /// Whether the terms of each key sum to nothing beside their sizes.

@@ -38,6 +38,10 @@ pub struct Findings {
 
 pub fn inspect(problem: &Problem) -> Findings {
     let mut findings = Findings::default();
+    // An eigenproblem has no data, and is meant to have many solutions.
+    if problem.eigenvalue.is_some() {
+        return findings;
+    }
     for wall in &Wall::all(problem) {
         findings.errors.extend(inflow::left_out(wall));
         findings.errors.extend(harmonic::free_round_holes(wall));

@@ -143,7 +143,7 @@ impl<'a> Wall<'a> {
         cells.iter().map(Bounds::cell).collect()
     }
 
-    /// Quadrature on the wall within a cell. Periodic faces are not part of it.
+    /// Quadrature on the wall within a cell. Periodic faces and an axis are not part of it.
     pub fn nodes(&self, cell: &Cell, order: usize) -> Vec<Node> {
         let is_periodic = |node: &Node| {
             flat_axis(node).is_some_and(|axis| {
@@ -153,7 +153,14 @@ impl<'a> Wall<'a> {
             })
         };
         let mut nodes = self.shape.surface_rule(cell, order);
-        nodes.retain(|node| !is_periodic(node));
+        let is_axis = |node: &Node| {
+            self.problem.axisymmetric && node.position[0] <= 1e-12 * self.bounds.width(0)
+        };
+        nodes.retain(|node| !is_periodic(node) && !is_axis(node));
+        for node in &mut nodes {
+            let [x, y, z] = node.position;
+            node.weight *= self.problem.measure_at([x, y, z, 0.0]);
+        }
         nodes
     }
 
