@@ -167,7 +167,7 @@ impl Level {
         let parents = self.space.patchwork.parents_of(patchwork);
         let usual = self.indicator();
         let confidence = |(patch, parent): (&Arc<Patch>, usize)| {
-            let least = reach(compiler, &patch.bounds, &patchwork.bounds).max(LEAST_CONFIDENCE);
+            let least = reach(compiler, &patch.bounds, &patchwork.bounds).max(super::knob("LEASTC", LEAST_CONFIDENCE));
             (usual / self.residuals.by_patch[parent])
                 .max(least)
                 .min(1.0)
@@ -240,7 +240,7 @@ pub fn discretise<'a>(
     )?;
     let mut discretisation = Discretisation::new(compiler, space);
     if let Some(before) = before.filter(|_| compiler.problem.settings.scheme == Scheme::Tuned) {
-        discretisation.confidences = before.confidences(compiler, space);
+        discretisation.set_confidences(before.confidences(compiler, space));
     }
     budget.admit(unknowns, discretisation.layout.cost().1)?;
     budget

@@ -66,6 +66,12 @@ impl Moments {
         self.gains.is_empty()
     }
 
+    /// Multiplies the gain of the mean by `factor`, and the others in proportion.
+    pub fn sharpen(&mut self, factor: f64) {
+        let power = 1.0 + factor.ln() / GAIN.ln();
+        self.gains.iter_mut().for_each(|gain| *gain = gain.powf(power));
+    }
+
     /// How many rows one residual takes.
     pub fn rows(&self) -> usize {
         if self.replace_rows {

@@ -31,7 +31,7 @@ pub struct Discretisation<'a> {
     pub collocation: Collocation,
     pub layout: Layout,
     /// By patch, a factor of at most 1 on the weights of its rows.
-    pub confidences: Vec<f64>,
+    confidences: Vec<f64>,
     networks: Networks,
 }
 
@@ -210,6 +210,15 @@ impl<'a> Discretisation<'a> {
             }
         }
         solution
+    }
+
+    /// Lowers the weights of each patch's rows. Their means keep most of theirs, or the patch would leak.
+    pub fn set_confidences(&mut self, confidences: Vec<f64>) {
+        for group in &mut self.collocation.groups {
+            let [own, other] = group.patches.map(|patch| confidences[patch]);
+            group.moments.sharpen(own.min(other).powf(-super::knob("BETA", 0.75)));
+        }
+        self.confidences = confidences;
     }
 
     pub fn confidence(&self, group: &Group) -> f64 {
