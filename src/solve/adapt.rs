@@ -19,7 +19,7 @@ use super::newton::Effort;
 use super::prepare::layered;
 use super::refine::next_space;
 use super::space::{Space, pinned_degree};
-use posedness::{Conflict, SecondOpinion, second_opinion};
+use posedness::{SecondOpinion, has_conflict, second_opinion};
 
 /// With fewer unknowns, memory need not be asked about in advance.
 const ALWAYS_FITS: usize = 15_000;
@@ -160,7 +160,7 @@ impl Search<'_> {
                 return Ok((graded, coarser.filter(|level| level.converged)));
             }
         }
-        if has_no_solution || history.conflict.persists(compiler, &level) {
+        if has_no_solution || has_conflict(compiler, &level) {
             return Err(Failure::NoSolution);
         }
         if is_leaving {
@@ -211,7 +211,6 @@ struct History {
     unconverged: usize,
     stall: Stall,
     is_stuck: bool,
-    conflict: Conflict,
     /// Layers are sought once, and only while the patches are the first ones.
     may_grade: bool,
     has_restarted: bool,

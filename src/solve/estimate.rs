@@ -10,7 +10,6 @@ use std::sync::Arc;
 pub use reports::{Reported, reports, values};
 
 use super::compile::Compiler;
-use super::knob;
 use super::level::Level;
 
 /// The error is taken to be this much more than θ says.
@@ -35,6 +34,8 @@ pub struct Estimate {
     /// Per condition, its residual relative to its own terms.
     pub balances: Vec<f64>,
     pub reports: Vec<Reported>,
+    /// Whether a condition fails in a thin slab along a face, where it costs the L² norm little.
+    is_squeezed: bool,
     factor: f64,
     references: Vec<f64>,
 }
@@ -52,11 +53,11 @@ impl Estimate {
             .fold(0.0, f64::max)
             .min(LEAST_RATIO);
         let factor_for = |ratio: f64| {
-            let ratio = ratio.max(least).min(0.9);
-            (knob("SAFETY", SAFETY) * ratio / (1.0 - ratio)).min(LARGEST_FACTOR)
+            let ratio = ratio.min(0.9);
+            (SAFETY * ratio / (1.0 - ratio)).min(LARGEST_FACTOR)
         };
         let overall = fine.indicator() / coarse.indicator();
-        let factor = factor_for(overall);
+        let factor = factor_for(overall.max(least));
         let distances = fine.survey.distances(&fine.solution, 1.0, &coarse.solution);
         let fields = 0..distances.len();
         let references: Vec<f64> = fields
@@ -73,13 +74,13 @@ impl Estimate {
         let error = |field: usize| {
             // A field may converge faster than the slowest one, which sets the overall ratio.
             let own = fine.noise[field] / coarse.noise[field];
-            let ratio = if own < overall {
-                (own * overall).sqrt().min(3.0 * own)
-            } else {
-                overall
+            let ratio = match own < overall {
+                true => (own * overall).sqrt().min(2.0 * own),
+                false => overall,
             };
-            let error = (factor_for(ratio) * distances[field])
-                .max(knob("NOISE", FIELD_NOISE) * fine.noise[field])
+            // No singularity lets the error fall that fast.
+            let ratio = if own < 0.02 { ratio } else { ratio.max(least) };
+            let error = (factor_for(ratio) * distances[field]).max(FIELD_NOISE * fine.noise[field])
                 + fine.remaining[field];
             relative(error, field).max(f64::EPSILON)
         };
@@ -102,6 +103,7 @@ impl Estimate {
                 .map(|balance| balance.relative(&scales))
                 .collect(),
             reports: Vec::new(),
+            is_squeezed: squeezed(compiler, fine).is_some(),
             factor,
             references,
         }
@@ -118,7 +120,7 @@ impl Estimate {
             &fine.solution,
             &[
                 (&coarse.solution, REPORT_SAFETY * self.factor),
-                (&fine.shaken, knob("RNOISE", REPORT_NOISE)),
+                (&fine.shaken, REPORT_NOISE),
             ],
             &self.references,
             iteration,
@@ -168,16 +170,42 @@ impl Estimate {
         self.balances.iter().copied().fold(0.0, f64::max)
     }
 
-    /// Derivatives converge more slowly than values, so the balance has a looser bound.
     pub fn is_balanced(&self, tolerance: f64) -> bool {
-        self.balances
-            .iter()
-            .all(|&balance| balance <= (3.0 * tolerance.sqrt()).min(0.1))
+        let allowed = allowed_imbalance(tolerance);
+        !self.is_squeezed && self.balances.iter().all(|&balance| balance <= allowed)
     }
 
     pub fn meets(&self, tolerance: f64) -> bool {
         self.worst() <= tolerance && self.is_balanced(tolerance)
     }
+}
+
+/// Derivatives converge more slowly than values, so a balance has a looser bound than a field.
+fn allowed_imbalance(tolerance: f64) -> f64 {
+    (3.0 * tolerance.sqrt()).min(0.1)
+}
+
+/// The thickness, as a share of the domain, of a slab along a face in which some condition fails.
+///
+/// Refinement can push a contradiction into ever thinner patches. A singularity does the same,
+/// but only at points and along edges.
+pub fn squeezed(compiler: &Compiler, level: &Level) -> Option<f64> {
+    let patchwork = &level.space.patchwork;
+    let allowed = allowed_imbalance(compiler.problem.tolerance()).max(0.02);
+    let slab = |axis: usize| {
+        let (mut cover, mut thickness) = (0.0, 0.0_f64);
+        for (patch, &imbalance) in patchwork.patches.iter().zip(&level.residuals.imbalances) {
+            let thinness = patch.bounds.width(axis) / patchwork.bounds.width(axis);
+            if thinness < 0.02 && imbalance > allowed && !compiler.leaves_out(&patch.bounds) {
+                cover += patch.bounds.measure() / patchwork.bounds.measure() / thinness;
+                thickness = thickness.max(thinness);
+            }
+        }
+        (cover > 0.15).then_some(thickness)
+    };
+    // On a line a face is a point, which may be singular.
+    let axes = Some(patchwork.bounds.axes()).filter(|axes| axes.len() > 1)?;
+    axes.into_iter().filter_map(slab).reduce(f64::min)
 }
 
 /// A field's own size, or the scale that its equations give it if it cannot be told from zero.

@@ -167,7 +167,7 @@ impl Level {
         let parents = self.space.patchwork.parents_of(patchwork);
         let usual = self.indicator();
         let confidence = |(patch, parent): (&Arc<Patch>, usize)| {
-            let least = reach(compiler, &patch.bounds, &patchwork.bounds).max(super::knob("LEASTC", LEAST_CONFIDENCE));
+            let least = reach(compiler, &patch.bounds, &patchwork.bounds).max(LEAST_CONFIDENCE);
             (usual / self.residuals.by_patch[parent])
                 .max(least)
                 .min(1.0)

@@ -69,7 +69,9 @@ impl Moments {
     /// Multiplies the gain of the mean by `factor`, and the others in proportion.
     pub fn sharpen(&mut self, factor: f64) {
         let power = 1.0 + factor.ln() / GAIN.ln();
-        self.gains.iter_mut().for_each(|gain| *gain = gain.powf(power));
+        self.gains
+            .iter_mut()
+            .for_each(|gain| *gain = gain.powf(power));
     }
 
     /// How many rows one residual takes.

@@ -20,6 +20,8 @@ pub struct Residuals {
     /// The same, by patch and by the field that leads in the residuals.
     pub shares: Vec<Vec<Share>>,
     pub by_condition: Vec<Balance>,
+    /// By patch, the largest residual of an equation beside its own terms there.
+    pub imbalances: Vec<f64>,
 }
 
 #[derive(Clone, Default)]
@@ -72,6 +74,7 @@ impl Residuals {
         let balances: Vec<_> = groups
             .map(|((group, inputs), at)| balance(discretisation, group, inputs, at))
             .collect();
+        let mut imbalances = vec![0.0_f64; shares.len()];
         for (group, mut balance) in collocation.groups.iter().zip(balances) {
             if let Role::Part { constraint, input } = group.role {
                 let factor = at.constraint_slope(constraint, input).abs();
@@ -81,6 +84,10 @@ impl Residuals {
                     .responses
                     .iter_mut()
                     .for_each(|response| *response *= factor);
+            }
+            if group.role == Role::Interior {
+                let worst = &mut imbalances[group.patches[0]];
+                *worst = worst.max(balance.relative(scales));
             }
             if let Some(condition) = group.compiled.source.condition() {
                 by_condition[condition].add(&balance);
@@ -93,6 +100,7 @@ impl Residuals {
             by_patch: shares.iter().map(|shares| total(shares)).collect(),
             shares,
             by_condition,
+            imbalances,
         })
     }
 }

@@ -216,7 +216,7 @@ impl<'a> Discretisation<'a> {
     pub fn set_confidences(&mut self, confidences: Vec<f64>) {
         for group in &mut self.collocation.groups {
             let [own, other] = group.patches.map(|patch| confidences[patch]);
-            group.moments.sharpen(own.min(other).powf(-super::knob("BETA", 0.75)));
+            group.moments.sharpen(own.min(other).powf(-0.75));
         }
         self.confidences = confidences;
     }

@@ -3,7 +3,7 @@
 use super::effort;
 use crate::solve::budget::Budget;
 use crate::solve::compile::Compiler;
-use crate::solve::estimate::Estimate;
+use crate::solve::estimate::{Estimate, squeezed};
 use crate::solve::failure::Failure;
 use crate::solve::level::Level;
 use crate::solve::refine::degree_step;
@@ -23,31 +23,9 @@ pub enum SecondOpinion {
     Nothing,
 }
 
-/// Follows the worst balance while patches shrink, as they do at a wall whose conditions conflict.
-#[derive(Default)]
-pub struct Conflict {
-    /// The balance when it last fell, and the thinnest patch then.
-    record: Option<(f64, f64)>,
-}
-
-impl Conflict {
-    /// Whether patches have become far thinner, and the conditions no better met.
-    pub fn persists(&mut self, compiler: &Compiler, level: &Level) -> bool {
-        let patches = level.space.patchwork.patches.iter();
-        let thinnest = patches
-            .map(|patch| patch.bounds.thickness())
-            .fold(f64::INFINITY, f64::min);
-        let balance = worst_balance(level);
-        match self.record {
-            Some((least, then)) if balance > 0.7 * least => {
-                balance > 10.0 * noticeable(compiler) && thinnest < 3e-3 * then
-            }
-            _ => {
-                self.record = Some((balance, thinnest));
-                false
-            }
-        }
-    }
+/// Whether refinement has chased a failing condition into a slab thinner than any layer it could resolve.
+pub fn has_conflict(compiler: &Compiler, level: &Level) -> bool {
+    squeezed(compiler, level).is_some_and(|thickness| thickness < 1e-6)
 }
 
 /// Weighted moments hide a lack of solutions: the fit meets them with wiggles that differ at every degree.

@@ -17,7 +17,11 @@ impl Stall {
     /// Whether to give up.
     pub fn record(&mut self, level: &Level) -> bool {
         let indicator = level.indicator();
-        let noises = level.noise.iter().zip(&level.sizes).map(|(noise, size)| noise / size);
+        let noises = level
+            .noise
+            .iter()
+            .zip(&level.sizes)
+            .map(|(noise, size)| noise / size);
         let measures = [indicator, noises.fold(0.0, f64::max)];
         self.levels += 1;
         for (record, measure) in self.records.iter_mut().zip(measures) {
