@@ -3,21 +3,18 @@
 //! Their difference measures the coarser one's error. The residuals at fresh points say by what
 //! factor θ the finer one is better, and its error is then the difference times θ/(1 − θ).
 
+mod balance;
+mod ratios;
 mod reports;
 
-use std::sync::Arc;
-
+pub use balance::squeezed;
 pub use reports::{Reported, reports, values};
 
 use super::compile::Compiler;
 use super::level::Level;
+use balance::{allowed_imbalance, is_giving_way};
+use ratios::{Ratios, factor};
 
-/// The error is taken to be this much more than θ says.
-const SAFETY: f64 = 2.0;
-/// Of the difference. It covers errors that fall as slowly as at a corner.
-const LARGEST_FACTOR: f64 = 3.0;
-/// θ is at least that of the slowest patch, up to this.
-const LEAST_RATIO: f64 = 0.08;
 /// An error is about three times the response to noise; the other measure takes over above that.
 const FIELD_NOISE: f64 = 2.0;
 /// An equation whose terms do not balance counts as this many tolerances of error.
@@ -34,8 +31,8 @@ pub struct Estimate {
     /// Per condition, its residual relative to its own terms.
     pub balances: Vec<f64>,
     pub reports: Vec<Reported>,
-    /// Whether a condition fails in a thin slab along a face, where it costs the L² norm little.
-    is_squeezed: bool,
+    /// Whether refinement hides a condition that fails, in a way that costs the L² norm little.
+    is_contradicted: bool,
     factor: f64,
     references: Vec<f64>,
 }
@@ -43,23 +40,9 @@ pub struct Estimate {
 impl Estimate {
     /// Reports cost more than fields, so `with_reports` adds them when they are needed.
     pub fn new(compiler: &Compiler, fine: &Level, coarse: &Level) -> Self {
-        let is_companion = fine.space.degrees.len() > 1
-            && Arc::ptr_eq(&fine.space.patchwork, &coarse.space.patchwork);
-        // With several patches, the largest residuals need not be the ones that cause the error.
-        let pairs = fine.indicators.iter().zip(&coarse.indicators);
-        let noticeable = pairs.filter(|(own, _)| is_companion && **own > 1e-2 * fine.indicator());
-        let least = noticeable
-            .map(|(own, other)| own / other)
-            .fold(0.0, f64::max)
-            .min(LEAST_RATIO);
-        let factor_for = |ratio: f64| {
-            let ratio = ratio.min(0.9);
-            (SAFETY * ratio / (1.0 - ratio)).min(LARGEST_FACTOR)
-        };
-        let overall = fine.indicator() / coarse.indicator();
-        let factor = factor_for(overall.max(least));
         let distances = fine.survey.distances(&fine.solution, 1.0, &coarse.solution);
         let fields = 0..distances.len();
+        let ratios = Ratios::new(compiler, fine, coarse);
         let references: Vec<f64> = fields
             .clone()
             .map(|field| reference(compiler, fine, field, distances[field]))
@@ -72,16 +55,8 @@ impl Estimate {
             }
         };
         let error = |field: usize| {
-            // A field may converge faster than the slowest one, which sets the overall ratio.
-            let own = fine.noise[field] / coarse.noise[field];
-            let ratio = match own < overall {
-                true => (own * overall).sqrt().min(2.0 * own),
-                false => overall,
-            };
-            // No singularity lets the error fall that fast.
-            let ratio = if own < 0.02 { ratio } else { ratio.max(least) };
-            let error = (factor_for(ratio) * distances[field]).max(FIELD_NOISE * fine.noise[field])
-                + fine.remaining[field];
+            let extrapolated = factor(ratios.of_field(field, distances[field])) * distances[field];
+            let error = extrapolated.max(FIELD_NOISE * fine.noise[field]) + fine.remaining[field];
             relative(error, field).max(f64::EPSILON)
         };
         let scales = fields
@@ -103,8 +78,9 @@ impl Estimate {
                 .map(|balance| balance.relative(&scales))
                 .collect(),
             reports: Vec::new(),
-            is_squeezed: squeezed(compiler, fine).is_some(),
-            factor,
+            is_contradicted: squeezed(compiler, fine).is_some()
+                || is_giving_way(compiler, fine, coarse),
+            factor: factor(ratios.overall()),
             references,
         }
     }
@@ -149,6 +125,7 @@ impl Estimate {
 
     /// For each field and report, the larger of two estimates of the same solve.
     pub fn or_worse(mut self, other: Self) -> Self {
+        self.is_contradicted |= other.is_contradicted;
         for (own, other) in self.fields.iter_mut().zip(other.fields) {
             *own = if other > *own { other } else { *own };
         }
@@ -172,40 +149,12 @@ impl Estimate {
 
     pub fn is_balanced(&self, tolerance: f64) -> bool {
         let allowed = allowed_imbalance(tolerance);
-        !self.is_squeezed && self.balances.iter().all(|&balance| balance <= allowed)
+        !self.is_contradicted && self.balances.iter().all(|&balance| balance <= allowed)
     }
 
     pub fn meets(&self, tolerance: f64) -> bool {
         self.worst() <= tolerance && self.is_balanced(tolerance)
     }
-}
-
-/// Derivatives converge more slowly than values, so a balance has a looser bound than a field.
-fn allowed_imbalance(tolerance: f64) -> f64 {
-    (3.0 * tolerance.sqrt()).min(0.1)
-}
-
-/// The thickness, as a share of the domain, of a slab along a face in which some condition fails.
-///
-/// Refinement can push a contradiction into ever thinner patches. A singularity does the same,
-/// but only at points and along edges.
-pub fn squeezed(compiler: &Compiler, level: &Level) -> Option<f64> {
-    let patchwork = &level.space.patchwork;
-    let allowed = allowed_imbalance(compiler.problem.tolerance()).max(0.02);
-    let slab = |axis: usize| {
-        let (mut cover, mut thickness) = (0.0, 0.0_f64);
-        for (patch, &imbalance) in patchwork.patches.iter().zip(&level.residuals.imbalances) {
-            let thinness = patch.bounds.width(axis) / patchwork.bounds.width(axis);
-            if thinness < 0.02 && imbalance > allowed && !compiler.leaves_out(&patch.bounds) {
-                cover += patch.bounds.measure() / patchwork.bounds.measure() / thinness;
-                thickness = thickness.max(thinness);
-            }
-        }
-        (cover > 0.15).then_some(thickness)
-    };
-    // On a line a face is a point, which may be singular.
-    let axes = Some(patchwork.bounds.axes()).filter(|axes| axes.len() > 1)?;
-    axes.into_iter().filter_map(slab).reduce(f64::min)
 }
 
 /// A field's own size, or the scale that its equations give it if it cannot be told from zero.

@@ -1,0 +1,83 @@
+//! θ, the share of a coarser solve's error that a finer one has left.
+
+use std::sync::Arc;
+
+use crate::solve::compile::Compiler;
+use crate::solve::level::{Level, norm};
+
+/// The error is taken to be this much more than θ says.
+const SAFETY: f64 = 2.0;
+/// Of the difference. It covers errors that fall as slowly as at a corner.
+const LARGEST_FACTOR: f64 = 3.0;
+/// On the same patches θ is at least that of the slowest patch, up to this.
+const SLOWEST_PATCH: f64 = 0.08;
+/// The same for the ratio of residuals that are not weighted by the size of their patches.
+const UNWEIGHTED: f64 = 0.25;
+
+pub struct Ratios<'a> {
+    fine: &'a Level,
+    coarse: &'a Level,
+    indicators: f64,
+    slowest_patch: f64,
+    unweighted: f64,
+}
+
+impl<'a> Ratios<'a> {
+    pub fn new(compiler: &Compiler, fine: &'a Level, coarse: &'a Level) -> Self {
+        let (own, other) = (&fine.space.patchwork, &coarse.space.patchwork);
+        let has_same_patches = own.patches.len() > 1 && Arc::ptr_eq(own, other);
+        let pairs = fine.indicators.iter().zip(&coarse.indicators);
+        let noticeable =
+            pairs.filter(|(own, _)| has_same_patches && **own > 1e-2 * fine.indicator());
+        let judged = |level: &Level| {
+            let pairs = level
+                .space
+                .patchwork
+                .patches
+                .iter()
+                .zip(&level.residuals.by_patch);
+            let kept = pairs.filter(|(patch, _)| !compiler.leaves_out(&patch.bounds));
+            norm(&kept.map(|(_, residual)| *residual).collect::<Vec<f64>>())
+        };
+        Self {
+            fine,
+            coarse,
+            indicators: fine.indicator() / coarse.indicator(),
+            slowest_patch: noticeable
+                .map(|(own, other)| own / other)
+                .fold(0.0, f64::max)
+                .min(SLOWEST_PATCH),
+            unweighted: (judged(fine) / judged(coarse)).min(UNWEIGHTED),
+        }
+    }
+
+    /// With several patches, the largest residuals need not be the ones that cause the error.
+    pub fn overall(&self) -> f64 {
+        self.indicators.max(self.slowest_patch)
+    }
+
+    /// `distance` is the field's difference between the two solves.
+    pub fn of_field(&self, field: usize, distance: f64) -> f64 {
+        // A field may converge faster than the slowest one, which sets the ratio of the indicators.
+        let own = self.fine.noise[field] / self.coarse.noise[field];
+        let ratio = match own < self.indicators {
+            true => (own * self.indicators).sqrt().min(2.0 * own),
+            false => self.indicators,
+        };
+        if own < 0.02 {
+            // No singularity lets the error fall that fast.
+            ratio
+        } else if distance > 8.0 * self.coarse.noise[field] {
+            // An error that noise cannot explain may come from patches that the indicator belittles.
+            ratio.max(self.slowest_patch).max(self.unweighted)
+        } else {
+            ratio.max(self.slowest_patch)
+        }
+    }
+}
+
+/// The finer solve's error per unit of the difference between the two.
+pub fn factor(ratio: f64) -> f64 {
+    let ratio = ratio.min(0.9);
+    (SAFETY * ratio / (1.0 - ratio)).min(LARGEST_FACTOR)
+}
