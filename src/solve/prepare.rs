@@ -16,13 +16,15 @@ pub struct Prepared {
     pub notes: Vec<Diagnostic>,
 }
 
-/// `Err` if the data alone show that the problem has no solution, or many.
+/// `Err` if the data alone show that the problem has no solution, or many. The paper's
+/// scheme goes on to a result all the same, as the paper poses such a problem.
 pub fn prepare(mut problem: Problem) -> Result<Prepared, Vec<Diagnostic>> {
     let findings = inspect(&problem);
-    if !findings.errors.is_empty() {
-        return Err([findings.errors, findings.warnings].concat());
+    let is_refused = !findings.errors.is_empty() && problem.settings.scheme == Scheme::Tuned;
+    let mut notes = [findings.errors, findings.warnings].concat();
+    if is_refused {
+        return Err(notes);
     }
-    let mut notes = findings.warnings;
     notes.extend(gauge::fix_free_constants(&mut problem));
     let spots = Spots::find(&problem);
     let space = first_space(&problem, &spots);

@@ -10,7 +10,7 @@ use super::failure::{Failure, in_report};
 use super::level::Level;
 use super::outcome::{ReportValue, Solved, Status};
 use super::verify;
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Diagnostic, Severity};
 use crate::model::Problem;
 use crate::solution::Evaluator;
 use cause::Evidence;
@@ -53,7 +53,12 @@ pub fn summarise(
         }
         (.., failure) => failure,
     };
-    solved.status = Status::of(failure.as_ref(), &solved.diagnostics);
+    let is_ill_posed =
+        |found: &Diagnostic| found.severity() == Severity::Error && found.code() != "narrow_data";
+    solved.status = match solved.diagnostics.iter().any(is_ill_posed) {
+        true => Status::IllPosed,
+        false => Status::of(failure.as_ref(), &solved.diagnostics),
+    };
     if let Some(failure) = failure {
         let evidence = Evidence {
             problem,

@@ -7,6 +7,7 @@ mod figures;
 mod fuzz;
 mod generator;
 mod narrow;
+mod undetermined;
 
 use spdsl::{Diagnostic, Model, Outcome, Status};
 
@@ -46,4 +47,11 @@ fn expect(found: &[Diagnostic], code: &str, line: usize, words: &str) {
     );
     assert!(messages[0].contains(words), "{messages:?}");
     assert!(found[0].help_text().is_some());
+}
+
+#[track_caller]
+fn passes(text: &str) {
+    let found = check(text);
+    let messages: Vec<_> = found.iter().map(|found| found.message()).collect();
+    assert_eq!(messages, [""; 0], "{text}");
 }

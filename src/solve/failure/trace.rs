@@ -118,7 +118,6 @@ fn steep_part(problem: &Problem, compiled: &Compiled, inputs: &[f64]) -> Option<
 
 /// The error for a report that is not finite at the last time.
 pub fn in_report(solution: &Solution, report: &Report) -> Diagnostic {
-    let problem = &*solution.problem;
     let (patch, anchor) = solution
         .patchwork
         .anchor(solution.patchwork.bounds.high[TIME]);

@@ -1,39 +1,42 @@
-//! Whether a plane model leaves free the flux through a hole, or the circulation round it: `free_round_holes`.
+//! Whether a plane model leaves free a flux, a circulation or a uniform current: `free_mode`.
 //!
 //! A hole admits two fields with no divergence and no curl, one normal to every wall and one along
-//! every wall. They are rougher than many solutions, so two fits can agree in leaving them out.
-
-use std::collections::BTreeMap;
+//! every wall. These, and the field of a uniform current in a box, are rougher than many solutions,
+//! so two fits can agree in leaving them out.
 
 use faer::c64;
 
-use super::slopes::{Slope, arbitrary, slopes};
+use super::curl::{has_no_divergence, holds_field_itself};
+use super::slopes::{Slope, arbitrary, cancel, slopes};
 use super::wall::Wall;
 use crate::diagnostic::Diagnostic;
 use crate::geometry::Node;
-use crate::model::{Condition, Place, Problem, Structure};
+use crate::model::{Condition, Place, Problem};
 use crate::solve::character::space_order;
-use crate::symbolic::{Expr, Graph, Input, Jet, TIME, Tape};
+use crate::symbolic::{Graph, Input, TIME, Tape};
 
-/// Terms cancel if their sum is this small beside their magnitudes.
-const CANCELLED: f64 = 1e-9;
+#[derive(Clone, Copy, PartialEq)]
+enum Mode {
+    Flux,
+    Circulation,
+    Current,
+}
 
-pub fn free_round_holes(wall: &Wall) -> Option<Diagnostic> {
+pub fn free_mode(wall: &Wall) -> Option<Diagnostic> {
     let problem = wall.problem;
     if problem.dimension() != 2 || problem.axisymmetric || problem.periodic.contains(&true) {
         return None;
     }
-    let mut fields: Vec<_> = (0..problem.fields.len()).collect();
-    fields.retain(|&field| is_candidate(wall, field));
-    if fields.is_empty() || wall.shape.holes().is_empty() {
-        return None;
-    }
-    let nodes = wall.survey();
-    fields.into_iter().find_map(|field| {
-        let is_flux = [true, false]
+    let mut fields = (0..problem.fields.len()).filter(|&field| is_candidate(wall, field));
+    fields.find_map(|field| {
+        let nodes = wall.survey();
+        let node = nodes.first()?;
+        let mode = [Mode::Current, Mode::Flux, Mode::Circulation]
             .into_iter()
-            .find(|&is_flux| walls_allow(wall, field, &nodes, is_flux))?;
-        equations_allow(wall, field, nodes.first()?).then(|| error(problem, field, is_flux))
+            .find(|&mode| {
+                walls_allow(wall, field, &nodes, mode) && equations_allow(wall, field, node, mode)
+            })?;
+        Some(error(problem, field, mode))
     })
 }
 
@@ -57,7 +60,7 @@ fn mentions(graph: &Graph, condition: &Condition, field: usize) -> bool {
     (graph.jets_within(&condition.residuals).iter()).any(|jet| jet.field == field)
 }
 
-fn walls_allow(wall: &Wall, field: usize, nodes: &[Node], is_flux: bool) -> bool {
+fn walls_allow(wall: &Wall, field: usize, nodes: &[Node], mode: Mode) -> bool {
     let problem = wall.problem;
     (problem.conditions.iter()).all(|condition| match &condition.place {
         Place::Boundary(surface) if mentions(&problem.graph, condition, field) => {
@@ -69,10 +72,15 @@ fn walls_allow(wall: &Wall, field: usize, nodes: &[Node], is_flux: bool) -> bool
                 .zip(picks)
                 .filter(|(_, is_picked)| *is_picked)
                 .peekable();
-            picked.peek().is_some()
+            let jets = problem.graph.jets_within(&condition.residuals);
+            let has_slopes = jets
+                .iter()
+                .any(|jet| jet.field == field && space_order(jet) > 0);
+            !(mode == Mode::Current && has_slopes)
+                && picked.peek().is_some()
                 && picked.all(|(node, _)| {
                     let [x, y, _] = node.normal;
-                    let value = if is_flux { [x, y] } else { [-y, x] };
+                    let value = if mode == Mode::Flux { [x, y] } else { [-y, x] };
                     is_blind(
                         &slopes(wall, &tape, node, arbitrary),
                         field,
@@ -86,11 +94,18 @@ fn walls_allow(wall: &Wall, field: usize, nodes: &[Node], is_flux: bool) -> bool
 
 /// Either no equation sees a harmonic field, or the field's own equation is a curl, as the steady
 /// induction equation is. That has no part along the harmonic field, so it is one equation short.
-fn equations_allow(wall: &Wall, field: usize, node: &Node) -> bool {
+fn equations_allow(wall: &Wall, field: usize, node: &Node, mode: Mode) -> bool {
     let problem = wall.problem;
     let mut equations = problem.conditions.iter().filter(|condition| {
         matches!(condition.place, Place::Interior(_)) && mentions(&problem.graph, condition, field)
     });
+    if mode == Mode::Current {
+        return equations.any(|condition| has_no_divergence(wall, condition, field, node));
+    }
+    let is_curl = |condition: &Condition| {
+        has_no_divergence(wall, condition, field, node)
+            && !holds_field_itself(wall, condition, field, node)
+    };
     let sees_nothing = |condition: &Condition| {
         let tape = Tape::new(&problem.graph, &condition.residuals);
         let is_piecewise = (tape.inputs().iter()).any(|input| matches!(input, Input::Inside(..)));
@@ -101,10 +116,9 @@ fn equations_allow(wall: &Wall, field: usize, node: &Node) -> bool {
                 [c64::ONE, c64::I],
             )
     };
-    equations.clone().all(sees_nothing)
-        || (problem.fields[field].structure == Structure::DivFree
-            && problem.time.is_none()
-            && equations.any(|condition| is_curl(wall, condition, field, node)))
+    !wall.shape.holes().is_empty()
+        && (equations.clone().all(sees_nothing)
+            || (problem.time.is_none() && equations.any(is_curl)))
 }
 
 /// Whether each order of each row cancels on a field of this value with the derivatives of ∇exp(x + iy).
@@ -131,104 +145,34 @@ fn is_blind(slopes: &[Slope], field: usize, value: [c64; 2]) -> bool {
     ))
 }
 
-/// Whether the divergence of a vector equation, in which the field has the most derivatives, is zero.
-fn is_curl(wall: &Wall, condition: &Condition, field: usize, node: &Node) -> bool {
-    let problem = wall.problem;
-    let jets = problem.graph.jets_within(&condition.residuals);
-    let leads = |jet: &Jet| jet.field == field || space_order(jet) < 2;
-    if condition.residuals.len() != problem.fields[field].components
-        || !jets.iter().all(leads)
-        || jets.iter().all(|jet| space_order(jet) < 2)
-    {
-        return false;
-    }
-    let mut graph = problem.graph.clone();
-    if holds_field_itself(wall, &mut graph, condition, field, node) {
-        return false;
-    }
-    let terms: [Expr; 2] = std::array::from_fn(|axis| {
-        let term = graph.derivative(condition.residuals[axis], axis);
-        // In a div-free field, ∂ₓ of the first component is −∂ᵧ of the second.
-        graph.substitute(term, &mut |graph, input| match input {
-            Input::Jet(mut jet)
-                if problem.fields[jet.field].structure == Structure::DivFree
-                    && jet.component == 0
-                    && jet.orders[0] > 0 =>
-            {
-                (jet.component, jet.orders[0], jet.orders[1]) =
-                    (1, jet.orders[0] - 1, jet.orders[1] + 1);
-                let other = graph.input(Input::Jet(jet));
-                Some(graph.neg(other))
-            }
-            _ => None,
-        })
-    });
-    let slopes = slopes(wall, &Tape::new(&graph, &terms), node, arbitrary);
-    // By the kind of jet, so that one whose slope has cancelled already is measured against its fellows.
-    let kind = |jet: &Jet| (jet.field, space_order(jet));
-    let size = |jet: &Jet| {
-        let fellows = slopes.iter().filter(|slope| kind(&slope.jet) == kind(jet));
-        fellows.map(|slope| slope.value.abs()).sum()
-    };
-    cancel((slopes.iter()).map(|slope| (slope.jet, slope.value.into(), size(&slope.jet))))
-}
-
-/// A multiple of a div-free field has no divergence either, yet round a hole it is no curl. It is
-/// what integration by parts leaves of Σᵢ ∂rᵢ/∂Bᵢ.
-fn holds_field_itself(
-    wall: &Wall,
-    graph: &mut Graph,
-    condition: &Condition,
-    field: usize,
-    node: &Node,
-) -> bool {
-    let mut terms = Vec::new();
-    for jet in graph.jets_within(&condition.residuals) {
-        if jet.field == field && jet.component < 2 {
-            let slope = graph.partial(condition.residuals[jet.component], Input::Jet(jet));
-            let moved = graph.differentiate(slope, jet.orders);
-            let signed = graph.scale((-1.0_f64).powi(space_order(&jet).into()), moved);
-            terms.extend(graph.terms(signed));
-        }
-    }
-    let tape = Tape::new(graph, &terms);
-    let values = tape.evaluate(&wall.inputs(&tape, std::slice::from_ref(node), 0.0), 1);
-    !cancel(
-        values
-            .iter()
-            .map(|value| ((), value[0].into(), value[0].abs())),
-    )
-}
-
-/// Whether the terms of each key sum to nothing beside their sizes.
-fn cancel<Key: Ord>(terms: impl Iterator<Item = (Key, c64, f64)>) -> bool {
-    let mut sums: BTreeMap<Key, (c64, f64)> = BTreeMap::new();
-    for (key, term, size) in terms {
-        let sum = sums.entry(key).or_default();
-        *sum = (sum.0 + term, sum.1 + size);
-    }
-    sums.values()
-        .all(|(sum, size)| sum.norm() <= CANCELLED * size)
-}
-
-fn error(problem: &Problem, field: usize, is_flux: bool) -> Diagnostic {
+fn error(problem: &Problem, field: usize, mode: Mode) -> Diagnostic {
     let (name, span) = (&problem.fields[field].name, problem.fields[field].span);
-    let (what, given, integrand) = match is_flux {
-        true => (
-            format!("flux of `{name}` through"),
+    let for_each_hole = |product: &str| {
+        format!(
+            "for each hole, add a line such as `constraint: integral({product}({name}, n), on hole) = 0`"
+        )
+    };
+    let (what, given, help) = match mode {
+        Mode::Flux => (
+            format!("the flux of `{name}` through a hole"),
             "tangential",
-            format!("dot({name}, n)"),
+            for_each_hole("dot"),
         ),
-        false => (
-            format!("circulation of `{name}` round"),
+        Mode::Circulation => (
+            format!("the circulation of `{name}` round a hole"),
             "normal",
-            format!("cross({name}, n)"),
+            for_each_hole("cross"),
+        ),
+        Mode::Current => (
+            format!("a uniform part of `curl({name})`"),
+            "normal",
+            format!(
+                "give the current on the walls too, as in `boundary all: curl({name}) = 0`, or its total in a `constraint`"
+            ),
         ),
     };
-    let message = format!("the model has more than one solution: nothing fixes the {what} a hole");
+    let message = format!("the model has more than one solution: nothing fixes {what}");
     Diagnostic::error("many_solutions", message)
         .at(span, format!("the walls fix only its {given} part"))
-        .help(format!(
-            "for each hole, add a line such as `constraint: integral({integrand}, on hole) = 0`"
-        ))
+        .help(help)
 }

@@ -2,13 +2,16 @@
 //!
 //! `wall` samples a boundary and reads the values prescribed on it. `seams` finds where the
 //! prescription changes, `corners` asks whether its two sides agree there, and `flux` whether it
-//! balances. `inflow` and `harmonic` look for what it leaves free. `narrow` finds small detail in
-//! the data, and `layers` thin layers in the equations' `symbol`.
+//! balances. `inflow` and `harmonic` look for what it leaves free, and `initial` for initial
+//! values that contradict an equation. `narrow` finds small detail in the data, and
+//! `layers` thin layers in the equations' `symbol`.
 
 mod corners;
+mod curl;
 mod flux;
 mod harmonic;
 mod inflow;
+mod initial;
 mod layers;
 mod narrow;
 mod polynomial;
@@ -44,7 +47,8 @@ pub fn inspect(problem: &Problem) -> Findings {
     }
     for wall in &Wall::all(problem) {
         findings.errors.extend(inflow::left_out(wall));
-        findings.errors.extend(harmonic::free_round_holes(wall));
+        findings.errors.extend(harmonic::free_mode(wall));
+        findings.errors.extend(initial::contradiction(wall));
         if !wall.has_values() {
             continue;
         }

@@ -1,9 +1,16 @@
 //! Residuals linearised at one point of a wall: `slopes_at`.
 
+use std::collections::BTreeMap;
+
+use faer::c64;
+
 use super::wall::Wall;
 use crate::geometry::Node;
 use crate::patches::TIME;
 use crate::symbolic::{Input, Jet, Tape};
+
+/// Terms cancel if their sum is this small beside their magnitudes.
+const CANCELLED: f64 = 1e-9;
 
 /// The derivative of one output of a tape with respect to one jet.
 #[derive(Clone, Copy, PartialEq)]
@@ -54,4 +61,15 @@ pub fn arbitrary(jet: Jet) -> f64 {
         .chain([jet.field, jet.component]);
     let key = parts.fold(1.0, |key, part| 11.0 * key + part as f64);
     0.5 + 0.25 * f64::sin(key)
+}
+
+/// Whether the terms of each key sum to nothing beside their sizes.
+pub fn cancel<Key: Ord>(terms: impl Iterator<Item = (Key, c64, f64)>) -> bool {
+    let mut sums: BTreeMap<Key, (c64, f64)> = BTreeMap::new();
+    for (key, term, size) in terms {
+        let sum = sums.entry(key).or_default();
+        *sum = (sum.0 + term, sum.1 + size);
+    }
+    sums.values()
+        .all(|(sum, size)| sum.norm() <= CANCELLED * size)
 }
