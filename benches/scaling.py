@@ -1,72 +1,106 @@
-#!/usr/bin/env python3
-"""Measures how time and memory grow with ten times the patches, on 2D Stokes flow.
+"""How time and memory grow with ten times the patches, and what a second thread gains."""
 
-Exits with 1 unless 100,000 unknowns fit in 4 GiB and cost at most 35 times the time.
-"""
-
-import argparse
-import sys
+import functools
 import tempfile
+from collections.abc import Sequence
 from pathlib import Path
 
-sys.path.insert(0, str(Path(__file__).resolve().parent.parent / "scripts"))
-
+import contestants
 import harness
 from harness import Run, figure
+from races import RACES
+from section import Section, checklist, mebibytes
 
-GRIDS = [(8, 7), (28, 20)]
 # The domain grows with the grid, so that every patch has the same work to do.
-MODEL = """\
-domain box([0, {columns}], [0, {rows}])
+STOKES = """\
+domain box({extents})
 field u: vector, div_free
 field p: scalar
-exact u = curl(sin(x) * cos(y))
+exact u = {velocity}
 exact p = cos(x) * sin(y)
 equation momentum: grad(p) - lap(u) = manufactured
 boundary all: u = exact(u)
 constraint: mean(p) = manufactured
-patches x = {x_cuts}, y = {y_cuts}
-basis u: features = 105
-basis p: features = 75
+patches {cuts}
+basis u: features = {features[0]}
+basis p: features = {features[1]}
 """
+# By dimension: the exact velocity, and the features of u and p on each patch.
+VELOCITY = {
+    2: "curl(sin(x) * cos(y))",
+    3: "(sin(y) * cos(z), sin(z) * cos(x), sin(x) * cos(y))",
+}
+FEATURES = {2: (105, 75), 3: (420, 180)}
+THREADED_RACES = {"example7": 1e-5, "curl_curl": 1e-7, "cylinder": 1e-5}
 
 
-def main() -> None:
-    argparse.ArgumentParser(description=__doc__).parse_args()
-    small, large = (solve(columns, rows) for columns, rows in GRIDS)
-    header = ["Patches", *harness.SUMMARY, "Peak MiB", "u, relative error"]
-    print(harness.table(header, map(cells, [small, large])))
-    ratio = large.seconds / small.seconds
-    print(f"\nTime ratio: {ratio:.1f}, on {harness.hardware()}.")
+def in_two_dimensions() -> Section:
+    small, large = stokes((8, 7)), stokes((28, 20))
     checks = {
-        "both solved": small.status == large.status == "solved",
-        "at least 100,000 unknowns": large.number("unknowns") >= 100_000,
-        "within 4 GiB": large.peak_bytes <= 4 * 2**30,
-        "at most 35 times the time": ratio <= 35,
+        "At least 100,000 unknowns": large.number("unknowns") >= 100_000,
+        "Within 4 GiB": large.peak_bytes <= 4 * 2**30,
+        "At most 35 times the time": large.seconds <= 35 * small.seconds,
     }
-    for check, holds in checks.items():
-        print(f"- {check}: {'yes' if holds else '**no**'}")
-    sys.exit(0 if all(checks.values()) else 1)
+    return growth("2D", small, large, checks)
 
 
-def solve(columns: int, rows: int) -> Run:
-    x_cuts, y_cuts = list(range(columns + 1)), list(range(rows + 1))
+def in_three_dimensions() -> Section:
+    return growth("3D", stokes((2, 2, 1)), stokes((5, 4, 2)), {})
+
+
+def stokes(grid: Sequence[int]) -> Run:
+    text = STOKES.format(
+        extents=", ".join(f"[0, {count}]" for count in grid),
+        velocity=VELOCITY[len(grid)],
+        cuts=", ".join(
+            f"{axis} = {list(range(count + 1))}" for axis, count in zip("xyz", grid)
+        ),
+        features=FEATURES[len(grid)],
+    )
     with tempfile.TemporaryDirectory() as directory:
         model = Path(directory) / "stokes.pde"
-        model.write_text(
-            MODEL.format(columns=columns, rows=rows, x_cuts=x_cuts, y_cuts=y_cuts)
-        )
-        return harness.run_model(model)
+        model.write_text(text, "utf-8")
+        solve = functools.partial(harness.run_model, model)
+        return contestants.median(solve(), solve)
 
 
-def cells(run: Run) -> list[str]:
-    return [
-        figure(run.number("patches"), ".0f"),
-        *run.summary(),
-        f"{run.peak_bytes / 2**20:.0f}",
-        figure(run.number("fields.u.error.l2_relative")),
+def growth(space: str, small: Run, large: Run, checks: dict[str, bool]) -> Section:
+    checks = {"Both `solved`": small.status == large.status == "solved", **checks}
+    rows = [
+        [
+            figure(run.number("patches"), ".0f"),
+            *run.summary(),
+            mebibytes(run),
+            figure(run.number("fields.u.error.l2_relative")),
+        ]
+        for run in (small, large)
     ]
+    blocks = [
+        f"### Ten times the patches in {space}",
+        harness.table(["Patches", *harness.SUMMARY, "Peak MiB", "u, relative"], rows),
+        (
+            f"That is {large.seconds / small.seconds:.1f} times the time and "
+            f"{large.peak_bytes / small.peak_bytes:.1f} times the memory."
+        ),
+        checklist(checks),
+    ]
+    return Section(blocks, all(checks.values()))
 
 
-if __name__ == "__main__":
-    main()
+def second_thread() -> Section:
+    rows, solved = [], []
+    for name, tolerance in THREADED_RACES.items():
+        model = RACES[name].model
+        solves = [
+            functools.partial(
+                contestants.spdsl, model, {"tolerance": tolerance}, "--threads", count
+            )
+            for count in ("1", "2")
+        ]
+        one, two = (contestants.median(solve(), solve) for solve in solves)
+        solved.append(one.status == two.status == "solved")
+        seconds = [f"{run.seconds:.2f}" for run in (one, two)]
+        gain = f"{one.seconds / two.seconds:.2f}×" if solved[-1] else "**not solved**"
+        rows.append([f"`{Path(model).name}`", f"{tolerance:g}", *seconds, gain])
+    header = ["Model", "Tolerance", "Seconds on one thread", "On two", "Gain"]
+    return Section(["### A second thread", harness.table(header, rows)], all(solved))

@@ -40,7 +40,12 @@ def main() -> None:
     seconds = time.perf_counter() - start
     print(
         json.dumps(
-            {"status": "finished", "seconds": seconds, **errors(example, solution)}
+            {
+                "status": "finished",
+                "seconds": seconds,
+                "unknowns": options.unknowns,
+                **errors(example, solution),
+            }
         )
     )
 
