@@ -5,3 +5,4 @@ equation: lap(u) = T
 equation: lap(T) = 0
 boundary all: u = 0
 boundary y = 0, y = 1: T = y
+boundary x = 0, x = 1: dn(u) = 0
