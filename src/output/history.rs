@@ -4,7 +4,7 @@ use crate::solve::Progress;
 
 #[derive(Debug, Default)]
 pub struct History {
-    /// The unknowns and the estimated error, at each new estimate.
+    /// The unknowns and the estimated error, at the last estimate of each size.
     pub estimates: Vec<[f64; 2]>,
     /// The number and the residual of each nonlinear step.
     pub residuals: Vec<[f64; 2]>,
@@ -17,7 +17,9 @@ impl History {
             .error_estimate
             .filter(|error| error.is_finite() && is_new(error))
         {
-            self.estimates.push([progress.unknowns as f64, error]);
+            let unknowns = progress.unknowns as f64;
+            self.estimates.pop_if(|last| last[0] == unknowns);
+            self.estimates.push([unknowns, error]);
         }
         let step = progress.iteration as f64;
         if progress.residual > 0.0 && self.residuals.last().is_none_or(|last| last[0] < step) {

@@ -63,10 +63,14 @@ impl Frame {
 
     pub fn ticks(&self, axis: usize) -> Vec<(f64, String)> {
         let ticks = |room: f64| self.scales[axis].ticks((self.size[axis] / room).clamp(2.0, 8.0));
-        match axis {
+        let mut ticks = match axis {
             0 => ticks(widest(&ticks(4.0 * TEXT)).max(2.0 * TEXT) + 1.5 * TEXT),
             _ => ticks(2.6 * TEXT),
-        }
+        };
+        // On a logarithmic scale, evenly spaced values crowd at the high end.
+        let least = [widest(&ticks) + GAP, LINE][axis] / self.size[axis];
+        ticks.dedup_by(|later, earlier| later.0 - earlier.0 < least);
+        ticks
     }
 
     pub fn draw(&self, canvas: &mut Canvas) {

@@ -78,8 +78,16 @@ impl Map {
             .map(|(panel, frame)| Raster::new(&panel.sheets, frame))
             .collect();
         let pixels = rasters.iter().flat_map(Raster::pixels);
+        // Pixels miss the values on a wall, which are often the extremes.
+        let sheets = self.panels.iter().flat_map(|panel| &panel.sheets);
+        let corners = sheets
+            .flat_map(|sheet| &sheet.values)
+            .map(|values| self.shading.of(values));
+        let corners = corners.filter(|value| value.is_finite());
+        let extremes = [corners.clone().reduce(f64::min), corners.reduce(f64::max)];
+        let values = pixels.map(|pixel| self.shading.of(pixel));
         let palette = Palette::new(
-            pixels.map(|pixel| self.shading.of(pixel)).collect(),
+            values.chain(extremes.into_iter().flatten()).collect(),
             self.shading,
         );
 

@@ -6,8 +6,8 @@ use super::canvas::{Anchor, BLACK, Canvas, Pixel, TEXT};
 use super::frame::{GAP, LINE, RULE, TICK, widest};
 use super::scale::{Scale, Spacing};
 
-/// Pixels miss the extreme values on a wall by a little, and the bar should still reach them.
-const SPARE: f64 = 0.003;
+/// So that values which only nearly reach a round number still get its tick.
+const SPARE: f64 = 0.001;
 const BAR: f64 = 36.0;
 /// The share of pixels at either end that a singularity may take without setting the range.
 const OUTLIERS: f64 = 0.002;

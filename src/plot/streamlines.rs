@@ -7,7 +7,8 @@ use super::raster::Raster;
 
 /// In pixels.
 const STEP: f64 = 1.5;
-/// A line starts no nearer to another than this, in pixels, and ends at a third of it.
+/// A line starts no nearer to another than this, in pixels, and ends at a third of it. In a narrow
+/// figure they are up to twice as close.
 const SPACING: f64 = 42.0;
 /// The steps that it takes a line to get clear of itself.
 const CLEAR: isize = (SPACING / STEP) as isize;
@@ -33,12 +34,13 @@ pub fn trace(raster: &Raster, components: [usize; 2], stretch: [f64; 2]) -> Vec<
     let middle = [raster.width as f64 / 2.0, raster.height as f64 / 2.0];
     seeds.sort_by(|&a, &b| distance(a, middle).total_cmp(&distance(b, middle)));
 
+    let spacing = (raster.width.min(raster.height) as f64 / 16.0).clamp(SPACING / 2.0, SPACING);
     let (mut drawn, mut lines) = (Marks::default(), Vec::new());
     for seed in seeds {
-        if drawn.near(seed, SPACING).next().is_some() {
+        if drawn.near(seed, spacing).next().is_some() {
             continue;
         }
-        let line = follow(seed, &direction, &drawn);
+        let line = follow(seed, &direction, &drawn, spacing / 3.0);
         if line.len() as isize > 3 * CLEAR / 2 {
             line.iter()
                 .step_by(2)
@@ -50,7 +52,12 @@ pub fn trace(raster: &Raster, components: [usize; 2], stretch: [f64; 2]) -> Vec<
 }
 
 /// Forwards and then backwards by the midpoint rule, until the line closes or nears any line.
-fn follow(seed: Pixel, direction: &dyn Fn(Pixel) -> Option<Pixel>, drawn: &Marks) -> Vec<Pixel> {
+fn follow(
+    seed: Pixel,
+    direction: &dyn Fn(Pixel) -> Option<Pixel>,
+    drawn: &Marks,
+    gap: f64,
+) -> Vec<Pixel> {
     let (mut own, mut line) = (Marks::default(), vec![seed]);
     for sign in [1, -1] {
         let moved = |from: Pixel, way: Pixel, length: f64| {
@@ -65,7 +72,7 @@ fn follow(seed: Pixel, direction: &dyn Fn(Pixel) -> Option<Pixel>, drawn: &Marks
             place = moved(place, way, STEP);
             let turns_back =
                 direction(place).is_none_or(|next| next[0] * first[0] + next[1] * first[1] < 0.5);
-            if turns_back || drawn.near(place, SPACING / 3.0).next().is_some() {
+            if turns_back || drawn.near(place, gap).next().is_some() {
                 break;
             }
             line.push(place);
@@ -76,7 +83,7 @@ fn follow(seed: Pixel, direction: &dyn Fn(Pixel) -> Option<Pixel>, drawn: &Marks
             // A line that is about to close is let through to its start.
             let is_earlier =
                 |step: isize| (step - sign * count).abs() > CLEAR && !(sign == 1 && step < CLEAR);
-            if own.near(place, SPACING / 3.0).any(is_earlier) {
+            if own.near(place, gap).any(is_earlier) {
                 break;
             }
             own.add(place, sign * count);
