@@ -18,7 +18,9 @@ vtk = import_module("vtk")
 to_numpy = import_module("vtk.util.numpy_support").vtk_to_numpy
 playwright = import_module("playwright.sync_api").sync_playwright
 
-HOSTILE = "</pre><script>document.title = 'run'</script><img src=x onerror=alert(1)> & ]]>"
+HOSTILE = (
+    "</pre><script>document.title = 'run'</script><img src=x onerror=alert(1)> & ]]>"
+)
 
 
 def solve(name: str, model: str, *options: str) -> Path:
@@ -28,7 +30,9 @@ def solve(name: str, model: str, *options: str) -> Path:
     return Path(name)
 
 
-def check_grid(path: Path, name: str, exact: Callable[[Any], Any], measure: float) -> Any:
+def check_grid(
+    path: Path, name: str, exact: Callable[[Any], Any], measure: float
+) -> Any:
     """Both readers give the exact values, on cells of positive size that fill the domain."""
     reader = vtk.vtkXMLUnstructuredGridReader()
     reader.SetFileName(str(path))
@@ -46,13 +50,18 @@ def check_grid(path: Path, name: str, exact: Callable[[Any], Any], measure: floa
     np.testing.assert_array_equal(values, mesh.point_data[name])
     np.testing.assert_allclose(values, exact(mesh.points.T), atol=1e-3)
     kinds = sorted({block.type for block in mesh.cells})
-    print(f"{path}: {len(cells)} cells {kinds}, measure off by {cells.sum() / measure - 1:.0e}")
+    print(
+        f"{path}: {len(cells)} cells {kinds}, measure off by {cells.sum() / measure - 1:.0e}"
+    )
     return mesh
 
 
 def members(collection: Path) -> list[tuple[float, Path]]:
     sets = ET.parse(collection).iter("DataSet")
-    return [(float(own.attrib["timestep"]), collection.parent / own.attrib["file"]) for own in sets]
+    return [
+        (float(own.attrib["timestep"]), collection.parent / own.attrib["file"])
+        for own in sets
+    ]
 
 
 def plate() -> Path:
@@ -68,7 +77,9 @@ def plate() -> Path:
     )
     area = 2 - math.pi * 0.04
     mesh = check_grid(folder / "solution.vtu", "θ", lambda at: at[0] * at[1], area)
-    np.testing.assert_array_equal(mesh.point_data["stress"][0, [1, 2, 4, 8]], [5, 0, 10, 0])
+    np.testing.assert_array_equal(
+        mesh.point_data["stress"][0, [1, 2, 4, 8]], [5, 0, 10, 0]
+    )
     grid = np.load(folder / "grid.npy")
     in_hole = np.hypot(grid["x"] - 0.6, grid["y"] - 0.5) < 0.2 - 1e-9
     expected = np.where(in_hole, np.nan, grid["x"] * grid["y"])
@@ -87,7 +98,9 @@ def hollow_cube() -> None:
         equation: lap(u) = 0
         boundary all: u = x * y + z""",
     )
-    check_grid(folder / "solution.vtu", "u", lambda at: at[0] * at[1] + at[2], 8 - math.pi / 6)
+    check_grid(
+        folder / "solution.vtu", "u", lambda at: at[0] * at[1] + at[2], 8 - math.pi / 6
+    )
     assert np.load(folder / "grid.npy").shape == (33, 33, 33)
 
 
@@ -107,7 +120,9 @@ def cooling_rod() -> None:
     assert [time for time, _ in frames] == [0, 0.5, 1]
     check_grid(frames[1][1], "u", lambda at: math.exp(-0.5) * np.sin(at[0]), math.pi)
     grid = np.load(folder / "grid.npy")
-    np.testing.assert_allclose(grid["u"], np.exp(-grid["t"]) * np.sin(grid["x"]), atol=1e-4)
+    np.testing.assert_allclose(
+        grid["u"], np.exp(-grid["t"]) * np.sin(grid["x"]), atol=1e-4
+    )
     series = np.genfromtxt(folder / "series.csv", delimiter=",", names=True)
     np.testing.assert_allclose(series["middle"], np.exp(-series["t"]), atol=1e-4)
 
@@ -133,17 +148,30 @@ def page(folder: Path) -> None:
     """Moved away from its folder, it shows every figure, asks for nothing, and runs nothing."""
     alone = Path(shutil.copy(folder / "report.html", "alone.html")).resolve()
     with playwright() as driver:
-        offline = ["--disable-gpu", "--disable-quic", "--host-resolver-rules=MAP * ~NOTFOUND"]
-        browser = driver.chromium.launch(executable_path=shutil.which("chromium"), args=offline)
+        offline = [
+            "--disable-gpu",
+            "--disable-quic",
+            "--host-resolver-rules=MAP * ~NOTFOUND",
+        ]
+        browser = driver.chromium.launch(
+            executable_path=shutil.which("chromium"), args=offline
+        )
         tab = browser.new_page()
         events: list[str] = []
         tab.on("request", lambda request: events.append(request.url))
         tab.on("console", lambda message: events.append(message.text))
         tab.goto(alone.as_uri())
-        assert [event for event in events if not event.startswith("data:")] == [alone.as_uri()]
-        assert tab.title() == f"{folder.name}.pde" and tab.locator("script, b").count() == 0
+        assert [event for event in events if not event.startswith("data:")] == [
+            alone.as_uri()
+        ]
+        assert (
+            tab.title() == f"{folder.name}.pde"
+            and tab.locator("script, b").count() == 0
+        )
         assert tab.inner_text("#verdict").startswith("solved")
-        assert "warmth" in tab.inner_text("#summary") and HOSTILE in tab.inner_text(".listing")
+        assert "warmth" in tab.inner_text("#summary") and HOSTILE in tab.inner_text(
+            ".listing"
+        )
         widths = tab.evaluate("[...document.images].map(image => image.naturalWidth)")
         assert len(widths) == len(list(folder.glob("*.png"))) and min(widths) > 500
         tab.set_viewport_size({"width": 400, "height": 800})

@@ -193,7 +193,7 @@ impl Sweep {
             return None;
         }
         let start = start
-            .filter(|_| !self.is_cold)
+            .filter(|_| !self.is_cold && iterates(&place.model))
             .and_then(|start| match start {
                 Start::Held(solution) => Some(solution.clone()),
                 Start::Saved(path) => Solution::load(path).ok(),
@@ -254,6 +254,14 @@ impl Sweep {
     fn points_shelf(&self) -> Option<Shelf> {
         Some(Shelf::new(&self.folder.as_ref()?.join("points"), "sweep"))
     }
+}
+
+/// A start is of no use to a linear model, which would only fail twice if it fails.
+fn iterates(model: &Model) -> bool {
+    model.program.lower_again().is_ok_and(|problem| {
+        let mut conditions = problem.conditions.iter();
+        conditions.any(|condition| !problem.graph.is_linear(&condition.residuals))
+    })
 }
 
 fn repeated(values: &[f64]) -> Option<f64> {
