@@ -64,6 +64,42 @@ fn whatever_flows_in_needs_a_condition() {
 }
 
 #[test]
+fn an_elliptic_system_needs_half_its_order_in_conditions_on_each_wall() {
+    let plate =
+        format!("{SQUARE}; field u: scalar; equation: lap(lap(u)) = 1; boundary all: u = 0");
+    expect(
+        &check(&plate),
+        "missing_boundary",
+        3,
+        "2 boundary conditions",
+    );
+    expect(
+        &check(&format!("{plate}; boundary all except y = 1: dn(u) = 0")),
+        "missing_boundary",
+        3,
+        "y = 1",
+    );
+    passes(&format!("{plate}; boundary all: lap(u) = 0"));
+
+    let solid = format!(
+        "{SQUARE}; field u: vector; equation: lap(u) + 5 * grad(div(u)) = (0, 1); boundary all: dot(u, n) = 0"
+    );
+    expect(
+        &check(&solid),
+        "missing_boundary",
+        3,
+        "2 boundary conditions",
+    );
+    passes(&format!("{solid}; boundary all: curl(u) = 0"));
+    passes(&format!(
+        "{SQUARE}; field q: vector; field T: scalar; equation: q = grad(T); equation: div(q) = 1; boundary all: T = 0"
+    ));
+    passes(&format!(
+        "{SQUARE}; field u: scalar; equation: dx(u) = dy(dy(u)); boundary all except x = 1: u = 0"
+    ));
+}
+
+#[test]
 fn a_hole_needs_its_flux_and_circulation_fixed() {
     let ring = "shape hole = disk((0, 0), 1); domain disk((0, 0), 2) - hole";
     let magnetic = |equation: &str, rest: &str| {

@@ -1,13 +1,13 @@
-//! Whether something enters through a wall that has too few conditions for it: `left_out`.
+//! Whether a wall has too few conditions for what enters through it: `left_out`.
 //!
-//! What such a model leaves free is zero in part of the domain. Smooth features cannot form that,
-//! so every fit would continue the data analytically, and all would agree.
+//! What such a model leaves free is zero in part of the domain, or singular at its corners. Smooth
+//! features cannot form that, so every fit would continue the data analytically, and all would agree.
 
 use faer::c64;
 
 use super::prescribed::Prescribed;
 use super::slopes::{Slope, arbitrary, slopes};
-use super::symbol::Symbol;
+use super::symbol::{Mode, Symbol};
 use super::wall::Wall;
 use crate::diagnostic::{Diagnostic, Span};
 use crate::geometry::Node;
@@ -42,8 +42,11 @@ pub fn left_out(wall: &Wall) -> Option<Diagnostic> {
         return None;
     }
     match problem.time {
-        Some(_) => in_evolution(wall),
-        None => equations(problem).find_map(|equation| in_transport(wall, equation)),
+        Some(_) => by_modes(wall),
+        // On a line, all conditions may stand at one end.
+        None if problem.dimension() == 1 => None,
+        None => (equations(problem).find_map(|equation| in_transport(wall, equation)))
+            .or_else(|| by_modes(wall)),
     }
 }
 
@@ -69,9 +72,10 @@ fn given(wall: &Wall, nodes: &[Node], counts: impl Fn(&Condition) -> bool) -> Ve
     given
 }
 
-/// Kreiss's count: a wall needs one condition for each mode that decays from it when the growth
-/// rate is large. A nonlinear model is judged at its initial values.
-fn in_evolution(wall: &Wall) -> Option<Diagnostic> {
+/// The count of Lopatinski and Kreiss: a wall needs one condition for each mode that decays from it
+/// when the waves along it are short or, in time, the growth is fast. A nonlinear model is judged
+/// at its initial values.
+fn by_modes(wall: &Wall) -> Option<Diagnostic> {
     let problem = wall.problem;
     let rows: Vec<_> = equations(problem)
         .flat_map(|equation| equation.residuals.clone())
@@ -134,15 +138,24 @@ fn of_derivatives(mut slopes: Vec<Slope>) -> Vec<Slope> {
 }
 
 fn incoming(wall: &Wall, symbol: &Symbol, node: &Node, time: f64, values: &[f64]) -> usize {
-    let duration = wall.bounds.width(TIME);
-    let [low, middle, high] = [1e4, 1e6, 1e8].map(|growth| {
-        (
-            growth,
-            symbol.roots(node, time, values, c64::from(growth / duration)),
-        )
+    let [low, middle, high] = [1e2, 1e3, 1e4].map(|waves: f64| {
+        let (growth, mode) = match wall.problem.time {
+            Some([start, end]) => {
+                let rate = c64::from(waves * waves / (end - start));
+                (waves * waves, Mode { rate, waves: 1.0 })
+            }
+            None => (
+                waves,
+                Mode {
+                    rate: c64::ZERO,
+                    waves,
+                },
+            ),
+        };
+        (growth, symbol.roots(node, time, values, mode))
     });
     let count = |(growth, roots): &(f64, Vec<c64>), (_, later): &(f64, Vec<c64>)| {
-        // A root that ignores the rate belongs to a steady equation, whose conditions may be elsewhere.
+        // A root that stays put belongs to an equation whose conditions may be elsewhere.
         let grows = |root: &&c64| {
             later
                 .iter()
@@ -163,8 +176,7 @@ fn in_transport(wall: &Wall, equation: &Condition) -> Option<Diagnostic> {
     let mentions = |line: &Condition| {
         (graph.jets_within(&line.residuals).iter()).any(|jet| jet.field == field)
     };
-    if problem.dimension() == 1
-        || problem.fields[field].components > 1
+    if problem.fields[field].components > 1
         || jets
             .iter()
             .any(|jet| jet.field != field || space_order(jet) > 1)
@@ -218,6 +230,6 @@ fn error(
         ),
     };
     Diagnostic::error("missing_boundary", message)
-        .at(span, "this carries values in from the boundary")
-        .help("add a `boundary` line for each value that flows in there, or join opposite faces with `periodic`")
+        .at(span, "the equations take values from the boundary there")
+        .help("add a `boundary` line for each: one for a wave or a stream that enters, one for every two orders of an elliptic equation; or join opposite faces with `periodic`")
 }

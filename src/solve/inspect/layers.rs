@@ -8,7 +8,7 @@ use std::f64::consts::PI;
 use faer::c64;
 
 use super::prescribed::Prescribed;
-use super::symbol::{Symbol, along_wall};
+use super::symbol::{Mode, Symbol, along_wall};
 use super::wall::{Wall, flat_axis};
 use crate::geometry::Node;
 use crate::model::{Layer, Problem, Selector, Surface};
@@ -39,7 +39,7 @@ fn on_wall(wall: &Wall) -> Vec<Layer> {
         sides.entry(plane).or_default().push(index);
     }
     let symbol = Symbol::new(wall);
-    // The slowest oscillation that the time range has.
+    // The slowest oscillation that the time range has, and the longest wave along the wall.
     let rate =
         (wall.problem.time).map_or(c64::ZERO, |[start, end]| c64::new(0.0, PI / (end - start)));
     let (mut layers, mut planes) = (Vec::new(), Vec::new());
@@ -47,8 +47,9 @@ fn on_wall(wall: &Wall) -> Vec<Layer> {
         let tried = members.iter().step_by(members.len().div_ceil(MOST_NODES));
         let tried =
             tried.flat_map(|&index| states[index].iter().map(move |values| (index, values)));
-        let roots =
-            tried.flat_map(|(index, values)| symbol.roots(&nodes[index], time, values, rate));
+        let roots = tried.flat_map(|(index, values)| {
+            symbol.roots(&nodes[index], time, values, Mode { rate, waves: 1.0 })
+        });
         let thickness = roots.map(|root| root.re).fold(0.0, f64::max).recip();
         let (selector, width) = match *plane {
             Some((axis, _)) => {

@@ -2,7 +2,7 @@
 //! away from it: `Symbol::roots`.
 //!
 //! A mode exp(−λs + ik·x + σt), at depth s, solves them where a matrix of polynomials in λ loses
-//! rank. The wave along the wall is the longest that the domain has.
+//! rank.
 
 use std::f64::consts::PI;
 
@@ -18,6 +18,15 @@ use crate::symbolic::{Expr, Jet, Orders, Tape};
 
 /// Determinants take 2ⁿ steps, so larger systems are not looked at.
 const MOST_ROWS: usize = 16;
+
+/// How a mode varies other than with depth.
+#[derive(Clone, Copy)]
+pub struct Mode {
+    /// σ
+    pub rate: c64,
+    /// Half-waves across the domain's width.
+    pub waves: f64,
+}
 
 pub struct Symbol<'a> {
     wall: &'a Wall<'a>,
@@ -43,10 +52,10 @@ impl<'a> Symbol<'a> {
     }
 
     /// Each λ whose mode decays more than it oscillates, with the fields uniform and of these
-    /// values, and σ = `rate`. Each comes once for every minor.
-    pub fn roots(&self, node: &Node, time: f64, values: &[f64], rate: c64) -> Vec<c64> {
+    /// values. Each comes once for every minor.
+    pub fn roots(&self, node: &Node, time: f64, values: &[f64], mode: Mode) -> Vec<c64> {
         let Some(rows) = self
-            .matrix(node, time, values, rate)
+            .matrix(node, time, values, mode)
             .filter(|rows| rows.len() <= MOST_ROWS)
         else {
             return Vec::new();
@@ -67,7 +76,7 @@ impl<'a> Symbol<'a> {
         node: &Node,
         time: f64,
         values: &[f64],
-        rate: c64,
+        mode: Mode,
     ) -> Option<Vec<Vec<Polynomial>>> {
         let wall = self.wall;
         let holds = |region: Option<usize>| region.is_none_or(|region| wall.is_in(region, node));
@@ -79,7 +88,7 @@ impl<'a> Symbol<'a> {
                 0.0
             }
         };
-        let (one, derivatives) = (Polynomial::new(&[c64::ONE]), self.derivatives(node, rate));
+        let (one, derivatives) = (Polynomial::new(&[c64::ONE]), self.derivatives(node, mode));
         let empty = vec![Polynomial::default(); values.len()];
         let mut rows = vec![empty.clone(); self.regions.len()];
         for slope in slopes_at(wall, &self.tape, node, time, uniform) {
@@ -125,16 +134,16 @@ impl<'a> Symbol<'a> {
     }
 
     /// What a derivative along each axis does to the mode.
-    fn derivatives(&self, node: &Node, rate: c64) -> [Polynomial; 4] {
+    fn derivatives(&self, node: &Node, mode: Mode) -> [Polynomial; 4] {
         let bounds = self.wall.bounds;
         // Unequal waves, so that no direction along the wall is at right angles to them by symmetry.
         let waves: [f64; 3] = std::array::from_fn(|axis| match bounds.width(axis) {
             0.0 => 0.0,
-            width => [1.0, 1.1, 0.9][axis] * PI / width,
+            width => [1.0, 1.1, 0.9][axis] * mode.waves * PI / width,
         });
         let along = along_wall(waves, node);
         std::array::from_fn(|axis| match axis {
-            TIME => Polynomial::new(&[rate]),
+            TIME => Polynomial::new(&[mode.rate]),
             _ => Polynomial::new(&[c64::new(0.0, along[axis]), node.normal[axis].into()]),
         })
     }
