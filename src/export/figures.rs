@@ -114,7 +114,7 @@ impl Gallery {
 
     pub fn patches(&mut self, scene: &Scene, stage: &Stage) {
         let degrees = &scene.solution.degrees;
-        if degrees.len() > 1 {
+        if stage.has_several_patches() {
             let subject = Subject {
                 shows_patches: true,
                 ..Subject::new("degree", Vec::new(), Shading::Count)

@@ -8,6 +8,8 @@ use crate::symbolic::Expr;
 
 const CURVES: Fineness = Fineness::new(600.0, 4.0);
 const MAPS: Fineness = Fineness::new(128.0, 2.0);
+/// Outlines of patches that last a smaller share of the time would blacken a map of `x` and `t`.
+const BRIEF: f64 = 0.005;
 
 /// Views with their cells: curves if each has one axis, and otherwise the panels of a map.
 pub struct Stage {
@@ -95,6 +97,10 @@ impl Stage {
         Self {
             views: views.into_iter().map(covered).collect(),
         }
+    }
+
+    pub fn has_several_patches(&self) -> bool {
+        self.views.iter().any(|(_, blocks)| blocks.len() > 1)
     }
 
     pub fn is_line(&self) -> bool {
@@ -204,10 +210,12 @@ fn panel(
             let triangle = |k: usize| [cell[0], cell[k - 1], cell[k]].map(|corner| corner as usize);
             (2..cell.len()).map(triangle).collect::<Vec<_>>()
         };
+        let patch = &patchwork.patches[block.patch];
+        let is_brief = patch.bounds.width(TIME) < BRIEF * patchwork.bounds.width(TIME);
         Sheet {
-            group: match subject.shows_patches {
-                true => block.patch as u32,
-                false => patchwork.patches[block.patch].zone as u32,
+            group: match subject.shows_patches && !(is_brief && axes[1] == TIME) {
+                true => (patchwork.zones.len() + block.patch) as u32,
+                false => patch.zone as u32,
             },
             points: block
                 .points
