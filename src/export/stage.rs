@@ -122,6 +122,7 @@ impl Stage {
         let problem = scene.problem();
         let time = |view: &View| match problem.time {
             Some(_) if !view.axes.contains(&TIME) => format!("t = {}", short(view.at[TIME])),
+            Some(_) if scene.has_gaps() => "interpolated between the saved times".to_owned(),
             _ => String::new(),
         };
         if self.is_line() {
