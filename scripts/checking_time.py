@@ -99,8 +99,8 @@ GROWTH: dict[str, tuple[Callable[[int], str], list[int]]] = {
     "derivatives of a field": (lambda n: chain(n, "u", "dx({a})"), [1, 10_000]),
     "fields": (fields, [49, 99, 199, 10_000]),
     "holes": (holes, [120, 240, 480, 10_000]),
-    "vertices": (vertices, [500, 1_000, 2_000, 20_000]),
-    "stretches of boundary": (stretches, [100, 200, 400, 10_000]),
+    "vertices": (vertices, [250, 500, 1_000, 20_000]),
+    "stretches of boundary": (stretches, [50, 100, 200, 10_000]),
 }
 
 
