@@ -211,7 +211,7 @@ def cavity_section(effort: Effort) -> list[str]:
             gaps = [distance_from_ghia(run, component, column) for component in "uv"]
             mark = "yes" if all(gap <= GHIA_ACCURACY for gap in gaps) else "**no**"
             cells = [figure(gap, ".4f") for gap in gaps]
-            rows.append([str(reynolds), scheme, *cells, mark, *run.summary()])
+            rows.append([str(reynolds), scheme, *cells, mark, *run.summary()[:2]])
     return [
         "## Example 3: lid-driven cavity",
         (
@@ -220,7 +220,7 @@ def cavity_section(effort: Effort) -> list[str]:
             "without their misprinted v at Re = 400, x = 0.9063."
         ),
         harness.table(
-            ["Re", "Scheme", "u", "v", f"Within {GHIA_ACCURACY}", *SUMMARY], rows
+            ["Re", "Scheme", "u", "v", f"Within {GHIA_ACCURACY}", *SUMMARY[:2]], rows
         ),
     ]
 
@@ -247,7 +247,7 @@ def l_shape_section(effort: Effort) -> list[str]:
     runs["tuned"] = effort.run(whole, {}, {})
     measures = [relative(name) for name in "uBp"]
     rows = [
-        [scheme, *(figure(measure.read(run)) for measure in measures), *run.summary()]
+        [scheme, *(figure(measure.read(run)) for measure in measures), *run.summary()[:2]]
         for scheme, run in runs.items()
     ]
     return [
@@ -258,7 +258,7 @@ def l_shape_section(effort: Effort) -> list[str]:
             "total of 5200 points, of which we put 4800 inside."
         ),
         harness.table(
-            ["Scheme", *(measure.label for measure in measures), *SUMMARY], rows
+            ["Scheme", *(measure.label for measure in measures), *SUMMARY[:2]], rows
         ),
     ]
 

@@ -131,7 +131,9 @@ impl Search<'_> {
         let is_single = level.space.degrees.len() == 1;
         let is_leaving = is_single && !next.as_ref().is_ok_and(|next| next.degrees.len() == 1);
         let is_second = !is_single && history.levels == 1;
-        let has_gained = history.stall.has_gained();
+        let has_gained = previous
+            .as_ref()
+            .is_none_or(|previous| level.indicator() < previous.indicator() / 2.0);
 
         let is_telling = is_leaving || is_second || history.is_stuck || history.stall.is_suspect();
         let opinion = match is_telling && !has_gained {

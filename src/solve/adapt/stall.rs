@@ -32,10 +32,6 @@ impl Stall {
         self.levels >= PATIENCE || indicator < 1e-14 && self.levels >= 2
     }
 
-    pub fn has_gained(&self) -> bool {
-        self.levels == 0
-    }
-
     /// Whether it is time to ask if the problem is ill-posed.
     pub fn is_suspect(&self) -> bool {
         self.levels == 2
