@@ -80,7 +80,7 @@ impl Estimate {
             reports: Vec::new(),
             is_contradicted: squeezed(compiler, fine).is_some()
                 || is_giving_way(compiler, fine, coarse),
-            factor: factor(ratios.overall()),
+            factor: ratios.for_reports(&compiler.problem),
             references,
         }
     }

@@ -2,8 +2,10 @@
 
 use std::sync::Arc;
 
+use crate::model::Problem;
 use crate::solve::compile::Compiler;
 use crate::solve::level::{Level, norm};
+use crate::symbolic::{Expr, Input, Nonlocal, Reduction};
 
 /// The error is taken to be this much more than θ says.
 const SAFETY: f64 = 2.0;
@@ -13,6 +15,8 @@ const LARGEST_FACTOR: f64 = 3.0;
 const SLOWEST_PATCH: f64 = 0.08;
 /// The same for the ratio of residuals that are not weighted by the size of their patches.
 const UNWEIGHTED: f64 = 0.25;
+/// On the same patches, the least θ for a value at a point, which may lie where a patch is worst.
+const AT_A_POINT: f64 = 0.3;
 
 pub struct Ratios<'a> {
     fine: &'a Level,
@@ -51,9 +55,27 @@ impl<'a> Ratios<'a> {
         }
     }
 
-    /// With several patches, the largest residuals need not be the ones that cause the error.
-    pub fn overall(&self) -> f64 {
-        self.indicators.max(self.slowest_patch)
+    /// A report's error per unit of its difference between the two solves.
+    pub fn for_reports(&self, problem: &Problem) -> f64 {
+        let values: Vec<Expr> = problem.reports.iter().map(|report| report.value).collect();
+        let is_local = |input: Input| match input {
+            Input::Nonlocal(index) => !matches!(
+                problem.graph.nonlocal_at(index),
+                Nonlocal::Reduce {
+                    reduction: Reduction::Integral | Reduction::Mean,
+                    ..
+                }
+            ),
+            _ => false,
+        };
+        let is_probed =
+            self.slowest_patch > 0.0 && problem.graph.inputs(&values).into_iter().any(is_local);
+        let ratio = self.indicators.max(self.slowest_patch);
+        factor(if is_probed {
+            ratio.max(AT_A_POINT)
+        } else {
+            ratio
+        })
     }
 
     /// `distance` is the field's difference between the two solves.
