@@ -15,7 +15,7 @@ CYCLIC_PAIRS = [(1, 2), (2, 0), (0, 1)]
 # Added to the pressure's block so that Cholesky applies. The iteration removes its effect.
 PENALTY = 1e-8
 STARTING_ORDER = 5
-STARTING_TOLERANCE, TOLERANCE = 1e-5, 2e-8
+STARTING_TOLERANCE, TOLERANCE = 1e-5, 3e-9
 
 MHD_SOLUTION = {
     "u": ng.CF((sin(z), 2 * cos(x), 0)),
