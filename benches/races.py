@@ -128,7 +128,10 @@ RACES = {
         model="models/paper/example5_mhd.pde",
         limits=[(relative(name), 1e-8) for name in "uBp"],
         tolerances=[1e-4, 1e-5, 1e-6, 1e-7, 1e-8],
-        pinned=features("uB", (330, 200), (450, 280), (650, 400), (800, 500)),
+        pinned=[
+            {**sizes, "range": 0.6}
+            for sizes in features("uB", (330, 200), (400, 240), (450, 280), (520, 330))
+        ],
         peer=NGSOLVE_CUBE,
         problem="mhd",
         peer_ladder=elements((6, 1), (7, 1), (8, 1), (9, 1)),
