@@ -247,7 +247,11 @@ def l_shape_section(effort: Effort) -> list[str]:
     runs["tuned"] = effort.run(whole, {}, {})
     measures = [relative(name) for name in "uBp"]
     rows = [
-        [scheme, *(figure(measure.read(run)) for measure in measures), *run.summary()[:2]]
+        [
+            scheme,
+            *(figure(measure.read(run)) for measure in measures),
+            *run.summary()[:2],
+        ]
         for scheme, run in runs.items()
     ]
     return [
