@@ -6,7 +6,7 @@ use super::inspect::{local_fields, regions_in};
 use super::jumps::Equation;
 use super::lowering::{Checked, Lowering, both};
 use super::value::Operand;
-use super::{Condition, Place, Structure, Surface};
+use super::{Condition, Place, Structure, Surface, limits};
 use crate::diagnostic::Span;
 use crate::symbolic::{Expr, Input, Jet, Side};
 use crate::syntax::{self, Equality, Expression, ExpressionKind, Name};
@@ -58,6 +58,13 @@ impl Lowering {
             region,
             selector: self.off_axis(&selection.selector),
         };
+        if self.selections.len() >= limits::SELECTIONS {
+            let message = format!(
+                "a model has at most {} `boundary` lines and surface integrals",
+                limits::SELECTIONS
+            );
+            return Err(self.exceed(span, message));
+        }
         self.selections.push((selection, region));
         self.impose("boundary", None, Place::Boundary(surface), residuals, span)
     }

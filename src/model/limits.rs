@@ -13,6 +13,12 @@ pub const GRAPH_NODES: usize = 200_000;
 pub const DERIVATIVE_ORDER: usize = 8;
 /// Basic shapes in one shape, and parts of one selector.
 pub const PARTS: usize = 500;
+/// Of one polygon.
+pub const VERTICES: usize = 1_000;
+/// Uses of a selector in conditions.
+pub const SELECTIONS: usize = 200;
+/// Of all included files together.
+pub const BYTES: usize = 2 << 20;
 pub const REGIONS: usize = 200;
 pub const FIELDS: usize = 200;
 /// Starting patches that `patches` lines ask for.

@@ -187,6 +187,8 @@ struct Reader {
     open: Vec<PathBuf>,
     finished: Vec<PathBuf>,
     lacks_a_file: bool,
+    /// Of the included files together.
+    bytes: usize,
 }
 
 impl Reader {
@@ -242,6 +244,11 @@ impl Reader {
         let text = syntax::read(path).map_err(|error| {
             Diagnostic::error("bad_include", error.message()).at(span, "included here")
         })?;
+        self.bytes += text.len();
+        if self.bytes > limits::BYTES {
+            let message = format!("a model may include at most {} MiB", limits::BYTES >> 20);
+            return Err(Diagnostic::error("limit", message).at(span, "this passes it"));
+        }
         self.add(path, &text);
         Ok(())
     }

@@ -92,6 +92,11 @@ pub fn cylinder(lowering: &mut Lowering, arguments: &[&Expression], span: Span) 
 }
 
 pub fn polygon(lowering: &mut Lowering, arguments: &[&Expression], span: Span) -> Checked<Value> {
+    if arguments.len() > limits::VERTICES {
+        let message = format!("a polygon has at most {} vertices", limits::VERTICES);
+        return Err(lowering.exceed(span, message));
+    }
+    lowering.work += 20 * arguments.len();
     let corners = every(arguments.iter().map(|corner| lowering.point::<2>(corner)))?;
     lowering.basic_shape(
         Shape::polygon(&corners),
