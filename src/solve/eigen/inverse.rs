@@ -13,14 +13,15 @@ use crate::solve::budget::Budget;
 use crate::solve::collocation::{Collocation, Role, State};
 use crate::solve::compile::Compiler;
 use crate::solve::failure::Failure;
-use crate::solve::level::{Level, discretise};
+use crate::solve::level::{Level, discretise, norm};
 use crate::solve::linearise::Linearisation;
 use crate::solve::newton::{self, Fit};
 use crate::solve::sampling::Sampling;
+use crate::solve::scales::LOWEST_WAVE;
 use crate::solve::space::Space;
 use crate::solve::supply::Supply;
 use crate::solve::system::Discretisation;
-use crate::solve::weights::Weights;
+use crate::solve::weights::{Weights, responses};
 use crate::symbolic::{Input, Supplied, TIME};
 
 /// The problem with B·past added to each residual.
@@ -42,6 +43,30 @@ pub fn driven(problem: &Problem) -> Problem {
         *residual = graph.add(*residual, source);
     }
     driven
+}
+
+/// The least σ at which B is as large as A in some condition, for the smoothest fields.
+pub fn natural_scale(compiler: &Compiler, space: &Space) -> f64 {
+    const HUGE: f64 = 1e50;
+    let mut discretisation = Discretisation::new(compiler, space);
+    let [a, b] = [0.0, HUGE].map(|shift| {
+        discretisation.resupply(supply(shift, None));
+        let Discretisation {
+            collocation, zero, ..
+        } = &discretisation;
+        let at = collocation.linearise(&collocation.state(zero, Some(zero)));
+        let (bounds, fields) = ([space.patchwork.bounds; 2], compiler.problem.fields.len());
+        let size = |(group, at)| norm(&responses(group, at, bounds, LOWEST_WAVE, fields).concat());
+        collocation
+            .groups
+            .iter()
+            .zip(&at.groups)
+            .map(size)
+            .collect::<Vec<_>>()
+    });
+    let ratios = a.iter().zip(b).map(|(a, b)| HUGE * a / b);
+    let ratios = ratios.filter(|ratio| ratio.is_normal() && *ratio < 1e-3 * HUGE);
+    ratios.reduce(f64::min).unwrap_or(1.0)
 }
 
 pub struct Inverse<'a> {
@@ -158,10 +183,10 @@ fn entries<'a>(
     pointwise.chain(constraints.zip(weights.constraints.iter().copied()))
 }
 
-fn supply(shift: f64, past: Option<&Solution>) -> Supply {
+pub fn supply(shift: f64, past: Option<&Solution>) -> Supply {
     Supply {
         shift,
         clock: 0.0,
-        past: past.cloned().map(Arc::new),
+        past: past.map(|past| (Arc::new(past.clone()), 0.0)),
     }
 }

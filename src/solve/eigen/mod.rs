@@ -9,7 +9,7 @@ mod verdict;
 use std::rc::Rc;
 use std::sync::Arc;
 
-use super::adapt::{Stall, lowered};
+use super::adapt::{Stall, adapt, lowered};
 use super::budget::Budget;
 use super::compile::Compiler;
 use super::failure::Failure;
@@ -28,6 +28,10 @@ const DEFAULT_MODES: usize = 4;
 const SECOND_CHANCES: usize = 3;
 /// The share of the pinned features that the check has.
 const CHECK_SHARE: f64 = 0.7;
+const FIRST_OFFSET: f64 = 0.037;
+const PROBE_TOLERANCE: f64 = 3e-2;
+/// Times the target, which may be an eigenvalue itself.
+const PROBE_SHIFT: f64 = 1.17;
 
 /// One space's spectrum, and the evidence about the mix of its modes.
 struct Stage {
@@ -83,7 +87,7 @@ impl Search<'_> {
             let (spectrum, level) = (&stage.spectrum, &stage.level);
             let is_stuck = stall.record(level);
             error = sensitivity * level.indicator();
-            // The first shift is the target itself, where a mode would be lost.
+            // The first shift is chosen blind, and a mode too close to it would be lost.
             if before.is_some() && (error <= 2.0 * tolerance || is_stuck || is_pinned) {
                 let check = self.stage(
                     &self.check_space(&space),
@@ -116,7 +120,12 @@ impl Search<'_> {
                     return Err(Failure::Stalled);
                 }
             }
-            if !is_pinned {
+            if !is_pinned
+                && before.is_none()
+                && let Some(probed) = self.probe(&stage)?
+            {
+                space = probed;
+            } else if !is_pinned {
                 let excess = (error / tolerance).max(if spectrum.doubtful().is_empty() {
                     2.0
                 } else {
@@ -135,13 +144,13 @@ impl Search<'_> {
     /// `error` is how far from the truth this stage is thought to be.
     fn stage(&self, space: &Space, before: Option<&Stage>, error: f64) -> Result<Stage, Failure> {
         let (spectrum, level) = before.map(|stage| (&stage.spectrum, &stage.level)).unzip();
-        let shift = spectrum.map_or(self.line.near, Spectrum::next_shift);
+        let shift = spectrum.map_or_else(|| self.first_shift(space), Spectrum::next_shift);
         let mut inverse = Inverse::new(self.compiler, space, shift, level, self.budget)?;
         let request = Request {
             near: self.line.near,
             count: self.count,
             precision: (1e-4 * error)
-                .clamp(1e-2 * self.problem.tolerance().min(1e-2), 1e-4)
+                .clamp(1e-3 * self.problem.tolerance().min(1e-2), 1e-4)
                 .max(1e-14),
             seed: space.seed(self.problem, usize::MAX - 2),
         };
@@ -154,6 +163,36 @@ impl Search<'_> {
         )?;
         let level = inverse.level(&spectrum.mix(), level)?;
         Ok(Stage { spectrum, level })
+    }
+
+    /// A little off the target, which is often an eigenvalue itself.
+    fn first_shift(&self, space: &Space) -> f64 {
+        match self.line.near {
+            0.0 => -FIRST_OFFSET * inverse::natural_scale(self.compiler, space),
+            near => (1.0 - FIRST_OFFSET) * near,
+        }
+    }
+
+    /// A space that roughly resolves the response, near the target, to the first stage's smooth modes.
+    ///
+    /// A mode that a space cannot hold is missing from its spectrum, where nothing would call for
+    /// refinement. It does show in that response. `None` if there is no such space.
+    fn probe(&self, first: &Stage) -> Result<Option<Space>, Failure> {
+        let mut rough = Problem::clone(&self.compiler.problem);
+        rough.settings.tolerance = Some(PROBE_TOLERANCE);
+        rough.reports.clear();
+        let compiler = self.compiler.for_problem(Arc::new(rough));
+        let shift = match self.line.near {
+            0.0 => first.spectrum.next_shift(),
+            near => PROBE_SHIFT * near,
+        };
+        compiler.set_supply(inverse::supply(shift, Some(&first.level.solution)));
+        let ending = adapt(&compiler, first.level.space.clone(), None, self.budget);
+        match ending.failure {
+            None => Ok(ending.level.map(|level| level.space.clone())),
+            Some(failure @ Failure::Budget(_)) => Err(failure),
+            Some(_) => Ok(None),
+        }
     }
 
     fn check_space(&self, space: &Space) -> Space {
