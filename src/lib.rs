@@ -173,11 +173,12 @@ impl Model {
         };
         let checkpoints =
             (self.checkpoints.as_ref()).map(|folder| Checkpoints::new(folder, &self.program));
+        let save = |checkpoint: &_| checkpoints.iter().for_each(|kept| kept.save(checkpoint));
         let resumption = solve::Resumption {
             from: checkpoints.as_ref().and_then(|kept| kept.earlier.as_ref()),
-            save: &|checkpoint| checkpoints.iter().for_each(|kept| kept.save(checkpoint)),
+            save: checkpoints.is_some().then_some(&save),
         };
-        let solved = solve::solve_resumable(&self.program, problem, &watch, resumption);
+        let solved = solve::solve(&self.program, problem, &watch, resumption);
         remarks.extend(checkpoints.iter().flat_map(Checkpoints::remarks));
         let history = history.into_inner().unwrap_or_else(PoisonError::into_inner);
         Ok(Outcome::new(

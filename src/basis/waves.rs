@@ -60,12 +60,21 @@ impl Network {
         let on_row = |row: &&[Point]| {
             // The coefficients of cos(mx) and sin(mx), by m and derivative.
             let mut series = vec![[0.0; 2]; (top + 1) * count];
+            // Neighbouring neurons mostly differ only along x, or in being a cosine or a sine.
+            let mut last = (0.0, (0.0, 1.0));
             let [y, z] = [1, 2].map(|axis| row[0][axis] - self.centre[axis]);
             for ((neuron, number), factors) in
                 self.neurons.iter().zip(&numbers).zip(factors.chunks(count))
             {
-                let (sin, cos) =
-                    sin_cos::<false>(neuron.weights[1] * y + neuron.weights[2] * z + neuron.bias);
+                let phase = neuron.weights[1] * y + neuron.weights[2] * z;
+                if phase != last.0 {
+                    last = (phase, sin_cos::<false>(phase));
+                }
+                let (sin, cos) = if neuron.bias == 0.0 {
+                    last.1
+                } else {
+                    (last.1.1, -last.1.0)
+                };
                 let sign = number.signum() as f64;
                 let by_slot = [[sin, sign * cos], [cos, -sign * sin]];
                 for (sums, &(slot, factor)) in series[number.unsigned_abs() * count..]

@@ -143,7 +143,7 @@ impl Patchwork {
 
     /// Some point of the domain at a time, and its patch.
     pub fn anchor(&self, time: f64) -> (usize, Sample) {
-        let patch = self.at_time(time)[0];
+        let patch = self.at_time(time).first().copied().unwrap_or(0);
         let mut point = self.patches[patch].anchor;
         point[TIME] = time;
         (patch, Sample::at(point))

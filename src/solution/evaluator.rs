@@ -266,6 +266,7 @@ impl<'a> Evaluator<'a> {
         let tape = Tape::new(self.graph, &[operand]);
         let extent = &self.solution.problem.extents[extent];
         let result = match reduction {
+            _ if self.solution.patchwork.at_time(time).is_empty() => [f64::NAN; 2],
             Reduction::Maximum => [self.extreme(&tape, extent, time, 1.0), 0.0],
             Reduction::Minimum => [self.extreme(&tape, extent, time, -1.0), 0.0],
             Reduction::Integral | Reduction::Mean => {

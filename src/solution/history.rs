@@ -32,8 +32,8 @@ pub fn saved_times(problem: &Problem) -> Vec<f64> {
 impl Solution {
     /// A long march keeps only some times, and one that was resumed or cut short lacks others.
     pub fn covers(&self, time: f64) -> bool {
-        let holds = |[start, end]: [f64; 2]| start <= time && time <= end;
-        (self.patchwork.patches.iter()).any(|patch| holds(patch.bounds.range(TIME)))
+        let [start, end] = self.patchwork.bounds.range(TIME);
+        start <= time && time <= end && !self.patchwork.at_time(time).is_empty()
     }
 
     pub fn saved_times(&self) -> Vec<f64> {
@@ -71,14 +71,28 @@ impl Expansion {
         self.coefficients.len() / self.network.features().max(1)
     }
 
+    /// One set of coefficients: a derivative, at a time, of the polynomial through all the sets.
+    pub(super) fn mixed(&self, [start, end]: [f64; 2], time: f64, order: u8) -> Vec<f64> {
+        let spacing = (end - start) / (self.times() - 1) as f64;
+        let mut mixed = vec![0.0; self.network.features()];
+        for (node, set) in self.coefficients.chunks(mixed.len()).enumerate() {
+            let weight = lagrange(self.times(), node, (time - start) / spacing, order.into())
+                / spacing.powi(order.into());
+            mixed
+                .iter_mut()
+                .zip(set)
+                .for_each(|(sum, value)| *sum += weight * value);
+        }
+        mixed
+    }
+
     /// Jets of the polynomial in time through the sets of coefficients.
     pub(super) fn interpolate(
         &self,
-        [start, end]: [f64; 2],
+        span: [f64; 2],
         jets: &[Jet],
         points: &[Point],
     ) -> Vec<Vec<f64>> {
-        let spacing = (end - start) / (self.times() - 1) as f64;
         let mut results = vec![Vec::with_capacity(points.len()); jets.len()];
         let top = jets.iter().map(|jet| jet.orders[TIME]).max().unwrap_or(0);
         for order in 0..=top {
@@ -94,16 +108,7 @@ impl Expansion {
                 .chunk_by(|a, b| a[TIME] == b[TIME])
                 .filter(|_| !members.is_empty())
             {
-                let position = (points[0][TIME] - start) / spacing;
-                let mut mixed = vec![0.0; self.network.features()];
-                for (node, set) in self.coefficients.chunks(mixed.len()).enumerate() {
-                    let weight = lagrange(self.times(), node, position, order.into())
-                        / spacing.powi(order.into());
-                    mixed
-                        .iter_mut()
-                        .zip(set)
-                        .for_each(|(sum, value)| *sum += weight * value);
-                }
+                let mixed = self.mixed(span, points[0][TIME], order);
                 for (&k, values) in
                     members
                         .iter()

@@ -4,6 +4,7 @@ mod evaluator;
 mod extreme;
 mod history;
 mod quadrature;
+mod slab;
 
 use std::sync::Arc;
 

@@ -88,10 +88,10 @@ impl Collocation {
     /// Replaces the supplied data. The points stay, so a factorisation can serve again.
     pub fn resupply(&mut self, patchwork: &Patchwork, supply: &Supply) {
         self.groups.par_iter_mut().for_each(|group| {
-            let patch = &patchwork.patches[group.patches[0]];
+            let patches = group.patches.map(|patch| &*patchwork.patches[patch]);
             supply.fill(
                 group.compiled.tape.inputs(),
-                patch,
+                patches,
                 &group.samples,
                 &mut group.given,
             );
@@ -184,10 +184,10 @@ impl Builder<'_> {
         let given = |&input: &Input| self.data.given(input, patches[0], &samples);
         let inputs = compiled.tape.inputs();
         let mut given: Vec<_> = inputs.iter().map(given).collect();
-        let patch = &self.zero.patchwork.patches[patches[0]];
+        let sides = patches.map(|patch| &*self.zero.patchwork.patches[patch]);
         self.compiler
             .supply()
-            .fill(inputs, patch, &samples, &mut given);
+            .fill(inputs, sides, &samples, &mut given);
         let axes = self.zero.patchwork.bounds.axes().len();
         let dimension = axes - usize::from(role != Role::Interior);
         let moments = Moments::new(&samples, dimension, self.sampling.moments(patches, role));

@@ -19,6 +19,7 @@ mod inspect;
 mod layout;
 mod level;
 mod linearise;
+mod marching;
 mod matching;
 mod moments;
 mod newton;
@@ -52,20 +53,7 @@ use compile::Compiler;
 use prepare::{Prepared, prepare};
 use system::Discretisation;
 
-pub fn solve(program: &Program, problem: Problem, watch: &Watch) -> Solved {
-    let resumption = Resumption {
-        from: None,
-        save: &|_| {},
-    };
-    solve_resumable(program, problem, watch, resumption)
-}
-
-pub fn solve_resumable(
-    program: &Program,
-    problem: Problem,
-    watch: &Watch,
-    _resumption: Resumption,
-) -> Solved {
+pub fn solve(program: &Program, problem: Problem, watch: &Watch, resumption: Resumption) -> Solved {
     let tolerance = problem.tolerance();
     let Prepared {
         compiler,
@@ -79,8 +67,10 @@ pub fn solve_resumable(
     if let Some(line) = &compiler.problem.eigenvalue {
         return eigen::solve(&compiler, line, space, &budget, notes);
     }
-    let ending = continuation::reach(program, &compiler, space, &budget);
-    verdict::summarise(&compiler, ending, &budget, notes)
+    marching::solve(&compiler, &space, &budget, resumption, &notes, || {
+        let ending = continuation::reach(program, &compiler, space.clone(), &budget);
+        verdict::summarise(&compiler, ending, &budget, notes.clone())
+    })
 }
 
 /// The first discretisation that `solve` would try.

@@ -152,15 +152,15 @@ pub struct Checkpoint {
     pub time: f64,
     /// What the first of the two marches aimed at.
     pub accuracy: f64,
-    /// The result, then the coarser march that checks it. Each covers `time`.
+    /// The result, then the coarser march that checks it. Each ends at `time`.
     pub states: [Solution; 2],
 }
 
 /// Where a march starts, if not at the first time, and who is told where it could start again.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub struct Resumption<'a> {
     pub from: Option<&'a Checkpoint>,
-    pub save: &'a dyn Fn(&Checkpoint),
+    pub save: Option<&'a dyn Fn(&Checkpoint)>,
 }
 
 /// How good one field is.

@@ -1,30 +1,29 @@
 //! The data that an eigenvalue iteration or a march gives to each of its solves: a `Supply`.
 
-use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use crate::patches::{Patch, Point, Sample, TIME};
+use crate::patches::{Patch, Point, Sample};
 use crate::solution::Solution;
-use crate::symbolic::{Input, Jet, Supplied};
+use crate::symbolic::{Input, Jet, Side, Supplied};
 
 #[derive(Clone, Default)]
 pub struct Supply {
     pub shift: f64,
     pub clock: f64,
-    /// Read at its last time. Without it the past is zero.
-    pub past: Option<Arc<Solution>>,
+    /// With the time at which it is read. Without it the past is zero.
+    pub past: Option<(Arc<Solution>, f64)>,
 }
 
 impl Supply {
-    /// Writes the columns of the supplied inputs, at samples of a patch.
+    /// Writes the columns of the supplied inputs. `patches` are those on each side of the samples.
     pub fn fill(
         &self,
         inputs: &[Input],
-        patch: &Patch,
+        patches: [&Patch; 2],
         samples: &[Sample],
         columns: &mut [Vec<f64>],
     ) {
-        let mut wanted = Vec::new();
+        let mut wanted: [Vec<(Jet, &mut Vec<f64>)>; 2] = Default::default();
         for (input, column) in inputs.iter().zip(columns) {
             let Input::Supplied(supplied) = *input else {
                 continue;
@@ -36,43 +35,25 @@ impl Supply {
             };
             *column = vec![value; samples.len()];
             if let Supplied::Past(jet) = supplied {
-                wanted.push((jet, column));
+                wanted[usize::from(jet.side == Side::Other)].push((jet, column));
             }
         }
-        let Some(past) = self.past.as_deref().filter(|_| !wanted.is_empty()) else {
+        let Some((past, time)) = &self.past else {
             return;
         };
-        let (jets, mut columns): (Vec<Jet>, Vec<_>) = wanted.into_iter().unzip();
-        let time = past.patchwork.bounds.high[TIME];
-        let then = |[x, y, z, _]: Point| [x, y, z, time];
-        for (source, members) in sources(past, patch, samples) {
-            let points: Vec<Point> = members.iter().map(|&k| then(samples[k].point)).collect();
-            for (column, values) in columns.iter_mut().zip(past.jets(source, &jets, &points)) {
-                members
-                    .iter()
-                    .zip(values)
-                    .for_each(|(&k, value)| column[k] = value);
+        for (wanted, patch) in wanted
+            .into_iter()
+            .zip(patches)
+            .filter(|side| !side.0.is_empty())
+        {
+            let (jets, columns): (Vec<Jet>, Vec<_>) = wanted.into_iter().unzip();
+            let points: Vec<Point> = samples.iter().map(|sample| sample.point).collect();
+            for (column, values) in columns
+                .into_iter()
+                .zip(past.jets_within(patch, *time, &jets, &points))
+            {
+                *column = values;
             }
         }
     }
-}
-
-/// The patches of the last time of `past` that hold the samples, each with the samples' numbers.
-fn sources(past: &Solution, patch: &Patch, samples: &[Sample]) -> BTreeMap<usize, Vec<usize>> {
-    let patchwork = &past.patchwork;
-    let time = patchwork.bounds.high[TIME];
-    let locate =
-        |[x, y, z, _]: Point| patchwork.locate([x, y, z, time], |other| other.zone == patch.zone);
-    let home = locate(patch.anchor).unwrap_or(0);
-    let bounds = patchwork.patches[home].bounds.padded(&patch.bounds, 1e-9);
-    let mut sources: BTreeMap<usize, Vec<usize>> = BTreeMap::new();
-    for (k, sample) in samples.iter().enumerate() {
-        let [x, y, z, _] = sample.point;
-        let source = match bounds.holds([x, y, z, time]) {
-            true => home,
-            false => locate(sample.point).unwrap_or(home),
-        };
-        sources.entry(source).or_default().push(k);
-    }
-    sources
 }

@@ -33,6 +33,21 @@ pub fn summaries(
 
 /// Over space-time, or at one time. `None` if the field has no `exact`.
 pub fn errors(solution: &Solution, field: usize, time: Option<f64>) -> Option<ErrorNorms> {
+    error_sizes(solution, field, time).map(ErrorNorms::new)
+}
+
+impl ErrorNorms {
+    pub(super) fn new([l2, size, slope]: [f64; 3]) -> Self {
+        Self {
+            l2,
+            l2_relative: l2 / size,
+            h1: l2.hypot(slope),
+        }
+    }
+}
+
+/// The L² norms of the error, of the exact field, and of the error's gradient.
+pub fn error_sizes(solution: &Solution, field: usize, time: Option<f64>) -> Option<[f64; 3]> {
     let exact = solution.problem.fields[field].exact.as_ref()?;
     let mut graph = solution.problem.graph.clone();
     let pairs = components(&mut graph, solution, field)
@@ -48,12 +63,14 @@ pub fn errors(solution: &Solution, field: usize, time: Option<f64>) -> Option<Er
     let slopes: Vec<Expr> = pairs
         .map(|(error, axis)| graph.derivative(error, axis))
         .collect();
-    let [l2, size, slope] = norms(solution, &graph, field, [&errors, exact, &slopes], time, 0);
-    Some(ErrorNorms {
-        l2,
-        l2_relative: l2 / size,
-        h1: l2.hypot(slope),
-    })
+    Some(norms(
+        solution,
+        &graph,
+        field,
+        [&errors, exact, &slopes],
+        time,
+        0,
+    ))
 }
 
 /// The L² norm of the divergence of a div-free field, or of the curl of a curl-free one.

@@ -1,0 +1,332 @@
+//! `march` takes steps with random features on patches, which are refined as the fields demand.
+
+use std::sync::Arc;
+
+use super::course::{Course, Leg};
+use super::history::{Prediction, difference};
+use super::record::{Record, raise};
+use super::rewrite::{FirstOrder, time_orders};
+use super::steps::{Integrator, Stepper, floors};
+use crate::model::Problem;
+use crate::solution::Solution;
+use crate::solve::adapt::{Stall, effort};
+use crate::solve::character::characters;
+use crate::solve::compile::Compiler;
+use crate::solve::failure::{Failure, check_finite};
+use crate::solve::level::{Level, discretise};
+use crate::solve::newton::{self, Fit};
+use crate::solve::norms::Survey;
+use crate::solve::refine::next_space;
+use crate::solve::space::Space;
+use crate::solve::supply::Supply;
+use crate::solve::system::Discretisation;
+
+/// Residuals are judged as those of a step this share of the whole time long, whatever the true step.
+const JUDGED_STEP: f64 = 0.1;
+/// But no longer than this many true steps, since a short step magnifies rounding in `dt`.
+const MOST_JUDGED_STEPS: f64 = 100.0;
+
+struct Patched<'a> {
+    course: &'a Course<'a>,
+    discretisation: Discretisation<'a>,
+    /// Any solution in this space, for its networks.
+    template: Solution,
+    survey: Survey,
+    scales: Vec<f64>,
+    evolves: Vec<bool>,
+    /// With the rate that it was factored for.
+    factored: Option<(Fit, f64)>,
+    /// What `Level::indicator` may reach.
+    target: f64,
+    /// The evidence at the step that the space did not resolve, and whether it resolved any.
+    shortfall: Option<(Level, f64)>,
+    has_advanced: bool,
+}
+
+pub fn march(course: &Course, leg: &Leg, record: &mut Record) -> Result<(), Failure> {
+    let form = FirstOrder::of(course.problem());
+    // Equal characters give all these problems the same networks in a space.
+    let compile = |problem: Problem| {
+        let mut compiler = course.compiler_for(problem, 0.0);
+        compiler.characters = characters(&form.problem);
+        compiler
+    };
+    let first = compile(if leg.past.is_some() {
+        form.copy(true)
+    } else {
+        form.initial()
+    });
+    let (stepping, copying) = (compile(form.step()), compile(form.copy(false)));
+    let target = 3.0 * leg.aim.space;
+    first.set_supply(leg.supply());
+    let level = first_level(course, &first, leg.pass, target)?;
+    let floors = floors(course, &form);
+    let mut scales: Vec<f64> = floors
+        .iter()
+        .zip(&level.sizes)
+        .map(|(floor, size)| size.max(1e3 * floor))
+        .collect();
+    let (mut space, mut template) = (level.space, level.solution);
+    let mut integrator = Integrator::new(
+        course,
+        leg,
+        &form,
+        template.coefficients().copied().collect(),
+    );
+    let (mut stall, mut before) = (Stall::default(), None::<Level>);
+    loop {
+        let mut stepper = Patched {
+            course,
+            discretisation: discretise(&stepping, &space, before.as_ref(), course.budget)?,
+            survey: Survey::new(&template, &stepping.left_out),
+            template,
+            scales,
+            evolves: time_orders(&form.problem)
+                .into_iter()
+                .map(|order| order > 0)
+                .collect(),
+            factored: None,
+            target,
+            shortfall: None,
+            has_advanced: false,
+        };
+        integrator.run(&mut stepper, record)?;
+        let Some((mut level, excess)) = stepper.shortfall.take() else {
+            return Ok(());
+        };
+        if stepper.has_advanced {
+            (stall, before) = (Stall::default(), None);
+        }
+        if stall.record(&level) {
+            return Err(Failure::Stalled);
+        }
+        if let Some(before) = &before {
+            level.paces = level.paces_since(before);
+        }
+        // Aiming well below the target makes the new space last.
+        let next = next_space(&stepping, &level, before.as_ref(), 10.0 * excess);
+        template = transfer(
+            course,
+            &copying,
+            &next,
+            &stepper,
+            &mut integrator.history.differences,
+        )?;
+        scales = stepper.scales;
+        (space, before) = (next, Some(level));
+    }
+}
+
+/// The state at the start, in a space that resolves it if any does.
+fn first_level(
+    course: &Course,
+    compiler: &Compiler,
+    pass: u64,
+    target: f64,
+) -> Result<Level, Failure> {
+    let mut space = course.space(&compiler.problem, 0.0, pass);
+    let (mut stall, mut before) = (Stall::default(), None);
+    loop {
+        let level = Level::solve(
+            compiler,
+            space,
+            before.as_ref(),
+            effort(target),
+            course.budget,
+        )?;
+        let excess = 10.0 * level.indicator() / target;
+        if excess <= 1.0 || course.is_pinned() || stall.record(&level) {
+            return Ok(level);
+        }
+        space = next_space(compiler, &level, before.as_ref(), excess);
+        before = Some(level);
+    }
+}
+
+/// Fits each of `vectors` in the next space, and gives a solution there.
+fn transfer(
+    course: &Course,
+    copying: &Compiler,
+    next: &Space,
+    old: &Patched,
+    vectors: &mut [Vec<f64>],
+) -> Result<Solution, Failure> {
+    copying.set_supply(Supply::default());
+    let mut discretisation = discretise(copying, next, None, course.budget)?;
+    let fit = newton::fit(
+        &discretisation,
+        None,
+        Some(&old.scales),
+        effort(1.0),
+        course.budget,
+    )?;
+    for vector in vectors {
+        discretisation.resupply(old.supply(0.0, 0.0, vector));
+        let Discretisation {
+            collocation, zero, ..
+        } = &discretisation;
+        let state = collocation.state(zero, Some(zero));
+        let solution = discretisation.step(&fit.system, &state, &collocation.residuals(&state));
+        *vector = solution.coefficients().copied().collect();
+    }
+    Ok(fit.solution)
+}
+
+impl Patched<'_> {
+    fn solution(&self, coefficients: &[f64]) -> Solution {
+        let mut solution = self.template.clone();
+        solution.problem = self.discretisation.compiler.problem.clone();
+        solution
+            .coefficients_mut()
+            .zip(coefficients)
+            .for_each(|(own, value)| *own = *value);
+        solution
+    }
+
+    fn supply(&self, shift: f64, clock: f64, past: &[f64]) -> Supply {
+        Supply {
+            shift,
+            clock,
+            past: Some((Arc::new(self.solution(past)), 0.0)),
+        }
+    }
+
+    /// Makes `dt` of the fields `slope` when they are `value`, and change with them at `rate`.
+    fn set_derivative(&mut self, time: f64, value: &[f64], slope: &[f64], rate: f64) {
+        let past: Vec<f64> = slope
+            .iter()
+            .zip(value)
+            .map(|(slope, value)| slope - rate * value)
+            .collect();
+        self.discretisation.resupply(self.supply(rate, time, &past));
+    }
+}
+
+impl Stepper for Patched<'_> {
+    const LEAST_GAIN: f64 = 1.7;
+    const CADENCE: usize = 12;
+
+    fn correct(
+        &mut self,
+        time: f64,
+        prediction: &Prediction,
+        renew: bool,
+    ) -> Result<Vec<f64>, Failure> {
+        let Prediction {
+            ref value,
+            ref slope,
+            rate,
+        } = *prediction;
+        self.set_derivative(time, value, slope, rate);
+        let (discretisation, solution) = (&self.discretisation, self.solution(value));
+        let Discretisation {
+            compiler,
+            collocation,
+            zero,
+            layout,
+            ..
+        } = discretisation;
+        let state = collocation.state(zero, Some(&solution));
+        let kept = self
+            .factored
+            .take()
+            .filter(|factored| factored.1 == rate && !renew);
+        let (fit, _) = self.factored.insert(match kept {
+            Some(kept) => kept,
+            None => {
+                self.course.budget.spend(layout.cost().0)?;
+                let at = collocation.linearise(&state);
+                check_finite(compiler, collocation, &state, &at)?;
+                let fit = Fit {
+                    solution,
+                    system: discretisation.factor(at, &self.scales),
+                    scales: self.scales.clone(),
+                    converged: true,
+                    remaining: vec![0.0; self.scales.len()],
+                };
+                (fit, rate)
+            }
+        });
+        self.course.budget.spend(layout.cost().0 / 40.0)?;
+        let solution = discretisation.step(&fit.system, &state, &collocation.residuals(&state));
+        Ok(solution.coefficients().copied().collect())
+    }
+
+    fn sizes(&self, coefficients: &[f64]) -> Vec<f64> {
+        self.survey
+            .distances(&self.template, 0.0, &self.solution(coefficients))
+    }
+
+    fn noise(&self) -> f64 {
+        (1e-4 * self.target).max(1e-12)
+    }
+
+    fn resolves(
+        &mut self,
+        time: f64,
+        value: &[f64],
+        slope: &[f64],
+        references: &[f64],
+        record: &mut Record,
+    ) -> Result<bool, Failure> {
+        let rate = self.factored.as_ref().map_or(1.0, |factored| factored.1);
+        let mut settled = Prediction {
+            value: value.to_vec(),
+            slope: slope.to_vec(),
+            rate,
+        };
+        // What one solve with an old Jacobian leaves is an error in time, which no space would cure.
+        for _ in 0..3 {
+            let value = self.correct(time, &settled, false)?;
+            let changes = difference(&value, &settled.value);
+            (settled.slope.iter_mut().zip(changes))
+                .for_each(|(slope, change)| *slope += rate * change);
+            settled.value = value;
+        }
+        let judged_rate =
+            (1.0 / (JUDGED_STEP * self.course.duration)).max(rate / MOST_JUDGED_STEPS);
+        self.set_derivative(time, &settled.value, &settled.slope, judged_rate);
+        let solution = self.solution(&settled.value);
+        let Some((fit, _)) = &mut self.factored else {
+            return Ok(true);
+        };
+        fit.solution = solution;
+        let level = Level::of(&self.discretisation, fit)?;
+        let shares = level
+            .sizes
+            .iter()
+            .zip(references)
+            .map(|(size, reference)| size / reference);
+        let weight = shares.fold(0.0, f64::max).min(1.0);
+        let excess = weight * level.indicator() / self.target;
+        let pairs = level.scales.iter().zip(references);
+        self.scales = pairs
+            .map(|(scale, reference)| scale.max(1e-2 * reference))
+            .collect();
+        if excess > 1.0 && !self.course.is_pinned() {
+            self.shortfall = Some((level, excess));
+            return Ok(false);
+        }
+        self.has_advanced = true;
+        let figures = &mut record.figures;
+        figures.note_size(level.unknowns, level.rows, level.space.degrees.len());
+        figures.reached.space = figures.reached.space.max(excess * self.target / 3.0);
+        let balances = level.residuals.by_condition.iter();
+        raise(
+            &mut figures.balances,
+            balances.map(|balance| weight * balance.relative(&level.scales)),
+        );
+        // A short step magnifies noise in the fields without `dt` by its rate, which is no error of theirs.
+        let noise = level.noise.iter().zip(&self.evolves);
+        let rate = rate * self.course.duration;
+        raise(
+            &mut figures.noise,
+            noise.map(|(noise, &evolves)| if evolves { *noise } else { noise / rate }),
+        );
+        Ok(true)
+    }
+
+    fn slab(&self, span: [f64; 2], sets: &[Vec<f64>]) -> Solution {
+        self.template.through(span, sets)
+    }
+}

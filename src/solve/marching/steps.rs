@@ -1,0 +1,334 @@
+//! `Integrator` crosses time in implicit steps of adaptive length and order, in any `Stepper`.
+//!
+//! A step is one linear solve: the residual at the extrapolated fields, corrected with a Jacobian
+//! that was factored some steps ago. Any Jacobian with the right time derivatives keeps the order.
+
+use super::course::{Accuracy, Course, Leg};
+use super::history::{History, Prediction, difference};
+use super::record::Record;
+use super::rewrite::{FirstOrder, time_orders};
+use crate::solution::Solution;
+use crate::solve::failure::Failure;
+
+const HIGHEST_ORDER: usize = 5;
+/// As shares of the whole time.
+const LONGEST: f64 = 0.02;
+const SHORTEST: f64 = 1e-11;
+/// A nonlinear model's Jacobian is renewed at least this often.
+const JACOBIAN_LIFE: usize = 100;
+/// Solves for each step of a start, which has no past to extrapolate from.
+const START_ITERATIONS: usize = 3;
+
+/// Fields in one space of features, as a vector of coefficients.
+pub trait Stepper {
+    /// The least gain in step length that is worth a new factorisation.
+    const LEAST_GAIN: f64;
+    /// Steps between two calls of `resolves`.
+    const CADENCE: usize;
+
+    /// The fields at `time`, from one linear solve. It factors if `renew` or if the rate is new.
+    fn correct(
+        &mut self,
+        time: f64,
+        prediction: &Prediction,
+        renew: bool,
+    ) -> Result<Vec<f64>, Failure>;
+
+    /// Per field, the root mean square.
+    fn sizes(&self, coefficients: &[f64]) -> Vec<f64>;
+
+    /// The relative error of a step below which the space's own noise hides it.
+    fn noise(&self) -> f64;
+
+    /// Whether the space resolves the last step, with errors in units of `references`.
+    /// `slope` is the time derivative at its end.
+    fn resolves(
+        &mut self,
+        time: f64,
+        value: &[f64],
+        slope: &[f64],
+        references: &[f64],
+        record: &mut Record,
+    ) -> Result<bool, Failure>;
+
+    /// The polynomial through the coefficients at equally spaced times over `span`.
+    fn slab(&self, span: [f64; 2], sets: &[Vec<f64>]) -> Solution;
+}
+
+#[derive(Clone)]
+pub struct Integrator<'a> {
+    course: &'a Course<'a>,
+    aim: Accuracy,
+    pub history: History,
+    time: f64,
+    /// The time up to which slabs have been made.
+    recorded: f64,
+    /// Per field: whether it has a time derivative, its least size, and its recent size.
+    evolves: Vec<bool>,
+    floors: Vec<f64>,
+    references: Vec<f64>,
+    count: usize,
+    /// Steps since the length or the order changed.
+    equal_steps: usize,
+    /// The sum of the steps' errors.
+    error: f64,
+}
+
+impl<'a> Integrator<'a> {
+    pub fn new(course: &'a Course<'a>, leg: &Leg, form: &FirstOrder, value: Vec<f64>) -> Self {
+        let floors = floors(course, form);
+        Self {
+            course,
+            aim: leg.aim,
+            history: History::at_rest(value),
+            time: leg.time,
+            recorded: leg.time,
+            evolves: time_orders(&form.problem)
+                .into_iter()
+                .map(|order| order > 0)
+                .collect(),
+            references: floors.clone(),
+            floors,
+            count: 0,
+            equal_steps: 0,
+            error: 0.0,
+        }
+    }
+
+    /// Whether it reached the end. If the space fell short, it is back where the space last sufficed.
+    pub fn run<S: Stepper>(
+        &mut self,
+        stepper: &mut S,
+        record: &mut Record,
+    ) -> Result<bool, Failure> {
+        let mut slabs = Vec::new();
+        loop {
+            let before = self.clone();
+            let mut last_time = self.time;
+            for _ in 0..S::CADENCE {
+                let Some(stop) = self.course.stop_after(self.time) else {
+                    break;
+                };
+                if self.history.order == 0 || self.course.stop_after(last_time) != Some(stop) {
+                    self.start(stepper, stop)?;
+                }
+                last_time = self.time;
+                self.step(stepper, stop, record, &mut slabs)?;
+            }
+            let (value, slope) = (&self.history.differences[0], self.history.slope());
+            let time = self.clock(self.time, self.course.stop_after(last_time));
+            if !stepper.resolves(time, value, &slope, &self.references, record)? {
+                *self = before;
+                return Ok(false);
+            }
+            slabs.drain(..).for_each(|slab| record.add(slab));
+            (record.figures.count, record.figures.reached.time) = (self.count, self.error);
+            match self.course.stop_after(self.time) {
+                None => return Ok(true),
+                stop if stop != self.course.stop_after(last_time) => self.history.order = 0,
+                _ => {}
+            }
+        }
+    }
+
+    /// Three short steps of backward Euler. The first makes the fields without `dt` consistent.
+    fn start(&mut self, stepper: &mut impl Stepper, stop: f64) -> Result<(), Failure> {
+        let duration = self.course.duration;
+        let mut step = (0.01 * self.aim.time.sqrt() * duration).min((stop - self.time) / 16.0);
+        loop {
+            let mut values = vec![self.history.differences[0].clone()];
+            for index in 0..3 {
+                let mut value = values[index].clone();
+                for iteration in 0..if self.course.compiler.is_linear {
+                    1
+                } else {
+                    START_ITERATIONS
+                } {
+                    let slope = difference(&value, &values[index])
+                        .into_iter()
+                        .map(|change| change / step);
+                    let prediction = Prediction {
+                        slope: slope.collect(),
+                        value,
+                        rate: 1.0 / step,
+                    };
+                    let time = self.time + (index + 1) as f64 * step;
+                    value = stepper.correct(time, &prediction, index == 0 && iteration < 2)?;
+                }
+                values.push(value);
+            }
+            let changes = [2, 3].map(|index| difference(&values[index], &values[index - 1]));
+            self.follow_sizes(stepper, &values[3]);
+            let error = self.relative(stepper, &difference(&changes[1], &changes[0])) / 2.0;
+            let excess = error / self.target(stepper, step);
+            if excess <= 1.0 || step < 100.0 * SHORTEST * duration {
+                let [_, change] = changes;
+                self.history = History {
+                    differences: vec![values.remove(3), change],
+                    order: 1,
+                    step,
+                };
+                (self.time, self.count, self.equal_steps) =
+                    (self.time + 3.0 * step, self.count + 3, 1);
+                self.error += 3.0 * error;
+                return Ok(());
+            }
+            step *= (0.7 / excess.sqrt()).clamp(0.01, 0.5);
+        }
+    }
+
+    fn step<S: Stepper>(
+        &mut self,
+        stepper: &mut S,
+        stop: f64,
+        record: &Record,
+        slabs: &mut Vec<Solution>,
+    ) -> Result<(), Failure> {
+        let mut renew = !self.course.compiler.is_linear && self.count % JACOBIAN_LIFE == 0;
+        let mut failures = 0;
+        let error = loop {
+            let History { order, step, .. } = self.history;
+            if self.time + 0.999 * step > stop {
+                self.respace(stepper, order, step, stop, record, slabs);
+                continue;
+            }
+            let time = if self.time + 1.001 * step > stop {
+                stop
+            } else {
+                self.time + step
+            };
+            let prediction = self.history.predict();
+            let value = stepper.correct(self.clock(time, Some(stop)), &prediction, renew)?;
+            let correction = difference(&value, &prediction.value);
+            let error = self.relative(stepper, &correction) / (order + 1) as f64;
+            let excess = error / self.target(stepper, step);
+            if excess <= 1.0 {
+                self.history.push(correction);
+                (self.time, self.count, self.equal_steps) =
+                    (time, self.count + 1, self.equal_steps + 1);
+                self.follow_sizes(stepper, &value);
+                break error;
+            }
+            if step < SHORTEST * self.course.duration {
+                return Err(Failure::Diverged(None));
+            }
+            (renew, failures) = (true, failures + 1);
+            let shrink = (0.8 * excess.powf(-1.0 / (order + 1) as f64))
+                .max(0.2)
+                .min(1.0 / S::LEAST_GAIN.sqrt());
+            let order = if failures > 2 {
+                (order - 1).max(1)
+            } else {
+                order
+            };
+            self.respace(stepper, order, shrink * step, stop, record, slabs);
+        };
+        self.error += error;
+
+        let History { order, step, .. } = self.history;
+        if self.time == stop || self.time - self.recorded > (order as f64 - 0.5) * step {
+            self.make_slab(stepper, record, slabs);
+        }
+        if self.equal_steps > order && self.equal_steps % 2 == 0 && self.time < stop {
+            let (order, gain) = self.best_order(stepper, error);
+            let longer = (gain * step).min(LONGEST * self.course.duration);
+            if longer > S::LEAST_GAIN * step {
+                self.respace(stepper, order, longer, stop, record, slabs);
+            }
+        }
+        Ok(())
+    }
+
+    /// Of this order and its neighbours, the one that allows the longest step, and by what factor.
+    fn best_order(&self, stepper: &impl Stepper, error: f64) -> (usize, f64) {
+        let History {
+            order,
+            step,
+            ref differences,
+        } = self.history;
+        let orders = (order - 1).max(1)..=(order + 1).min(HIGHEST_ORDER).min(differences.len() - 2);
+        let gain = |other: usize| {
+            let error = match other == order {
+                true => error,
+                false => self.relative(stepper, &differences[other + 1]) / (other + 1) as f64,
+            };
+            let gain = 0.8 * (self.target(stepper, step) / error).powf(1.0 / (other + 1) as f64);
+            // The past holds the errors of the lower order, which a much longer step would magnify.
+            (other, gain.min(if other > order { 2.0 } else { 5.0 }))
+        };
+        orders
+            .map(gain)
+            .max_by(|a, b| a.1.total_cmp(&b.1))
+            .unwrap_or((order, 1.0))
+    }
+
+    /// To the nearest length below `step` of which a whole number reach the stop.
+    fn respace(
+        &mut self,
+        stepper: &impl Stepper,
+        order: usize,
+        step: f64,
+        stop: f64,
+        record: &Record,
+        slabs: &mut Vec<Solution>,
+    ) {
+        self.make_slab(stepper, record, slabs);
+        let left = stop - self.time;
+        self.history.respace(order, left / (left / step).ceil());
+        self.equal_steps = 0;
+    }
+
+    fn make_slab(&mut self, stepper: &impl Stepper, record: &Record, slabs: &mut Vec<Solution>) {
+        let span = [std::mem::replace(&mut self.recorded, self.time), self.time];
+        if span[0] < span[1] && record.wants(span) {
+            let History { order, step, .. } = self.history;
+            let spacing = (span[1] - span[0]) / step / order as f64;
+            let sets: Vec<_> = (0..=order)
+                .rev()
+                .map(|back| self.history.at(-(back as f64) * spacing))
+                .collect();
+            slabs.push(stepper.slab(span, &sets));
+        }
+    }
+
+    /// Data may jump at a stop, and a step that ends there needs their values from before it.
+    fn clock(&self, time: f64, stop: Option<f64>) -> f64 {
+        match Some(time) == stop {
+            true => time - 4.0 * f64::EPSILON * time.abs().max(self.course.duration),
+            false => time,
+        }
+    }
+
+    /// The error allowed to one step: its share of the whole, but never vanishingly little.
+    fn target(&self, stepper: &impl Stepper, step: f64) -> f64 {
+        (self.aim.time * (step / self.course.duration).max(1e-4)).max(stepper.noise())
+    }
+
+    /// Sizes fade slowly, so that a field that passes through zero does not shorten the steps.
+    fn follow_sizes(&mut self, stepper: &impl Stepper, value: &[f64]) {
+        let fading = (-20.0 * self.history.step / self.course.duration).exp();
+        for (field, size) in stepper.sizes(value).into_iter().enumerate() {
+            self.references[field] = (fading * self.references[field])
+                .max(size)
+                .max(self.floors[field]);
+        }
+    }
+
+    /// Fields without `dt` follow from the others, and their corrections are no error.
+    fn relative(&self, stepper: &impl Stepper, change: &[f64]) -> f64 {
+        let has_any = self.evolves.contains(&true);
+        let sizes = stepper.sizes(change).into_iter().enumerate();
+        let judged = sizes.filter(|&(field, _)| self.evolves[field] || !has_any);
+        let ratios = judged.map(|(field, size)| size / self.references[field]);
+        ratios
+            .map(|ratio| if ratio.is_nan() { f64::INFINITY } else { ratio })
+            .fold(0.0, f64::max)
+    }
+}
+
+/// Per field of the first-order problem, the least size that its errors are measured against.
+pub fn floors(course: &Course, form: &FirstOrder) -> Vec<f64> {
+    let floor =
+        |&(field, order): &(usize, u8)| course.floor(field) / course.duration.powi(order.into());
+    form.origins.iter().map(floor).collect()
+}

@@ -1,0 +1,149 @@
+//! Turns the end of a march into figures and a diagnostic: `summarise`.
+
+use super::course::Course;
+use super::passes::Ending;
+use crate::diagnostic::Diagnostic;
+use crate::model::Place;
+use crate::patches::TIME;
+use crate::solution::{Evaluator, Solution};
+use crate::solve::failure::Failure;
+use crate::solve::outcome::{ErrorNorms, March, ReportValue, Solved, Status};
+use crate::solve::{estimate, verify};
+
+/// The true error over all time is summed from one in this many saved times.
+const SPACING: usize = 4;
+
+pub fn summarise(
+    course: &Course,
+    method: &'static str,
+    ending: Ending,
+    notes: Vec<Diagnostic>,
+) -> Solved {
+    let problem = course.problem();
+    let [start, end] = course.first.patchwork.bounds.range(TIME);
+    let Ending {
+        result,
+        comparison,
+        failure,
+    } = ending;
+    let reached = result
+        .as_ref()
+        .map_or(start, |(solution, _)| solution.patchwork.bounds.high[TIME]);
+    // Once one march has got through, a finer one that fails only leaves it unconfirmed.
+    let failure = failure.map(|failure| match failure {
+        Failure::Diverged(_) if reached == end => Failure::Stalled,
+        failure => failure,
+    });
+    let mut solved = Solved::new(
+        Status::of(failure.as_ref(), &notes),
+        problem.tolerance(),
+        notes,
+    );
+    if let Some(failure) = failure {
+        let shortfall = match &comparison {
+            _ if reached < end => format!("the march got to t = {reached:.6}"),
+            Some(found) if found.worst <= solved.tolerance => "a condition is not met".to_string(),
+            Some(found) => format!(
+                "the estimated error {:.1e} is above the tolerance {:.1e}",
+                found.worst, solved.tolerance
+            ),
+            None => "there is no error estimate yet".to_string(),
+        };
+        solved.diagnostics.push(explain(course, failure, shortfall));
+    }
+    let Some((solution, figures)) = result else {
+        return solved;
+    };
+    (solved.unknowns, solved.rows, solved.patches) =
+        (figures.unknowns, figures.rows, figures.patches);
+    solved.iterations = figures.count;
+    solved.march = Some(March {
+        method,
+        count: figures.count,
+    });
+    solved.set_residuals(problem, figures.balances);
+    if reached == end {
+        let estimate = |field: usize| {
+            comparison
+                .as_ref()
+                .map_or(f64::NAN, |found| found.fields[field])
+        };
+        let errors = |field: usize| {
+            [
+                overall_error(&solution, field),
+                verify::errors(&solution, field, Some(end)),
+            ]
+        };
+        solved.fields = verify::summaries(&solution.held(end, [end; 2]), estimate, errors);
+        let values: Vec<[f64; 2]> = match &comparison {
+            Some(found) => found
+                .reports
+                .iter()
+                .map(|report| [report.value, report.error])
+                .collect(),
+            None => {
+                let values =
+                    estimate::values(&solution, &Evaluator::new(&solution, &problem.graph));
+                values.into_iter().map(|value| [value, f64::NAN]).collect()
+            }
+        };
+        for (report, [value, error_estimate]) in problem.reports.iter().zip(values) {
+            solved.reports.push(ReportValue {
+                name: report.name.clone(),
+                value,
+                error_estimate,
+            });
+        }
+    }
+    solved.solution = Some(solution);
+    solved
+}
+
+/// Over space-time, by the trapezium rule. `None` if the field has no `exact`.
+fn overall_error(solution: &Solution, field: usize) -> Option<ErrorNorms> {
+    let times: Vec<f64> = solution
+        .saved_times()
+        .into_iter()
+        .rev()
+        .step_by(SPACING)
+        .collect();
+    let mut squares = [0.0; 3];
+    for (index, &time) in times.iter().enumerate() {
+        let [error, size, slope] = verify::error_sizes(solution, field, Some(time))?;
+        let weight =
+            (times[index.saturating_sub(1)] - times[(index + 1).min(times.len() - 1)]) / 2.0;
+        (squares.iter_mut().zip([error, size, slope]))
+            .for_each(|(sum, norm)| *sum += weight * norm * norm);
+    }
+    Some(ErrorNorms::new(squares.map(f64::sqrt)))
+}
+
+fn explain(course: &Course, failure: Failure, shortfall: String) -> Diagnostic {
+    let (code, message, help) = match failure {
+        Failure::NotFinite(diagnostic) => return *diagnostic,
+        Failure::Budget(reason) => (
+            "budget",
+            format!("{shortfall}, and {reason}"),
+            "allow more with `max_seconds`, loosen `tolerance`, shorten `time`, or try another `marching`",
+        ),
+        Failure::Diverged(_) => (
+            "diverged",
+            format!("{shortfall}, and no step from there is short enough"),
+            "the solution may blow up or form a shock there; if the initial and boundary data disagree, use `marching = windows`",
+        ),
+        _ => (
+            "unresolved",
+            format!("{shortfall}, and finer marches have stopped helping"),
+            "loosen `tolerance` or shorten `time`, as errors grow fast in a chaotic flow; or look for a shock, or conditions that conflict",
+        ),
+    };
+    let problem = course.problem();
+    let first = problem
+        .conditions
+        .iter()
+        .find(|condition| matches!(condition.place, Place::Interior(_)));
+    let span = first.map_or(problem.domain_span, |condition| condition.span);
+    Diagnostic::error(code, message)
+        .at(span, "while solving this")
+        .help(help)
+}
