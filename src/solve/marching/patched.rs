@@ -104,7 +104,12 @@ pub fn march(course: &Course, leg: &Leg, record: &mut Record) -> Result<(), Fail
             level.paces = level.paces_since(before);
         }
         // Aiming well below the target makes the new space last.
-        let next = next_space(&stepping, &level, before.as_ref(), 10.0 * excess);
+        let next = plain(next_space(
+            &stepping,
+            &level,
+            before.as_ref(),
+            10.0 * excess,
+        ));
         template = transfer(
             course,
             &copying,
@@ -114,6 +119,14 @@ pub fn march(course: &Course, leg: &Leg, record: &mut Record) -> Result<(), Fail
         )?;
         scales = stepper.scales;
         (space, before) = (next, Some(level));
+    }
+}
+
+/// A short step is a projection. Extra weight on moments would make it oblique, and unstable.
+fn plain(space: Space) -> Space {
+    Space {
+        conservative: false,
+        ..space
     }
 }
 
@@ -129,7 +142,7 @@ fn first_level(
     loop {
         let level = Level::solve(
             compiler,
-            space,
+            plain(space),
             before.as_ref(),
             effort(target),
             course.budget,
@@ -258,7 +271,9 @@ impl Stepper for Patched<'_> {
     }
 
     fn noise(&self) -> f64 {
-        (1e-4 * self.target).max(1e-12)
+        // The first steps in a space also move the fields onto its boundary and contact conditions.
+        let share = if self.has_advanced { 1e-4 } else { 0.05 };
+        (share * self.target).max(1e-12)
     }
 
     fn resolves(

@@ -26,7 +26,7 @@ const SHORTEST: f64 = 1e-9;
 /// By space dimension: past this many radians in half a window, shorter beats richer.
 const LONGEST_TURN: [f64; 3] = [5.0, 2.0, 1.0];
 /// A model that turns by more than this in half of the first window is too long for one solve.
-const LONG: f64 = 3.0;
+const LONG: f64 = 1.9;
 const GROWTH: f64 = 1.6;
 /// A window that needs more factorisations than this is too long.
 const FACTORISATIONS: usize = 6;
