@@ -18,6 +18,8 @@ const SHORTEST: f64 = 1e-11;
 const JACOBIAN_LIFE: usize = 100;
 /// Solves for each step of a start, which has no past to extrapolate from.
 const START_ITERATIONS: usize = 3;
+/// How many times a stepper's usual noise an error may be and still count as noise.
+const MOST_NOISE: f64 = 1e4;
 
 /// Fields in one space of features, as a vector of coefficients.
 pub trait Stepper {
@@ -72,6 +74,8 @@ pub struct Integrator<'a> {
     equal_steps: usize,
     /// The sum of the steps' errors.
     error: f64,
+    /// An error that shorter steps have lately failed to cure.
+    noise: f64,
 }
 
 impl<'a> Integrator<'a> {
@@ -92,6 +96,7 @@ impl<'a> Integrator<'a> {
             count: 0,
             equal_steps: 0,
             error: 0.0,
+            noise: 0.0,
         }
     }
 
@@ -185,7 +190,7 @@ impl<'a> Integrator<'a> {
         slabs: &mut Vec<Solution>,
     ) -> Result<(), Failure> {
         let mut renew = !self.course.compiler.is_linear && self.count % JACOBIAN_LIFE == 0;
-        let mut failures = 0;
+        let (mut failures, mut last_error) = (0, f64::INFINITY);
         let error = loop {
             let History { order, step, .. } = self.history;
             if self.time + 0.999 * step > stop {
@@ -201,6 +206,11 @@ impl<'a> Integrator<'a> {
             let value = stepper.correct(self.clock(time, Some(stop)), &prediction, renew)?;
             let correction = difference(&value, &prediction.value);
             let error = self.relative(stepper, &correction) / (order + 1) as f64;
+            if error > 0.7 * last_error && error < MOST_NOISE * stepper.noise() {
+                // A shorter step did not help, so this comes from the space and not from the step.
+                self.noise = 3.0 * error;
+            }
+            last_error = error;
             let excess = error / self.target(stepper, step);
             if excess <= 1.0 {
                 self.history.push(correction);
@@ -224,6 +234,7 @@ impl<'a> Integrator<'a> {
             self.respace(stepper, order, shrink * step, stop, record, slabs);
         };
         self.error += error;
+        self.noise *= 0.9;
 
         let History { order, step, .. } = self.history;
         if self.time == stop || self.time - self.recorded > (order as f64 - 0.5) * step {
@@ -301,7 +312,9 @@ impl<'a> Integrator<'a> {
 
     /// The error allowed to one step: its share of the whole, but never vanishingly little.
     fn target(&self, stepper: &impl Stepper, step: f64) -> f64 {
-        (self.aim.time * (step / self.course.duration).max(1e-4)).max(stepper.noise())
+        (self.aim.time * (step / self.course.duration).max(1e-4))
+            .max(stepper.noise())
+            .max(self.noise)
     }
 
     /// Sizes fade slowly, so that a field that passes through zero does not shorten the steps.
