@@ -1,0 +1,189 @@
+//! Windows and steps against exact solutions.
+
+use super::*;
+
+const METHODS: [&str; 2] = ["windows", "steps"];
+
+/// Solves by one method, and holds each true error to the tolerance.
+#[track_caller]
+fn marched(text: &str, method: &str, tolerance: f64) -> Outcome {
+    let mut model = model(text);
+    model.configure("marching", method).unwrap();
+    model.configure("tolerance", tolerance).unwrap();
+    let outcome = solved(&model);
+    for field in outcome.fields() {
+        for error in field.error.iter().chain(&field.final_error) {
+            assert!(error.l2_relative <= tolerance, "{method}: {outcome}");
+        }
+        assert!(
+            field.divergence.unwrap_or(0.0) < 1e-9,
+            "{method}: {outcome}"
+        );
+    }
+    outcome
+}
+
+fn marching(outcome: &Outcome) -> serde_json::Value {
+    serde_json::from_str::<serde_json::Value>(&outcome.to_json()).unwrap()["marching"].take()
+}
+
+#[test]
+fn a_nonlinear_model_with_moving_data_is_known_at_every_time() {
+    let text = "domain box([0, 1]); time [1, 4]; field u: scalar; exact u = sin(2*x + 5*t) + x*t
+        equation: dt(u) - (1 + x^2) * lap(u) + u * dx(u) = manufactured
+        boundary x = 0: u = manufactured; boundary x = 1: dn(u) + u = manufactured
+        initial: u = manufactured
+        report middle = at(u, x = 0.5); report early = at(u, x = 0.5, t = 1.777)";
+    let middle = |t: f64| (1.0 + 5.0 * t).sin() + t / 2.0;
+    for method in METHODS {
+        let outcome = marched(text, method, 1e-5);
+        assert_eq!(marching(&outcome)["method"], method);
+        assert_report(&outcome, "early", middle(1.777), 1e-5);
+        assert_close(
+            outcome.evaluate("u", &[0.5, 3.21]).unwrap()[0],
+            middle(3.21),
+            1e-5,
+        );
+        let series = outcome.series().unwrap();
+        assert_eq!((series.times.len(), series.values.len()), (101, 1));
+        for (&time, &value) in series.times.iter().zip(&series.values[0].1) {
+            assert_close(value - middle(time), 0.0, 2e-5);
+        }
+    }
+}
+
+#[test]
+fn second_order_in_time() {
+    let wave = "time [0, 12]; field u: scalar; exact u = sin(x) * cos(t) + sin(2*x) * sin(2*t) / 2
+        equation: dt(dt(u)) = lap(u); initial: u = sin(x); initial: dt(u) = sin(2*x)";
+    for method in METHODS {
+        marched(
+            &format!("domain box([0, pi]); {wave}; boundary all: u = 0"),
+            method,
+            1e-3,
+        );
+    }
+    marched(
+        &format!("domain box([0, 2*pi]); {wave}; periodic x"),
+        "steps",
+        1e-6,
+    );
+}
+
+#[test]
+fn pressure_needs_no_initial_value() {
+    let vortex = "time [0, 1]; field u: vector, div_free; field p: scalar
+        exact u = (sin(x) * cos(y), -cos(x) * sin(y)) * exp(-t)
+        exact p = (cos(2*x) + cos(2*y)) / 4 * exp(-2*t)
+        equation: dt(u) + advect(u, u) + grad(p) = lap(u) / 2
+        initial: u = manufactured; constraint: mean(p) = manufactured";
+    for method in METHODS {
+        marched(
+            &format!("domain box([0, 1], [0, 1]); {vortex}; boundary all: u = manufactured"),
+            method,
+            1e-3,
+        );
+    }
+    marched(
+        &format!("domain box([0, 2*pi], [0, 2*pi]); {vortex}; periodic x, y"),
+        "steps",
+        1e-6,
+    );
+}
+
+#[test]
+fn waves_in_three_dimensions() {
+    let text = "domain box([0, 2*pi], [0, 2*pi], [0, 2*pi]); periodic x, y, z; time [0, 1]
+        field u: vector, div_free; field p: scalar
+        exact u = (sin(z) + cos(y), sin(x) + cos(z), sin(y) + cos(x)) * exp(-t)
+        exact p = (3 * exp(-2*t) - exact(dot(u, u))) / 2
+        equation: dt(u) + advect(u, u) + grad(p) = lap(u); initial: u = manufactured";
+    marched(text, "auto", 1e-3);
+}
+
+#[test]
+fn a_source_that_is_switched_off() {
+    let text = "domain box([0, 1]); time [0, 2]; field u: scalar
+        exact u = sin(pi*x) * if(t < 1, 1 - exp(-t), (1 - exp(-1)) * exp(1 - t))
+        equation: dt(u) = lap(u) / pi^2 + if(t < 1, sin(pi*x), 0); boundary all: u = 0; initial: u = 0";
+    for method in METHODS {
+        marched(text, method, 1e-4);
+    }
+}
+
+#[test]
+fn an_unknown_number_varies_in_time() {
+    let text = "domain box([0, 1]); time [0, 2]; field u: scalar; unknown G
+        equation: dt(u) = lap(u) + G; boundary all: dn(u) = 0; initial: u = cos(pi*x)
+        constraint: mean(u) = sin(t)";
+    for method in METHODS {
+        assert_report(&marched(text, method, 1e-4), "G", 2.0_f64.cos(), 1e-4);
+    }
+}
+
+#[test]
+fn a_source_of_high_wave_number_is_not_aliased() {
+    let text = "domain box([0, 2*pi]); periodic x; time [0, 1]; field u: scalar
+        exact u = sin(x) + t^2 * sin(48*x); equation: dt(u) = manufactured; initial: u = sin(x)";
+    marched(text, "steps", 1e-5);
+}
+
+#[test]
+fn cost_is_linear_in_the_end_time_and_the_estimate_covers_the_drift() {
+    let count = |end: u32| {
+        let text = format!(
+            "domain box([0, 2*pi]); periodic x; time [0, {end}]; field u: scalar; exact u = sin(x - t)
+            equation: dt(u) + dx(u) = 0; initial: u = sin(x)"
+        );
+        let outcome = marched(&text, "auto", 1e-4);
+        let field = &outcome.fields()[0];
+        assert!(
+            field.final_error.unwrap().l2_relative <= field.error_estimate,
+            "{outcome}"
+        );
+        marching(&outcome)["count"].as_f64().unwrap()
+    };
+    // A fifth-order method needs 10^(1/5) times shorter steps to hold the error over ten times as long.
+    assert!(count(300) < 20.0 * count(30));
+}
+
+#[test]
+fn auto_takes_one_solve_for_a_short_time_and_windows_for_a_long_one() {
+    let text = |end: u32| {
+        format!(
+            "domain box([0, 1]); time [0, {end}]; field u: scalar; exact u = sin(x - t)
+            equation: dt(u) + dx(u) = 0; boundary x = 0: u = manufactured; initial: u = sin(x)"
+        )
+    };
+    assert!(marching(&marched(&text(2), "auto", 1e-5)).is_null());
+    assert_eq!(
+        marching(&marched(&text(400), "auto", 1e-5))["method"],
+        "windows"
+    );
+}
+
+#[test]
+fn a_blow_up_or_a_conflict_is_not_solved() {
+    for equations in [
+        "field u: scalar; equation: dt(u) = u^2; initial: u = 1",
+        "field u: vector(3), div_free; equation: dt(u) = (cos(x), 0, 0); initial: u = (0, sin(x), 0)",
+    ] {
+        let text = format!(
+            "domain box([0, 2*pi]); periodic x; time [0, 2]; {equations}
+            solve marching = steps, tolerance = 1e-3, max_unknowns = 300"
+        );
+        assert_ne!(
+            model(&text).solve().unwrap().status(),
+            Status::Solved,
+            "{equations}"
+        );
+    }
+}
+
+#[test]
+fn a_condition_at_a_fixed_time_cannot_be_marched() {
+    let text =
+        "domain box([0, 1]); time [0, 1]; field u: scalar; equation: dt(u) = at(u, x = 0, t = 1)
+        initial: u = 1; solve marching = steps";
+    assert_eq!(refusal(text), ("nonlocal".into(), 4));
+}
