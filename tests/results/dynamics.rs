@@ -1,5 +1,9 @@
 //! The results of eigenproblems, solids of revolution and marches in time.
 
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use spdsl::{Folder, Model, Outcome, Status};
+
 use super::files::vtk_array;
 use super::{Bench, assert_near, column};
 
@@ -66,4 +70,59 @@ fn a_solid_of_revolution_keeps_its_components_apart() {
         .flat_map(|at| [at[0], -2.0 * at[1], 5.0 * at[0]])
         .collect();
     assert_near(&vtk_array(&vtu, "u"), &exact, 1e-3);
+}
+
+#[test]
+fn a_march_goes_on_from_its_checkpoint() {
+    for method in ["windows", "steps"] {
+        let bench = Bench::new(&format!(
+            "param speed = 1
+             domain box([0, 2*pi])
+             periodic x
+             time [0, 12]
+             field u: scalar
+             equation: dt(u) + speed * dx(u) = 0
+             initial: u = sin(x)
+             report first = at(u, x = 0)
+             solve marching = {method}, tolerance = 1e-4"
+        ));
+        // As after a kill, the checkpoint is all that the first run leaves.
+        let mut model = Model::load(bench.path("m.pde")).unwrap();
+        model.checkpoint_in(&Folder::new(bench.path("out")).unwrap());
+        let (checkpoint, stop) = (bench.path("out/checkpoint.spsol"), AtomicBool::new(false));
+        let watch = |_: &_| stop.store(checkpoint.exists(), Ordering::Relaxed);
+        assert_eq!(
+            model.solve_with(watch, &stop).unwrap().status(),
+            Status::Inaccurate
+        );
+        assert_eq!(bench.list("out"), "checkpoint.spsol");
+        let so_far = bench.run("eval out/checkpoint.spsol first", 3).stdout;
+        assert_near(
+            &column(&so_far, "first"),
+            &[-column(&so_far, "t")[0].sin()],
+            1e-3,
+        );
+
+        let is_resumed = |outcome: Outcome| {
+            outcome
+                .diagnostics()
+                .iter()
+                .any(|found| found.code() == "resumed")
+        };
+        model.set("speed", 2).unwrap();
+        assert!(!is_resumed(model.solve_with(|_| {}, &stop).unwrap()));
+
+        assert!(
+            bench
+                .run("run m.pde --out out --frames 2", 0)
+                .stderr
+                .contains("going on from t = ")
+        );
+        let series = bench.read("out/series.csv");
+        let exact: Vec<_> = (0..=100).map(|k| -(0.12 * f64::from(k)).sin()).collect();
+        assert_near(&column(&series, "first"), &exact, 1e-3);
+        let rate = bench.run("eval out dt(u) --at 0,6", 0).stdout;
+        assert_near(&column(&rate, "dt(u)"), &[-6f64.cos()], 1e-2);
+        assert!(!checkpoint.exists());
+    }
 }
