@@ -75,7 +75,6 @@ pub struct Region {
     pub shape: Shape,
     /// Whether the equations change across its surface, so that no patch may straddle it.
     pub divides: bool,
-    pub span: Span,
 }
 
 /// Where a reduction is taken.

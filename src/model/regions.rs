@@ -30,7 +30,6 @@ impl Lowering {
             name,
             shape: figure.shape.clone(),
             divides: false,
-            span,
         });
         self.region_figures.push(figure);
         Ok(self.regions.len() - 1)

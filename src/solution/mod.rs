@@ -15,7 +15,7 @@ pub use quadrature::{quadrature, surface_samples};
 use crate::basis::Network;
 use crate::model::Problem;
 use crate::patches::{Patchwork, Point, TIME};
-use crate::symbolic::{Expr, Graph, Jet, Side, Tape};
+use crate::symbolic::{Jet, Side};
 
 #[derive(Clone, Debug)]
 pub struct Solution {
@@ -60,11 +60,6 @@ impl Solution {
 
     pub fn problem(&self) -> &Problem {
         &self.problem
-    }
-
-    /// Indexed by expression, then point. NaN outside the domain.
-    pub fn evaluate(&self, graph: &Graph, expressions: &[Expr], points: &[Point]) -> Vec<Vec<f64>> {
-        Evaluator::new(self, graph).at_points(&Tape::new(graph, expressions), points)
     }
 
     /// In the order in which a model writes them. `None` where the field does not exist.

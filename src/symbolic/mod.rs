@@ -14,7 +14,6 @@ mod tape;
 #[cfg(test)]
 mod tests;
 
-pub use derivative::NotDifferentiable;
 pub use graph::Graph;
 pub use node::*;
 pub use tape::{Linearised, Slope, Tape};

@@ -1,5 +1,6 @@
 use std::f64::consts::{FRAC_PI_2, PI};
 
+use super::derivative::NotDifferentiable;
 use super::*;
 
 fn jet(field: usize, component: usize, orders: Orders) -> Input {

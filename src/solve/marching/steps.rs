@@ -189,7 +189,7 @@ impl<'a> Integrator<'a> {
         record: &Record,
         slabs: &mut Vec<Solution>,
     ) -> Result<(), Failure> {
-        let mut renew = !self.course.compiler.is_linear && self.count % JACOBIAN_LIFE == 0;
+        let mut renew = !self.course.compiler.is_linear && self.count.is_multiple_of(JACOBIAN_LIFE);
         let (mut failures, mut last_error) = (0, f64::INFINITY);
         let error = loop {
             let History { order, step, .. } = self.history;
@@ -240,7 +240,7 @@ impl<'a> Integrator<'a> {
         if self.time == stop || self.time - self.recorded > (order as f64 - 0.5) * step {
             self.make_slab(stepper, record, slabs);
         }
-        if self.equal_steps > order && self.equal_steps % 2 == 0 && self.time < stop {
+        if self.equal_steps > order && self.equal_steps.is_multiple_of(2) && self.time < stop {
             let (order, gain) = self.best_order(stepper, error);
             let longer = (gain * step).min(LONGEST * self.course.duration);
             if longer > S::LEAST_GAIN * step {
