@@ -26,6 +26,10 @@ MHD = [
     relative("p"),
 ]
 MHD_RANGES = {"u": 1, "B": 1, "p": 0.5}
+PLAIN_NOTE = (
+    "We give each component of u its own m features. With half as many, our first row has the "
+    "paper's errors, so its components may share the m."
+)
 
 TABLES = [
     Table(
@@ -79,6 +83,7 @@ TABLES = [
         networks=3,
         points=(4900, 280),
         measures=STOKES + [report("‖∇·u‖", "divergence_error")],
+        note=PLAIN_NOTE,
         series=[
             Series(
                 {"boundary_weight": 500},
@@ -100,6 +105,7 @@ TABLES = [
         networks=3,
         points=(4900, 280),
         measures=STOKES + [report("‖∇·u‖", "divergence_error")],
+        note=PLAIN_NOTE,
         series=[
             Series(
                 {"boundary_weight": 1},
@@ -387,6 +393,7 @@ TABLES = [
         networks=3,
         points=(4900, 560),
         measures=MHD,
+        note="In the first row, the paper's figures for ∇u and p seem to have changed places.",
         series=[
             Series(
                 picard(3, 100),

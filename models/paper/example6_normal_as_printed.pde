@@ -1,5 +1,6 @@
 # Example 6 of the SP-RaNN paper with B·n = 0 and nothing more on B, as the paper prints it.
-# That leaves a uniform current free in the linear part; example6_normal.pde is well posed.
+# That leaves a uniform current free in the linear part, so spdsl calls it ill-posed, though
+# --solve scheme=published still fits it. example6_normal.pde is well posed.
 # Best published relative errors: u 2.63e-7, B 3.45e-6.
 param Ha = 1
 param N = 1
