@@ -79,7 +79,6 @@ impl Level {
         if let Some(before) = before {
             level.paces = level.paces_since(before);
         }
-        super::trace::level(&level, budget);
         Ok(level)
     }
 

@@ -35,7 +35,6 @@ mod space;
 mod start;
 mod supply;
 mod system;
-mod trace;
 mod verdict;
 mod verify;
 mod warm;
@@ -94,14 +93,4 @@ pub fn starting_sizes(problem: &Problem) -> Sizes {
             .map(|(k, field)| (field.name.clone(), space.features(&compiler, k)))
             .collect(),
     }
-}
-
-pub(crate) fn knob(name: &str, default: f64) -> f64 {
-    static KNOBS: std::sync::LazyLock<std::collections::HashMap<String, f64>> =
-        std::sync::LazyLock::new(|| {
-            std::env::vars()
-                .filter_map(|(k, v)| Some((k.strip_prefix("K_")?.to_string(), v.parse().ok()?)))
-                .collect()
-        });
-    KNOBS.get(name).copied().unwrap_or(default)
 }

@@ -82,7 +82,6 @@ impl Search<'_> {
         if estimate.worst() <= NEAR_THE_END * tolerance {
             estimate = estimate.with_reports(level, check);
         }
-        crate::solve::trace::estimate(&estimate);
         self.budget.report(|progress| {
             (progress.unknowns, progress.patches) = (level.unknowns, level.space.degrees.len());
             progress.error_estimate = Some(estimate.worst());
