@@ -443,7 +443,7 @@ TABLES = [
         title="Example 7 to T = 5, over space-time",
         model="example7_unsteady_mhd.pde",
         parameters={"T": 5},
-        tolerance=1e-5,
+        tolerance=1e-4,
         ranges=dict.fromkeys("uBp", 0.3),
         networks=3,
         points=(2400, 672),

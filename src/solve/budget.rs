@@ -99,14 +99,6 @@ impl<'a> Budget<'a> {
     pub fn iterations(&self) -> usize {
         self.progress.borrow().iteration
     }
-
-    pub fn work(&self) -> f64 {
-        self.work.get()
-    }
-
-    pub fn seconds(&self) -> f64 {
-        self.started.elapsed().as_secs_f64()
-    }
 }
 
 /// Most of what the machine has free, in bytes.

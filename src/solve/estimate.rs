@@ -31,6 +31,8 @@ pub struct Estimate {
     /// Per condition, its residual relative to its own terms.
     pub balances: Vec<f64>,
     pub reports: Vec<Reported>,
+    /// Whether the solves differ far more than their residuals allow, as they do along a free mode.
+    pub is_undetermined: bool,
     /// Whether refinement hides a condition that fails, in a way that costs the L² norm little.
     is_contradicted: bool,
     factor: f64,
@@ -78,6 +80,10 @@ impl Estimate {
                 .map(|balance| balance.relative(&scales))
                 .collect(),
             reports: Vec::new(),
+            is_undetermined: (0..distances.len()).any(|field| {
+                ratios.surprise(field, distances[field]) > 1e4
+                    && relative(distances[field], field) > 1e-7
+            }),
             is_contradicted: squeezed(compiler, fine).is_some()
                 || is_giving_way(compiler, fine, coarse),
             factor: ratios.for_reports(&compiler.problem),

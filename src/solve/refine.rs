@@ -13,7 +13,7 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-pub use growth::{frequencies, grid};
+pub use growth::{grid, suited};
 
 use super::compile::Compiler;
 use super::level::{Level, norm};

@@ -21,6 +21,8 @@ pub struct Space {
     pub degrees: Vec<usize>,
     /// The solution's frequency along each axis, on coordinates mapped to [−1, 1]. Zero if unknown.
     pub frequencies: [f64; 4],
+    /// On a single patch, a factor on the least range along each axis.
+    pub stretch: [f64; 4],
     /// Multiplies every pinned number of features.
     pub share: f64,
     /// Whether the residuals' low moments get extra weight.
@@ -167,9 +169,14 @@ impl Space {
         let ranges = match field.basis.range {
             Some(range) => [range; 4],
             None if published => [1.0; 4],
-            None => self
-                .frequencies
-                .map(|frequency| narrowing * frequency.max(least)),
+            None => std::array::from_fn(|axis| {
+                let stretch = if self.degrees.len() == 1 {
+                    self.stretch[axis]
+                } else {
+                    1.0
+                };
+                narrowing * self.frequencies[axis].max(stretch * least)
+            }),
         };
         Design {
             families: self.families(compiler, index, patch),

@@ -55,6 +55,7 @@ pub fn first_space(problem: &Problem) -> Space {
         degrees: vec![degree; patchwork.patches.len()],
         patchwork: Arc::new(patchwork),
         frequencies: [0.0; 4],
+        stretch: [1.0; 4],
         share: 1.0,
         conservative: true,
         draw: 0,

@@ -142,3 +142,20 @@ fn a_tolerance_below_rounding_is_refused_with_the_best_result() {
     assert_eq!(outcome.status(), Status::Inaccurate);
     assert!(number(&outcome, "fields/u/error/l2_relative") < 1e-11);
 }
+
+/// The ridge picks nearly the same rotation in every draw, and the residual falls fast.
+#[test]
+fn a_free_rotation_is_not_extrapolated_away() {
+    let model = "domain box([0, 1], [0, 1]) - disk((0.53, 0.45), 0.1)
+        field u: vector, div_free
+        field p: scalar
+        exact u = curl(sin(2.5 - 2.8 * x - 2.7 * y))
+        exact p = sin(1.9 * x + 1.4 * y)
+        let stress = grad(u) + transpose(grad(u)) - p * identity
+        equation: div(stress) = manufactured
+        boundary all: dot(stress, n) = manufactured";
+    assert_eq!(
+        run(model, &[("tolerance", "1e-3")]).status(),
+        Status::IllPosed
+    );
+}

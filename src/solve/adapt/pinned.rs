@@ -7,7 +7,7 @@ use super::{Search, effort};
 use crate::model::Scheme;
 use crate::solve::failure::Failure;
 use crate::solve::level::Level;
-use crate::solve::refine::frequencies;
+use crate::solve::refine::suited;
 use crate::solve::space::{Space, pinned_degree};
 
 /// The share of the pinned features that the solve which checks them has.
@@ -36,7 +36,7 @@ impl Search<'_> {
                 self.budget,
             )?;
             if space.degrees.len() == 1 {
-                space.frequencies = frequencies(compiler, &trial);
+                space = suited(compiler, &trial, &space);
             }
             before = trial.converged.then(|| Rc::new(trial));
         }

@@ -12,6 +12,7 @@ use crate::solve::space::Space;
 /// Whether solves that all but meet every condition still disagree.
 pub fn has_many_solutions(level: &Level, estimate: &Estimate) -> bool {
     level.indicator() < 1e-9 && estimate.fields.iter().any(|&error| error > 1e-2)
+        || level.indicator() < 1e-6 && estimate.is_undetermined
 }
 
 /// What plain least squares makes of a space in which the search has stopped gaining.

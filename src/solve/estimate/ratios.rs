@@ -78,6 +78,16 @@ impl<'a> Ratios<'a> {
         })
     }
 
+    /// A field's difference between the two solves, over what noise and the iteration explain.
+    pub fn surprise(&self, field: usize, distance: f64) -> f64 {
+        let explained = |level: &Level| level.noise[field] + level.remaining[field];
+        // The published scheme has no response to noise.
+        match self.coarse.noise[field] > 0.0 {
+            true => distance / (explained(self.fine) + explained(self.coarse)),
+            false => 0.0,
+        }
+    }
+
     /// `distance` is the field's difference between the two solves.
     pub fn of_field(&self, field: usize, distance: f64) -> f64 {
         // A field may converge faster than the slowest one, which sets the ratio of the indicators.
@@ -86,10 +96,14 @@ impl<'a> Ratios<'a> {
             true => (own * self.indicators).sqrt().min(2.0 * own),
             false => self.indicators,
         };
-        if own < 0.02 {
+        let surprise = self.surprise(field, distance);
+        if surprise > 1e3 {
+            // The difference has another cause than the residuals, so their fall says nothing of it.
+            1.0
+        } else if own < 0.02 {
             // No singularity lets the error fall that fast.
             ratio
-        } else if distance > 8.0 * self.coarse.noise[field] {
+        } else if surprise > 8.0 {
             // An error that noise cannot explain may come from patches that the indicator belittles.
             ratio.max(self.slowest_patch).max(self.unweighted)
         } else {

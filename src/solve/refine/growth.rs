@@ -24,7 +24,6 @@ pub fn grow(
     let axes = level.space.patchwork.bounds.axes().len();
     let degree = level.space.degrees[0];
     let (top, max_step) = (MAX_DEGREE[axes - 1], MAX_STEP[axes - 1]);
-    let frequencies = frequencies(compiler, level);
     let mut step = max_step / 2;
     if let Some(before) = before.filter(|before| before.space.degrees[0] < degree) {
         let gain = (before.indicator() / level.indicator()).ln()
@@ -41,9 +40,8 @@ pub fn grow(
     }
     (degree < top).then(|| Space {
         degrees: vec![(degree + step).min(top)],
-        frequencies,
         draw: level.space.draw + 1,
-        ..level.space.clone()
+        ..suited(compiler, level, &level.space)
     })
 }
 
@@ -75,9 +73,24 @@ pub fn grid(compiler: &Compiler, level: &Level) -> Space {
         degrees: vec![base; patchwork.patches.len()],
         patchwork: Arc::new(patchwork),
         frequencies: [0.0; 4],
+        stretch: [1.0; 4],
         share: 1.0,
         conservative: level.space.conservative,
         draw: level.space.draw + 1,
+    }
+}
+
+/// A space on a single patch, with the weights that suit a level's solution.
+pub fn suited(compiler: &Compiler, level: &Level, space: &Space) -> Space {
+    let frequencies = frequencies(compiler, level);
+    let is_dear = space.patchwork.bounds.axes().len() > 2;
+    Space {
+        frequencies,
+        stretch: match is_dear && frequencies == [0.0; 4] {
+            true => stretch(compiler, level),
+            false => [1.0; 4],
+        },
+        ..space.clone()
     }
 }
 
@@ -85,7 +98,7 @@ pub fn grid(compiler: &Compiler, level: &Level) -> Space {
 ///
 /// For any other solution the smallest weights are best. A wave is known by its derivatives, which
 /// grow by the same factor at every order.
-pub fn frequencies(compiler: &Compiler, level: &Level) -> [f64; 4] {
+fn frequencies(compiler: &Compiler, level: &Level) -> [f64; 4] {
     let [first, third, fifth] =
         [1, 3, 5].map(|order| Roughness::of(compiler, level, 0, order).sizes);
     let limit = level.space.degrees[0] as f64 * 0.7;
@@ -99,4 +112,16 @@ pub fn frequencies(compiler: &Compiler, level: &Level) -> [f64; 4] {
             first[axis] > 1e-2 * steepest && low > 2.5 && (0.8..1.3).contains(&(high / low));
         if is_wave { (1.1 * low).min(limit) } else { 0.0 }
     })
+}
+
+/// Features spend their degrees on the axes with the larger weights, so those go where the solution varies most.
+///
+/// The factors have a geometric mean of 1, which keeps the highest modes above the ridge.
+fn stretch(compiler: &Compiler, level: &Level) -> [f64; 4] {
+    let axes = level.space.patchwork.bounds.axes();
+    let waves = Roughness::of(compiler, level, 0, 3).sizes.map(f64::cbrt);
+    let fastest = waves.iter().copied().fold(f64::MIN_POSITIVE, f64::max);
+    let shares = waves.map(|wave| (wave / fastest).max(0.1));
+    let product: f64 = axes.iter().map(|&axis| shares[axis]).product();
+    shares.map(|share| share / product.powf(1.0 / axes.len() as f64))
 }
