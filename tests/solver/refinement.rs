@@ -119,3 +119,17 @@ fn a_stiff_nonlinear_problem_needs_no_guess() {
         2.0 * 12_f64.cosh() - 2.0,
     );
 }
+
+/// The slope is that of the Cole–Hopf solution.
+#[test]
+fn steps_refine_their_patches_as_a_front_steepens() {
+    let model = "domain box([-1, 1])
+        time [0, 1.6037 / pi]
+        field u: scalar
+        equation: dt(u) + u * dx(u) = 0.05 * lap(u)
+        boundary all: u = 0
+        initial: u = -sin(pi * x)
+        report slope = at(dx(u), x = 0)";
+    let settings = [("tolerance", "1e-4"), ("marching", "steps")];
+    assert_report(&run(model, &settings), "slope", -7.089_10);
+}

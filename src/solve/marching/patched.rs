@@ -25,6 +25,8 @@ use crate::solve::system::Discretisation;
 const JUDGED_STEP: f64 = 0.1;
 /// But no longer than this many true steps, since a short step magnifies rounding in `dt`.
 const MOST_JUDGED_STEPS: f64 = 100.0;
+/// What a step costs besides its arithmetic, in operations. It makes the default budget end a small model too.
+const OVERHEAD: f64 = 1e7;
 
 struct Patched<'a> {
     course: &'a Course<'a>,
@@ -41,6 +43,8 @@ struct Patched<'a> {
     /// The evidence at the step that the space did not resolve, and whether it resolved any.
     shortfall: Option<(Level, f64)>,
     has_advanced: bool,
+    /// Of the longest step that has been judged in this space.
+    least_rate: f64,
 }
 
 pub fn march(course: &Course, leg: &Leg, record: &mut Record) -> Result<(), Failure> {
@@ -89,6 +93,7 @@ pub fn march(course: &Course, leg: &Leg, record: &mut Record) -> Result<(), Fail
             target,
             shortfall: None,
             has_advanced: false,
+            least_rate: f64::INFINITY,
         };
         integrator.run(&mut stepper, record)?;
         let Some((mut level, excess)) = stepper.shortfall.take() else {
@@ -260,7 +265,9 @@ impl Stepper for Patched<'_> {
                 (fit, rate)
             }
         });
-        self.course.budget.spend(layout.cost().0 / 40.0)?;
+        self.course
+            .budget
+            .spend(layout.cost().0 / 40.0 + OVERHEAD)?;
         let solution = discretisation.step(&fit.system, &state, &collocation.residuals(&state));
         Ok(solution.coefficients().copied().collect())
     }
@@ -272,7 +279,7 @@ impl Stepper for Patched<'_> {
 
     fn noise(&self) -> f64 {
         // The first steps in a space also move the fields onto its boundary and contact conditions.
-        let share = if self.has_advanced { 1e-4 } else { 0.05 };
+        let share = if self.has_advanced { 1e-2 } else { 0.05 };
         (share * self.target).max(1e-12)
     }
 
@@ -313,7 +320,11 @@ impl Stepper for Patched<'_> {
             .zip(references)
             .map(|(size, reference)| size / reference);
         let weight = shares.fold(0.0, f64::max).min(1.0);
-        let excess = weight * level.indicator() / self.target;
+        let reached = weight * level.indicator();
+        // A space at its limit makes noise that shortens the steps, and short steps hide its residual.
+        self.least_rate = self.least_rate.min(rate);
+        let shortening = (rate / self.least_rate / 2.0).clamp(1.0, 100.0);
+        let excess = shortening * reached / self.target;
         let pairs = level.scales.iter().zip(references);
         self.scales = pairs
             .map(|(scale, reference)| scale.max(1e-2 * reference))
@@ -325,7 +336,7 @@ impl Stepper for Patched<'_> {
         self.has_advanced = true;
         let figures = &mut record.figures;
         figures.note_size(level.unknowns, level.rows, level.space.degrees.len());
-        figures.reached.space = figures.reached.space.max(excess * self.target / 3.0);
+        figures.reached.space = figures.reached.space.max(reached / 3.0);
         let balances = level.residuals.by_condition.iter();
         raise(
             &mut figures.balances,
