@@ -22,7 +22,9 @@ impl History {
             self.estimates.push([unknowns, error]);
         }
         let step = progress.iteration as f64;
-        if progress.residual > 0.0 && self.residuals.last().is_none_or(|last| last[0] < step) {
+        // Steps in time are counted too, and bring no new residual.
+        let is_later = |last: &[f64; 2]| last[0] < step && last[1] != progress.residual;
+        if progress.residual > 0.0 && self.residuals.last().is_none_or(is_later) {
             self.residuals.push([step, progress.residual]);
         }
     }

@@ -128,6 +128,10 @@ impl<'a> Integrator<'a> {
             }
             slabs.drain(..).for_each(|slab| record.add(slab));
             (record.figures.count, record.figures.reached.time) = (self.count, self.error);
+            let taken = self.count - before.count;
+            self.course
+                .budget
+                .report(|progress| progress.iteration += taken);
             match self.course.stop_after(self.time) {
                 None => return Ok(true),
                 stop if stop != self.course.stop_after(last_time) => self.history.order = 0,
