@@ -288,7 +288,7 @@ TABLES = [
         networks=3,
         points=(4900, 280),
         measures=MHD,
-        note="B·n alone leaves a uniform current free, so the tuned run also gives curl B on the boundary.",
+        note="B·n alone leaves a uniform current free, so spdsl calls the model ill-posed though it fits it. The tuned run also gives curl B on the boundary.",
         series=[
             Series(
                 picard(3, 10),
