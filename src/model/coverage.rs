@@ -128,7 +128,7 @@ impl Lowering {
         };
         let help = match *selector {
             _ if self.picks_any(selector, region, true) => {
-                "faces joined by `periodic` are no longer boundary".to_string()
+                "faces joined by `periodic` are not boundary".to_string()
             }
             Selector::Plane { axis, .. } if planes(axis).is_empty() => {
                 format!(

@@ -200,7 +200,7 @@ impl Lowering {
         let named = self.fields_joined_by_hand(region);
         let mut waiting: Vec<&Equation> = equations.iter().collect();
         waiting.retain(|equation| self.splits(equation.region, &self.regions[region].shape));
-        // Once a field's flux is no longer matched plainly, every equation that holds that flux
+        // Where a field's flux is not matched plainly, every equation that holds that flux
         // has to give its own condition.
         let mut replaced = self.first_order_vectors(crossing, &waiting);
         loop {

@@ -46,16 +46,21 @@ impl Program {
         Self::from_text(Path::new(name), text)
     }
 
-    fn from_text(path: &Path, text: &str) -> Result<Program, Vec<Diagnostic>> {
-        let mut reader = Reader::default();
-        reader.add(path, text);
-        let mut program = Program {
-            sources: reader.sources,
-            statements: Arc::new(reader.statements),
+    /// With no overrides and no warnings.
+    fn unset(sources: Sources, statements: Vec<Statement>) -> Program {
+        Program {
+            sources,
+            statements: Arc::new(statements),
             parameters: Vec::new(),
             settings: Vec::new(),
             warnings: Vec::new(),
-        };
+        }
+    }
+
+    fn from_text(path: &Path, text: &str) -> Result<Program, Vec<Diagnostic>> {
+        let mut reader = Reader::default();
+        reader.add(path, text);
+        let mut program = Program::unset(reader.sources, reader.statements);
         let mut diagnostics = reader.diagnostics;
         if !diagnostics.iter().any(is_error) {
             program.warnings = diagnostics;

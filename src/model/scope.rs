@@ -56,7 +56,7 @@ pub struct Definition {
     pub visible: usize,
 }
 
-/// What an expression has mentioned, for rules that its value no longer shows.
+/// What an expression has mentioned, for rules that need more than its value.
 #[derive(Clone, Copy, Default)]
 pub struct Usage {
     pub exact: bool,

@@ -105,8 +105,7 @@ impl Search<'_> {
             };
             history.is_stuck = history.stall.record(&level);
             let previous = before.filter(|_| history.levels > 0);
-            let must_check = history.is_stuck || history.stall.is_suspect();
-            match self.assess(&level, previous.as_ref(), must_check)? {
+            match self.assess(&level, previous.as_ref(), history.is_in_doubt())? {
                 Some(measured) => error = measured,
                 None => return Ok(()),
             }
@@ -135,7 +134,7 @@ impl Search<'_> {
             .as_ref()
             .is_none_or(|previous| level.indicator() < previous.indicator() / 2.0);
 
-        let is_telling = is_leaving || is_second || history.is_stuck || history.stall.is_suspect();
+        let is_telling = is_leaving || is_second || history.is_in_doubt();
         let opinion = match is_telling && !has_gained {
             true => second_opinion(compiler, &level, self.budget)?,
             false => SecondOpinion::Nothing,
@@ -216,4 +215,11 @@ struct History {
     /// Layers are sought once, and only while the patches are the first ones.
     may_grade: bool,
     has_restarted: bool,
+}
+
+impl History {
+    /// Whether progress has been slow enough to call for a full check.
+    fn is_in_doubt(&self) -> bool {
+        self.is_stuck || self.stall.is_suspect()
+    }
 }

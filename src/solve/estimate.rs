@@ -7,12 +7,12 @@ mod balance;
 mod ratios;
 mod reports;
 
-pub use balance::squeezed;
+pub use balance::{allowed_imbalance, squeezed};
 pub use reports::{Reported, reports, values};
 
 use super::compile::Compiler;
 use super::level::Level;
-use balance::{allowed_imbalance, is_giving_way};
+use balance::is_giving_way;
 use ratios::{Ratios, factor};
 
 /// An error is about three times the response to noise; the other measure takes over above that.
@@ -117,8 +117,7 @@ impl Estimate {
             .iter()
             .copied()
             .chain(self.reports.iter().map(|report| report.relative));
-        all.map(|error| if error.is_nan() { f64::INFINITY } else { error })
-            .fold(0.0, f64::max)
+        worst(all)
     }
 
     /// The error that refinement should remove.
@@ -161,6 +160,13 @@ impl Estimate {
     pub fn meets(&self, tolerance: f64) -> bool {
         self.worst() <= tolerance && self.is_balanced(tolerance)
     }
+}
+
+/// The largest of some errors; infinite if any is not a number.
+pub fn worst(errors: impl Iterator<Item = f64>) -> f64 {
+    errors
+        .map(|error| if error.is_nan() { f64::INFINITY } else { error })
+        .fold(0.0, f64::max)
 }
 
 /// A field's own size, or the scale that its equations give it if it cannot be told from zero.

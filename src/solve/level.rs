@@ -8,7 +8,7 @@ use super::failure::Failure;
 use super::newton::{self, Effort, Fit};
 use super::noise;
 use super::norms::Survey;
-use super::residuals::Residuals;
+use super::residuals::{Residuals, Share};
 use super::space::Space;
 use super::system::Discretisation;
 use crate::model::{Place, Scheme};
@@ -145,6 +145,12 @@ impl Level {
         norm(&self.indicators).max(ROUNDING)
     }
 
+    /// Per condition, its residual relative to its own terms.
+    pub fn balances(&self) -> impl Iterator<Item = f64> {
+        let balances = self.residuals.by_condition.iter();
+        balances.map(|balance| balance.relative(&self.scales))
+    }
+
     /// The sizes at which a field would matter in each of the equations that hold it.
     pub fn equation_scales(&self, compiler: &Compiler, field: usize) -> Vec<f64> {
         let pairs = compiler
@@ -196,9 +202,7 @@ impl Level {
                         .for_each(|carried| carried.1 /= factor);
                 }
             }
-            *total = shares
-                .iter()
-                .fold(0.0, |sum, share| share.residual.hypot(sum));
+            *total = Share::total(shares);
         }
     }
 

@@ -97,7 +97,7 @@ impl Residuals {
             by_condition[constraint.condition].residual += at.values[0][0].abs();
         }
         Ok(Self {
-            by_patch: shares.iter().map(|shares| total(shares)).collect(),
+            by_patch: shares.iter().map(|shares| Share::total(shares)).collect(),
             shares,
             by_condition,
             imbalances,
@@ -105,10 +105,12 @@ impl Residuals {
     }
 }
 
-fn total(shares: &[Share]) -> f64 {
-    shares
-        .iter()
-        .fold(0.0, |sum, share| share.residual.hypot(sum))
+impl Share {
+    pub fn total(shares: &[Share]) -> f64 {
+        shares
+            .iter()
+            .fold(0.0, |sum, share| share.residual.hypot(sum))
+    }
 }
 
 fn shares(

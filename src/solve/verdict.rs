@@ -115,13 +115,6 @@ fn measure(solved: &mut Solved, problem: &Problem, level: &Level, estimate: Opti
 }
 
 fn balances(level: &Level, estimate: Option<&Estimate>) -> Vec<f64> {
-    let unjudged = || {
-        level
-            .residuals
-            .by_condition
-            .iter()
-            .map(|balance| balance.relative(&level.scales))
-            .collect()
-    };
+    let unjudged = || level.balances().collect();
     estimate.map_or_else(unjudged, |estimate| estimate.balances.clone())
 }

@@ -77,10 +77,7 @@ pub fn second_opinion(
 }
 
 fn worst_balance(level: &Level) -> f64 {
-    let balances = level.residuals.by_condition.iter();
-    balances
-        .map(|balance| balance.relative(&level.scales))
-        .fold(0.0, f64::max)
+    level.balances().fold(0.0, f64::max)
 }
 
 /// The least imbalance that counts as a sign of conflict.

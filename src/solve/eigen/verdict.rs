@@ -39,11 +39,7 @@ fn measure(solved: &mut Solved, search: &Search, stage: &Stage, agreement: Optio
     (solved.unknowns, solved.rows, solved.patches) =
         (level.unknowns, level.rows, level.space.degrees.len());
     solved.iterations = 1;
-    let balances = level.residuals.by_condition.iter();
-    solved.set_residuals(
-        problem,
-        balances.map(|balance| balance.relative(&level.scales)),
-    );
+    solved.set_residuals(problem, level.balances());
     for (index, candidate) in stage.spectrum.wanted().into_iter().enumerate() {
         let error_estimate = agreement.map_or(f64::NAN, |agreement| agreement.errors[index]);
         let c64 { re, mut im } = candidate.value;

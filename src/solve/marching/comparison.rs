@@ -77,14 +77,12 @@ impl Comparison {
             .iter()
             .copied()
             .chain(reports.iter().map(|report| report.relative));
-        let worst = all
-            .map(|error| if error.is_nan() { f64::INFINITY } else { error })
-            .fold(0.0, f64::max);
+        let worst = estimate::worst(all);
         Self {
             is_balanced: figures
                 .balances
                 .iter()
-                .all(|&balance| balance <= (3.0 * tolerance.sqrt()).min(0.1)),
+                .all(|&balance| balance <= estimate::allowed_imbalance(tolerance)),
             coarser: worst / factor,
             fields,
             reports,

@@ -23,7 +23,7 @@ use crate::solve::system::Discretisation;
 
 /// Residuals are judged as those of a step this share of the whole time long, whatever the true step.
 const JUDGED_STEP: f64 = 0.1;
-/// But no longer than this many true steps, since a short step magnifies rounding in `dt`.
+/// But at most this many true steps, since a short step magnifies rounding in `dt`.
 const MOST_JUDGED_STEPS: f64 = 100.0;
 /// What a step costs besides its arithmetic, in operations. It makes the default budget end a small model too.
 const OVERHEAD: f64 = 1e7;
@@ -337,10 +337,9 @@ impl Stepper for Patched<'_> {
         let figures = &mut record.figures;
         figures.note_size(level.unknowns, level.rows, level.space.degrees.len());
         figures.reached.space = figures.reached.space.max(reached / 3.0);
-        let balances = level.residuals.by_condition.iter();
         raise(
             &mut figures.balances,
-            balances.map(|balance| weight * balance.relative(&level.scales)),
+            level.balances().map(|balance| weight * balance),
         );
         // A short step magnifies noise in the fields without `dt` by its rate, which is no error of theirs.
         let noise = level.noise.iter().zip(&self.evolves);

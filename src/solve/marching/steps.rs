@@ -8,6 +8,7 @@ use super::history::{History, Prediction, difference};
 use super::record::Record;
 use super::rewrite::{FirstOrder, time_orders};
 use crate::solution::Solution;
+use crate::solve::estimate;
 use crate::solve::failure::Failure;
 
 const HIGHEST_ORDER: usize = 5;
@@ -336,10 +337,7 @@ impl<'a> Integrator<'a> {
         let has_any = self.evolves.contains(&true);
         let sizes = stepper.sizes(change).into_iter().enumerate();
         let judged = sizes.filter(|&(field, _)| self.evolves[field] || !has_any);
-        let ratios = judged.map(|(field, size)| size / self.references[field]);
-        ratios
-            .map(|ratio| if ratio.is_nan() { f64::INFINITY } else { ratio })
-            .fold(0.0, f64::max)
+        estimate::worst(judged.map(|(field, size)| size / self.references[field]))
     }
 }
 

@@ -215,10 +215,9 @@ impl Windows<'_, '_> {
         figures.count += 1;
         figures.note_size(level.unknowns, level.rows, level.space.degrees.len());
         figures.reached.space = figures.reached.space.max(excess * self.leg.aim.space);
-        let balances = level.residuals.by_condition.iter();
         raise(
             &mut figures.balances,
-            balances.map(|balance| weight * balance.relative(&level.scales)),
+            level.balances().map(|balance| weight * balance),
         );
         raise(
             &mut figures.noise,

@@ -1,7 +1,6 @@
 //! A program as a `.spsol` file holds it: [`StoredProgram`]. The names here are part of that format.
 
 use std::path::Path;
-use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
@@ -49,13 +48,7 @@ impl StoredProgram {
     pub fn rebuild(&self) -> Result<Program, Vec<Diagnostic>> {
         let mut reader = Reader::default();
         self.read_next(&mut reader);
-        let mut program = Program {
-            sources: reader.sources,
-            statements: Arc::new(reader.statements),
-            parameters: Vec::new(),
-            settings: Vec::new(),
-            warnings: Vec::new(),
-        };
+        let mut program = Program::unset(reader.sources, reader.statements);
         if reader.diagnostics.iter().any(is_error) {
             return Err(program.present(reader.diagnostics));
         }
