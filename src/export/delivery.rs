@@ -3,7 +3,7 @@
 use super::figures::Gallery;
 use super::shelf::Shelf;
 use crate::diagnostic::Diagnostic;
-use crate::saved::status_word;
+use crate::output::status_word;
 use crate::{Diagnostics, Status};
 
 pub struct Delivery<'a> {

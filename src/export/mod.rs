@@ -22,7 +22,7 @@ pub use shelf::Shelf;
 pub use stage::short;
 pub use table::Table;
 
-use crate::saved::status_word;
+use crate::output::status_word;
 use crate::{Diagnostics, Outcome};
 use checkpoints::CHECKPOINT;
 use delivery::Delivery;

@@ -6,8 +6,8 @@ use super::stage::{Stage, short};
 use super::table::{Table, number, text};
 use super::{numpy, vtk};
 use crate::model::EigenvalueLine;
+use crate::output::status_word;
 use crate::plot::{Axis, Chart, Curve, Spacing, Style};
-use crate::saved::status_word;
 use crate::solution::Solution;
 use crate::solve::{Eigenvalue, Mode};
 

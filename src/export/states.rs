@@ -5,8 +5,8 @@ use super::scene::Scene;
 use super::stage::Stage;
 use super::table::{Table, number, text};
 use super::{numpy, vtk};
+use crate::output::status_word;
 use crate::plot::{Axis, Chart, Curve, Spacing, Style};
-use crate::saved::status_word;
 use crate::solution::{Series, Solution};
 
 pub fn deliver(delivery: &mut Delivery, solution: &Solution, frames: usize) {

@@ -9,16 +9,23 @@ use crate::solve::{Eigenvalue, ErrorNorms, FieldSummary, Solved, Status};
 
 const FORMAT: u32 = 1;
 
+/// Tables and `.spsol` files use the same words.
+pub const STATUS_WORDS: [(Status, &str); 4] = [
+    (Status::Solved, "solved"),
+    (Status::Inaccurate, "inaccurate"),
+    (Status::Diverged, "diverged"),
+    (Status::IllPosed, "ill_posed"),
+];
+
+pub fn status_word(status: Status) -> &'static str {
+    let entry = STATUS_WORDS.iter().find(|entry| entry.0 == status);
+    entry.expect("every status is listed").1
+}
+
 pub fn run(solved: &Solved, elapsed: Duration) -> String {
-    let status = match solved.status {
-        Status::Solved => "solved",
-        Status::Inaccurate => "inaccurate",
-        Status::Diverged => "diverged",
-        Status::IllPosed => "ill_posed",
-    };
     let mut document = json!({
         "format": FORMAT,
-        "status": status,
+        "status": status_word(solved.status),
         "tolerance": solved.tolerance,
         "unknowns": solved.unknowns,
         "rows": solved.rows,

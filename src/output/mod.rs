@@ -12,6 +12,7 @@ pub use diagnostics::Diagnostics;
 pub use digits::with_error;
 pub use explain::explain;
 pub use history::History;
+pub use json::{STATUS_WORDS, status_word};
 pub use outcome::Outcome;
 pub use summary::table as aligned;
 

@@ -6,7 +6,6 @@ use std::time::Duration;
 use super::{History, json, summary};
 use crate::diagnostic::Diagnostic;
 use crate::model::Program;
-use crate::saved::Solution;
 use crate::solution::Series;
 use crate::solve::{Eigenvalue, FieldSummary, ReportValue, Solved, Status};
 use crate::symbolic::{AXES, TIME};
@@ -61,7 +60,8 @@ impl Outcome {
         self.reports().iter().find(|report| report.name == name)
     }
 
-    /// An eigenproblem's eigenvalues, nearest first. [`Solution::mode`] gives their modes.
+    /// An eigenproblem's eigenvalues, nearest first. [`Solution::mode`](crate::Solution::mode)
+    /// gives their modes.
     pub fn eigenvalues(&self) -> &[Eigenvalue] {
         &self.solved.eigenvalues
     }
@@ -95,18 +95,6 @@ impl Outcome {
             _ => return None,
         }
         solution.field_at(field, slots)
-    }
-
-    /// The fields, to save, to evaluate expressions of, or to start another solve from.
-    ///
-    /// Gives `None` if the solve failed before it had any result.
-    pub fn solution(&self) -> Option<Solution> {
-        Some(Solution {
-            program: self.program.clone(),
-            fields: self.solved.solution.clone()?,
-            modes: self.solved.modes.clone(),
-            status: self.status(),
-        })
     }
 
     /// The document that `spdsl run --json` prints.

@@ -7,12 +7,12 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+use super::Solution;
 use super::envelope::corrupt;
 use super::pieces::{Networks, Packer, Pieces, Unpacker};
-use super::{STATUS_WORDS, Solution, status_word};
-use crate::Diagnostics;
 use crate::diagnostic::Diagnostic;
 use crate::model::access::StoredProgram;
+use crate::output::{Diagnostics, STATUS_WORDS, status_word};
 use crate::solve::{Checkpoint, Mode};
 
 #[derive(Serialize, Deserialize)]

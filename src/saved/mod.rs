@@ -17,9 +17,9 @@ pub use checkpoint::{checkpoint_bytes, read_checkpoint};
 pub use quantity::{Quantity, Variable};
 pub use sampler::Sampler;
 
-use crate::Diagnostics;
 use crate::diagnostic::Diagnostic;
 use crate::model::{Field, Problem, Program, Structure};
+use crate::output::{Diagnostics, Outcome};
 use crate::patches::TIME;
 use crate::solution;
 use crate::solve::{Mode, Status};
@@ -100,6 +100,20 @@ impl Solution {
     }
 }
 
+impl Outcome {
+    /// The fields, to save, to evaluate expressions of, or to start another solve from.
+    ///
+    /// Gives `None` if the solve failed before it had any result.
+    pub fn solution(&self) -> Option<Solution> {
+        Some(Solution {
+            program: self.program.clone(),
+            fields: self.solved.solution.clone()?,
+            modes: self.solved.modes.clone(),
+            status: self.status(),
+        })
+    }
+}
+
 fn describe(problem: &Problem) -> String {
     let field = |field: &Field| match field.structure {
         _ if field.name.starts_with('@') => "a nonlocal term".to_owned(),
@@ -120,17 +134,4 @@ impl fmt::Debug for Solution {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(formatter, "Solution({})", describe(self.fields.problem()))
     }
-}
-
-/// The words of the JSON document.
-const STATUS_WORDS: [(Status, &str); 4] = [
-    (Status::Solved, "solved"),
-    (Status::Inaccurate, "inaccurate"),
-    (Status::Diverged, "diverged"),
-    (Status::IllPosed, "ill_posed"),
-];
-
-pub fn status_word(status: Status) -> &'static str {
-    let entry = STATUS_WORDS.iter().find(|entry| entry.0 == status);
-    entry.expect("every status is listed").1
 }
