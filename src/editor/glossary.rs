@@ -9,7 +9,7 @@ const STATEMENTS: Entries = &[
     ("include", "The statements of another file, found beside this one."),
     ("shape", "A named shape. `+` is union, `-` difference and `*` intersection."),
     ("domain", "The region in which the model holds, in 1, 2 or 3 dimensions."),
-    ("coordinates", "Before `domain`: makes its two axes `r` and `z`."),
+    ("coordinates", "`axisymmetric` makes the domain's two axes `r` and `z`."),
     ("side", "A name for part of the boundary."),
     ("time", "Makes the model unsteady, with the coordinate `t`."),
     ("field", "Unknown functions: `scalar` or `vector`, perhaps `div_free` or `curl_free`."),

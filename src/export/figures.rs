@@ -4,7 +4,7 @@ use rayon::prelude::*;
 
 use super::names::FileNames;
 use super::scene::Scene;
-use super::stage::{Drawing, Stage, Subject};
+use super::stage::{Stage, Subject};
 use crate::mesh::Block;
 use crate::model::Place;
 use crate::output::History;
@@ -173,9 +173,7 @@ impl Gallery {
         [prefix, suffix]: [&str; 2],
         requests: Vec<Request>,
     ) {
-        let png = |(.., subject): &Request| {
-            Drawing::png(&stage.draw(scene, subject), self.caution.as_deref())
-        };
+        let png = |(.., subject): &Request| stage.draw(scene, subject).png(self.caution.as_deref());
         let images: Vec<_> = requests.par_iter().map(png).collect();
         for ((stem, caption, _), png) in requests.into_iter().zip(images) {
             self.add(&format!("{prefix}{stem}{suffix}"), &caption, png);

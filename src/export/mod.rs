@@ -19,7 +19,6 @@ use std::path::{Path, PathBuf};
 pub use checkpoints::Checkpoints;
 pub use names::FileNames;
 pub use shelf::Shelf;
-pub use stage::short;
 pub use table::Table;
 
 use crate::output::status_word;

@@ -2,8 +2,8 @@
 
 use super::delivery::Delivery;
 use super::scene::Scene;
-use super::stage::{Stage, short};
-use super::table::{Table, number, text};
+use super::stage::Stage;
+use super::table::{Table, number, short, text};
 use super::{numpy, vtk};
 use crate::model::EigenvalueLine;
 use crate::output::status_word;

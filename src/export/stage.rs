@@ -1,6 +1,7 @@
 //! The views in which a domain is drawn, and any quantity's figure in them: [`Stage`].
 
 use super::scene::{Samples, Scene};
+use super::table::short;
 use crate::mesh::{self, Block, Fineness, View};
 use crate::patches::TIME;
 use crate::plot::{Axis, Chart, Curve, Map, Panel, Shading, Sheet, Spacing, Style};
@@ -244,10 +245,4 @@ fn panel(
         }),
         sheets: blocks.iter().zip(values).map(sheet).collect(),
     }
-}
-
-/// To six digits, for a label.
-pub fn short(value: f64) -> String {
-    let rounded = format!("{value:.5e}").parse().unwrap_or(value);
-    super::table::number(rounded).replace('-', "−")
 }

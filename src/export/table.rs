@@ -62,3 +62,9 @@ pub fn number(value: f64) -> String {
         _ => format!("{value:e}"),
     }
 }
+
+/// To six digits, for a label.
+pub fn short(value: f64) -> String {
+    let rounded = format!("{value:.5e}").parse().unwrap_or(value);
+    number(rounded).replace('-', "−")
+}

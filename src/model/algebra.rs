@@ -224,10 +224,7 @@ impl Lowering {
         span: Span,
         user: &str,
     ) -> Checked<(Tensor, Tensor)> {
-        let dimension = self
-            .domain
-            .as_ref()
-            .map_or(0, |domain| domain.shape.dimension());
+        let dimension = self.known_dimension();
         let (left, right) = (&a.tensor, &b.tensor);
         if let Some(right) = right.shaped_like(left, dimension) {
             return Ok((left.clone(), right));

@@ -1,10 +1,10 @@
 //! The table of built-in functions and constants. A new operator is one entry here and one
 //! short function elsewhere.
 
-pub use super::AXIS_NAMES;
 use std::ops::RangeInclusive;
 
 use super::lowering::{Checked, Lowering, Reported, both, every};
+use super::names::AXIS_NAMES;
 use super::value::{Operand, Tensor, Value};
 use super::{algebra, calculus, choice, deferred, nonlocal, shapes};
 use crate::diagnostic::Span;

@@ -196,10 +196,7 @@ impl Lowering {
             .into_iter()
             .filter(is_number)
             .count();
-        let is_line = self
-            .domain
-            .as_ref()
-            .is_some_and(|domain| domain.shape.dimension() == 1);
+        let is_line = self.known_dimension() == 1;
         if let Some(first) = numbers
             .iter()
             .find(|field| !field.name.starts_with('@'))

@@ -111,14 +111,13 @@ impl Lowering {
             if !is_jump && !self.mentions(&[value], is_other_side) {
                 value = self
                     .graph
-                    .substitute(value, &mut |graph, input| match input {
+                    .substitute_locally(value, &mut |graph, input| match input {
                         Input::Jet(jet) if beyond[jet.field] => {
                             Some(graph.input(Input::Jet(Jet {
                                 side: Side::Other,
                                 ..jet
                             })))
                         }
-                        Input::Nonlocal(_) => Some(graph.input(input)),
                         _ => None,
                     });
             }

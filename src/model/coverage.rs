@@ -248,11 +248,7 @@ impl Lowering {
 
     /// An elliptic equation needs a condition at every point of the boundary.
     pub fn check_boundary_is_covered(&mut self) {
-        if self
-            .domain
-            .as_ref()
-            .is_some_and(|domain| domain.shape.dimension() == 1)
-        {
+        if self.known_dimension() == 1 {
             return self.check_ends();
         }
         for region in distinct(self.fields.iter().map(|field| field.region)) {
@@ -443,10 +439,7 @@ impl Lowering {
     }
 
     fn whereabouts(&self, node: &Node) -> String {
-        let dimension = self
-            .domain
-            .as_ref()
-            .map_or(0, |domain| domain.shape.dimension());
+        let dimension = self.known_dimension();
         let rounded = |value: f64| format!("{value:.2e}").parse::<f64>().unwrap_or(value);
         let point: Vec<_> = node.position[..dimension]
             .iter()

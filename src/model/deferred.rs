@@ -212,13 +212,12 @@ pub fn jump(lowering: &mut Lowering, e: &Operand, span: Span) -> Checked<Tensor>
 
 /// `e` as it is read across an interface.
 pub fn on_other_side(graph: &mut Graph, e: Expr) -> Expr {
-    graph.substitute(e, &mut |graph, input| match input {
+    graph.substitute_locally(e, &mut |graph, input| match input {
         Input::Jet(jet) => Some(graph.input(Input::Jet(Jet {
             side: Side::Other,
             ..jet
         }))),
         Input::Inside(region, _) => Some(graph.input(Input::Inside(region, Side::Other))),
-        Input::Nonlocal(_) => Some(graph.input(input)),
         _ => None,
     })
 }

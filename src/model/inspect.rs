@@ -134,10 +134,7 @@ impl Lowering {
     /// The axes along which resolved expressions vary. Unlike the graph, this knows that an
     /// `unknown` is constant in space and which axes the model has.
     pub fn varying_axes(&self, roots: &[Expr]) -> Axes {
-        let dimension = self
-            .domain
-            .as_ref()
-            .map_or(0, |domain| domain.shape.dimension());
+        let dimension = self.known_dimension();
         let varies = |input, axis| match input {
             Input::Coordinate(own) => own == axis,
             Input::Normal(_) | Input::Inside(..) => axis < dimension,

@@ -279,12 +279,8 @@ impl Lowering {
     /// Refuses the model for passing a limit, and stops checking it.
     pub fn exceed(&mut self, span: Span, message: impl Into<String>) -> Reported {
         self.refuse(Diagnostic::error("limit", message).at(span, "the limit is passed here"));
-        self.stop();
-        Reported
-    }
-
-    pub fn stop(&mut self) {
         self.exhausted = true;
+        Reported
     }
 
     /// Counts one step of work against the limits.
@@ -320,6 +316,12 @@ impl Lowering {
 
     pub fn dimension(&mut self, span: Span) -> Checked<usize> {
         Ok(self.domain(span)?.shape.dimension())
+    }
+
+    /// 0 while there is no domain.
+    pub fn known_dimension(&self) -> usize {
+        let domain = self.domain.as_ref();
+        domain.map_or(0, |domain| domain.shape.dimension())
     }
 
     /// The source text of `span` on one line.

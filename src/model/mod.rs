@@ -37,6 +37,5 @@ mod tests;
 mod value;
 
 pub use checked::*;
-pub use names::AXIS_NAMES;
 pub use program::{Program, access};
 pub use settings::*;

@@ -3,7 +3,7 @@
 use super::{Field, Problem};
 use crate::symbolic::{Input, Side, Supplied};
 
-pub const AXIS_NAMES: [&str; 4] = ["x", "y", "z", "t"];
+pub(super) const AXIS_NAMES: [&str; 4] = ["x", "y", "z", "t"];
 
 pub(super) fn axis_names(axisymmetric: bool) -> [&'static str; 4] {
     match axisymmetric {

@@ -152,6 +152,11 @@ impl Program {
         self.conclude(Lowering::run(self, Some((parameter.to_string(), value))))
     }
 
+    /// The problem of a model that has been solved, which needs no check as a whole.
+    pub fn lower_again(&self) -> Result<Problem, Vec<Diagnostic>> {
+        Ok(self.conclude(Lowering::run(self, None))?.0)
+    }
+
     fn conclude(&self, lowering: Lowering) -> Lowered {
         let (problem, found) = lowering.finish();
         let diagnostics = self.present(self.warnings.iter().cloned().chain(found).collect());

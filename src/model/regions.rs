@@ -156,15 +156,14 @@ impl Lowering {
     }
 
     /// `e` with the given answers to whether its point is in each of some regions.
-    pub fn decide(&mut self, e: Expr, answers: &[(usize, bool)]) -> Expr {
-        self.graph.substitute(e, &mut |graph, input| match input {
-            Input::Inside(region, _) => {
-                let (_, answer) = answers.iter().find(|(decided, _)| *decided == region)?;
-                Some(graph.constant(f64::from(*answer)))
-            }
-            // Kept as it is, since its operand is read at other points.
-            Input::Nonlocal(_) => Some(graph.input(input)),
-            _ => None,
-        })
+    fn decide(&mut self, e: Expr, answers: &[(usize, bool)]) -> Expr {
+        self.graph
+            .substitute_locally(e, &mut |graph, input| match input {
+                Input::Inside(region, _) => {
+                    let (_, answer) = answers.iter().find(|(decided, _)| *decided == region)?;
+                    Some(graph.constant(f64::from(*answer)))
+                }
+                _ => None,
+            })
     }
 }

@@ -135,10 +135,7 @@ impl Lowering {
     }
 
     fn is_coordinate(&self, name: &str) -> bool {
-        let dimension = self
-            .domain
-            .as_ref()
-            .map_or(0, |domain| domain.shape.dimension());
+        let dimension = self.known_dimension();
         self.axis_names()[..dimension].contains(&name) || (self.unsteady && name == "t")
     }
 

@@ -14,7 +14,7 @@ pub use explain::explain;
 pub use history::History;
 pub use json::{STATUS_WORDS, status_word};
 pub use outcome::Outcome;
-pub use summary::table as aligned;
+pub use summary::aligned;
 
 /// `1 patch`, `2 patches`
 fn counted(count: usize, one: &str, many: &str) -> String {

@@ -61,7 +61,7 @@ fn fields(fields: &[FieldSummary]) -> String {
             .map(|(_, measure)| measure(field).map_or(String::new(), rough));
         [field.name.clone()].into_iter().chain(cells).collect()
     });
-    table(["field"].into_iter().chain(titles), rows)
+    aligned(["field"].into_iter().chain(titles), rows)
 }
 
 fn reports(solved: &Solved) -> String {
@@ -74,7 +74,7 @@ fn reports(solved: &Solved) -> String {
         let (value, error) = with_error(report.value, report.error_estimate);
         vec![report.name.clone(), value, error]
     });
-    table(["report", title, ""], rows)
+    aligned(["report", title, ""], rows)
 }
 
 fn eigenvalues(solved: &Solved) -> String {
@@ -89,13 +89,13 @@ fn eigenvalues(solved: &Solved) -> String {
             .collect()
     });
     match is_complex {
-        true => table(["eigenvalue", "real part", "imaginary part", ""], rows),
-        false => table(["eigenvalue", "value", ""], rows),
+        true => aligned(["eigenvalue", "real part", "imaginary part", ""], rows),
+        false => aligned(["eigenvalue", "value", ""], rows),
     }
 }
 
 /// Left-aligned columns, or nothing if there are no rows.
-pub fn table<'a>(
+pub fn aligned<'a>(
     titles: impl IntoIterator<Item = &'a str>,
     rows: impl Iterator<Item = Vec<String>>,
 ) -> String {

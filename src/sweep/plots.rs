@@ -1,7 +1,7 @@
 //! A measure against the first parameter, with a curve for each value of the others: [`chart`].
 
 use super::outcome::{Column, SweepOutcome};
-use crate::export::short;
+use crate::export::table::short;
 use crate::plot::{Axis, Chart, Curve, Spacing, Style};
 
 pub(super) fn chart(outcome: &SweepOutcome, column: &Column) -> Chart {

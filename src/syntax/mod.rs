@@ -1,26 +1,7 @@
 //! Bytes to text to a syntax tree. Knows nothing of what a model means.
 //!
 //! A file is cut into statements and each is parsed on its own, so one run finds several faults.
-//! Diagnostics come unattached, with these codes:
-//!
-//! | Code | Cause |
-//! |---|---|
-//! | `unreadable_file` | The file cannot be opened or read |
-//! | `not_text` | A binary file, or an encoding that is damaged or not supported |
-//! | `file_too_large` | More than 1 MiB |
-//! | `too_deep` | More than 64 nested brackets, or 200 chained operations |
-//! | `foreign_file` | Another tool's `.pde` file |
-//! | `unknown_statement` | A line starts with no keyword, or with a misspelt one |
-//! | `keyword_case` | A keyword in capitals |
-//! | `unbalanced_bracket` | A bracket is never closed, never opened, or closed by the wrong kind |
-//! | `decimal_comma` | `0,5`; a warning where it can be read as two numbers |
-//! | `double_equals` | `==` |
-//! | `implicit_product` | `2x` |
-//! | `latex` | A pasted LaTeX command |
-//! | `unexpected_character` | A character that the language does not use |
-//! | `number_out_of_range` | A number that double precision cannot hold |
-//! | `syntax` | Anything else that the grammar refuses |
-//! | `too_many_errors` | A note that reading stopped after 20 errors |
+//! [`parse`] gives them unattached; `docs/diagnostics.md` lists their codes.
 
 mod decode;
 mod expression;

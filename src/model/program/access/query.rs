@@ -16,11 +16,6 @@ pub struct Query {
 }
 
 impl Program {
-    /// The problem of a model that has been solved, which needs no check as a whole.
-    pub fn lower_again(&self) -> Result<Problem, Vec<Diagnostic>> {
-        Ok(self.conclude(Lowering::run(self, None))?.0)
-    }
-
     pub fn query(&self, text: &str) -> Result<Query, Vec<Diagnostic>> {
         let mut program = self.clone();
         let expression = (program.expression("expression", text)).map_err(|error| vec![error])?;

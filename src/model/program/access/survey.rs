@@ -1,7 +1,6 @@
 //! What a model declares, as far as it can be read while it is being written: [`Survey::new`].
 
 use std::path::Path;
-use std::sync::Arc;
 
 use crate::diagnostic::{Sources, Span};
 use crate::model::lowering::Lowering;
@@ -24,13 +23,7 @@ impl Survey {
     pub fn new(path: &Path, text: &str) -> Self {
         let mut reader = Reader::default();
         reader.add(path, text);
-        let program = Program {
-            sources: reader.sources,
-            statements: Arc::new(reader.statements),
-            parameters: Vec::new(),
-            settings: Vec::new(),
-            warnings: Vec::new(),
-        };
+        let program = Program::unset(reader.sources, reader.statements);
         Self(Lowering::run(&program, None))
     }
 
