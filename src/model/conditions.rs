@@ -8,7 +8,7 @@ use super::lowering::{Checked, Lowering, both};
 use super::value::Operand;
 use super::{Condition, Place, Structure, Surface, limits};
 use crate::diagnostic::Span;
-use crate::symbolic::{Expr, Input, Jet, Side};
+use crate::symbolic::{Expr, Input, Jet, Side, TIME};
 use crate::syntax::{self, Equality, Expression, ExpressionKind, Name};
 
 /// A component that has no field in it and is smaller than this is rounding, not a contradiction.
@@ -173,6 +173,41 @@ impl Lowering {
         let (left, right) = both(left, right)?;
         let (left, right) = self.alike(&left, &right, equality.equals, "`=`")?;
         Ok(left.zip(&right, |a, b| self.graph.sub(a, b)).components())
+    }
+
+    /// Resolves values that are read away from boundaries and interfaces.
+    pub fn pointwise(&mut self, written: &[Expr], span: Span) -> Checked<Vec<Expr>> {
+        let values = self.resolve_all(written);
+        self.forbid_jump(&values, span)?;
+        self.forbid_normal(&values, self.usage.normal.unwrap_or(span))?;
+        let mut numbers = values
+            .iter()
+            .filter_map(|&value| self.graph.as_constant(value));
+        match numbers.find(|number| !number.is_finite()) {
+            Some(number) => Err(self.not_finite(number, span)),
+            None => Ok(values),
+        }
+    }
+
+    pub fn need_number(&mut self, values: &[Expr], span: Span, user: &str) -> Checked<()> {
+        let varies = self.varying_axes(values);
+        let axes: Vec<_> = (0..TIME)
+            .filter(|&axis| varies[axis])
+            .map(|axis| self.axis_names()[axis])
+            .collect();
+        if axes.is_empty() {
+            return Ok(());
+        }
+        let message = format!(
+            "{user} must be a number, but this varies with {}",
+            axes.join(" and ")
+        );
+        let point: Vec<_> = axes.iter().map(|axis| format!("{axis} = …")).collect();
+        let help = format!(
+            "take its `integral`, `mean` or `maximum`, or its value `at(…, {})`",
+            point.join(", ")
+        );
+        Err(self.error("not_a_number", span, message, help))
     }
 
     fn impose(

@@ -6,6 +6,7 @@
 
 mod algebra;
 mod axisymmetry;
+mod boundary;
 mod builtins;
 mod calculus;
 mod checked;
@@ -17,6 +18,7 @@ mod declarations;
 mod deferred;
 mod eigenvalue;
 mod expression;
+mod fields;
 mod inspect;
 mod jumps;
 mod limits;
@@ -24,9 +26,11 @@ mod lowering;
 mod names;
 mod nonlocal;
 mod options;
+mod periodic;
 mod program;
 mod quadric;
 mod regions;
+mod results;
 mod scope;
 mod selection;
 mod settings;

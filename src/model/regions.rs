@@ -5,7 +5,7 @@ use super::lowering::{Checked, Lowering};
 use super::shapes::Figure;
 use super::{Region, limits};
 use crate::diagnostic::Span;
-use crate::geometry::Shape;
+use crate::geometry::{Position, Shape};
 use crate::symbolic::{Expr, Input};
 use crate::syntax::Expression;
 
@@ -67,6 +67,10 @@ impl Lowering {
             || domain.clone(),
             |region| domain.intersection(&self.regions[region].shape),
         ))
+    }
+
+    pub fn holds_at(&self, region: Option<usize>, position: Position) -> bool {
+        region.is_none_or(|region| self.regions[region].shape.contains(position))
     }
 
     /// Whether the surface of `shape` runs through the domain's part in a region.
