@@ -72,6 +72,9 @@ pub fn variation(text: &str) -> Result<(String, Numbers), String> {
                     "the ends of a logarithmic range must have one sign, and not be 0".into(),
                 );
             }
+            if !(last / first).is_normal() {
+                return Err("the ratio of the ends does not fit in double precision".into());
+            }
             let count = count(points)?;
             let inner = (1..count - 1).map(|step| step as f64 / (count - 1) as f64);
             // Six digits keep labels and file names short, unless the steps are too fine for that.
@@ -102,7 +105,8 @@ pub fn spaced([first, last]: [f64; 2], count: usize) -> Vec<f64> {
     let magnitude = |value: f64| value.abs().log10().floor();
     let inner = |step: usize| {
         let share = step as f64 / (count - 1) as f64;
-        let value = first + (last - first) * share;
+        // In halves, as the difference of two finite ends may overflow.
+        let value = 2.0 * (first / 2.0 + (last / 2.0 - first / 2.0) * share);
         match 14.0 + magnitude(value) - magnitude(first.abs().max(last.abs())) {
             _ if first == last => first,
             decimals @ 0.0.. => rounded(value, decimals as usize),
@@ -118,4 +122,18 @@ pub fn spaced([first, last]: [f64; 2], count: usize) -> Vec<f64> {
 
 fn rounded(value: f64, decimals: usize) -> f64 {
     format!("{value:.decimals$e}").parse().unwrap_or(value)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{spaced, variation};
+
+    #[test]
+    fn the_widest_ranges_are_right_or_refused() {
+        assert_eq!(
+            spaced([-1e308, 1e308], 5),
+            [-1e308, -5e307, 0.0, 5e307, 1e308]
+        );
+        assert!(variation("a=log:1e300:1e-300:3").is_err());
+    }
 }
