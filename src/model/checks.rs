@@ -47,7 +47,7 @@ impl Lowering {
             .collect()
     }
 
-    fn check_probed_times(&mut self) {
+    pub fn check_probed_times(&mut self) {
         let [first, last] = self.extent_along(TIME);
         let margin = 1e-12 * (last - first);
         for (time, span) in std::mem::take(&mut self.probed_times) {

@@ -167,6 +167,21 @@ fn eval_refuses_what_it_cannot_answer() {
 }
 
 #[test]
+fn an_expression_may_name_only_places_and_times_that_exist() {
+    let swirl = format!(
+        "{}/tests/results/version1_swirl.spsol",
+        env!("CARGO_MANIFEST_DIR")
+    );
+    let swirl = Solution::load(swirl).unwrap();
+    for (expression, code) in [
+        ("integral(u, on z = 50)", "empty_selector"),
+        ("at(u, t = 50)", "probe_outside"),
+    ] {
+        assert_eq!(swirl.quantity(expression).unwrap_err()[0].code(), code);
+    }
+}
+
+#[test]
 fn a_warm_start_keeps_to_its_branch() {
     // Bratu's problem has two solutions, and from rest Newton's method finds the lower.
     let bratu = "param λ = 2

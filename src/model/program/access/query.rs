@@ -22,6 +22,8 @@ impl Program {
         let mut lowering = Lowering::run(&program, None);
         lowering.diagnostics.retain(is_error);
         (lowering.usage, lowering.on_boundary) = Default::default();
+        // The model's own were checked before it was solved.
+        (lowering.selections, lowering.sides, lowering.probed_times) = Default::default();
         let value = lowering.operand(&expression).and_then(|operand| {
             let written = lowering.written_components(&operand.tensor);
             let components = lowering.pointwise(&written, operand.span)?;
@@ -29,6 +31,10 @@ impl Program {
             let varies = lowering.varying_axes(&components)[..TIME].contains(&true);
             Ok((operand.tensor.rank, components, varies))
         });
+        if value.is_ok() {
+            lowering.check_selectors();
+            lowering.check_probed_times();
+        }
         match (value, lowering.finish()) {
             (Ok((rank, components, varies_in_space)), (Some(problem), _)) => Ok(Query {
                 problem,
