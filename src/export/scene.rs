@@ -62,9 +62,11 @@ impl<'a> Scene<'a> {
     /// The imaginary part of a mode. An output has one only if it is linear in the fields.
     pub fn imaginary(part: &'a Solution) -> Self {
         let mut scene = Self::new(part);
-        let graph = &scene.graph;
-        scene.variables.retain(|own| {
-            graph.is_linear(&own.components) && !graph.jets_within(&own.components).is_empty()
+        let graph = &mut scene.graph;
+        scene.variables.retain(|Variable { components, .. }| {
+            graph.is_linear(components)
+                && !graph.jets_within(components).is_empty()
+                && components.iter().all(|&e| graph.is_homogeneous(e))
         });
         scene
             .variables

@@ -91,7 +91,7 @@ impl Lowering {
                 )
             } else if !residuals
                 .iter()
-                .all(|&residual| self.is_homogeneous(residual))
+                .all(|&residual| self.graph.is_homogeneous(residual))
             {
                 (
                     "every term of an eigenproblem must hold a field".to_string(),
@@ -111,13 +111,6 @@ impl Lowering {
             let message = "an eigenproblem is linear, and has nothing to `continue`";
             self.error("bad_eigenproblem", line.span, message, "remove this line");
         }
-    }
-
-    fn is_homogeneous(&mut self, residual: Expr) -> bool {
-        let at_rest = self.graph.substitute(residual, &mut |graph, input| {
-            matches!(input, Input::Jet(_)).then(|| graph.constant(0.0))
-        });
-        self.graph.as_constant(at_rest) == Some(0.0)
     }
 }
 

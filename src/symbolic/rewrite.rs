@@ -33,6 +33,14 @@ impl Graph {
         })
     }
 
+    /// Whether it folds to zero when every jet is zero.
+    pub fn is_homogeneous(&mut self, root: Expr) -> bool {
+        let at_rest = self.substitute(root, &mut |graph, input| {
+            matches!(input, Input::Jet(_)).then(|| graph.constant(0.0))
+        });
+        self.is_zero(at_rest)
+    }
+
     pub fn without_lag(&mut self, root: Expr) -> Expr {
         self.rewrite(root, |graph, e, done| match graph.node(e) {
             Node::Lagged(a) => Some(done[&a]),

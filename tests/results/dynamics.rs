@@ -16,6 +16,8 @@ fn complex_modes_are_saved_in_both_parts() {
          field u: scalar
          eigenvalue λ near -1
          equation: dx(u) - lap(u) = λ * u
+         output twice = 2 * u
+         output shifted = u + 1
          solve modes = 3",
     );
     bench.run("run m.pde --out out", 0);
@@ -30,6 +32,7 @@ fn complex_modes_are_saved_in_both_parts() {
     );
 
     let vtu = bench.read("out/mode_2.vtu");
+    assert!(vtu.contains("Im twice") && !vtu.contains("Im shifted"));
     let (real, imaginary) = (vtk_array(&vtu, "u"), vtk_array(&vtu, "Im u"));
     let moduli: Vec<_> = real
         .iter()
