@@ -377,6 +377,12 @@ fn settings_and_overrides() {
 }
 
 #[test]
+fn an_eigenvalue_used_too_early_is_found_below() {
+    let errors = lower(&poisson("let rate = 2 * σ\neigenvalue σ near 0")).unwrap_err();
+    assert_eq!(errors[0].message(), "`σ` is used before it is declared");
+}
+
+#[test]
 fn only_reports_that_use_exact_say_so() {
     let problem = problem(&poisson(
         "exact u = x\nlet gap = u - exact(u)\nreport error = maximum(gap)\nreport size = mean(u)",
