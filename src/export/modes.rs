@@ -46,7 +46,7 @@ pub fn deliver(
         .iter()
         .map(|parts| (parts.iter().collect(), 0.0))
         .collect();
-    delivery.put("grid.npy", numpy::grid(&layers, true));
+    delivery.put("grid.npy", numpy::grid(&layers, true, delivery.status));
 
     let first = &scenes[0][0];
     let (cells, stage) = (vtk::cells(first, 0.0), Stage::space(first));

@@ -2,13 +2,17 @@
 
 use super::scene::Scene;
 use crate::patches::{Point, TIME};
+use crate::solve::Status;
 
 /// Points along each axis, by dimension.
 const POINTS: [usize; 3] = [401, 101, 33];
+/// No name in a model has a space.
+const CAUTION: &str = "NOT SOLVED";
 
 /// Each layer is some scenes at a time. The array is indexed by layer if `is_layered`, and then by
-/// each axis in order. It is NaN outside the domain.
-pub fn grid(layers: &[(Vec<&Scene>, f64)], is_layered: bool) -> Vec<u8> {
+/// each axis in order. It is NaN outside the domain. The format has no place for remarks, so a
+/// result that is not solved has one more field, [`CAUTION`], of ones.
+pub fn grid(layers: &[(Vec<&Scene>, f64)], is_layered: bool, status: Status) -> Vec<u8> {
     let scenes = &layers[0].0;
     let (problem, bounds) = (scenes[0].problem(), scenes[0].solution.patchwork.bounds);
     let (dimension, unsteady) = (problem.dimension(), problem.time.is_some());
@@ -27,6 +31,8 @@ pub fn grid(layers: &[(Vec<&Scene>, f64)], is_layered: bool) -> Vec<u8> {
         ));
     }
     fields.extend(variables().map(|own| (own.name.clone(), vec![own.size(); own.rank])));
+    let caution = (status != Status::Solved).then_some(1.0);
+    fields.extend(caution.map(|_| (CAUTION.to_owned(), Vec::new())));
     let mut shape = vec![count; dimension];
     shape.splice(..0, is_layered.then_some(layers.len()));
 
@@ -52,7 +58,7 @@ pub fn grid(layers: &[(Vec<&Scene>, f64)], is_layered: bool) -> Vec<u8> {
         for point in &points {
             let values = rows.iter_mut().flat_map(|rows| rows.next()).flatten();
             let record = axes.iter().map(|&axis| point[axis]).chain(values);
-            bytes.extend(record.flat_map(f64::to_le_bytes));
+            bytes.extend(record.chain(caution).flat_map(f64::to_le_bytes));
         }
     }
     bytes
@@ -66,7 +72,7 @@ fn header(fields: &[(String, Vec<usize>)], shape: &[usize]) -> Vec<u8> {
             .map(|size| format!("{size},"))
             .collect::<String>()
     };
-    let escape = |c: char| match c.is_ascii_alphanumeric() || c == '_' {
+    let escape = |c: char| match c.is_ascii_alphanumeric() || matches!(c, '_' | ' ') {
         true => c.to_string(),
         false => format!("\\U{:08x}", u32::from(c)),
     };

@@ -32,7 +32,10 @@ pub fn deliver(delivery: &mut Delivery, solution: &Solution, frames: usize) {
         );
     }
     let layers: Vec<_> = times.iter().map(|&time| (vec![&scene], time)).collect();
-    delivery.put("grid.npy", numpy::grid(&layers, is_unsteady));
+    delivery.put(
+        "grid.npy",
+        numpy::grid(&layers, is_unsteady, delivery.status),
+    );
 
     let (space, space_time) = (Stage::space(&scene), Stage::space_time(&scene));
     delivery.gallery.variables(&scene, &space, ["field_", ""]);

@@ -185,6 +185,10 @@ fn a_result_that_is_not_solved_is_marked_in_every_file() {
     );
     assert!(!bench.read("out/reports.csv").contains(",solved"));
     assert_eq!(vtk_array(&bench.read("out/solution.vtu"), "solved"), [0.0]);
+    let npy = fs::read(bench.path("out/grid.npy")).unwrap();
+    let (header, records) = npy.split_at(npy.len() - 401 * 24);
+    assert!(String::from_utf8_lossy(header).contains("('NOT SOLVED','<f8',()),]"));
+    assert!(reals(records).chunks(3).all(|record| record[2] == 1.0));
     let image = Pixmap::load_png(bench.path("out/field_u.png")).unwrap();
     assert!((image.pixels().iter()).any(|colour| colour.red() > 180 && colour.green() < 30));
     assert!(
