@@ -174,7 +174,7 @@ fn an_expression_may_name_only_places_and_times_that_exist() {
     );
     let swirl = Solution::load(swirl).unwrap();
     for (expression, code) in [
-        ("integral(u, on z = 50)", "empty_selector"),
+        ("integral(u, on x = 50)", "empty_selector"),
         ("at(u, t = 50)", "probe_outside"),
     ] {
         assert_eq!(swirl.quantity(expression).unwrap_err()[0].code(), code);
