@@ -9,7 +9,7 @@ use std::sync::Arc;
 
 use faer::c64;
 
-use super::transform::{Transform, times_i};
+use super::transform::Transform;
 use crate::basis::Network;
 use crate::model::{Field, Problem, Structure};
 use crate::patches::{Bounds, Point};
@@ -252,6 +252,10 @@ impl Grid {
 /// The highest wave number that this many points tell from its opposite.
 pub fn highest(size: usize) -> usize {
     (size - 1) / 2
+}
+
+fn times_i(value: c64) -> c64 {
+    c64::new(-value.im, value.re)
 }
 
 fn directions(field: &Field, wave: [f64; 3], dimension: usize) -> Vec<[f64; 3]> {

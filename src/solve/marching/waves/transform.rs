@@ -1,99 +1,63 @@
-//! The discrete Fourier transform on a grid whose sizes have only the factors 2 and 3: `Transform`.
+//! The discrete Fourier transform on a grid of up to three axes: `Transform`.
 
-use std::f64::consts::TAU;
+use std::sync::Arc;
 
 use faer::c64;
+use rustfft::{Fft, FftPlanner};
+
+/// Lines that are transposed together, so that each write fills whole cache lines.
+const BAND: usize = 8;
 
 pub struct Transform {
-    /// For each axis with more than one point, the last first: exp(2πik/n) for each k.
-    roots: Vec<Vec<c64>>,
+    /// For each axis with more than one point.
+    plans: Vec<Arc<dyn Fft<f64>>>,
 }
 
 impl Transform {
     pub fn new(sizes: [usize; 3]) -> Self {
-        let roots = |size: usize| {
-            (0..size)
-                .map(|k| c64::cis(TAU * k as f64 / size as f64))
-                .collect()
-        };
+        let mut planner = FftPlanner::new();
+        let sizes = sizes.into_iter().filter(|&size| size > 1);
         Self {
-            roots: sizes
-                .into_iter()
-                .rev()
-                .filter(|&size| size > 1)
-                .map(roots)
-                .collect(),
+            plans: sizes.map(|size| planner.plan_fft_inverse(size)).collect(),
         }
     }
 
     /// Σₘ cₘ exp(2πi m·j/n) for each j. In both, the first axis runs fastest.
     pub fn apply(&self, mut values: Vec<c64>) -> Vec<c64> {
+        let needs = self.plans.iter().map(|plan| plan.get_inplace_scratch_len());
+        let mut scratch = vec![c64::ZERO; needs.max().unwrap_or(0)];
+        if let [plan] = &self.plans[..] {
+            plan.process_with_scratch(&mut values, &mut scratch);
+            return values;
+        }
         let mut other = vec![c64::ZERO; values.len()];
-        for roots in &self.roots {
-            // Stockham's passes along the slowest axis, so that all the others are one inner loop.
-            let (mut length, lines) = (roots.len(), values.len() / roots.len());
-            while length > 1 {
-                length /= match length {
-                    _ if length % 4 == 0 => pass(&values, &mut other, roots, length, four),
-                    _ if length % 3 == 0 => pass(&values, &mut other, roots, length, three),
-                    _ => pass(&values, &mut other, roots, length, |[a, b]| [a + b, a - b]),
-                };
-                std::mem::swap(&mut values, &mut other);
-            }
-            // The axis that is done becomes the fastest. After all of them, the order is as it was.
-            for (line, target) in other.chunks_exact_mut(roots.len()).enumerate() {
-                let source = values[line..].iter().step_by(lines);
-                target
-                    .iter_mut()
-                    .zip(source)
-                    .for_each(|(target, value)| *target = *value);
-            }
+        for plan in &self.plans {
+            plan.process_with_scratch(&mut values, &mut scratch);
+            // The axis that is done becomes the slowest. After all of them, the order is as it was.
+            transpose(&values, &mut other, plan.len());
             std::mem::swap(&mut values, &mut other);
         }
         values
     }
 }
 
-/// Splits transforms of `length` into `RADIX` shorter ones each, and gives `RADIX`.
-fn pass<const RADIX: usize>(
-    source: &[c64],
-    target: &mut [c64],
-    roots: &[c64],
-    length: usize,
-    butterfly: impl Fn([c64; RADIX]) -> [c64; RADIX],
-) -> usize {
-    let (parts, stride) = (length / RADIX, source.len() / length);
-    for (part, target) in target.chunks_exact_mut(RADIX * stride).enumerate() {
-        let turns: [c64; RADIX] = std::array::from_fn(|k| roots[k * part * (roots.len() / length)]);
-        let rows: [&[c64]; RADIX] =
-            std::array::from_fn(|k| &source[(part + k * parts) * stride..][..stride]);
-        for column in 0..stride {
-            let results = butterfly(std::array::from_fn(|k| rows[k][column]));
-            target[column] = results[0];
-            for k in 1..RADIX {
-                target[k * stride + column] = results[k] * turns[k];
+/// Makes each line of `length` values in `source` a column of `target`.
+fn transpose(source: &[c64], target: &mut [c64], length: usize) {
+    let lines = source.len() / length;
+    for (index, band) in source.chunks(BAND * length).enumerate() {
+        let columns = index * BAND..lines.min((index + 1) * BAND);
+        for (place, row) in target.chunks_exact_mut(lines).enumerate() {
+            for (line, entry) in row[columns.clone()].iter_mut().enumerate() {
+                *entry = band[line * length + place];
             }
         }
     }
-    RADIX
-}
-
-fn three([a, b, c]: [c64; 3]) -> [c64; 3] {
-    let (middle, side) = (a - (b + c) * 0.5, times_i(b - c) * 0.75_f64.sqrt());
-    [a + b + c, middle + side, middle - side]
-}
-
-fn four([a, b, c, d]: [c64; 4]) -> [c64; 4] {
-    let (even, odd, side) = (a + c, b + d, times_i(b - d));
-    [even + odd, a - c + side, even - odd, a - c - side]
-}
-
-pub fn times_i(value: c64) -> c64 {
-    c64::new(-value.im, value.re)
 }
 
 #[cfg(test)]
 mod tests {
+    use std::f64::consts::TAU;
+
     use super::*;
 
     #[test]
