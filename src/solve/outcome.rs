@@ -46,11 +46,15 @@ pub enum Status {
 }
 
 impl Status {
-    /// An error among the notes bars `Solved`.
+    /// An error among the notes bars `Solved`. All but `narrow_data` show the model to be ill posed.
     pub(super) fn of(failure: Option<&Failure>, notes: &[Diagnostic]) -> Self {
+        let errors = || (notes.iter()).filter(|note| note.severity() == Severity::Error);
         match failure {
-            Some(failure) => super::verdict::status(failure),
-            None if notes.iter().any(|note| note.severity() == Severity::Error) => Self::Inaccurate,
+            _ if errors().any(|error| error.code() != "narrow_data") => Self::IllPosed,
+            Some(Failure::NoSolution | Failure::ManySolutions) => Self::IllPosed,
+            Some(Failure::NotFinite(_) | Failure::Diverged(_)) => Self::Diverged,
+            Some(Failure::Budget(_) | Failure::Stalled) => Self::Inaccurate,
+            None if errors().next().is_some() => Self::Inaccurate,
             None => Self::Solved,
         }
     }
@@ -207,6 +211,7 @@ pub struct ReportValue {
     pub error_estimate: f64,
 }
 
+/// Of the first discretisation, with the features of each field by name.
 #[derive(Clone, Debug)]
 pub struct Sizes {
     pub patches: usize,

@@ -10,7 +10,7 @@ use super::failure::{Failure, in_report};
 use super::level::Level;
 use super::outcome::{ReportValue, Solved, Status};
 use super::verify;
-use crate::diagnostic::{Diagnostic, Severity};
+use crate::diagnostic::Diagnostic;
 use crate::model::Problem;
 use crate::solution::Evaluator;
 use cause::Evidence;
@@ -53,12 +53,7 @@ pub fn summarise(
         }
         (.., failure) => failure,
     };
-    let is_ill_posed =
-        |found: &Diagnostic| found.severity() == Severity::Error && found.code() != "narrow_data";
-    solved.status = match solved.diagnostics.iter().any(is_ill_posed) {
-        true => Status::IllPosed,
-        false => Status::of(failure.as_ref(), &solved.diagnostics),
-    };
+    solved.status = Status::of(failure.as_ref(), &solved.diagnostics);
     if let Some(failure) = failure {
         let evidence = Evidence {
             problem,
@@ -69,14 +64,6 @@ pub fn summarise(
         solved.diagnostics.push(evidence.explain(failure));
     }
     solved
-}
-
-pub fn status(failure: &Failure) -> Status {
-    match failure {
-        Failure::Budget(_) | Failure::Stalled => Status::Inaccurate,
-        Failure::NotFinite(_) | Failure::Diverged(_) => Status::Diverged,
-        Failure::NoSolution | Failure::ManySolutions => Status::IllPosed,
-    }
 }
 
 fn measure(solved: &mut Solved, problem: &Problem, level: &Level, estimate: Option<&Estimate>) {

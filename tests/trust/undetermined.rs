@@ -159,6 +159,13 @@ fn a_normal_field_alone_leaves_a_uniform_current_free() {
 }
 
 #[test]
+fn a_march_of_the_published_scheme_is_marked_ill_posed_too() {
+    let text = "domain box([0, 1]); time [0, 1]; field u: scalar; equation: dt(u) + dx(u) = 0
+        initial: u = 1 + x; solve scheme = published, marching = windows; basis u: features = 20";
+    assert_eq!(model(text).solve().unwrap().status(), Status::IllPosed);
+}
+
+#[test]
 fn initial_values_must_satisfy_the_equations_that_they_fill() {
     let heat = |speed: &str| {
         format!(
