@@ -5,14 +5,14 @@ mod cause;
 use super::adapt::Ending;
 use super::budget::Budget;
 use super::compile::Compiler;
-use super::estimate::{self, Estimate};
+use super::estimate::{self, Estimate, Reported};
 use super::failure::{Failure, in_report};
 use super::level::Level;
 use super::outcome::{ReportValue, Solved, Status};
 use super::verify;
 use crate::diagnostic::Diagnostic;
-use crate::model::Problem;
-use crate::solution::Evaluator;
+use crate::model::{Problem, Report};
+use crate::solution::{Evaluator, Solution};
 use cause::Evidence;
 
 pub fn summarise(
@@ -80,25 +80,26 @@ fn measure(solved: &mut Solved, problem: &Problem, level: &Level, estimate: Opti
             [verify::errors(solution, field, None), last]
         },
     );
-    let reports: Vec<(f64, f64)> = match estimate {
-        Some(estimate) => estimate
-            .reports
-            .iter()
-            .map(|report| (report.value, report.error))
-            .collect(),
-        None => estimate::values(solution, &Evaluator::new(solution, &problem.graph))
-            .into_iter()
-            .map(|value| (value, f64::NAN))
-            .collect(),
-    };
-    for (report, (value, error_estimate)) in problem.reports.iter().zip(reports) {
-        solved.reports.push(ReportValue {
-            name: report.name.clone(),
-            value,
-            error_estimate,
-        });
-    }
+    solved.reports = report_values(solution, estimate.map(|estimate| &estimate.reports[..]));
     solved.solution = Some(solution.clone());
+}
+
+/// As `judged` has them; or else the values in `solution`, with no estimates.
+pub fn report_values(solution: &Solution, judged: Option<&[Reported]>) -> Vec<ReportValue> {
+    let problem = &*solution.problem;
+    let values: Vec<[f64; 2]> = match judged {
+        Some(judged) => (judged.iter().map(|report| [report.value, report.error])).collect(),
+        None => {
+            let values = estimate::values(solution, &Evaluator::new(solution, &problem.graph));
+            values.into_iter().map(|value| [value, f64::NAN]).collect()
+        }
+    };
+    let named = |(report, [value, error_estimate]): (&Report, [f64; 2])| ReportValue {
+        name: report.name.clone(),
+        value,
+        error_estimate,
+    };
+    problem.reports.iter().zip(values).map(named).collect()
 }
 
 fn balances(level: &Level, estimate: Option<&Estimate>) -> Vec<f64> {

@@ -101,9 +101,7 @@ impl Agreement {
     }
 
     fn note(&mut self, error: f64) {
-        self.worst = self
-            .worst
-            .max(if error.is_nan() { f64::INFINITY } else { error });
+        self.worst = estimate::worst([self.worst, error].into_iter());
     }
 }
 

@@ -6,10 +6,10 @@ use super::agreement::{Agreement, with_eigenvalue};
 use super::spectrum::normalised;
 use super::{Search, Stage};
 use crate::diagnostic::Diagnostic;
-use crate::solution::Evaluator;
 use crate::solve::failure::Failure;
-use crate::solve::outcome::{Eigenvalue, Mode, ReportValue, Solved, Status};
-use crate::solve::{estimate, verify};
+use crate::solve::outcome::{Eigenvalue, Mode, Solved, Status};
+use crate::solve::verdict::report_values;
+use crate::solve::verify;
 
 pub fn summarise(search: &Search, failure: Option<Failure>, notes: Vec<Diagnostic>) -> Solved {
     let status = Status::of(failure.as_ref(), &notes);
@@ -65,15 +65,7 @@ fn measure(solved: &mut Solved, search: &Search, stage: &Stage, agreement: Optio
     };
     let estimate = |field: usize| agreement.map_or(f64::NAN, |agreement| agreement.fields[field]);
     solved.fields = verify::summaries(&first, estimate, |_| [None; 2]);
-    let values = estimate::values(&first, &Evaluator::new(&first, &first.problem.graph));
-    for (index, (report, value)) in problem.reports.iter().zip(values).enumerate() {
-        let judged = agreement.and_then(|agreement| agreement.reports.get(index));
-        solved.reports.push(ReportValue {
-            name: report.name.clone(),
-            value: judged.map_or(value, |judged| judged.value),
-            error_estimate: judged.map_or(f64::NAN, |judged| judged.error),
-        });
-    }
+    solved.reports = report_values(&first, agreement.map(|agreement| &agreement.reports[..]));
     solved.solution = Some(first);
 }
 

@@ -4,13 +4,13 @@
 use std::collections::BTreeMap;
 
 use super::prescribed::{Conflict, Prescribed, Row};
-use super::rounded;
 use super::seams::{Seam, Seams};
 use super::wall::{Wall, flat_axis};
 use crate::diagnostic::Diagnostic;
 use crate::geometry::{Node, Position};
 use crate::model::{Place, Problem};
 use crate::patches::{Bounds, TIME};
+use crate::solve::failure::rounded;
 use crate::symbolic::Input;
 
 /// How far a box reaches from its corner, as a share of the domain along each axis.

@@ -4,12 +4,12 @@ use std::collections::BTreeMap;
 
 use super::narrow::Spots;
 use super::prescribed::Prescribed;
-use super::rounded;
 use super::wall::Wall;
 use crate::diagnostic::Diagnostic;
 use crate::geometry::Cell;
 use crate::model::{Place, Problem, Structure};
 use crate::patches::{Patchwork, TIME};
+use crate::solve::failure::rounded;
 use crate::symbolic::{Expr, Input, Jet, Side, Tape};
 
 /// Traced curves have normals this good, so data along them seem to cross them by this share.

@@ -4,12 +4,11 @@
 
 use std::collections::BTreeMap;
 
-use super::rounded;
 use super::wall::Wall;
 use crate::diagnostic::{Diagnostic, Span};
 use crate::model::Place;
 use crate::patches::TIME;
-use crate::solve::failure::describe;
+use crate::solve::failure::{describe, rounded};
 use crate::symbolic::{Expr, Graph, Input, Jet, Tape};
 
 /// By jet, with no derivatives in space: its initial value, and the line that gives it.

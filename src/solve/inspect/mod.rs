@@ -60,8 +60,3 @@ pub fn inspect(problem: &Problem) -> Findings {
     }
     findings
 }
-
-/// To four digits.
-fn rounded(value: f64) -> f64 {
-    format!("{value:.3e}").parse().unwrap_or(value)
-}

@@ -3,12 +3,12 @@
 use super::course::Course;
 use super::passes::Ending;
 use crate::diagnostic::Diagnostic;
-use crate::model::Place;
 use crate::patches::TIME;
-use crate::solution::{Evaluator, Solution};
-use crate::solve::failure::Failure;
-use crate::solve::outcome::{ErrorNorms, March, ReportValue, Solved, Status};
-use crate::solve::{estimate, verify};
+use crate::solution::Solution;
+use crate::solve::failure::{Failure, at_first_equation};
+use crate::solve::outcome::{ErrorNorms, March, Solved, Status};
+use crate::solve::verdict::report_values;
+use crate::solve::verify;
 
 /// The true error over all time is summed from one in this many saved times.
 const SPACING: usize = 4;
@@ -75,25 +75,8 @@ pub fn summarise(
             ]
         };
         solved.fields = verify::summaries(&solution.held(end, [end; 2]), estimate, errors);
-        let values: Vec<[f64; 2]> = match &comparison {
-            Some(found) => found
-                .reports
-                .iter()
-                .map(|report| [report.value, report.error])
-                .collect(),
-            None => {
-                let values =
-                    estimate::values(&solution, &Evaluator::new(&solution, &problem.graph));
-                values.into_iter().map(|value| [value, f64::NAN]).collect()
-            }
-        };
-        for (report, [value, error_estimate]) in problem.reports.iter().zip(values) {
-            solved.reports.push(ReportValue {
-                name: report.name.clone(),
-                value,
-                error_estimate,
-            });
-        }
+        let judged = comparison.as_ref().map(|found| &found.reports[..]);
+        solved.reports = report_values(&solution, judged);
     }
     solved.solution = Some(solution);
     solved
@@ -137,13 +120,5 @@ fn explain(course: &Course, failure: Failure, shortfall: String) -> Diagnostic {
             "loosen `tolerance` or shorten `time`, as errors grow fast in a chaotic flow; or look for a shock, or conditions that conflict",
         ),
     };
-    let problem = course.problem();
-    let first = problem
-        .conditions
-        .iter()
-        .find(|condition| matches!(condition.place, Place::Interior(_)));
-    let span = first.map_or(problem.domain_span, |condition| condition.span);
-    Diagnostic::error(code, message)
-        .at(span, "while solving this")
-        .help(help)
+    at_first_equation(course.problem(), Diagnostic::error(code, message)).help(help)
 }

@@ -2,10 +2,10 @@
 
 use super::balances;
 use crate::diagnostic::Diagnostic;
-use crate::model::{Place, Problem, Structure};
+use crate::model::{Problem, Structure};
 use crate::patches::{Layout, Point};
 use crate::solve::estimate::Estimate;
-use crate::solve::failure::{Failure, describe};
+use crate::solve::failure::{Failure, at_first_equation, describe};
 use crate::solve::level::Level;
 
 /// An error that stalls below this is probably rounding, amplified by the problem.
@@ -126,10 +126,7 @@ impl Evidence<'_> {
     fn at_conditions(&self, mut error: Diagnostic, count: usize) -> Diagnostic {
         let problem = self.problem;
         let Some(level) = self.level else {
-            let mut conditions = problem.conditions.iter();
-            let first = conditions.find(|condition| matches!(condition.place, Place::Interior(_)));
-            let span = first.map_or(problem.domain_span, |condition| condition.span);
-            return error.at(span, "while solving this");
+            return at_first_equation(problem, error);
         };
         let balances = balances(level, self.estimate);
         let mut order: Vec<usize> = (0..balances.len()).collect();
