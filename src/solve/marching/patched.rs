@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::course::{Course, Leg};
 use super::history::{Prediction, difference};
 use super::record::{Record, raise};
-use super::rewrite::{FirstOrder, time_orders};
+use super::rewrite::FirstOrder;
 use super::steps::{Integrator, Stepper, floors};
 use crate::model::Problem;
 use crate::solution::Solution;
@@ -55,11 +55,7 @@ pub fn march(course: &Course, leg: &Leg, record: &mut Record) -> Result<(), Fail
         compiler.characters = characters(&form.problem);
         compiler
     };
-    let first = compile(if leg.past.is_some() {
-        form.copy(true)
-    } else {
-        form.initial()
-    });
+    let first = compile(form.start(leg.past.is_some()));
     let (stepping, copying) = (compile(form.step()), compile(form.copy(false)));
     let target = 3.0 * leg.aim.space;
     first.set_supply(leg.supply());
@@ -85,10 +81,7 @@ pub fn march(course: &Course, leg: &Leg, record: &mut Record) -> Result<(), Fail
             survey: Survey::new(&template, &stepping.left_out),
             template,
             scales,
-            evolves: time_orders(&form.problem)
-                .into_iter()
-                .map(|order| order > 0)
-                .collect(),
+            evolves: form.evolves(),
             factored: None,
             target,
             shortfall: None,

@@ -86,6 +86,20 @@ impl FirstOrder {
         }
     }
 
+    /// Per field, whether it has a time derivative.
+    pub fn evolves(&self) -> Vec<bool> {
+        let orders = time_orders(&self.problem).into_iter();
+        orders.map(|order| order > 0).collect()
+    }
+
+    /// The steady problem whose solution a march starts from: the model's past if it `continues`.
+    pub fn start(&self, continues: bool) -> Problem {
+        match continues {
+            true => self.copy(true),
+            false => self.initial(),
+        }
+    }
+
     /// One implicit step: steady, with dt(u) = shift · u + past.
     pub fn step(&self) -> Problem {
         let mut step = replaced(&self.problem, |graph, input| match input {

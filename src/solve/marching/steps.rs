@@ -6,7 +6,7 @@
 use super::course::{Accuracy, Course, Leg};
 use super::history::{History, Prediction, difference};
 use super::record::Record;
-use super::rewrite::{FirstOrder, time_orders};
+use super::rewrite::FirstOrder;
 use crate::solution::Solution;
 use crate::solve::estimate;
 use crate::solve::failure::Failure;
@@ -88,10 +88,7 @@ impl<'a> Integrator<'a> {
             history: History::at_rest(value),
             time: leg.time,
             recorded: leg.time,
-            evolves: time_orders(&form.problem)
-                .into_iter()
-                .map(|order| order > 0)
-                .collect(),
+            evolves: form.evolves(),
             references: floors.clone(),
             floors,
             count: 0,
@@ -145,15 +142,15 @@ impl<'a> Integrator<'a> {
     fn start(&mut self, stepper: &mut impl Stepper, stop: f64) -> Result<(), Failure> {
         let duration = self.course.duration;
         let mut step = (0.01 * self.aim.time.sqrt() * duration).min((stop - self.time) / 16.0);
+        let iterations = match self.course.compiler.is_linear {
+            true => 1,
+            false => START_ITERATIONS,
+        };
         loop {
             let mut values = vec![self.history.differences[0].clone()];
             for index in 0..3 {
                 let mut value = values[index].clone();
-                for iteration in 0..if self.course.compiler.is_linear {
-                    1
-                } else {
-                    START_ITERATIONS
-                } {
+                for iteration in 0..iterations {
                     let slope = difference(&value, &values[index])
                         .into_iter()
                         .map(|change| change / step);

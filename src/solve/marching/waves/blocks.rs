@@ -70,11 +70,7 @@ impl Blocks {
         for (index, (starts, inverse)) in self.inverses.iter().enumerate() {
             let factor = grid.waves[index].multiplicity();
             for (&start, row) in starts.iter().zip(inverse.chunks_exact(residuals.len())) {
-                let change: c64 = row
-                    .iter()
-                    .zip(residuals)
-                    .map(|(entry, residual)| entry * residual[index])
-                    .sum();
+                let change = applied(row, residuals, index);
                 coefficients[start] -= factor * change.re;
                 coefficients[start + 1] += if index > 0 { factor * change.im } else { 0.0 };
             }
@@ -88,11 +84,7 @@ impl Blocks {
             let mut left: Vec<c64> = residuals.iter().map(|residual| residual[index]).collect();
             let columns = block(grid, rows, &self.slopes, index);
             for (column, row) in columns.chunks(rows.len()).zip(inverse.chunks(rows.len())) {
-                let change: c64 = row
-                    .iter()
-                    .zip(residuals)
-                    .map(|(entry, residual)| entry * residual[index])
-                    .sum();
+                let change = applied(row, residuals, index);
                 left.iter_mut()
                     .zip(column)
                     .for_each(|(left, entry)| *left -= entry * change);
@@ -105,6 +97,12 @@ impl Blocks {
         }
         squares
     }
+}
+
+/// A row of a pseudo-inverse times one wave's residuals.
+fn applied(row: &[c64], residuals: &[Vec<c64>], wave: usize) -> c64 {
+    let pairs = row.iter().zip(residuals);
+    pairs.map(|(entry, residual)| entry * residual[wave]).sum()
 }
 
 /// One wave's matrix, column after column.

@@ -4,7 +4,7 @@ use super::blocks::Blocks;
 use super::equations::{Equations, Moment};
 use super::grid::{Grid, highest};
 use super::{RESOLVED, fast_size, grown, new_grid, tails, volume};
-use crate::patches::Sample;
+use crate::patches::{Sample, TIME};
 use crate::solve::failure::Failure;
 use crate::solve::level::norm;
 use crate::solve::marching::course::{Course, Leg};
@@ -44,11 +44,7 @@ pub fn first_state(
             }
         })
     };
-    let problem = if leg.past.is_some() {
-        form.copy(true)
-    } else {
-        form.initial()
-    };
+    let problem = form.start(leg.past.is_some());
     let conditions = Equations::new(&problem, volume(course)).ok_or(Failure::Stalled)?;
     let floors = floors(course, form);
     let mut sizes = sized([SURVEY[dimension - 1]; 3]);
@@ -78,7 +74,7 @@ pub fn first_state(
     for (field, &reference) in references.iter().enumerate() {
         admit(survey.energies(&value, field).collect(), reference);
     }
-    let (given, end) = (equations.given(&survey), patchwork.bounds.high[3]);
+    let (given, end) = (equations.given(&survey), patchwork.bounds.high[TIME]);
     for share in MOMENTS {
         let moment = Moment {
             time: leg.time + share * (end - leg.time),
