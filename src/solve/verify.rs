@@ -4,7 +4,7 @@ use rayon::prelude::*;
 
 use super::outcome::{ErrorNorms, FieldSummary};
 use crate::model::{Field, Structure};
-use crate::patches::Layout;
+use crate::patches::{Contact, Layout, Sample};
 use crate::solution::{Evaluator, Solution};
 use crate::symbolic::{Expr, Graph, Input, Jet, Tape};
 
@@ -69,12 +69,12 @@ pub fn error_sizes(solution: &Solution, field: usize, time: Option<f64>) -> Opti
         field,
         [&errors, exact, &slopes],
         time,
-        0,
+        None,
     ))
 }
 
 /// The L² norm of the divergence of a div-free field, or of the curl of a curl-free one.
-pub fn structure_defect(solution: &Solution, field: usize, structure: Structure) -> Option<f64> {
+fn structure_defect(solution: &Solution, field: usize, structure: Structure) -> Option<f64> {
     if solution.problem.fields[field].structure != structure {
         return None;
     }
@@ -102,11 +102,11 @@ pub fn structure_defect(solution: &Solution, field: usize, structure: Structure)
         pairs.map(|(a, b)| graph.sub(a, b)).to_vec()
     };
     // It is rounding noise, which a coarse rule measures as well as a fine one.
-    Some(norms(solution, &graph, field, [&defects], None, 6)[0])
+    Some(norms(solution, &graph, field, [&defects], None, Some(6))[0])
 }
 
 /// The L² norm, over all contacts, of the jump in a div-free field's normal component.
-pub fn normal_jump(solution: &Solution, field: usize) -> Option<f64> {
+fn normal_jump(solution: &Solution, field: usize) -> Option<f64> {
     let patchwork = &solution.patchwork;
     if solution.problem.fields[field].structure != Structure::DivFree {
         return None;
@@ -119,13 +119,13 @@ pub fn normal_jump(solution: &Solution, field: usize) -> Option<f64> {
             .all(|&patch| solution.exists(field, patchwork.patches[patch].zone))
     });
     let jets = solution.value_jets(field);
-    let square = |contact: &crate::patches::Contact| {
+    let square = |contact: &Contact| {
         let samples = patchwork.contact_samples(
             contact,
             Layout::Lattice(solution.degrees[contact.patches[0]] + 3),
         );
         let [own, other] = [0, 1].map(|side| {
-            let shifted = |sample: &crate::patches::Sample| {
+            let shifted = |sample: &Sample| {
                 std::array::from_fn(|a| sample.point[a] + side as f64 * contact.shift[a])
             };
             solution.jets(
@@ -155,14 +155,14 @@ fn components(graph: &mut Graph, solution: &Solution, field: usize) -> Vec<Expr>
         .collect()
 }
 
-/// The L² norm of each list of expressions over a field's region. An `order` of 0 suits each patch.
+/// The L² norm of each list of expressions over a field's region. No `order` means each patch's own.
 fn norms<const N: usize>(
     solution: &Solution,
     graph: &Graph,
     field: usize,
     lists: [&[Expr]; N],
     time: Option<f64>,
-    order: usize,
+    order: Option<usize>,
 ) -> [f64; N] {
     let patchwork = &solution.patchwork;
     let tape = Tape::new(graph, &lists.concat());
@@ -176,11 +176,7 @@ fn norms<const N: usize>(
         let interior = &patchwork.patches[patch].interior;
         let piece = time.map_or_else(|| interior.clone(), |time| interior.during([time; 2]));
         let most = [200, 60, 20, 10][piece.bounds.axes().len() - 1];
-        let order = if order > 0 {
-            order
-        } else {
-            (solution.degrees[patch] + 4).min(most)
-        };
+        let order = order.unwrap_or((solution.degrees[patch] + 4).min(most));
         let samples = piece.samples(Layout::Quadrature(order));
         let square = |values: Vec<f64>| {
             values

@@ -120,9 +120,9 @@ fn every_line_is_met(wall: &Wall, time: f64) -> bool {
     let problem = wall.problem;
     let nodes = wall.nodes_in(&fine_cells(wall, time), 19);
     (problem.conditions.iter()).all(|condition| match &condition.place {
-        Place::Boundary(surface) if surface.region == wall.region => (surface.selector)
-            .pick(&problem.graph, &problem.regions, &nodes, problem.size())
-            .contains(&true),
+        Place::Boundary(surface) if surface.region == wall.region => {
+            wall.selects(surface, &nodes).contains(&true)
+        }
         _ => true,
     })
 }

@@ -65,8 +65,7 @@ fn walls_allow(wall: &Wall, field: usize, nodes: &[Node], mode: Mode) -> bool {
     (problem.conditions.iter()).all(|condition| match &condition.place {
         Place::Boundary(surface) if mentions(&problem.graph, condition, field) => {
             let tape = Tape::new(&problem.graph, &condition.residuals);
-            let picks =
-                (surface.selector).pick(&problem.graph, &problem.regions, nodes, problem.size());
+            let picks = wall.selects(surface, nodes);
             let mut picked = nodes
                 .iter()
                 .zip(picks)

@@ -1,4 +1,4 @@
-//! Whether a wall has too few conditions for what enters through it: `left_out`.
+//! Whether a wall has too few conditions for what enters through it: `missing_condition`.
 //!
 //! What such a model leaves free is zero in part of the domain, or singular at its corners. Smooth
 //! features cannot form that, so every fit would continue the data analytically, and all would agree.
@@ -22,7 +22,7 @@ const GRAZING: f64 = 1e-3;
 /// The symbol is taken at no more than about this many points.
 const MOST_NODES: usize = 100;
 
-pub fn left_out(wall: &Wall) -> Option<Diagnostic> {
+pub fn missing_condition(wall: &Wall) -> Option<Diagnostic> {
     let problem = wall.problem;
     // Anything else may stand in for a boundary condition.
     let is_plain = |condition: &Condition| {
@@ -62,8 +62,7 @@ fn given(wall: &Wall, nodes: &[Node], counts: impl Fn(&Condition) -> bool) -> Ve
         if let Place::Boundary(surface) = &condition.place
             && counts(condition)
         {
-            let picks =
-                (surface.selector).pick(&problem.graph, &problem.regions, nodes, problem.size());
+            let picks = wall.selects(surface, nodes);
             for (count, is_picked) in given.iter_mut().zip(picks) {
                 *count += usize::from(is_picked) * condition.residuals.len();
             }

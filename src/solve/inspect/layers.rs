@@ -91,9 +91,9 @@ fn states(wall: &Wall, nodes: &[Node], time: f64) -> Vec<Vec<Vec<f64>>> {
             prescribed.nearest(guess),
             Prescribed::from(&initial[..]).nearest(guess),
         ];
-        for (extreme, value) in values.iter().flat_map(|values| values.iter().enumerate()) {
-            if value.abs() > extremes[extreme].abs() {
-                extremes[extreme] = *value;
+        for (column, value) in values.iter().flat_map(|values| values.iter().enumerate()) {
+            if value.abs() > extremes[column].abs() {
+                extremes[column] = *value;
             }
         }
     }

@@ -8,6 +8,7 @@
 
 mod corners;
 mod curl;
+mod expressions;
 mod flux;
 mod harmonic;
 mod inflow;
@@ -21,9 +22,9 @@ mod slopes;
 mod symbol;
 mod wall;
 
+pub use expressions::subexpressions;
 pub use layers::layers;
 pub use narrow::Spots;
-pub use wall::subexpressions;
 
 use crate::diagnostic::Diagnostic;
 use crate::model::Problem;
@@ -46,7 +47,7 @@ pub fn inspect(problem: &Problem) -> Findings {
         return findings;
     }
     for wall in &Wall::all(problem) {
-        findings.errors.extend(inflow::left_out(wall));
+        findings.errors.extend(inflow::missing_condition(wall));
         findings.errors.extend(harmonic::free_mode(wall));
         findings.errors.extend(initial::contradiction(wall));
         if !wall.has_values() {

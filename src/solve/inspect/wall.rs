@@ -5,11 +5,12 @@ use std::array::from_fn;
 use std::cell::OnceCell;
 use std::collections::BTreeSet;
 
+use super::expressions::switches;
 use super::prescribed::Row;
 use crate::geometry::{Cell, Node, Position, Shape};
-use crate::model::{Place, Problem, Selector};
+use crate::model::{Place, Problem, Selector, Surface};
 use crate::patches::{Bounds, TIME};
-use crate::symbolic::{self, Expr, Function, Graph, Input, Operator, Tape};
+use crate::symbolic::{Expr, Input, Tape};
 
 /// The boundary is sampled in no more cells than this.
 const MOST_CELLS: usize = 64;
@@ -22,7 +23,7 @@ pub struct Wall<'a> {
     pub shape: Shape,
     /// Of the whole domain, in space and time.
     pub bounds: Bounds,
-    pub lines: Vec<Line<'a>>,
+    lines: Vec<Line<'a>>,
     /// The first column of each field in a row, and then the number of columns.
     pub columns: Vec<usize>,
     /// The tests in the boundary data that do not change with time.
@@ -31,11 +32,11 @@ pub struct Wall<'a> {
 }
 
 /// Those residuals of a condition that are linear in undifferentiated fields.
-pub struct Line<'a> {
-    pub condition: usize,
+struct Line<'a> {
+    condition: usize,
     /// `None` for an initial condition.
-    pub selector: Option<&'a Selector>,
-    pub residuals: Vec<Expr>,
+    selector: Option<&'a Selector>,
+    residuals: Vec<Expr>,
     region: Option<usize>,
     tape: Tape,
 }
@@ -182,7 +183,7 @@ impl<'a> Wall<'a> {
     }
 
     /// A node moved into the domain by a share of its width.
-    pub fn inward(&self, node: &Node, share: f64) -> Position {
+    fn inward(&self, node: &Node, share: f64) -> Position {
         from_fn(|axis| node.position[axis] - share * self.bounds.width(axis) * node.normal[axis])
     }
 
@@ -299,6 +300,12 @@ impl<'a> Wall<'a> {
         }
     }
 
+    /// For each node, whether a `boundary` line holds there.
+    pub fn selects(&self, surface: &Surface, nodes: &[Node]) -> Vec<bool> {
+        let Problem { graph, regions, .. } = self.problem;
+        (surface.selector).pick(graph, regions, nodes, self.problem.size())
+    }
+
     pub fn is_in(&self, region: usize, node: &Node) -> bool {
         (self.problem.regions[region].shape).contains(self.inward(node, 1e-10))
     }
@@ -348,31 +355,7 @@ pub fn flat_axis(node: &Node) -> Option<usize> {
     (0..3).find(|&axis| (0..3).all(|other| other == axis || node.normal[other] == 0.0))
 }
 
-/// The distinct subexpressions of some expressions, operands first.
-pub fn subexpressions(graph: &Graph, roots: impl IntoIterator<Item = Expr>) -> BTreeSet<Expr> {
-    let (mut seen, mut pending) = (BTreeSet::new(), Vec::from_iter(roots));
-    while let Some(e) = pending.pop() {
-        if seen.insert(e) {
-            pending.extend(graph.node(e).operands());
-        }
-    }
-    seen
-}
-
-/// The subexpressions that jump between positive and not.
-pub fn switches(graph: &Graph, roots: impl IntoIterator<Item = Expr>) -> Vec<Expr> {
-    let is_switch = |&e: &Expr| {
-        matches!(
-            graph.node(e),
-            symbolic::Node::Binary(Operator::Less | Operator::LessEqual, ..)
-                | symbolic::Node::Unary(Function::Sign, _)
-                | symbolic::Node::Input(Input::Inside(..))
-        )
-    };
-    let all = subexpressions(graph, roots).into_iter();
-    all.filter(is_switch).collect()
-}
-
+/// Whether what it picks can end only at a kink of the boundary.
 pub fn picks_whole_faces(selector: &Selector) -> bool {
     match selector {
         Selector::All | Selector::Plane { .. } => true,

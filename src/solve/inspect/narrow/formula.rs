@@ -1,6 +1,6 @@
 //! Bounds on an expression of the coordinates over a box: `Formula::over`.
 
-use super::super::wall::subexpressions;
+use super::super::expressions::subexpressions;
 use super::interval::{EITHER, Interval, UNIT};
 use crate::patches::Bounds;
 use crate::symbolic::{Expr, Function, Graph, Input, Node, Operator, Real};

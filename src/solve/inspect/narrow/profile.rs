@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::super::wall::subexpressions;
+use super::super::expressions::subexpressions;
 use super::interval::Interval;
 use crate::symbolic::{Expr, Function, Graph, Input, Node, Operator, Real};
 
