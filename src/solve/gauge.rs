@@ -54,7 +54,7 @@ pub fn fix_free_constants(problem: &mut Problem) -> Vec<Diagnostic> {
 }
 
 /// Whether adding a constant to a component, on both sides of any interface, changes no residual.
-fn is_free(problem: &mut Problem, field: usize, component: usize) -> bool {
+pub fn is_free(problem: &mut Problem, field: usize, component: usize) -> bool {
     let is_level = |jet: &Jet| {
         (jet.field, jet.component) == (field, component) && jet.orders[..TIME] == [0; 3]
     };

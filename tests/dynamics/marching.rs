@@ -181,6 +181,101 @@ fn a_blow_up_or_a_conflict_is_not_solved() {
 }
 
 #[test]
+fn steps_do_not_vouch_for_a_start_that_is_free_or_contradictory() {
+    let heat = "equation: dt(u) = lap(u)";
+    let pair = format!("field v: scalar; {heat}; equation: dt(v) = u");
+    let (ring, rod) = ("periodic x", "boundary all: dn(u) = 0");
+    let mut cases = vec![
+        (
+            format!("{pair}; initial: u + v = 1; initial: 2*u + 2*v = 2"),
+            ring,
+        ),
+        (
+            format!("{heat}; initial: dt(u) = sin(pi*x)"),
+            "boundary all: u = 0",
+        ),
+    ];
+    for equations in [
+        format!("{heat}; initial: u = 1; initial: u = 2"),
+        format!("{heat}; initial: dx(u) = 0"),
+        format!("{heat}; initial: dt(u) = cos(2*pi*x)"),
+        format!("{pair}; initial: u = 1; initial: 2 * u = 2"),
+        format!("unknown h; {heat}; constraint: dt(h) = mean(u); initial: u = 1"),
+        format!("unknown G; {heat} + G; constraint: mean(u) = 1; initial: u = cos(2*pi*x)"),
+    ] {
+        cases.extend([(equations.clone(), ring), (equations, rod)]);
+    }
+    for (index, (equations, walls)) in cases.into_iter().enumerate() {
+        // Under `auto`, one solve over all time takes what waves decline.
+        let method = if index == 0 { "auto" } else { "steps" };
+        let text = format!(
+            "domain box([0, 1]); time [0, 1]; field u: scalar; {equations}; {walls}
+            solve marching = {method}, tolerance = 1e-3, max_unknowns = 600"
+        );
+        assert_ne!(
+            model(&text).solve().unwrap().status(),
+            Status::Solved,
+            "{text}"
+        );
+    }
+}
+
+#[test]
+fn steps_start_from_a_derivative_whose_constant_is_fixed() {
+    let text = "domain box([0, 2*pi]); periodic x; time [0, 1]; field u: scalar
+        exact u = sin(x) * exp(-t); equation: dt(lap(u)) = -lap(u)
+        constraint: mean(u) = 0; initial: lap(u) = -sin(x)";
+    assert_eq!(marching(&marched(text, "auto", 1e-3))["method"], "steps");
+}
+
+#[test]
+fn a_periodic_model_may_have_time_and_no_dt() {
+    let text = "domain box([0, 2*pi]); periodic x; time [0, 1]; field u: scalar
+        exact u = sin(x - t); equation: u - lap(u) = 2 * sin(x - t)";
+    marched(text, "auto", 1e-3);
+}
+
+#[test]
+fn pinned_features_are_kept_and_judged() {
+    let text = |features: usize| {
+        format!(
+            "domain box([0, 1]); time [0, 2]; field u: scalar; exact u = sin(3*x - t)
+            equation: dt(u) - lap(u) = manufactured; boundary all: u = manufactured
+            initial: u = sin(3*x); basis u: features = {features}"
+        )
+    };
+    for (method, features) in [("steps", 16), ("windows", 100)] {
+        let json = marched(&text(features), method, 1e-4).to_json();
+        let json: serde_json::Value = serde_json::from_str(&json).unwrap();
+        assert_eq!(json["marching"]["method"], method);
+        assert_eq!(json["unknowns"], features);
+    }
+    let few = format!("{}; solve marching = windows, tolerance = 1e-4", text(16));
+    let outcome = model(&few).solve().unwrap();
+    assert_eq!(outcome.status(), Status::Inaccurate);
+    assert!(
+        outcome.diagnostics()[0]
+            .message()
+            .contains("`features` pins the size")
+    );
+}
+
+#[test]
+fn a_long_march_keeps_only_the_saved_and_the_probed_times() {
+    let text = "domain box([0, 2*pi]); periodic x; time [0, 4000]; field u: scalar
+        exact u = sin(x - t); equation: dt(u) + dx(u) = 0; initial: u = sin(x)
+        report early = at(u, x = 1, t = 1234.5)";
+    let outcome = marched(text, "steps", 1e-4);
+    assert_report(&outcome, "early", (-1233.5_f64).sin(), 1e-4);
+    assert_close(
+        outcome.evaluate("u", &[1.0, 2000.0]).unwrap()[0],
+        (-1999.0_f64).sin(),
+        1e-4,
+    );
+    assert_eq!(outcome.evaluate("u", &[1.0, 2020.0]), None);
+}
+
+#[test]
 fn a_condition_at_a_fixed_time_cannot_be_marched() {
     let text =
         "domain box([0, 1]); time [0, 1]; field u: scalar; equation: dt(u) = at(u, x = 0, t = 1)

@@ -48,6 +48,7 @@ impl Comparison {
         let rows: Vec<Vec<[f64; 2]>> = times
             .map(|time| mean_squares(course, fine, coarse, time))
             .collect();
+        let missed = Some(figures.start_error).filter(|&error| error > tolerance);
         let (mut fields, mut references) = (Vec::new(), Vec::new());
         for (field, &scale) in course.scales.iter().enumerate() {
             let overall = |k: usize| {
@@ -68,7 +69,7 @@ impl Comparison {
             fields.push(if relative.is_nan() {
                 f64::INFINITY
             } else {
-                (factor * relative).max(floor)
+                (factor * relative).max(floor).max(missed.unwrap_or(0.0))
             });
             references.push(last_size);
         }

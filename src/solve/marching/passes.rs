@@ -124,11 +124,12 @@ pub fn run(course: &Course, march: March, resumption: Resumption) -> Ending {
                     .comparison
                     .as_ref()
                     .is_some_and(|last| comparison.worst > last.worst / 2.0);
+            let cannot_start = fine.1.start_error > tolerance.max(coarse.1.start_error / 2.0);
             best.comparison = Some(comparison);
             if !is_met && course.is_pinned() {
                 // A third march would have the same features as this one, and could not check them.
                 best.failure = Some(Failure::Budget("`features` pins the size".into()));
-            } else if !is_met && (has_stalled || pass + 1 == PASSES) {
+            } else if !is_met && (has_stalled || cannot_start || pass + 1 == PASSES) {
                 best.failure = Some(Failure::Stalled);
             }
             if is_met || best.failure.is_some() {

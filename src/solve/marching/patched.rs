@@ -49,6 +49,9 @@ struct Patched<'a> {
 
 pub fn march(course: &Course, leg: &Leg, record: &mut Record) -> Result<(), Failure> {
     let form = FirstOrder::of(course.problem());
+    if !form.is_started() {
+        return Err(Failure::Stalled);
+    }
     // Equal characters give all these problems the same networks in a space.
     let compile = |problem: Problem| {
         let mut compiler = course.compiler_for(problem, 0.0);
@@ -60,6 +63,7 @@ pub fn march(course: &Course, leg: &Leg, record: &mut Record) -> Result<(), Fail
     let target = 3.0 * leg.aim.space;
     first.set_supply(leg.supply());
     let level = first_level(course, &first, leg.pass, target)?;
+    record.figures.start_error = relative_misfit(&level);
     let floors = floors(course, &form);
     let mut scales: Vec<f64> = floors
         .iter()
@@ -152,6 +156,17 @@ fn first_level(
         space = next_space(compiler, &level, before.as_ref(), excess);
         before = Some(level);
     }
+}
+
+/// The indicator is in units of the fields' scales, which an offset makes smaller than their sizes.
+fn relative_misfit(level: &Level) -> f64 {
+    let unit = |field: usize| match level.sizes[field] > 10.0 * level.noise[field] {
+        true => level.scales[field],
+        false => level.fitted_scales[field],
+    };
+    let shares = (0..level.sizes.len()).map(|field| unit(field) / level.sizes[field]);
+    let share = shares.fold(0.0, f64::max);
+    share.min(1.0) * level.indicator() / 3.0
 }
 
 /// Fits each of `vectors` in the next space, and gives a solution there.

@@ -33,6 +33,8 @@ pub struct Figures {
     pub rows: usize,
     pub patches: usize,
     pub reached: Accuracy,
+    /// By how much steps miss the initial conditions. Every march misses alike, so no difference shows it.
+    pub start_error: f64,
     /// Per condition, the largest residual relative to its terms.
     pub balances: Vec<f64>,
     /// Per field, the largest response to noise as large as the residuals.

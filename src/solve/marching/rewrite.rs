@@ -3,6 +3,7 @@
 //! Conditions keep their numbers: one that does not apply is left with no residuals.
 
 use crate::model::{Condition, Field, Place, Problem, Structure};
+use crate::solve::gauge::is_free;
 use crate::symbolic::{Expr, Graph, Input, Jet, Side, Supplied, TIME};
 
 /// Per field, the most derivatives in time that any condition but an initial one takes.
@@ -92,6 +93,29 @@ impl FirstOrder {
         orders.map(|order| order > 0).collect()
     }
 
+    /// Each field and component that has a time derivative.
+    pub fn states(&self) -> Vec<(usize, usize)> {
+        let mut jets = jets_of(&self.problem, |condition| !is_initial(condition));
+        jets.retain(|jet| jet.orders[TIME] > 0);
+        jets.iter().map(|jet| (jet.field, jet.component)).collect()
+    }
+
+    /// Whether `initial` speaks of every state. What it leaves out would be zero in every march alike.
+    pub fn is_started(&self) -> bool {
+        let (given, mut start) = (jets_of(&self.problem, is_initial), self.initial());
+        let has_rates = given.iter().any(|jet| jet.orders[TIME] > 0);
+        let within = jets_of(&start, |condition| {
+            matches!(condition.place, Place::Interior(_) | Place::Constraint)
+        });
+        self.states().into_iter().all(|(field, component)| {
+            let is_own = |jet: &Jet| (jet.field, jet.component) == (field, component);
+            // `initial` drops a line with `dt`, so that must not be what fixes the state.
+            within.iter().any(is_own)
+                && (!has_rates || given.iter().any(|jet| is_own(jet) && jet.orders == [0; 4]))
+                && !is_free(&mut start, field, component)
+        })
+    }
+
     /// The steady problem whose solution a march starts from: the model's past if it `continues`.
     pub fn start(&self, continues: bool) -> Problem {
         match continues {
@@ -129,15 +153,7 @@ impl FirstOrder {
         let mut initial = replaced(&self.problem, |graph, input| {
             (input == Input::Coordinate(TIME)).then(|| graph.constant(start))
         });
-        let graph = &self.problem.graph;
-        let lines = self
-            .problem
-            .conditions
-            .iter()
-            .filter(|condition| is_initial(condition));
-        let given: Vec<Jet> = lines
-            .flat_map(|condition| graph.jets_within(&condition.residuals))
-            .collect();
+        let given = jets_of(&self.problem, is_initial);
         let is_given =
             |(field, order): (usize, u8)| order == 0 || given.iter().any(|jet| jet.field == field);
         let is_direct = given.iter().all(|jet| jet.orders == [0; 4])
@@ -187,6 +203,13 @@ impl FirstOrder {
 
 fn is_initial(condition: &Condition) -> bool {
     matches!(condition.place, Place::Initial(_))
+}
+
+fn jets_of(problem: &Problem, is_wanted: impl Fn(&Condition) -> bool) -> Vec<Jet> {
+    let lines = problem.conditions.iter().filter(|line| is_wanted(line));
+    lines
+        .flat_map(|line| problem.graph.jets_within(&line.residuals))
+        .collect()
 }
 
 fn everywhere(field: &Field) -> Place {

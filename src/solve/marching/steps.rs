@@ -77,6 +77,8 @@ pub struct Integrator<'a> {
     error: f64,
     /// An error that shorter steps have lately failed to cure.
     noise: f64,
+    /// How far the first step jumped from the initial values, to meet conditions that they do not.
+    jump: f64,
 }
 
 impl<'a> Integrator<'a> {
@@ -95,6 +97,7 @@ impl<'a> Integrator<'a> {
             equal_steps: 0,
             error: 0.0,
             noise: 0.0,
+            jump: 0.0,
         }
     }
 
@@ -126,6 +129,7 @@ impl<'a> Integrator<'a> {
             }
             slabs.drain(..).for_each(|slab| record.add(slab));
             (record.figures.count, record.figures.reached.time) = (self.count, self.error);
+            record.figures.start_error = record.figures.start_error.max(self.jump);
             let taken = self.count - before.count;
             self.course
                 .budget
@@ -169,6 +173,10 @@ impl<'a> Integrator<'a> {
             let error = self.relative(stepper, &difference(&changes[1], &changes[0])) / 2.0;
             let excess = error / self.target(stepper, step);
             if excess <= 1.0 || step < 100.0 * SHORTEST * duration {
+                if self.count == 0 {
+                    let first = difference(&values[1], &values[0]);
+                    self.jump = self.relative_to_data(stepper, &difference(&first, &changes[0]));
+                }
                 let [_, change] = changes;
                 self.history = History {
                     differences: vec![values.remove(3), change],
@@ -327,6 +335,15 @@ impl<'a> Integrator<'a> {
                 .max(size)
                 .max(self.floors[field]);
         }
+    }
+
+    /// The largest change in the model's own fields with `dt`, beside their sizes or the data's.
+    fn relative_to_data(&self, stepper: &impl Stepper, change: &[f64]) -> f64 {
+        let (sizes, scales) = (stepper.sizes(change), &self.course.scales);
+        let fields = (0..scales.len()).filter(|&field| self.evolves[field]);
+        estimate::worst(
+            fields.map(|field| sizes[field] / self.references[field].max(scales[field])),
+        )
     }
 
     /// Fields without `dt` follow from the others, and their corrections are no error.

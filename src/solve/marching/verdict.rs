@@ -49,7 +49,11 @@ pub fn summarise(
             ),
             None => "there is no error estimate yet".to_string(),
         };
-        solved.diagnostics.push(explain(course, failure, shortfall));
+        let is_at_start = method == "steps"
+            && (result.as_ref()).is_none_or(|(_, figures)| figures.start_error > solved.tolerance);
+        solved
+            .diagnostics
+            .push(explain(course, failure, shortfall, is_at_start));
     }
     let Some((solution, figures)) = result else {
         return solved;
@@ -101,7 +105,7 @@ fn overall_error(solution: &Solution, field: usize) -> Option<ErrorNorms> {
     Some(ErrorNorms::new(squares.map(f64::sqrt)))
 }
 
-fn explain(course: &Course, failure: Failure, shortfall: String) -> Diagnostic {
+fn explain(course: &Course, failure: Failure, shortfall: String, is_at_start: bool) -> Diagnostic {
     let (code, message, help) = match failure {
         Failure::NotFinite(diagnostic) => return *diagnostic,
         Failure::Budget(reason) => (
@@ -113,6 +117,11 @@ fn explain(course: &Course, failure: Failure, shortfall: String) -> Diagnostic {
             "diverged",
             format!("{shortfall}, and no step from there is short enough"),
             "the solution may blow up or form a shock there; if the initial and boundary data disagree, use `marching = windows`",
+        ),
+        _ if is_at_start => (
+            "unresolved",
+            format!("{shortfall}, and steps cannot start from the initial conditions"),
+            "they must fix all that stands under `dt`, and agree with each other and with the other conditions; else use `marching = whole`",
         ),
         _ => (
             "unresolved",

@@ -77,6 +77,34 @@ impl Blocks {
         }
     }
 
+    /// Whether the rows determine these components of fields, whatever else they leave free.
+    pub fn determine(
+        &self,
+        grid: &Grid,
+        rows: &[Row],
+        states: &[(usize, usize)],
+        scales: &[f64],
+    ) -> bool {
+        let is_state = |field: usize, direction: [f64; 3]| {
+            (states.iter()).any(|&(own, component)| own == field && direction[component] != 0.0)
+        };
+        // A slot is determined if its row of the pseudo-inverse times the block is its unit vector.
+        let is_fixed = |(wave, (_, inverse)): (usize, &(Vec<usize>, Vec<c64>))| {
+            let columns = block(grid, rows, &self.slopes, wave);
+            let own = grid.slots(wave).zip(inverse.chunks(rows.len()));
+            let mut own = own.filter(|&((field, direction, _), _)| is_state(field, direction));
+            own.all(|((field, _, start), row)| {
+                let mut others = grid.slots(wave).zip(columns.chunks(rows.len()));
+                others.all(|((other, _, other_start), column)| {
+                    let product: c64 = row.iter().zip(column).map(|(a, b)| a * b).sum();
+                    let excess = (product - f64::from(start == other_start)).norm();
+                    excess * scales[other] <= 1e-3 * scales[field]
+                })
+            })
+        };
+        self.is_determined || self.inverses.iter().enumerate().all(is_fixed)
+    }
+
     /// By row, the mean square of the part of the `residuals` that no correction can cancel.
     pub fn leftovers(&self, grid: &Grid, rows: &[Row], residuals: &[Vec<c64>]) -> Vec<f64> {
         let mut squares = vec![0.0; rows.len()];

@@ -61,7 +61,8 @@ pub fn suit(course: &Course) -> bool {
     };
     let has_form = || {
         let form = FirstOrder::of(problem);
-        Equations::new(&form.initial(), 1.0).is_some()
+        form.is_started()
+            && Equations::new(&form.initial(), 1.0).is_some_and(|start| !start.rows.is_empty())
             && Equations::new(&form.problem, 1.0)
                 .is_some_and(|equations| equations.can_step(&form.problem))
     };

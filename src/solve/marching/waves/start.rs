@@ -50,7 +50,7 @@ pub fn first_state(
     let mut sizes = sized([SURVEY[dimension - 1]; 3]);
     let (survey, value, references) = loop {
         let grid = new_grid(course, form, sizes, leg.pass)?;
-        let value = fit(course, leg, &conditions, &grid, &floors)?;
+        let value = fit(course, leg, form, &conditions, &grid, &floors)?;
         let size = |(field, floor): (usize, &f64)| {
             grid.energies(&value, field).sum::<f64>().sqrt().max(*floor)
         };
@@ -112,6 +112,7 @@ pub fn first_state(
 fn fit(
     course: &Course,
     leg: &Leg,
+    form: &FirstOrder,
     conditions: &Equations,
     grid: &Grid,
     scales: &[f64],
@@ -152,7 +153,8 @@ fn fit(
                 .iter()
                 .sum();
             let allowed = course.problem().tolerance().max(leg.aim.space);
-            return (left <= allowed.powi(2) * data)
+            let is_fixed = blocks.determine(grid, &conditions.rows, &form.states(), scales);
+            return (is_fixed && left <= allowed.powi(2) * data)
                 .then_some(value)
                 .ok_or(Failure::Stalled);
         }
