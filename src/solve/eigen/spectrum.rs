@@ -46,7 +46,7 @@ pub struct Spectrum {
     pub shift: f64,
     /// Whether the problem has no more finite eigenvalues than these.
     pub is_complete: bool,
-    request: Request,
+    pub request: Request,
 }
 
 impl Spectrum {

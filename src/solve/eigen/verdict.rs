@@ -3,9 +3,9 @@
 use faer::c64;
 
 use super::agreement::{Agreement, with_eigenvalue};
-use super::spectrum::normalised;
+use super::spectrum::{Spectrum, normalised};
 use super::{Search, Stage};
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Diagnostic, Span};
 use crate::solve::failure::Failure;
 use crate::solve::outcome::{Eigenvalue, Mode, Solved, Status};
 use crate::solve::verdict::report_values;
@@ -28,7 +28,9 @@ pub fn summarise(search: &Search, failure: Option<Failure>, notes: Vec<Diagnosti
                 .diagnostics
                 .push(explain(search, failure, agreement, found));
         }
-        (None, Some(stage)) => solved.diagnostics.extend(remarks(search, stage)),
+        (None, Some(stage)) => {
+            (solved.diagnostics).extend(remarks(&stage.spectrum, search.line.span))
+        }
         (None, None) => {}
     }
     solved
@@ -69,9 +71,10 @@ fn measure(solved: &mut Solved, search: &Search, stage: &Stage, agreement: Optio
     solved.solution = Some(first);
 }
 
-fn remarks(search: &Search, stage: &Stage) -> Vec<Diagnostic> {
+/// `span` is that of the `eigenvalue` line.
+fn remarks(spectrum: &Spectrum, span: Span) -> Vec<Diagnostic> {
     let mut remarks = Vec::new();
-    if let Some(candidate) = stage.spectrum.doubtful().first() {
+    if let Some(candidate) = spectrum.doubtful().first() {
         let message = format!(
             "a value near {:.3e} was left out, as its mode does not satisfy the equations",
             candidate.value
@@ -79,19 +82,17 @@ fn remarks(search: &Search, stage: &Stage) -> Vec<Diagnostic> {
         let help = "refinement did not resolve it; if a mode with a thin layer is expected there, mark the layer with `patches`";
         remarks.push(
             Diagnostic::warning("spurious_mode", message)
-                .at(search.line.span, "in this spectrum")
+                .at(span, "in this spectrum")
                 .help(help),
         );
     }
-    let found = stage.spectrum.wanted().len();
-    if found < search.count {
+    let found = spectrum.wanted().len();
+    if found < spectrum.request.count {
         let message = format!(
             "the model has only {found} of the {} eigenvalues asked for",
-            search.count
+            spectrum.request.count
         );
-        remarks.push(
-            Diagnostic::note("few_modes", message).at(search.line.span, "the others are infinite"),
-        );
+        remarks.push(Diagnostic::note("few_modes", message).at(span, "the others are infinite"));
     }
     remarks
 }
@@ -135,4 +136,51 @@ fn explain(
     Diagnostic::error(code, message)
         .at(search.line.span, "while solving for this")
         .help(help)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::spectrum::{Candidate, Request};
+    use super::*;
+    use crate::model::Program;
+
+    /// On the one mode nearest zero, among candidates with these values and misfits.
+    fn remarks_on(candidates: &[(f64, f64)]) -> Vec<Diagnostic> {
+        let text = "domain box([0, 1])\nfield u: scalar\nequation: u = 1";
+        let (problem, _) = Program::parse("m.pde", text).unwrap().lower().unwrap();
+        let candidate = |&(value, misfit): &(f64, f64)| Candidate {
+            value: value.into(),
+            parts: Vec::new(),
+            misfit,
+            unconverged: 0.0,
+        };
+        let spectrum = Spectrum {
+            candidates: candidates.iter().map(candidate).collect(),
+            shift: -1.0,
+            is_complete: false,
+            request: Request {
+                near: 0.0,
+                count: 1,
+                precision: 1e-8,
+                seed: 0,
+            },
+        };
+        assert_eq!(spectrum.wanted()[0].value.re, 10.0);
+        remarks(&spectrum, problem.domain_span)
+    }
+
+    #[test]
+    fn a_poor_candidate_is_named_if_it_could_be_nearer_than_a_mode() {
+        for (candidates, words) in [
+            ([(4.0, 0.9), (10.0, 1e-6)], "near 4.000e0"),
+            ([(10.0, 1e-6), (12.0, 0.5)], "near 1.200e1"),
+        ] {
+            let found = remarks_on(&candidates);
+            assert_eq!(found.len(), 1);
+            assert_eq!(found[0].code(), "spurious_mode");
+            assert!(found[0].message().contains(words), "{}", found[0].message());
+        }
+        assert!(remarks_on(&[(10.0, 1e-6), (40.0, 0.5)]).is_empty());
+        assert!(remarks_on(&[(10.0, 1e-6), (10.1, 0.02)]).is_empty());
+    }
 }
