@@ -74,6 +74,12 @@ def features(fields: str, *sizes: tuple[int, int]) -> list[Settings]:
     ]
 
 
+def half_digits(first: int, last: int) -> list[float]:
+    """The tolerances 10^-first, 3 × 10^-(first + 1), ... down to 10^-last."""
+    steps = [f"{lead}e-{k}" for k in range(first, last + 1) for lead in (3, 1)]
+    return [float(step) for step in steps[1:]]
+
+
 def elements(*sizes: tuple[int, int]) -> list[Settings]:
     return [{"order": order, "mesh": mesh} for order, mesh in sizes]
 
@@ -83,7 +89,7 @@ RACES = {
         title="Example 6, to the paper's accuracy",
         model="models/paper/example6_mhd.pde",
         limits=paper_errors("example6"),
-        tolerances=[1e-3, 1e-4, 1e-5, 1e-6, 1e-7],
+        tolerances=half_digits(3, 7),
         pinned=features("uB", (90, 70), (105, 75), (120, 90), (150, 100)),
         peer=NUMPY,
         problem="example6",
@@ -94,7 +100,7 @@ RACES = {
         title="Example 5 MHD, to the paper's accuracy",
         model="models/paper/example5_mhd.pde",
         limits=paper_errors("example5"),
-        tolerances=[1e-3, 1e-4, 1e-5, 1e-6, 1e-7],
+        tolerances=half_digits(3, 7),
         pinned=features("uB", (250, 130), (280, 170), (330, 200), (400, 240)),
         peer=NUMPY,
         problem="example5",
@@ -105,7 +111,7 @@ RACES = {
         title="Example 7, to the paper's accuracy",
         model="models/paper/example7_unsteady_mhd.pde",
         limits=paper_errors("example7"),
-        tolerances=[1e-3, 1e-4, 1e-5, 1e-6],
+        tolerances=half_digits(3, 6),
         pinned=features("uB", (480, 200), (560, 240), (650, 300), (800, 400)),
         peer=NUMPY,
         problem="example7",
@@ -116,7 +122,7 @@ RACES = {
         title="Example 5 curl-curl, to 1e-7",
         model="models/paper/example5_curl_curl.pde",
         limits=[(relative("A"), 1e-7)],
-        tolerances=[1e-4, 1e-5, 1e-6, 1e-7],
+        tolerances=half_digits(4, 7),
         pinned=[{"features": count} for count in (450, 530, 600, 700)],
         peer=NGSOLVE_CUBE,
         problem="curl_curl",
@@ -127,7 +133,7 @@ RACES = {
         title="Example 5 MHD, to 1e-8",
         model="models/paper/example5_mhd.pde",
         limits=[(relative(name), 1e-8) for name in "uBp"],
-        tolerances=[1e-4, 1e-5, 1e-6, 1e-7, 1e-8],
+        tolerances=half_digits(4, 8),
         pinned=[
             {**sizes, "range": 0.6}
             for sizes in features("uB", (330, 200), (400, 240), (450, 280), (520, 330))
@@ -141,7 +147,7 @@ RACES = {
         title="Cylinder drag, to 1e-6",
         model="benches/models/cylinder_drag.pde",
         limits=reports(1e-6, {"drag": 5.57953523384}),
-        tolerances=[1e-3, 1e-4, 1e-5, 1e-6],
+        tolerances=half_digits(3, 6),
         pinned=features("u", (85, 60), (105, 75), (125, 90), (150, 110)),
         pinned_model="benches/models/cylinder_drag_pinned.pde",
         peer=NGSOLVE_FLOWS,
@@ -155,7 +161,7 @@ RACES = {
         limits=reports(
             1e-6, {"kinetic_energy": 0.00642066574, "magnetic_energy": 0.0093378529}
         ),
-        tolerances=[1e-2, 1e-3, 1e-4, 1e-5, 1e-6],
+        tolerances=half_digits(2, 6),
         pinned=features("uB", (85, 60), (105, 75), (125, 90), (150, 110)),
         pinned_model="benches/models/mhd_cavity_pinned.pde",
         peer=NGSOLVE_FLOWS,
@@ -169,7 +175,7 @@ RACES = {
         limits=reports(
             1e-4, {"u_min": -0.386519, "v_max": 0.374570, "v_min": -0.524539}
         ),
-        tolerances=[1e-1, 1e-2, 1e-3, 1e-4],
+        tolerances=half_digits(1, 4),
         pinned=features("u", (85, 60), (105, 75), (125, 90), (150, 110)),
         pinned_model="benches/models/smooth_cavity_pinned.pde",
         peer=NGSOLVE_FLOWS,
@@ -181,7 +187,7 @@ RACES = {
         title="Orszag–Tang energies, to 1e-5",
         model="benches/models/orszag_tang.pde",
         limits=reports(1e-5, {"kinetic": 0.382460043, "magnetic": 0.430559165}),
-        tolerances=[1e-1, 1e-2, 1e-3, 1e-4, 1e-5],
+        tolerances=half_digits(1, 5),
         peer=DEDALUS,
         peer_ladder=[
             {"modes": modes, "steps": steps}

@@ -7,6 +7,12 @@ mod ridge_qr;
 #[allow(dead_code)]
 #[path = "../src/linalg/simd.rs"]
 mod simd;
+#[allow(dead_code)]
+#[path = "../src/linalg/tiles.rs"]
+mod tiles;
+#[allow(dead_code)]
+#[path = "../src/linalg/triangle.rs"]
+mod triangle;
 
 use std::hint::black_box;
 use std::time::Instant;
@@ -16,7 +22,7 @@ use faer::{Accum, Mat, Par};
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 
-use ridge_qr::{Ridge, RidgeQr};
+use ridge_qr::{Outline, Ridge, RidgeQr, source_of};
 
 const ROWS: usize = 16_000;
 const COLUMNS: usize = 2400;
@@ -27,6 +33,7 @@ fn main() {
     let matrix = Mat::from_fn(ROWS, COLUMNS, |_, _| rng.random_range(-1.0..1.0));
     let square = matrix.subrows(0, COLUMNS).to_owned();
     let mut product = Mat::zeros(ROWS, COLUMNS);
+    let outline = Outline::dense(ROWS, COLUMNS);
     let (mut qr, mut gemm) = (0.0_f64, 0.0_f64);
     for _ in 0..REPEATS {
         gemm = gemm.max(rate(|| {
@@ -39,9 +46,12 @@ fn main() {
                 Par::rayon(0),
             );
         }));
-        let copy = matrix.clone();
         qr = qr.max(rate(|| {
-            RidgeQr::new(copy, &[ROWS; COLUMNS], Ridge::PerColumn(1e-15))
+            RidgeQr::new(
+                &outline,
+                &source_of(matrix.as_ref()),
+                Ridge::PerColumn(1e-15),
+            )
         }));
     }
     println!(

@@ -1,4 +1,4 @@
-"""How time and memory grow with ten times the patches, and what a second thread gains."""
+"""How time and memory grow with ten times the patches or points, and what a second thread gains."""
 
 import functools
 import tempfile
@@ -31,6 +31,7 @@ VELOCITY = {
     3: "(sin(y) * cos(z), sin(z) * cos(x), sin(x) * cos(y))",
 }
 FEATURES = {2: (105, 75), 3: (420, 180)}
+POINTS = (10_000, 100_000)
 THREADED_RACES = {"example7": 1e-5, "curl_curl": 1e-7, "cylinder": 1e-5}
 
 
@@ -41,14 +42,26 @@ def in_two_dimensions() -> Section:
         "Within 4 GiB": large.peak_bytes <= 4 * 2**30,
         "At most 35 times the time": large.seconds <= 35 * small.seconds,
     }
-    return growth("2D", small, large, checks)
+    return growth("patches in 2D", "patches", small, large, checks)
 
 
 def in_three_dimensions() -> Section:
-    return growth("3D", stokes((2, 2, 1)), stokes((5, 4, 2)), {})
+    return growth("patches in 3D", "patches", stokes((2, 2, 1)), stokes((5, 4, 2)), {})
 
 
-def stokes(grid: Sequence[int]) -> Run:
+def with_more_points() -> Section:
+    small, large = (
+        stokes((1, 1, 1), "--solve", f"interior_points={count}") for count in POINTS
+    )
+    added_rows = large.number("rows") - small.number("rows")
+    share = (large.peak_bytes - small.peak_bytes) / (
+        8 * added_rows * large.number("unknowns")
+    )
+    checks = {"Memory grows by less than a tenth of the added matrix": share < 0.1}
+    return growth("points", "rows", small, large, checks)
+
+
+def stokes(grid: Sequence[int], *arguments: str) -> Run:
     text = STOKES.format(
         extents=", ".join(f"[0, {count}]" for count in grid),
         velocity=VELOCITY[len(grid)],
@@ -60,15 +73,18 @@ def stokes(grid: Sequence[int]) -> Run:
     with tempfile.TemporaryDirectory() as directory:
         model = Path(directory) / "stokes.pde"
         model.write_text(text, "utf-8")
-        solve = functools.partial(harness.run_model, model)
+        solve = functools.partial(harness.run_model, model, arguments)
         return contestants.median(solve(), solve)
 
 
-def growth(space: str, small: Run, large: Run, checks: dict[str, bool]) -> Section:
+def growth(
+    subject: str, key: str, small: Run, large: Run, checks: dict[str, bool]
+) -> Section:
+    """`key` names the count in the result that is ten times as large."""
     checks = {"Both `solved`": small.status == large.status == "solved", **checks}
     rows = [
         [
-            figure(run.number("patches"), ".0f"),
+            figure(run.number(key), ".0f"),
             *run.summary(),
             mebibytes(run),
             figure(run.number("fields.u.error.l2_relative")),
@@ -76,8 +92,8 @@ def growth(space: str, small: Run, large: Run, checks: dict[str, bool]) -> Secti
         for run in (small, large)
     ]
     blocks = [
-        f"### Ten times the patches in {space}",
-        harness.table(["Patches", *harness.SUMMARY, "Peak MiB", "u, relative"], rows),
+        f"### Ten times the {subject}",
+        harness.table([key.title(), *harness.SUMMARY, "Peak MiB", "u, relative"], rows),
         (
             f"That is {large.seconds / small.seconds:.1f} times the time and "
             f"{large.peak_bytes / small.peak_bytes:.1f} times the memory."

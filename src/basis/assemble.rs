@@ -1,16 +1,11 @@
 //! Matrix entries Σ_α c_α(xᵢ) D^α φⱼ(xᵢ), with no table of features in between.
 
 use faer::MatMut;
-use rayon::prelude::*;
 
 use super::activation::{ORDERS, Table};
-use super::{Derivative, Network, Neuron, total_order};
-use crate::linalg::column_slices;
-use crate::linalg::simd::{Kernel, LANES, Lanes, dispatch, fma, sum};
+use super::{Derivative, Network, total_order};
+use crate::linalg::simd::{Kernel, LANES, Lanes, column_slices, dispatch, fma, sum};
 use crate::patches::Point;
-
-/// Columns per parallel task.
-const TASK: usize = 64;
 
 /// One linear form at each point: a run of rows, or one row that sums over the points.
 pub struct Rows {
@@ -43,30 +38,18 @@ impl Network {
     pub fn assemble(&self, points: &[Point], rows: &[Rows], matrix: MatMut<f64>) {
         let revolved = self.radial.rows(rows, points);
         let rows = revolved.as_deref().unwrap_or(rows);
-        let chunks = self.chunks(points);
-        let mut columns = column_slices(matrix);
-        let task = |neurons: &[Neuron], columns: &mut [&mut [f64]]| {
-            dispatch(Assembly {
-                network: self,
-                neurons,
-                chunks: &chunks,
-                count: points.len(),
-                rows,
-                columns,
-            });
-        };
-        if points.len() * self.neurons.len() < 20_000 {
-            return task(&self.neurons, &mut columns);
-        }
-        let neurons = self.neurons.par_chunks(TASK * self.neurons_per_feature);
-        let tasks = neurons.zip(columns.par_chunks_mut(TASK));
-        tasks.for_each(|(neurons, columns)| task(neurons, columns));
+        dispatch(Assembly {
+            network: self,
+            chunks: &self.chunks(points),
+            count: points.len(),
+            rows,
+            columns: &mut column_slices(matrix),
+        });
     }
 }
 
 pub(super) struct Assembly<'a, 'b> {
     pub network: &'a Network,
-    pub neurons: &'a [Neuron],
     pub chunks: &'a [[Lanes; 4]],
     pub count: usize,
     pub rows: &'a [Rows],
@@ -85,7 +68,7 @@ impl Kernel for Assembly<'_, '_> {
             .unwrap_or(0);
         let mut table: Table = [[0.0; LANES]; ORDERS + 2];
         let mut live: Vec<Vec<(usize, f64, &[Lanes])>> = vec![Vec::new(); self.rows.len()];
-        for (index, neuron) in self.neurons.iter().enumerate() {
+        for (index, neuron) in self.network.neurons.iter().enumerate() {
             let activation = &self.network.activations[neuron.activation];
             for (live, rows) in live.iter_mut().zip(self.rows) {
                 live.clear();

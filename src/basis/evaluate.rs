@@ -10,7 +10,7 @@ use crate::patches::Point;
 /// Neurons whose tables stay in the first-level cache together.
 const BATCH: usize = 8;
 /// Points per parallel task.
-const TASK: usize = 8 * LANES;
+const TASK: usize = 16 * LANES;
 
 impl Network {
     /// The result is indexed by derivative, then point.

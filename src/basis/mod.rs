@@ -19,6 +19,8 @@ pub use draw::{Design, Family};
 pub use radial::Radial;
 pub use stencil::Stencil;
 
+use std::ops::Range;
+
 use crate::linalg::simd::{LANES, Lanes, fma};
 use crate::patches::Point;
 
@@ -49,6 +51,25 @@ struct Neuron {
 impl Network {
     pub fn features(&self) -> usize {
         self.neurons.len() / self.neurons_per_feature
+    }
+
+    /// The shortest run that holds every feature with a part in a component of the field.
+    pub fn features_in(&self, component: usize) -> Option<Range<usize>> {
+        let source = self.radial.source(component);
+        let enters = |neuron: &Neuron| neuron.direction[source] != 0.0;
+        let first = self.neurons.iter().position(enters)?;
+        let last = self.neurons.iter().rposition(enters)?;
+        Some(first / self.neurons_per_feature..last / self.neurons_per_feature + 1)
+    }
+
+    /// Only some of the features.
+    pub fn part(&self, features: Range<usize>) -> Self {
+        let size = self.neurons_per_feature;
+        Self {
+            neurons: self.neurons[features.start * size..features.end * size].to_vec(),
+            activations: self.activations.clone(),
+            ..*self
+        }
     }
 
     /// The same features, that much later.

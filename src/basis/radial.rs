@@ -18,6 +18,14 @@ pub enum Radial {
 type Part = (Derivative, [f64; 2]);
 
 impl Radial {
+    /// The sum of neurons that a component of the field is made from.
+    pub(super) fn source(self, component: usize) -> usize {
+        match (self, component) {
+            (Self::Solenoidal, 1) => 0,
+            _ => component,
+        }
+    }
+
     /// By Leibniz's rule, D^α (r f) = r D^α f + αᵣ D^(α − eᵣ) f.
     fn parts(self, (component, orders): Derivative) -> Vec<Part> {
         let (source, factor, extra, undivided) = match (self, component) {

@@ -4,8 +4,8 @@ use rand::{RngExt, SeedableRng};
 
 use super::assemble::Assembly;
 use super::*;
-use crate::linalg::column_slices;
 use crate::linalg::simd::Kernel;
+use crate::linalg::simd::column_slices;
 use crate::patches::Bounds;
 
 const ACTIVATIONS: [Activation; 4] = [
@@ -168,7 +168,6 @@ fn vector_portable_and_stencil_paths_agree() {
     network.assemble(&points, &rows, matrices[0].as_mut());
     Assembly {
         network: &network,
-        neurons: &network.neurons,
         chunks: &network.chunks(&points),
         count: 45,
         rows: &rows,

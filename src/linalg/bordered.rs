@@ -1,17 +1,15 @@
 //! Linked blocks with a border: a few columns that reach into every block.
 
 use faer::Mat;
-use rayon::prelude::*;
 
 use super::linked::{Linked, Rotated};
-use super::ridge_qr::RidgeQr;
-use super::{Block, Bundle, Plan, Ridge};
+use super::{Bundle, DenseQr, Outline, Plan, Ridge, Sources};
 
 /// A factored least-squares problem, ready for any number of right sides.
 pub struct LeastSquares {
     blocks: Linked,
     /// The border's columns as the blocks fit them, and the QR of what they could not fit.
-    border: Option<(Rotated, RidgeQr)>,
+    border: Option<(Rotated, DenseQr)>,
 }
 
 impl LeastSquares {
@@ -19,28 +17,29 @@ impl LeastSquares {
     pub fn new(
         plan: &Plan,
         bundles: &[Bundle],
-        blocks: impl IndexedParallelIterator<Item = Block>,
+        outlines: &[&Outline],
+        sources: Sources,
         border: Vec<Mat<f64>>,
         ridge: Ridge,
     ) -> Self {
-        let blocks = Linked::new(plan, bundles, blocks, ridge);
+        let blocks = Linked::new(plan, bundles, outlines, sources, ridge);
         let border = (!border.is_empty()).then(|| {
-            let mut fitted = blocks.fit(border);
+            let mut fitted = blocks.fit(sources, border);
             let rest = stack(&std::mem::take(&mut fitted.rests));
-            let heights = vec![rest.nrows(); rest.ncols()];
-            (fitted, RidgeQr::new(rest, &heights, ridge))
+            (fitted, DenseQr::new(rest, ridge))
         });
         Self { blocks, border }
     }
 
-    /// Each block's coefficients, and the border's.
-    pub fn solve(&self, right_side: &[Vec<f64>]) -> (Vec<Vec<f64>>, Vec<f64>) {
+    /// Each block's coefficients, and the border's. `sources` are those that it was made from.
+    pub fn solve(&self, sources: Sources, right_side: &[Vec<f64>]) -> (Vec<Vec<f64>>, Vec<f64>) {
         let column = |b: &Vec<f64>| Mat::from_fn(b.len(), 1, |i, _| b[i]);
-        let mut fitted = self.blocks.fit(right_side.iter().map(column).collect());
+        let mut fitted = self
+            .blocks
+            .fit(sources, right_side.iter().map(column).collect());
         let mut shared = Vec::new();
         if let Some((columns, factor)) = &self.border {
-            let mut weights = factor.rotate(stack(&fitted.rests).as_mut());
-            factor.back_substitute(weights.as_mut());
+            let weights = factor.solve(stack(&fitted.rests));
             fitted.subtract_mix(columns, &weights);
             shared = weights.col_as_slice(0).to_vec();
         }

@@ -4,24 +4,24 @@
 //! Minimising over the link λ gives back half the row's square. Each block's own columns are then
 //! eliminated by its QR, and only the links, which are far fewer, are solved for together.
 
-use faer::{Accum, Mat};
+use std::ops::Range;
+
+use faer::{Mat, MatMut};
 use rayon::prelude::*;
 
-use super::fronts::Fronts;
-use super::ridge_qr::{RidgeQr, lower_product};
-use super::{Plan, Ridge};
+use super::fronts::{Fronts, subtract_square};
+use super::ridge_qr::RidgeQr;
+use super::{Outline, Plan, Ridge};
 
 const MAX_ITERATIONS: usize = 40;
 /// The iteration ends when it could lower the residual's square by no more than this share.
 const NEGLIGIBLE_GAIN: f64 = 1e-6;
 
-pub struct Block {
-    pub matrix: Mat<f64>,
-    /// Column j is zero from row `heights[j]` down. Never decreasing.
-    pub heights: Vec<usize>,
-}
+/// Adds the entries in some rows and columns of one block to a matrix of that size.
+pub type Sources<'a> = &'a (dyn Fn(usize, Range<usize>, Range<usize>, MatMut<f64>) + Sync);
 
 /// The links between two blocks. Each enters a row of the first with +1 and of the second with −1.
+/// Those rows are in each block's last stage, so finding the links needs no other.
 pub struct Bundle {
     pub blocks: [usize; 2],
     pub rows: Vec<[usize; 2]>,
@@ -29,7 +29,7 @@ pub struct Bundle {
 
 pub struct Linked {
     factors: Vec<RidgeQr>,
-    /// For each block, its (link, row, sign) entries.
+    /// For each block, its (link, row of the last stage, sign) entries.
     entries: Vec<Vec<(usize, usize, f64)>>,
     links: usize,
     fronts: Fronts,
@@ -45,17 +45,22 @@ impl Linked {
     pub fn new(
         plan: &Plan,
         bundles: &[Bundle],
-        blocks: impl IndexedParallelIterator<Item = Block>,
+        outlines: &[&Outline],
+        sources: Sources,
         ridge: Ridge,
     ) -> Self {
-        let factors: Vec<RidgeQr> = blocks
-            .map(|block| RidgeQr::new(block.matrix, &block.heights, ridge))
-            .collect();
+        let factor = |(block, outline): (usize, &&Outline)| {
+            let source = |rows, columns, matrix: MatMut<f64>| sources(block, rows, columns, matrix);
+            RidgeQr::new(outline, &source, ridge)
+        };
+        let factors: Vec<RidgeQr> = outlines.par_iter().enumerate().map(factor).collect();
         let mut entries = vec![Vec::new(); factors.len()];
         for (bundle, &offset) in bundles.iter().zip(&plan.offsets) {
-            for (k, rows) in bundle.rows.iter().enumerate() {
-                entries[bundle.blocks[0]].push((offset + k, rows[0], 1.0));
-                entries[bundle.blocks[1]].push((offset + k, rows[1], -1.0));
+            for (side, sign) in [(0, 1.0), (1, -1.0)] {
+                let block = bundle.blocks[side];
+                let first = outlines[block].last_rows().start;
+                let links = (offset..).zip(&bundle.rows);
+                entries[block].extend(links.map(|(link, rows)| (link, rows[side] - first, sign)));
             }
         }
         let fronts = Fronts::new(plan, &|block| condense(&factors[block], &entries[block]));
@@ -71,9 +76,15 @@ impl Linked {
     ///
     /// The Cholesky factor only preconditions, so its squared condition number costs iterations
     /// rather than digits.
-    pub fn fit(&self, right_sides: Vec<Mat<f64>>) -> Rotated {
-        let floors = column_squares(&right_sides);
-        let mut state = self.rotate(right_sides);
+    pub fn fit(&self, sources: Sources, mut rests: Vec<Mat<f64>>) -> Rotated {
+        let floors = column_squares(&rests);
+        let rotate = |(block, (b, factor)): (usize, (&mut Mat<f64>, &RidgeQr))| {
+            let source = |rows, columns, matrix: MatMut<f64>| sources(block, rows, columns, matrix);
+            factor.rotate(&source, b.as_mut())
+        };
+        let pairs = rests.par_iter_mut().zip(&self.factors);
+        let tops = pairs.enumerate().map(rotate).collect();
+        let mut state = Rotated { tops, rests };
         if self.links == 0 {
             return state;
         }
@@ -83,26 +94,26 @@ impl Linked {
         for _ in 0..MAX_ITERATIONS {
             let gradient = self.gradient(&state.rests);
             let mut preconditioned = gradient.clone();
-            self.fronts.solve(&mut preconditioned);
+            self.fronts.forward(&mut preconditioned);
             let squares = column_squares(&state.rests);
-            let mut slopes = vec![0.0; count];
-            for j in 0..count {
-                let energy = gradient.col(j).transpose() * preconditioned.col(j);
-                if energy > NEGLIGIBLE_GAIN * squares[j] + 1e-31 * floors[j] {
-                    let next = preconditioned.col(j) + energy / energies[j] * direction.col(j);
-                    slopes[j] = gradient.col(j).transpose() * &next;
-                    direction.col_mut(j).copy_from(next);
-                    energies[j] = energy;
-                }
-            }
-            if slopes.iter().all(|&slope| slope == 0.0) {
+            let open: Vec<(usize, f64)> = (0..count)
+                .map(|j| (j, preconditioned.col(j).squared_norm_l2()))
+                .filter(|&(j, energy)| energy > NEGLIGIBLE_GAIN * squares[j] + 1e-31 * floors[j])
+                .collect();
+            if open.is_empty() {
                 break;
             }
-            let image = self.rotate(self.spread(&direction));
-            for (j, square) in column_squares(&image.rests).into_iter().enumerate() {
-                if square > 0.0 {
-                    state.subtract(j, slopes[j] / square, &image);
-                }
+            self.fronts.backward(&mut preconditioned);
+            for &(j, energy) in &open {
+                let next = preconditioned.col(j) + energy / energies[j] * direction.col(j);
+                direction.col_mut(j).copy_from(next);
+                energies[j] = energy;
+            }
+            let image = self.image(&direction);
+            let squares = column_squares(&image.rests);
+            for &(j, _) in open.iter().filter(|&&(j, _)| squares[j] > 0.0) {
+                let slope = gradient.col(j).transpose() * direction.col(j);
+                state.subtract(j, slope / squares[j], &image);
             }
         }
         state
@@ -115,30 +126,34 @@ impl Linked {
         tops
     }
 
-    fn rotate(&self, mut rests: Vec<Mat<f64>>) -> Rotated {
-        let pairs = rests.par_iter_mut().zip(&self.factors);
-        let tops = pairs.map(|(b, factor)| factor.rotate(b.as_mut())).collect();
-        Rotated { tops, rests }
-    }
-
-    /// What some values of the links add to each block's rows.
-    fn spread(&self, links: &Mat<f64>) -> Vec<Mat<f64>> {
-        let spread = |(factor, entries): (&RidgeQr, &Vec<_>)| {
-            let mut rows = Mat::zeros(factor.rows(), links.ncols());
+    /// What some values of the links add to each block's last stage, rotated.
+    fn image(&self, links: &Mat<f64>) -> Rotated {
+        let image = |(factor, entries): (&RidgeQr, &Vec<_>)| {
+            let outline = factor.outline();
+            let mut top = Mat::zeros(outline.columns, links.ncols());
+            let mut rows = Mat::zeros(outline.last_rows().len(), links.ncols());
             for j in 0..links.ncols() {
                 for &(link, row, sign) in entries {
                     rows[(row, j)] += sign * links[(link, j)];
                 }
             }
-            rows
+            factor.last_reflectors().rotate(top.as_mut(), rows.as_mut());
+            (top, rows)
         };
-        self.factors.iter().zip(&self.entries).map(spread).collect()
+        let pairs = self.factors.par_iter().zip(&self.entries);
+        let (tops, rests) = pairs.map(image).unzip();
+        Rotated { tops, rests }
     }
 
     fn gradient(&self, rests: &[Mat<f64>]) -> Mat<f64> {
-        let mut residuals = rests.to_vec();
-        let pairs = residuals.par_iter_mut().zip(&self.factors);
-        pairs.for_each(|(rows, factor)| factor.rotate_back(rows.as_mut()));
+        let residual = |(rests, factor): (&Mat<f64>, &RidgeQr)| {
+            let outline = factor.outline();
+            let mut top = Mat::zeros(outline.columns, rests.ncols());
+            let mut rows = rests.get(outline.last_rows(), ..).to_owned();
+            (factor.last_reflectors()).rotate_back(top.as_mut(), rows.as_mut());
+            rows
+        };
+        let residuals: Vec<_> = rests.par_iter().zip(&self.factors).map(residual).collect();
         let mut gradient = Mat::zeros(self.links, rests[0].ncols());
         for (rows, entries) in residuals.iter().zip(&self.entries) {
             for j in 0..rows.ncols() {
@@ -152,13 +167,13 @@ impl Linked {
 }
 
 impl Rotated {
+    /// `other` may have only the last rows of each rest.
     fn subtract(&mut self, column: usize, factor: f64, other: &Self) {
         let own = self.tops.iter_mut().chain(&mut self.rests);
         for (own, other) in own.zip(other.tops.iter().chain(&other.rests)) {
-            let pairs = own
-                .col_as_slice_mut(column)
-                .iter_mut()
-                .zip(other.col_as_slice(column));
+            let start = own.nrows() - other.nrows();
+            let own = own.col_as_slice_mut(column)[start..].iter_mut();
+            let pairs = own.zip(other.col_as_slice(column));
             pairs.for_each(|(own, other)| *own -= factor * other);
         }
     }
@@ -178,8 +193,8 @@ fn condense(factor: &RidgeQr, entries: &[(usize, usize, f64)]) -> Mat<f64> {
         return matrix;
     }
     let picks: Vec<_> = entries.iter().map(|&(_, row, sign)| (row, sign)).collect();
-    let rows = factor.orthonormal_rows(&picks);
-    lower_product(matrix.as_mut(), Accum::Replace, rows.as_ref(), -1.0);
+    let rows = factor.last_reflectors().orthonormal_rows(&picks);
+    subtract_square(matrix.as_mut(), rows.as_ref());
     let mut by_row: Vec<usize> = (0..picks.len()).collect();
     by_row.sort_by_key(|&k| picks[k].0);
     for sharing in by_row.chunk_by(|&a, &b| picks[a].0 == picks[b].0) {

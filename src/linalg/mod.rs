@@ -6,11 +6,13 @@ mod linked;
 mod ordering;
 mod ridge_qr;
 pub mod simd;
+mod tiles;
+mod triangle;
 
 pub use bordered::LeastSquares;
-pub use linked::{Block, Bundle};
+pub use linked::{Bundle, Sources};
 pub use ordering::Plan;
-pub use ridge_qr::{Ridge, RidgeQr, column_slices};
+pub use ridge_qr::{DenseQr, Outline, Ridge, STAGE_ROWS, Stage};
 
 #[cfg(test)]
 mod tests;

@@ -1,22 +1,27 @@
-//! Blocked Householder QR of a matrix under ridge rows, `[δI; A]`.
+//! Householder QR of a matrix under ridge rows, `[δI; A]`, taken a stage of rows at a time.
 //!
 //! faer's own QR skips nearly dependent columns and then divides by zero. Here the ridge keeps
-//! every pivot at δ or more, so no column is skipped. Reflector j is `(e_j; v_j)`: it touches one
-//! ridge row, so `R` fills the ridge rows and `V` takes the place of `A`.
+//! every pivot at δ or more, so no column is skipped.
 
-use faer::linalg::matmul::matmul;
-use faer::linalg::matmul::triangular::{self, BlockStructure};
-use faer::linalg::triangular_solve::{
-    solve_lower_triangular_in_place, solve_upper_triangular_in_place,
-};
-use faer::reborrow::{Reborrow, ReborrowMut};
-use faer::{Accum, Mat, MatMut, MatRef, Par};
+use std::ops::Range;
+
+use faer::reborrow::ReborrowMut;
+use faer::{Mat, MatMut, MatRef};
 use rayon::prelude::*;
 
-use super::simd::{Kernel, add_scaled, dispatch, dot};
+use super::tiles::{Row, Square, WIDTH, squares};
+use super::triangle::{Reflectors, Triangle};
 
-/// Panels this narrow are factored column by column.
-const LEAF_WIDTH: usize = 8;
+/// A stage of this many rows keeps the kernels' work in the second-level cache.
+pub const STAGE_ROWS: usize = 1536;
+/// Columns that a source is asked for at once.
+const BAND: usize = 24 * WIDTH;
+/// Reflectors are kept up to this many rows per column, or this many entries.
+const KEPT_ROWS: usize = 16;
+const KEPT_ENTRIES: usize = 1 << 23;
+
+/// Adds the entries in some rows and columns to a matrix of that size.
+pub type Source<'a> = &'a (dyn Fn(Range<usize>, Range<usize>, MatMut<f64>) + Sync);
 
 /// The penalty that copes with nearly dependent columns.
 #[derive(Clone, Copy, Debug)]
@@ -27,263 +32,191 @@ pub enum Ridge {
     Uniform(f64),
 }
 
+/// Where a matrix can differ from zero.
+#[derive(Clone, Default)]
+pub struct Outline {
+    pub columns: usize,
+    /// Each has the rows that follow the last one's, and at least its columns.
+    pub stages: Vec<Stage>,
+}
+
+#[derive(Clone)]
+pub struct Stage {
+    pub rows: Range<usize>,
+    /// Column j is zero after the first `heights[j]` rows, which never decreases. Later columns are zero.
+    pub heights: Vec<usize>,
+}
+
 pub struct RidgeQr {
-    reflectors: Mat<f64>,
-    triangle: Mat<f64>,
-    panels: Vec<Panel>,
+    outline: Outline,
+    ridge: Vec<Row>,
+    triangle: Triangle,
+    /// By stage, or those of the last stage alone if the rows are streamed.
+    reflectors: Vec<Reflectors>,
 }
 
-/// The product of some reflectors, `I − (I; V) T (I; V)ᵀ`.
-struct Panel {
-    start: usize,
-    /// `V` is zero below this row.
-    rows: usize,
-    t: Mat<f64>,
-}
-
-impl RidgeQr {
-    /// Column j must be zero from row `heights[j]` down; `heights` never decreases.
-    pub fn new(mut matrix: Mat<f64>, heights: &[usize], ridge: Ridge) -> Self {
-        let count = matrix.ncols();
-        let mut triangle = ridge_rows(matrix.as_ref(), ridge);
-        let width = if count < 400 { 32 } else { 64 };
-        let mut panels: Vec<Panel> = Vec::new();
-        for start in (0..count).step_by(width) {
-            let end = (start + width).min(count);
-            let (done, ahead) = matrix.as_mut().split_at_col_mut(start);
-            let (mut next, rest) = ahead.split_at_col_mut(end - start);
-            let (r_next, r_rest) = triangle
-                .as_mut()
-                .get_mut(.., start..)
-                .split_at_col_mut(end - start);
-            let (r_above, r_diagonal) = r_next.split_at_row_mut(start);
-            let last = panels.last();
-            // The next panel is factored while the other cores update the columns beyond it.
-            let (t, ()) = rayon::join(
-                || {
-                    if let Some(last) = last {
-                        last.reflect(done.rb(), r_above, next.rb_mut());
-                    }
-                    let mut t = Mat::zeros(end - start, end - start);
-                    let r = r_diagonal.subrows_mut(0, end - start);
-                    factor_panel(next.subrows_mut(0, heights[end - 1]), r, t.as_mut());
-                    t
-                },
-                || {
-                    if let Some(last) = last {
-                        let share = rest.ncols().div_ceil(4 * rayon::current_num_threads());
-                        let share = share.next_multiple_of(24).clamp(96, 192);
-                        rest.par_col_chunks_mut(share)
-                            .zip(r_rest.par_col_chunks_mut(share))
-                            .for_each(|(columns, r)| last.reflect(done.rb(), r, columns));
-                    }
-                },
-            );
-            let rows = heights[end - 1];
-            panels.push(Panel { start, rows, t });
-        }
-        Self {
-            reflectors: matrix,
-            triangle,
-            panels,
-        }
+impl Outline {
+    pub fn dense(rows: usize, columns: usize) -> Self {
+        let stage = |start: usize| Stage {
+            rows: start..rows.min(start + STAGE_ROWS),
+            heights: vec![STAGE_ROWS.min(rows - start); columns],
+        };
+        let stages = (0..rows.max(1)).step_by(STAGE_ROWS).map(stage).collect();
+        Self { columns, stages }
     }
 
     pub fn rows(&self) -> usize {
-        self.reflectors.nrows()
+        self.last_rows().end
+    }
+
+    pub fn last_rows(&self) -> Range<usize> {
+        self.stages.last().map_or(0..0, |stage| stage.rows.clone())
+    }
+
+    /// The entries that a factorisation holds at its largest.
+    pub fn entries(&self) -> usize {
+        let stages = self.stages.iter().map(|stage| stage.heights.iter().sum());
+        let reflectors: usize = match self.is_streamed() {
+            true => 2 * stages.max().unwrap_or(0) + self.columns.pow(2) / 2,
+            false => stages.sum(),
+        };
+        reflectors + self.columns.pow(2) / 2
+    }
+
+    /// Whether the reflectors would far outweigh the triangle. Each solve then makes them afresh.
+    fn is_streamed(&self) -> bool {
+        self.rows() > KEPT_ROWS * self.columns && self.rows() * self.columns > KEPT_ENTRIES
+    }
+}
+
+impl Stage {
+    /// By tile, the entries and the columns' squared norms.
+    fn load(&self, source: Source) -> (Vec<Vec<Square>>, Vec<Row>) {
+        let empty = self.heights.partition_point(|&height| height == 0) / WIDTH;
+        let band = |start: usize| {
+            let heights = &self.heights[start..self.heights.len().min(start + BAND)];
+            let mut matrix = Mat::zeros(self.rows.len(), heights.len());
+            let columns = start..start + heights.len();
+            source(self.rows.clone(), columns, matrix.as_mut());
+            let tile = |(k, heights): (usize, &[usize])| {
+                let height = heights[heights.len() - 1];
+                let tile = squares(matrix.submatrix(0, k * WIDTH, height, heights.len()));
+                let mut norms = Row::default();
+                for row in tile.as_flattened() {
+                    (0..WIDTH).for_each(|k| norms.0[k] += row.0[k] * row.0[k]);
+                }
+                (tile, norms)
+            };
+            let tiles: Vec<_> = heights.chunks(WIDTH).enumerate().map(tile).collect();
+            tiles
+        };
+        let starts = (empty * WIDTH..self.heights.len()).into_par_iter();
+        let bands: Vec<_> = starts.step_by(BAND).map(band).collect();
+        std::iter::repeat_n(Default::default(), empty)
+            .chain(bands.into_iter().flatten())
+            .unzip()
+    }
+}
+
+impl RidgeQr {
+    pub fn new(outline: &Outline, source: Source, ridge: Ridge) -> Self {
+        let is_streamed = outline.is_streamed();
+        let mut squares = vec![Row::default(); outline.columns.div_ceil(WIDTH)];
+        // The ridge comes first and depends on every row, so streamed rows are made twice.
+        let mut loaded = Vec::new();
+        for stage in &outline.stages {
+            let (tiles, parts) = stage.load(source);
+            for (sums, parts) in squares.iter_mut().zip(parts) {
+                (0..WIDTH).for_each(|k| sums.0[k] += parts.0[k]);
+            }
+            loaded.push((!is_streamed).then_some(tiles));
+        }
+        let ridge = ridge.weights(squares);
+        let mut triangle = Triangle::diagonal(&ridge);
+        let mut reflectors = Vec::new();
+        for (stage, tiles) in outline.stages.iter().zip(loaded) {
+            if is_streamed {
+                reflectors.clear();
+            }
+            reflectors.push(triangle.absorb(tiles.unwrap_or_else(|| stage.load(source).0)));
+        }
+        Self {
+            outline: outline.clone(),
+            ridge,
+            triangle,
+            reflectors,
+        }
+    }
+
+    pub fn outline(&self) -> &Outline {
+        &self.outline
     }
 
     /// Applies `Qᵀ` to `(0; b)`. Returns the part that `A` can fit, and leaves the rest in `b`.
-    pub fn rotate(&self, mut b: MatMut<f64>) -> Mat<f64> {
-        let mut top = Mat::zeros(self.triangle.nrows(), b.ncols());
-        for panel in &self.panels {
-            panel.reflect(self.reflectors.as_ref(), top.as_mut(), b.rb_mut());
+    pub fn rotate(&self, source: Source, mut b: MatMut<f64>) -> Mat<f64> {
+        let mut top = Mat::zeros(self.outline.columns, b.ncols());
+        let mut again = (self.outline.is_streamed()).then(|| Triangle::diagonal(&self.ridge));
+        for (index, stage) in self.outline.stages.iter().enumerate() {
+            let reflectors = match &mut again {
+                Some(triangle) => &triangle.absorb(stage.load(source).0),
+                None => &self.reflectors[index],
+            };
+            reflectors.rotate(top.as_mut(), b.rb_mut().get_mut(stage.rows.clone(), ..));
         }
         top
     }
 
-    /// Takes what `rotate` left in `b` back to the rows of `A`, where it is the residual.
-    pub fn rotate_back(&self, mut b: MatMut<f64>) {
-        for panel in self.panels.iter().rev() {
-            let v = panel.vectors(self.reflectors.as_ref());
-            let mut top = Mat::zeros(v.ncols(), b.ncols());
-            let rows = b.rb_mut().subrows_mut(0, panel.rows);
-            reflect(v, panel.t.as_ref(), top.as_mut(), rows);
-        }
+    /// A right side that is zero but for the last stage's rows needs these alone.
+    pub fn last_reflectors(&self) -> &Reflectors {
+        &self.reflectors[self.reflectors.len() - 1]
     }
 
     /// Turns what `rotate` returned into coefficients.
     pub fn back_substitute(&self, top: MatMut<f64>) {
-        solve_upper_triangular_in_place(self.triangle.as_ref(), top, Par::Seq);
+        self.triangle.back_substitute(top);
     }
+}
 
-    /// `M·Q` up to sign, where row k of `M` picks `sign` × a row of `A`.
-    ///
-    /// `Q = −V T` with `T⁻¹ = strict upper(VᵀV) + diag(1/τ)`. Unlike `A R⁻¹`, this is accurate
-    /// however ill-conditioned `R` is.
-    pub fn orthonormal_rows(&self, picks: &[(usize, f64)]) -> Mat<f64> {
-        let v = self.reflectors.as_ref();
-        let mut inverse = Mat::zeros(v.ncols(), v.ncols());
-        lower_product(inverse.as_mut(), Accum::Replace, v.transpose(), 1.0);
-        for panel in &self.panels {
-            for k in 0..panel.t.ncols() {
-                inverse[(panel.start + k, panel.start + k)] = 1.0 / panel.t[(k, k)];
-            }
+impl Ridge {
+    fn weights(self, mut squares: Vec<Row>) -> Vec<Row> {
+        let whole: f64 = squares.iter().flat_map(|row| row.0).sum();
+        for entry in squares.iter_mut().flat_map(|row| &mut row.0) {
+            let weight = match self {
+                Self::PerColumn(weight) => weight * entry.sqrt(),
+                Self::Uniform(weight) => weight * whole.sqrt(),
+            };
+            // A zero column gets a zero coefficient under any weight.
+            *entry = if weight > 1e-150 { weight } else { 1.0 };
         }
-        let mut rows = Mat::from_fn(picks.len(), v.ncols(), |k, column| {
-            picks[k].1 * v[(picks[k].0, column)]
-        });
-        solve_lower_triangular_in_place(inverse.as_ref(), rows.as_mut().transpose_mut(), Par::Seq);
-        rows
+        squares
     }
 }
 
-/// The lower triangle of `factor · a aᵀ`.
-pub fn lower_product(target: MatMut<f64>, accumulate: Accum, a: MatRef<f64>, factor: f64) {
-    let full = BlockStructure::Rectangular;
-    let lower = BlockStructure::TriangularLower;
-    let transposed = a.transpose();
-    triangular::matmul(
-        target,
-        lower,
-        accumulate,
-        a,
-        full,
-        transposed,
-        full,
-        factor,
-        Par::Seq,
-    );
+/// A matrix that is at hand, with its QR.
+pub struct DenseQr {
+    matrix: Mat<f64>,
+    factor: RidgeQr,
 }
 
-fn ridge_rows(matrix: MatRef<f64>, ridge: Ridge) -> Mat<f64> {
-    let norms: Vec<f64> = matrix.par_col_iter().map(|c| c.norm_l2()).collect();
-    let whole = norms.iter().map(|norm| norm * norm).sum::<f64>().sqrt();
-    let mut rows = Mat::zeros(norms.len(), norms.len());
-    for (j, &norm) in norms.iter().enumerate() {
-        let weight = match ridge {
-            Ridge::PerColumn(weight) => weight * norm,
-            Ridge::Uniform(weight) => weight * whole,
-        };
-        // A zero column gets a zero coefficient under any weight.
-        rows[(j, j)] = if weight > 1e-150 { weight } else { 1.0 };
-    }
-    rows
-}
-
-impl Panel {
-    fn vectors<'a>(&self, reflectors: MatRef<'a, f64>) -> MatRef<'a, f64> {
-        reflectors.submatrix(0, self.start, self.rows, self.t.ncols())
+impl DenseQr {
+    pub fn new(matrix: Mat<f64>, ridge: Ridge) -> Self {
+        let outline = Outline::dense(matrix.nrows(), matrix.ncols());
+        let factor = RidgeQr::new(&outline, &source_of(matrix.as_ref()), ridge);
+        Self { matrix, factor }
     }
 
-    fn reflect(&self, reflectors: MatRef<f64>, top: MatMut<f64>, columns: MatMut<f64>) {
-        let top = top.subrows_mut(self.start, self.t.ncols());
-        let columns = columns.subrows_mut(0, self.rows);
-        reflect(self.vectors(reflectors), self.t.transpose(), top, columns);
+    /// The parts of `b` along the orthonormalised columns.
+    pub fn project(&self, mut b: Mat<f64>) -> Mat<f64> {
+        (self.factor).rotate(&source_of(self.matrix.as_ref()), b.as_mut())
+    }
+
+    pub fn solve(&self, b: Mat<f64>) -> Mat<f64> {
+        let mut top = self.project(b);
+        self.factor.back_substitute(top.as_mut());
+        top
     }
 }
 
-/// `(top; columns) ← (I − (I; V) T (I; V)ᵀ) (0; columns)`
-fn reflect(v: MatRef<f64>, t: MatRef<f64>, mut top: MatMut<f64>, columns: MatMut<f64>) {
-    let mut projection = Mat::zeros(v.ncols(), columns.ncols());
-    matmul(
-        &mut projection,
-        Accum::Replace,
-        v.transpose(),
-        columns.rb(),
-        1.0,
-        Par::Seq,
-    );
-    matmul(top.rb_mut(), Accum::Replace, t, &projection, -1.0, Par::Seq);
-    matmul(columns, Accum::Add, v, top.rb(), 1.0, Par::Seq);
-}
-
-/// Recursive halving keeps nearly all of a panel's work in matrix products.
-fn factor_panel(columns: MatMut<f64>, r: MatMut<f64>, t: MatMut<f64>) {
-    if columns.ncols() <= LEAF_WIDTH {
-        return dispatch(Leaf { columns, r, t });
-    }
-    let half = (columns.ncols() / 2).next_multiple_of(LEAF_WIDTH);
-    let (mut left, mut right) = columns.split_at_col_mut(half);
-    let (r_left, r_corner, _, r_right) = r.split_at_mut(half, half);
-    let (mut t_left, mut t_corner, _, mut t_right) = t.split_at_mut(half, half);
-    factor_panel(left.rb_mut(), r_left, t_left.rb_mut());
-    reflect(left.rb(), t_left.rb().transpose(), r_corner, right.rb_mut());
-    factor_panel(right.rb_mut(), r_right, t_right.rb_mut());
-    // T₁₂ = −T₁ (V₁ᵀ V₂) T₂
-    let mut scaled = Mat::zeros(half, right.ncols());
-    matmul(
-        t_corner.rb_mut(),
-        Accum::Replace,
-        left.rb().transpose(),
-        right.rb(),
-        1.0,
-        Par::Seq,
-    );
-    matmul(
-        &mut scaled,
-        Accum::Replace,
-        t_left.rb(),
-        t_corner.rb(),
-        -1.0,
-        Par::Seq,
-    );
-    matmul(
-        t_corner,
-        Accum::Replace,
-        &scaled,
-        t_right.rb(),
-        1.0,
-        Par::Seq,
-    );
-}
-
-struct Leaf<'a> {
-    columns: MatMut<'a, f64>,
-    r: MatMut<'a, f64>,
-    t: MatMut<'a, f64>,
-}
-
-impl Kernel for Leaf<'_> {
-    type Output = ();
-
-    #[inline(always)]
-    fn run<const FUSED: bool>(mut self) {
-        let mut columns = column_slices(self.columns);
-        for j in 0..columns.len() {
-            let (before, from) = columns.split_at_mut(j);
-            let (v, after) = from.split_at_mut(1);
-            let v = &mut *v[0];
-            let ridge = self.r[(j, j)];
-            let norm = (ridge * ridge + dot::<FUSED>(v, v)).sqrt();
-            let (tau, scale) = (1.0 + ridge / norm, 1.0 / (ridge + norm));
-            for value in v.iter_mut() {
-                *value *= scale;
-            }
-            self.r[(j, j)] = -norm;
-            for (k, column) in after.iter_mut().enumerate() {
-                let entry = -tau * dot::<FUSED>(v, column);
-                self.r[(j, j + 1 + k)] = entry;
-                add_scaled::<FUSED>(column, entry, v);
-            }
-            self.t[(j, j)] = tau;
-            for (k, earlier) in before.iter().enumerate() {
-                let overlap = -tau * dot::<FUSED>(earlier, v);
-                for i in 0..=k {
-                    self.t[(i, j)] += self.t[(i, k)] * overlap;
-                }
-            }
-        }
-    }
-}
-
-/// The columns of a view into a `Mat`, which stores each column in one piece.
-pub fn column_slices(matrix: MatMut<'_, f64>) -> Vec<&mut [f64]> {
-    matrix
-        .col_iter_mut()
-        .map(|column| match column.try_as_col_major_mut() {
-            Some(column) => column.as_slice_mut(),
-            None => &mut [],
-        })
-        .collect()
+pub fn source_of(matrix: MatRef<f64>) -> impl Fn(Range<usize>, Range<usize>, MatMut<f64>) + Sync {
+    move |rows, columns, mut target| target.copy_from(matrix.get(rows, columns))
 }

@@ -1,9 +1,10 @@
 //! Runs plain loops with the widest instruction set that the processor has.
 
+use faer::MatMut;
 use pulp::{Arch, Simd, WithSimd};
 
-/// Values per chunk: four AVX-512 registers, enough to hide the latency of a multiply-add.
-pub const LANES: usize = 32;
+/// Values per chunk: two AVX-512 registers, and about the points on a patch's edge.
+pub const LANES: usize = 16;
 pub type Lanes = [f64; LANES];
 
 /// A loop to compile once per instruction set. `run` and all it calls must be `inline(always)`.
@@ -65,4 +66,15 @@ pub fn sum(lanes: &Lanes) -> f64 {
         }
     }
     partial.iter().sum()
+}
+
+/// The columns of a view into a `Mat`, which stores each column in one piece.
+pub fn column_slices(matrix: MatMut<'_, f64>) -> Vec<&mut [f64]> {
+    matrix
+        .col_iter_mut()
+        .map(|column| match column.try_as_col_major_mut() {
+            Some(column) => column.as_slice_mut(),
+            None => &mut [],
+        })
+        .collect()
 }

@@ -1,31 +1,25 @@
-use faer::Mat;
+use faer::{Mat, MatMut};
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
-use rayon::prelude::*;
 
+use super::ridge_qr::source_of;
 use super::*;
+
+const RIDGE: Ridge = Ridge::PerColumn(1e-14);
 
 fn random(rng: &mut Xoshiro256PlusPlus, rows: usize, columns: usize) -> Mat<f64> {
     Mat::from_fn(rows, columns, |_, _| rng.random_range(-1.0..1.0))
 }
 
-fn block(matrix: &Mat<f64>) -> Block {
-    Block {
-        matrix: matrix.clone(),
-        heights: vec![matrix.nrows(); matrix.ncols()],
-    }
+fn solve(outline: &Outline, matrix: &Mat<f64>, b: &[f64]) -> Vec<f64> {
+    let source = source_of(matrix.as_ref());
+    let sources = |_, rows, columns, to: MatMut<f64>| source(rows, columns, to);
+    let system = LeastSquares::new(&Plan::new(1, &[]), &[], &[outline], &sources, vec![], RIDGE);
+    system.solve(&sources, &[b.to_vec()]).0.remove(0)
 }
 
-fn solve_dense(block: Block, b: &[f64]) -> Vec<f64> {
-    let blocks = [block].into_par_iter();
-    let system = LeastSquares::new(
-        &Plan::new(1, &[]),
-        &[],
-        blocks,
-        vec![],
-        Ridge::PerColumn(1e-14),
-    );
-    system.solve(&[b.to_vec()]).0.remove(0)
+fn solve_dense(matrix: &Mat<f64>, b: &[f64]) -> Vec<f64> {
+    solve(&Outline::dense(matrix.nrows(), matrix.ncols()), matrix, b)
 }
 
 fn residual(matrix: &Mat<f64>, x: &[f64], b: &[f64]) -> Mat<f64> {
@@ -43,37 +37,57 @@ fn a_rank_deficient_tanh_matrix_fits_to_near_rounding() {
     let b: Vec<f64> = (0..2000)
         .map(|i| (points[(i, 0)] - points[(i, 1)] / 2.0).sin())
         .collect();
-    let x = solve_dense(block(&matrix), &b);
+    let x = solve_dense(&matrix, &b);
     assert!(residual(&matrix, &x, &b).norm_max() < 1e-11);
 }
 
 #[test]
 fn zero_and_repeated_columns_give_the_shortest_solution() {
     let matrix = Mat::from_fn(3, 3, |i, j| if j == 1 { 0.0 } else { i as f64 + 1.0 });
-    let x = solve_dense(block(&matrix), &[2.0, 4.0, 6.0]);
+    let x = solve_dense(&matrix, &[2.0, 4.0, 6.0]);
     assert_eq!(x[1], 0.0);
     assert!((x[0] + x[2] - 2.0).abs() < 1e-13 && (x[0] - 1.0).abs() < 0.1);
 }
 
 #[test]
-fn a_staircase_leaves_a_residual_orthogonal_to_the_columns() {
+fn staircases_of_any_width_leave_a_residual_orthogonal_to_the_columns() {
     let mut rng = Xoshiro256PlusPlus::seed_from_u64(2);
-    let heights: Vec<usize> = (0..150).map(|j| [90, 200, 333][j / 50]).collect();
-    let full = random(&mut rng, 333, 151);
-    let matrix = Mat::from_fn(
-        333,
-        150,
-        |i, j| if i < heights[j] { full[(i, j)] } else { 0.0 },
-    );
-    let b = full.col_as_slice(150);
-    let x = solve_dense(
-        Block {
-            heights,
-            ..block(&matrix)
-        },
-        b,
-    );
-    assert!((matrix.transpose() * residual(&matrix, &x, b)).norm_max() < 1e-11);
+    for columns in [1, 7, 8, 9, 25, 49, 150, 201] {
+        // The first stage ends early, the second is a staircase, and the third starts late.
+        let stage = |rows, heights| Stage { rows, heights };
+        let steps = (0..columns).map(|j| [90, 200, 333][3 * j / columns]);
+        let late = (0..columns).map(|j| if j < columns / 3 { 0 } else { 67 });
+        let stages = vec![
+            stage(0..50, vec![50; columns / 2]),
+            stage(50..383, steps.collect()),
+            stage(383..450, late.collect()),
+        ];
+        let mut matrix = Mat::zeros(450, columns);
+        for stage in &stages {
+            for (j, &height) in stage.heights.iter().enumerate() {
+                let mut entries = matrix.submatrix_mut(stage.rows.start, j, height, 1);
+                entries.copy_from(random(&mut rng, height, 1));
+            }
+        }
+        let b = random(&mut rng, 450, 1).col_as_slice(0).to_vec();
+        let x = solve(&Outline { columns, stages }, &matrix, &b);
+        let gradient = matrix.transpose() * residual(&matrix, &x, &b);
+        assert!(gradient.norm_max() < 1e-11, "{columns} columns");
+    }
+}
+
+#[test]
+fn streamed_rows_give_the_same_fit_in_a_fixed_memory() {
+    let entries = |rows| Outline::dense(rows, 40).entries();
+    assert!(entries(200_000) >= 200_000 * 40);
+    assert!(entries(220_000) < 4 * STAGE_ROWS * 40);
+    assert_eq!(entries(220_000), entries(2_200_000));
+
+    let mut rng = Xoshiro256PlusPlus::seed_from_u64(4);
+    let matrix = random(&mut rng, 220_000, 40);
+    let b = random(&mut rng, 220_000, 1).col_as_slice(0).to_vec();
+    let x = solve_dense(&matrix, &b);
+    assert!((matrix.transpose() * residual(&matrix, &x, &b)).norm_max() < 1e-9);
 }
 
 #[test]
@@ -119,12 +133,23 @@ fn linked_and_bordered_blocks_agree_with_one_dense_matrix() {
         dense[(blocks[0] * ROWS + rows[0], WIDTH * count + 2 + k)] = 1.0;
         dense[(blocks[1] * ROWS + rows[1], WIDTH * count + 2 + k)] = -1.0;
     }
-    let expected = solve_dense(block(&dense), &b);
+    let expected = solve_dense(&dense, &b);
 
     let plan = Plan::new(count, &bundles);
-    let blocks = own.par_iter().map(block);
-    let system = LeastSquares::new(&plan, &bundles, blocks, border, Ridge::PerColumn(1e-14));
-    let (found, shared) = system.solve(&b.chunks(ROWS).map(<[f64]>::to_vec).collect::<Vec<_>>());
+    let sources = |block: usize, rows, columns, mut to: MatMut<f64>| {
+        to.copy_from(own[block].get(rows, columns))
+    };
+    let outline = Outline::dense(ROWS, WIDTH);
+    let system = LeastSquares::new(
+        &plan,
+        &bundles,
+        &vec![&outline; count],
+        &sources,
+        border,
+        RIDGE,
+    );
+    let right_side: Vec<_> = b.chunks(ROWS).map(<[f64]>::to_vec).collect();
+    let (found, shared) = system.solve(&sources, &right_side);
     for (found, expected) in found.concat().iter().chain(&shared).zip(&expected) {
         assert!(
             (found - expected).abs() < 1e-9,

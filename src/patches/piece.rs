@@ -17,6 +17,8 @@ pub enum Layout {
     Quadrature(usize),
     /// Few points that still determine polynomials of total degree below this.
     Lattice(usize),
+    /// The same with none to spare: a whole piece of two dimensions gets every other point.
+    Checkered(usize),
     /// Uniformly random.
     Random { count: usize, seed: u64 },
 }
@@ -77,13 +79,14 @@ impl Piece {
             return match layout {
                 Layout::Quadrature(order) => self.grid(order, false),
                 Layout::Lattice(order) => self.grid(order, self.dimension() > 2),
+                Layout::Checkered(order) => self.grid(order, self.dimension() > 1),
                 Layout::Random { count, seed } => self.scatter(count, seed),
             };
         };
         let dimension = self.dimension() as u32;
         match layout {
             Layout::Quadrature(order) => self.extruded(rule, order),
-            Layout::Lattice(order) => {
+            Layout::Lattice(order) | Layout::Checkered(order) => {
                 let wanted = 2 * order.pow(dimension)
                     / if dimension > 2 {
                         1 << (dimension - 1)

@@ -41,20 +41,25 @@ pub fn adapt(
     before: Option<Rc<Level>>,
     budget: &Budget,
 ) -> Ending {
-    let mut search = Search {
-        compiler,
-        budget,
-        best: Ending::default(),
-        correction: 1.0,
-    };
-    let result = match pinned_degree(&compiler.problem, 1.0) {
-        Some(_) => search.pinned(space, before),
-        None => search.growing(space, before),
-    };
-    Ending {
-        failure: result.err(),
-        ..search.best
+    Search::run(compiler, budget, |search| {
+        match pinned_degree(&compiler.problem, 1.0) {
+            Some(_) => search.pinned(space, before),
+            None => search.growing(search.next_level(space, before.as_deref(), 1.0)?, before),
+        }
+    })
+}
+
+/// Goes on from a rough solution of this same problem.
+pub fn resume(compiler: &Compiler, level: Rc<Level>, budget: &Budget) -> Ending {
+    let problem = &compiler.problem;
+    let is_sized = pinned_degree(problem, 1.0).is_some() || problem.settings.iterations.is_some();
+    // A level that may be the last needs its iteration finished, and its patches' confidences.
+    if is_sized || level.indicator() < problem.tolerance() {
+        return adapt(compiler, level.space.clone(), Some(level), budget);
     }
+    Search::run(compiler, budget, |search| {
+        search.growing(level.clone(), Some(level))
+    })
 }
 
 pub fn effort(accuracy: f64) -> Effort {
@@ -73,7 +78,34 @@ struct Search<'a> {
     correction: f64,
 }
 
-impl Search<'_> {
+impl<'a> Search<'a> {
+    fn run(
+        compiler: &'a Compiler,
+        budget: &'a Budget<'a>,
+        search: impl FnOnce(&mut Self) -> Result<(), Failure>,
+    ) -> Ending {
+        let mut this = Self {
+            compiler,
+            budget,
+            best: Ending::default(),
+            correction: 1.0,
+        };
+        Ending {
+            failure: search(&mut this).err(),
+            ..this.best
+        }
+    }
+
+    /// `error` is that of the level before.
+    fn next_level(
+        &self,
+        space: Space,
+        before: Option<&Level>,
+        error: f64,
+    ) -> Result<Rc<Level>, Failure> {
+        self.solve(self.within_budget(space), before, 0.1 * error)
+    }
+
     fn solve(
         &self,
         space: Space,
@@ -87,14 +119,16 @@ impl Search<'_> {
         Level::solve(self.compiler, space, before, effort, self.budget).map(Rc::new)
     }
 
-    fn growing(&mut self, mut space: Space, mut before: Option<Rc<Level>>) -> Result<(), Failure> {
+    fn growing(
+        &mut self,
+        mut level: Rc<Level>,
+        mut before: Option<Rc<Level>>,
+    ) -> Result<(), Failure> {
         let mut history = History {
             may_grade: before.is_none(),
             ..History::default()
         };
-        let mut error = 1.0;
         loop {
-            let level = self.solve(self.within_budget(space), before.as_deref(), 0.1 * error)?;
             if self.best.estimate.is_none() {
                 self.best.level = Some(level.clone());
             }
@@ -105,11 +139,12 @@ impl Search<'_> {
             };
             history.is_stuck = history.stall.record(&level);
             let previous = before.filter(|_| history.levels > 0);
-            match self.assess(&level, previous.as_ref(), history.is_in_doubt())? {
-                Some(measured) => error = measured,
-                None => return Ok(()),
-            }
+            let Some(error) = self.assess(&level, previous.as_ref(), history.is_in_doubt())? else {
+                return Ok(());
+            };
+            let space;
             (space, before) = self.advance(&mut history, level, previous, error)?;
+            level = self.next_level(space, before.as_deref(), error)?;
         }
     }
 

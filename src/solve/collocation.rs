@@ -1,5 +1,6 @@
 //! Where each condition is imposed: its points, patch by patch.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use rayon::prelude::*;
@@ -8,6 +9,7 @@ use super::compile::{Compiled, Compiler, Site, Source};
 use super::constraints::{self, Constraint};
 use super::matching::matches;
 use super::moments::Moments;
+use super::polynomials::Library;
 use super::sampling::Sampling;
 use super::supply::Supply;
 use crate::model::Place;
@@ -34,6 +36,9 @@ pub struct Group {
     given: Vec<Vec<f64>>,
 }
 
+/// A jump that the others imply is matched by its moments up to this degree.
+const IMPLIED_DEGREE: usize = 1;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Role {
     Interior,
@@ -57,6 +62,7 @@ pub struct Builder<'a> {
     pub zero: &'a Solution,
     pub data: Evaluator<'a>,
     pub sampling: &'a Sampling,
+    polynomials: Library,
 }
 
 impl Collocation {
@@ -72,6 +78,7 @@ impl Collocation {
             zero,
             data,
             sampling,
+            polynomials: Library::default(),
         };
         let patches = (0..zero.patchwork.patches.len()).into_par_iter();
         let within =
@@ -142,13 +149,23 @@ impl Group {
         self.patches[usize::from(side == Side::Other)]
     }
 
+    /// Whether each row comes from one point alone.
+    pub fn is_pointwise(&self) -> bool {
+        let is_summed = matches!(self.role, Role::Part { .. });
+        !(is_summed || self.moments.replace_rows || self.moments.has_gains())
+    }
+
     pub fn points(&self, side: Side) -> Vec<Point> {
+        self.points_in(side, 0..self.samples.len())
+    }
+
+    pub fn points_in(&self, side: Side, range: Range<usize>) -> Vec<Point> {
         let shift = if side == Side::Other {
             self.shift
         } else {
             [0.0; 4]
         };
-        self.samples
+        self.samples[range]
             .iter()
             .map(|sample| std::array::from_fn(|a| sample.point[a] + shift[a]))
             .collect()
@@ -172,6 +189,10 @@ impl Builder<'_> {
         side: Option<(usize, bool)>,
         samples: Vec<Sample>,
     ) -> Option<Group> {
+        let mut degrees = self.sampling.moments(patches, role, side);
+        if matches!(source, Source::Match(matching) if matching.is_implied()) {
+            degrees.kept = Some(degrees.kept?.min(IMPLIED_DEGREE));
+        }
         if samples.is_empty() {
             return None;
         }
@@ -190,7 +211,7 @@ impl Builder<'_> {
             .fill(inputs, sides, &samples, &mut given);
         let axes = self.zero.patchwork.bounds.axes().len();
         let dimension = axes - usize::from(role != Role::Interior);
-        let moments = Moments::new(&samples, dimension, self.sampling.moments(patches, role));
+        let moments = Moments::new(&self.polynomials, &samples, dimension, degrees);
         let group = Group {
             moments,
             compiled,
@@ -200,7 +221,7 @@ impl Builder<'_> {
             samples,
             given,
         };
-        (!group.compiled.fields.is_empty()).then_some(group)
+        (!group.compiled.components.is_empty()).then_some(group)
     }
 
     fn conditions(&self) -> impl Iterator<Item = (Source, &Place)> {

@@ -65,8 +65,8 @@ pub struct Site {
 pub struct Compiled {
     pub source: Source,
     pub tape: Tape,
-    /// For each residual and side, the fields in it.
-    pub fields: Vec<[Vec<usize>; 2]>,
+    /// For each residual and side, the fields and components in it.
+    pub components: Vec<[Vec<(usize, usize)>; 2]>,
     /// The additive terms of all the residuals, on some of the inputs of `tape`.
     pub terms: Tape,
     /// The jets of `tape` as the guesses give them.
@@ -177,18 +177,16 @@ impl Compiler {
             }
         }
         let tape = Tape::new(graph, &residuals);
-        let fields = |residual: &Expr| {
+        let components = |residual: &Expr| {
             let inputs = graph.inputs(&[*residual]);
             [Side::Own, Side::Other].map(|side| {
-                let mut fields: Vec<usize> = Jet::among(&inputs, side)
-                    .iter()
-                    .map(|jet| jet.field)
-                    .collect();
-                fields.dedup();
-                fields
+                let jets = Jet::among(&inputs, side).into_iter();
+                let mut held: Vec<_> = jets.map(|jet| (jet.field, jet.component)).collect();
+                held.dedup();
+                held
             })
         };
-        let fields = residuals.iter().map(fields).collect();
+        let components = residuals.iter().map(components).collect();
         let terms: Vec<Expr> = residuals
             .iter()
             .flat_map(|&residual| graph.terms(residual))
@@ -205,7 +203,7 @@ impl Compiler {
             terms: Tape::new(graph, &terms),
             guess: Tape::new(graph, &guesses),
             tape,
-            fields,
+            components,
         }
     }
 

@@ -3,14 +3,13 @@
 use std::rc::Rc;
 use std::sync::Arc;
 
-use super::adapt::{Ending, adapt, effort};
+use super::adapt::{Ending, adapt, effort, resume};
 use super::budget::Budget;
 use super::compile::{Compiler, guessed};
 use super::failure::Failure;
 use super::level::Level;
 use super::newton::Effort;
-use super::refine::grid;
-use super::refine::next_space;
+use super::refine::{grid, next_space};
 use super::space::{Space, pinned_degree};
 use super::{gauge, warm};
 use crate::model::{Continuation, Problem, Program};
@@ -25,7 +24,7 @@ const MAX_REFINEMENTS: usize = 6;
 pub fn reach(program: &Program, compiler: &Compiler, space: Space, budget: &Budget) -> Ending {
     let problem = &*compiler.problem;
     let arrive = |walked: Result<Rc<Level>, Failure>| match walked {
-        Ok(level) => adapt(compiler, level.space.clone(), Some(level), budget),
+        Ok(level) => resume(compiler, level, budget),
         Err(failure) => Ending {
             failure: Some(failure),
             ..Ending::default()
@@ -97,10 +96,13 @@ fn walk(
             reached
         };
         let (problem, place) = member(fraction).ok_or_else(|| stuck(&last))?;
-        let compiler = target.for_problem(Arc::new(problem));
+        let compiler = match fraction < 1.0 {
+            true => &target.for_problem(Arc::new(problem)),
+            false => target,
+        };
         let before = budget.iterations();
         match resolve(
-            &compiler,
+            compiler,
             space.clone(),
             last.as_ref().map(|last| last.0.clone()),
             budget,

@@ -4,7 +4,8 @@ use std::collections::{BTreeMap, VecDeque};
 
 use super::collocation::{Collocation, Role};
 use super::space::Networks;
-use crate::linalg::{Bundle, Plan};
+use super::stages::{self, Run};
+use crate::linalg::{Bundle, Outline, Plan};
 use crate::patches::Contact;
 
 pub struct Layout {
@@ -20,22 +21,12 @@ pub struct Layout {
     pub plan: Plan,
 }
 
-#[derive(Default)]
 pub struct BlockLayout {
-    pub rows: usize,
     /// By field: its first column, unless it is shared or absent.
     pub starts: Vec<Option<usize>>,
-    /// By column: the row from which it is zero.
-    pub heights: Vec<usize>,
+    pub outline: Outline,
     /// The groups with rows here.
     pub groups: Vec<usize>,
-}
-
-/// Consecutive rows that hold the same fields.
-struct Run {
-    owner: Owner,
-    length: usize,
-    fields: Vec<usize>,
 }
 
 enum Owner {
@@ -52,14 +43,11 @@ impl Layout {
         let mut starts: Vec<_> = collocation
             .groups
             .iter()
-            .map(|g| vec![[None; 2]; g.compiled.fields.len()])
+            .map(|g| vec![[None; 2]; g.compiled.components.len()])
             .collect();
         let mut constraint_rows = vec![BTreeMap::new(); collocation.constraints.len()];
         let mut blocks = Vec::new();
-        for (patch, runs) in runs(collocation, networks.by_patch.len())
-            .into_iter()
-            .enumerate()
-        {
+        for (patch, runs) in runs(collocation, networks).into_iter().enumerate() {
             let own = |field: usize| {
                 networks.by_patch[patch][field]
                     .as_ref()
@@ -68,7 +56,8 @@ impl Layout {
             let widths: Vec<usize> = (0..networks.shared.len())
                 .map(|field| own(field).map_or(0, |n| n.features()))
                 .collect();
-            blocks.push(staircase(runs, &widths, |owner, row| match owner {
+            let columns = stages::column_starts(&runs, &widths);
+            let place = |owner, row| match owner {
                 Owner::Group {
                     group,
                     residual,
@@ -77,7 +66,12 @@ impl Layout {
                     .iter()
                     .for_each(|&side| starts[group][residual][side] = Some(row)),
                 Owner::Constraint(constraint) => _ = constraint_rows[constraint].insert(patch, row),
-            }));
+            };
+            blocks.push(BlockLayout {
+                outline: stages::outline(runs, &columns, widths.iter().sum(), place),
+                starts: columns,
+                groups: Vec::new(),
+            });
         }
 
         let mut links: BTreeMap<[usize; 2], Vec<[usize; 2]>> = BTreeMap::new();
@@ -139,110 +133,83 @@ impl Layout {
     /// As if no row were split between blocks.
     pub fn rows(&self) -> usize {
         let links: usize = self.bundles.iter().map(|bundle| bundle.rows.len()).sum();
-        self.blocks.iter().map(|block| block.rows).sum::<usize>() - links
+        self.blocks.iter().map(BlockLayout::rows).sum::<usize>() - links
     }
 
     /// Floating-point operations and peak bytes of one factorisation, roughly.
     pub fn cost(&self) -> (f64, f64) {
         let (mut work, mut bytes) = self.plan.cost();
         for block in &self.blocks {
-            let (rows, columns) = (
-                block.rows as f64,
-                (block.heights.len() + 3 * self.border_columns) as f64,
-            );
+            let (rows, border) = (block.rows() as f64, 3.0 * self.border_columns as f64);
+            let columns = block.outline.columns as f64 + border;
             work += 3.0 * rows * columns * columns;
-            bytes += 8.0 * (rows + columns) * columns;
+            bytes += 8.0 * (block.outline.entries() as f64 + (rows + columns) * border);
         }
         (work, bytes)
     }
 }
 
+impl BlockLayout {
+    pub fn rows(&self) -> usize {
+        self.outline.rows()
+    }
+}
+
 /// By block.
-fn runs(collocation: &Collocation, patches: usize) -> Vec<Vec<Run>> {
-    let mut runs: Vec<Vec<Run>> = (0..patches).map(|_| Vec::new()).collect();
-    let mut parts: BTreeMap<(usize, usize), Vec<usize>> = BTreeMap::new();
+fn runs(collocation: &Collocation, networks: &Networks) -> Vec<Vec<Run<Owner>>> {
+    let features = |patch: usize, components: Vec<(usize, usize)>| {
+        let span = |(field, component): (usize, usize)| {
+            let network = networks.by_patch[patch][field].as_ref()?;
+            Some((field, network.features_in(component)?))
+        };
+        components.into_iter().filter_map(span).collect()
+    };
+    let mut runs: Vec<Vec<_>> = networks.by_patch.iter().map(|_| Vec::new()).collect();
+    let mut parts: BTreeMap<(usize, usize), Vec<(usize, usize)>> = BTreeMap::new();
     for (index, group) in collocation.groups.iter().enumerate() {
-        for (residual, fields) in group.compiled.fields.iter().enumerate() {
+        let is_linked = group.patches[0] != group.patches[1];
+        for (residual, components) in group.compiled.components.iter().enumerate() {
             if let Role::Part { constraint, .. } = group.role {
-                parts
-                    .entry((group.patches[0], constraint))
-                    .or_default()
-                    .extend(&fields[0]);
+                let part = parts.entry((group.patches[0], constraint));
+                part.or_default().extend(&components[0]);
                 continue;
             }
             let mut push = |sides: Vec<usize>| {
-                let fields: Vec<usize> = sides
-                    .iter()
-                    .flat_map(|&side| &fields[side])
-                    .copied()
-                    .collect();
-                if !fields.is_empty() {
+                let held = sides.iter().flat_map(|&side| &components[side]);
+                let held: Vec<(usize, usize)> = held.copied().collect();
+                if !held.is_empty() {
                     let patch = group.patches[sides[0]];
-                    let owner = Owner::Group {
-                        group: index,
-                        residual,
-                        sides,
-                    };
                     runs[patch].push(Run {
-                        owner,
+                        owner: Owner::Group {
+                            group: index,
+                            residual,
+                            sides,
+                        },
                         length: group.moments.rows(),
-                        fields,
+                        features: features(patch, held),
+                        is_linked,
+                        is_divisible: group.is_pointwise(),
                     });
                 }
             };
-            if group.patches[0] == group.patches[1] {
-                push(vec![0, 1]);
-            } else {
+            if is_linked {
                 push(vec![0]);
                 push(vec![1]);
+            } else {
+                push(vec![0, 1]);
             }
         }
     }
-    for ((patch, constraint), fields) in parts {
+    for ((patch, constraint), held) in parts {
         runs[patch].push(Run {
             owner: Owner::Constraint(constraint),
             length: 1,
-            fields,
+            features: features(patch, held),
+            is_linked: networks.by_patch.len() > 1,
+            is_divisible: false,
         });
     }
     runs
-}
-
-/// Puts first the fields that reach the fewest rows, and their rows, so that the QR skips the rest.
-fn staircase(
-    mut runs: Vec<Run>,
-    widths: &[usize],
-    mut place: impl FnMut(Owner, usize),
-) -> BlockLayout {
-    let mut block = BlockLayout {
-        starts: vec![None; widths.len()],
-        ..BlockLayout::default()
-    };
-    let mut fields: Vec<usize> = (0..widths.len())
-        .filter(|&field| widths[field] > 0)
-        .collect();
-    loop {
-        let reach = |field: usize| {
-            runs.iter()
-                .filter(|run| run.fields.contains(&field))
-                .map(|run| run.length)
-                .sum::<usize>()
-        };
-        let next = (0..fields.len())
-            .min_by_key(|&k| reach(fields[k]))
-            .map(|k| fields.remove(k));
-        for run in runs.extract_if(.., |run| {
-            next.is_none_or(|field| run.fields.contains(&field))
-        }) {
-            place(run.owner, block.rows);
-            block.rows += run.length;
-        }
-        let Some(field) = next else { return block };
-        block.starts[field] = Some(block.heights.len());
-        block
-            .heights
-            .extend(std::iter::repeat_n(block.rows, widths[field]));
-    }
 }
 
 /// Joins a constraint's blocks through neighbours where it can, which adds no fill.

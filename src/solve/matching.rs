@@ -12,8 +12,12 @@ pub struct Match {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Quantity {
-    /// This many derivatives along the normal, of every component.
+    /// This many derivatives along the normal, of every component but one that is `Implied`.
     Normal(u8),
+    /// The same of a div-free field's normal component on a flat face, where div v = 0 gives it
+    /// from the others. That holds at points and not for moments, so its lowest ones are matched
+    /// too, or flux would leak at the face's ends.
+    Implied(u8),
     InTime(u8),
     /// What the field's structure alone keeps continuous: v·n if div-free, n×v if curl-free.
     Trace,
@@ -39,6 +43,12 @@ pub fn matches(
                 .collect()
         }
     };
+    if problem.fields[field].structure == Structure::DivFree
+        && across.is_some_and(|axis| axis != TIME)
+        && problem.dimension() > 1
+    {
+        quantities.extend((1..quantities.len() as u8).map(Quantity::Implied));
+    }
     let structured = matches!(
         problem.fields[field].structure,
         Structure::DivFree | Structure::CurlFree
@@ -53,6 +63,10 @@ pub fn matches(
 }
 
 impl Match {
+    pub fn is_implied(self) -> bool {
+        matches!(self.quantity, Quantity::Implied(_))
+    }
+
     pub fn residuals(
         self,
         graph: &mut Graph,
@@ -93,10 +107,12 @@ impl Match {
                 .iter()
                 .map(|&jump| graph.differentiate(jump, [0, 0, 0, order]))
                 .collect(),
-            Quantity::Normal(order) => {
-                // On a flat face, div v = 0 gives ∂ₙvₙ from the values that are already matched.
+            Quantity::Normal(order) | Quantity::Implied(order) => {
                 if let (Some((axis, _)), Structure::DivFree, 1..) = (side, field.structure, order) {
-                    jumps.remove(axis);
+                    let implied = jumps.remove(axis);
+                    if self.is_implied() {
+                        jumps = vec![implied];
+                    }
                 }
                 for jump in &mut jumps {
                     for _ in 0..order {

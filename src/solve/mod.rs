@@ -5,6 +5,7 @@
 //! levels, and `adapt` grows the space until the estimate meets the tolerance.
 
 mod adapt;
+mod assembly;
 mod budget;
 mod character;
 mod collocation;
@@ -26,12 +27,14 @@ mod newton;
 mod noise;
 mod norms;
 mod outcome;
+mod polynomials;
 mod prepare;
 mod refine;
 mod residuals;
 mod sampling;
 mod scales;
 mod space;
+mod stages;
 mod start;
 mod supply;
 mod system;

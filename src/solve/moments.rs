@@ -8,16 +8,18 @@
 //! Where the rows are known to lie in the span of fewer polynomials than there are points, they
 //! can be replaced by the moments `gain (q·r)` alone.
 
+use std::sync::Arc;
+
 use faer::linalg::matmul::matmul;
+use faer::reborrow::Reborrow;
 use faer::{Accum, Mat, MatMut, MatRef, Par};
 
+use super::polynomials::{Library, Polynomials};
 use crate::linalg::simd::{Kernel, add_scaled, dispatch, dot};
-use crate::patches::{Bounds, Sample};
+use crate::patches::Sample;
 
 /// The gain of the mean. It falls geometrically with the degree.
 const GAIN: f64 = 40.0;
-/// A polynomial with less than this outside the span of the earlier ones is dropped.
-const INDEPENDENT: f64 = 0.03;
 
 #[derive(Clone, Copy, Default)]
 pub struct Degrees {
@@ -28,14 +30,15 @@ pub struct Degrees {
 }
 
 pub struct Moments {
-    polynomials: Mat<f64>,
+    polynomials: Arc<Polynomials>,
     gains: Vec<f64>,
-    replace_rows: bool,
+    pub replace_rows: bool,
 }
 
 impl Moments {
     /// For samples of a set with `dimension` dimensions.
-    pub fn new(samples: &[Sample], dimension: usize, Degrees { weighted, kept }: Degrees) -> Self {
+    pub fn new(library: &Library, samples: &[Sample], dimension: usize, degrees: Degrees) -> Self {
+        let Degrees { weighted, kept } = degrees;
         let count =
             |degrees: usize| (0..dimension).fold(1, |count, k| count * (degrees + k) / (k + 1));
         let (degrees, limit) = match kept {
@@ -44,34 +47,32 @@ impl Moments {
             None if weighted == 0 => (0, 0),
             None => (weighted, count(weighted).min(samples.len().div_ceil(2))),
         };
-        let found = dispatch(Orthonormal {
-            samples,
-            degrees,
-            limit,
-        });
-        let gain = |(k, (degree, _)): (usize, &(usize, Vec<f64>))| match *degree < weighted
-            && k < count(weighted)
-        {
-            true => GAIN.powf(1.0 - *degree as f64 / weighted as f64),
-            false => 1.0,
+        let polynomials = library.on(samples, degrees, limit);
+        let by_degree: Vec<f64> = (0..weighted)
+            .map(|degree| GAIN.powf(1.0 - degree as f64 / weighted as f64))
+            .collect();
+        let gain = |(k, &degree): (usize, &usize)| match by_degree.get(degree) {
+            Some(&gain) if k < count(weighted) => gain,
+            _ => 1.0,
         };
         Self {
-            polynomials: Mat::from_fn(samples.len(), found.len(), |i, j| found[j].1[i]),
-            gains: found.iter().enumerate().map(gain).collect(),
+            gains: polynomials.degrees.iter().enumerate().map(gain).collect(),
+            polynomials,
             replace_rows: kept.is_some(),
         }
     }
 
-    pub fn is_empty(&self) -> bool {
-        self.gains.is_empty()
+    /// Whether there is a row per point, which `emphasise` would change.
+    pub fn has_gains(&self) -> bool {
+        !self.replace_rows && !self.gains.is_empty()
     }
 
     /// Multiplies the gain of the mean by `factor`, and the others in proportion.
     pub fn sharpen(&mut self, factor: f64) {
-        let power = 1.0 + factor.ln() / GAIN.ln();
-        self.gains
-            .iter_mut()
-            .for_each(|gain| *gain = gain.powf(power));
+        if factor != 1.0 {
+            let power = 1.0 + factor.ln() / GAIN.ln();
+            (self.gains.iter_mut()).for_each(|gain| *gain = gain.powf(power));
+        }
     }
 
     /// How many rows one residual takes.
@@ -79,110 +80,67 @@ impl Moments {
         if self.replace_rows {
             self.gains.len()
         } else {
-            self.polynomials.nrows()
+            self.polynomials.values.nrows()
         }
     }
 
-    /// Adds the rows that stand for `pointwise`, which has one row per sample, weighted by the
-    /// root of its quadrature weight.
-    pub fn add_rows(&self, pointwise: MatRef<f64>, mut rows: MatMut<f64>) {
-        let mut parts = Mat::zeros(self.gains.len(), pointwise.ncols());
-        let transposed = self.polynomials.transpose();
+    /// Here and below, a pointwise row is weighted by the root of its sample's weight.
+    pub fn emphasise(&self, pointwise: MatMut<f64>) {
+        let (values, excess) = (&self.polynomials.values, self.scaled(1.0));
+        let mut moments = Mat::zeros(self.gains.len(), pointwise.ncols());
+        let (across, rows) = (excess.transpose(), pointwise.rb());
+        matmul(&mut moments, Accum::Replace, across, rows, 1.0, Par::Seq);
+        matmul(pointwise, Accum::Add, values, &moments, 1.0, Par::Seq);
+    }
+
+    /// Adds the rows that replace `pointwise`.
+    pub fn add_moments(&self, pointwise: MatRef<f64>, rows: MatMut<f64>) {
+        let scaled = self.scaled(0.0);
         matmul(
-            &mut parts,
-            Accum::Replace,
-            transposed,
+            rows,
+            Accum::Add,
+            scaled.transpose(),
             pointwise,
             1.0,
             Par::Seq,
         );
-        let plain = f64::from(!self.replace_rows);
-        for column in 0..parts.ncols() {
-            let pairs = parts.col_as_slice_mut(column).iter_mut().zip(&self.gains);
-            pairs.for_each(|(part, gain)| *part *= gain - plain);
-        }
-        if self.replace_rows {
-            rows += parts;
-        } else {
-            rows += pointwise;
-            matmul(rows, Accum::Add, &self.polynomials, &parts, 1.0, Par::Seq);
-        }
     }
 
-    /// The same for one column.
-    pub fn rows_of(&self, pointwise: &[f64]) -> Vec<f64> {
-        let mut rows = if self.replace_rows {
-            Vec::new()
-        } else {
-            pointwise.to_vec()
-        };
+    /// The rows that stand for one pointwise column.
+    pub fn rows_of(&self, pointwise: Vec<f64>) -> Vec<f64> {
+        dispatch(Column(self, pointwise))
+    }
+
+    /// Each polynomial times its gain less `plain`.
+    fn scaled(&self, plain: f64) -> Mat<f64> {
+        let mut scaled = self.polynomials.values.clone();
         for (k, gain) in self.gains.iter().enumerate() {
-            let polynomial = self.polynomials.col_as_slice(k);
-            let moment = dot::<false>(polynomial, pointwise);
-            match self.replace_rows {
+            (scaled.col_as_slice_mut(k).iter_mut()).for_each(|value| *value *= gain - plain);
+        }
+        scaled
+    }
+}
+
+struct Column<'a>(&'a Moments, Vec<f64>);
+
+impl Kernel for Column<'_> {
+    type Output = Vec<f64>;
+
+    #[inline(always)]
+    fn run<const FUSED: bool>(self) -> Vec<f64> {
+        let Self(moments, pointwise) = self;
+        let mut rows = match moments.replace_rows {
+            true => Vec::with_capacity(moments.gains.len()),
+            false => pointwise.clone(),
+        };
+        for (k, gain) in moments.gains.iter().enumerate() {
+            let polynomial = moments.polynomials.values.col_as_slice(k);
+            let moment = dot::<FUSED>(polynomial, &pointwise);
+            match moments.replace_rows {
                 true => rows.push(gain * moment),
-                false => add_scaled::<false>(&mut rows, (gain - 1.0) * moment, polynomial),
+                false => add_scaled::<FUSED>(&mut rows, (gain - 1.0) * moment, polynomial),
             }
         }
         rows
     }
-}
-
-/// Arnoldi's process: each polynomial is a coordinate times an earlier one, made orthogonal to all of those.
-struct Orthonormal<'a> {
-    samples: &'a [Sample],
-    degrees: usize,
-    limit: usize,
-}
-
-impl Kernel for Orthonormal<'_> {
-    /// Each polynomial's degree and weighted values.
-    type Output = Vec<(usize, Vec<f64>)>;
-
-    #[inline(always)]
-    fn run<const FUSED: bool>(self) -> Self::Output {
-        let coordinates = coordinates(self.samples);
-        let mut found: Self::Output = Vec::new();
-        let constant: Vec<f64> = self.samples.iter().map(|s| s.weight.sqrt()).collect();
-        let mut candidates = vec![(0, constant)];
-        for degree in 0..self.degrees {
-            for (first_axis, mut values) in std::mem::take(&mut candidates) {
-                let before = dot::<FUSED>(&values, &values).sqrt();
-                for (_, earlier) in &found {
-                    let overlap = dot::<FUSED>(&values, earlier);
-                    add_scaled::<FUSED>(&mut values, -overlap, earlier);
-                }
-                let after = dot::<FUSED>(&values, &values).sqrt();
-                if after <= INDEPENDENT * before || found.len() == self.limit {
-                    continue;
-                }
-                values.iter_mut().for_each(|value| *value /= after);
-                for (axis, along) in coordinates.iter().enumerate().skip(first_axis) {
-                    candidates.push((axis, values.iter().zip(along).map(|(v, x)| v * x).collect()));
-                }
-                found.push((degree, values));
-            }
-        }
-        found
-    }
-}
-
-/// Mapped to [−1, 1], for each axis along which the samples spread.
-fn coordinates(samples: &[Sample]) -> Vec<Vec<f64>> {
-    let spots = samples.iter().map(|sample| Bounds {
-        low: sample.point,
-        high: sample.point,
-    });
-    let Some(hull) = spots.reduce(|a, b| a.hull(&b)) else {
-        return Vec::new();
-    };
-    let (centre, half) = (hull.centre(), hull.half_widths());
-    let spreads = |&axis: &usize| half[axis] > 1e-12 * centre[axis].abs();
-    let along = |axis: usize| {
-        samples
-            .iter()
-            .map(|s| (s.point[axis] - centre[axis]) / half[axis])
-            .collect()
-    };
-    hull.axes().into_iter().filter(spreads).map(along).collect()
 }

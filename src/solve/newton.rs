@@ -2,6 +2,8 @@
 //!
 //! A factorisation is kept for as long as the steps that it gives shrink fast.
 
+use rayon::prelude::*;
+
 use super::budget::Budget;
 use super::collocation::{Role, State};
 use super::failure::{Failure, check_finite};
@@ -11,6 +13,7 @@ use super::system::{Discretisation, System};
 use super::weights::{WAVE, jet_size};
 use crate::model::Method;
 use crate::solution::Solution;
+use crate::symbolic::Linearised;
 
 /// A step that shrinks by less than this calls for a new factorisation.
 const SLOW: f64 = 0.3;
@@ -232,11 +235,7 @@ fn predict(
     to: &State,
 ) -> Linearisation {
     let collocation = &discretisation.collocation;
-    let mut predicted = Linearisation {
-        groups: Vec::new(),
-        constraints: Vec::new(),
-    };
-    for (index, at) in system.at.groups.iter().enumerate() {
+    let group = |(index, at): (usize, &Linearised)| {
         let mut values = from.residuals.groups[index].values.clone();
         for slope in &at.slopes {
             let changes = to[index][slope.input]
@@ -252,13 +251,16 @@ fn predict(
                 .zip(terms)
                 .for_each(|(value, term)| *value += term);
         }
-        predicted.groups.push(crate::symbolic::Linearised {
+        Linearised {
             values,
             slopes: Vec::new(),
-        });
+        }
+    };
+    let groups: Vec<_> = system.at.groups.par_iter().enumerate().map(group).collect();
+    Linearisation {
+        constraints: collocation.constraint_values(&groups, false),
+        groups,
     }
-    predicted.constraints = collocation.constraint_values(&predicted.groups, false);
-    predicted
 }
 
 fn difference(mut from: Linearisation, other: &Linearisation) -> Linearisation {
@@ -289,18 +291,19 @@ fn step_size(
             let Some(jet) = group.jet(input) else {
                 continue;
             };
-            let unit = jet_size(jet, &patchwork.patches[group.patches[0]].bounds, WAVE);
+            let per_unit = 1.0 / jet_size(jet, &patchwork.patches[group.patches[0]].bounds, WAVE);
             let least = 1e-4 * system.weights.scales[group.patches[0]][jet.field];
-            let [change, size, measure] = &mut sums[jet.field];
+            let [mut change, mut size, mut measure] = sums[jet.field];
             for ((from, to), sample) in from[index][input]
                 .iter()
                 .zip(&to[index][input])
                 .zip(&group.samples)
             {
-                *change += sample.weight * ((to - from) / unit).powi(2);
-                *size += sample.weight * ((to / unit).powi(2) + least * least);
-                *measure += sample.weight;
+                change += sample.weight * ((to - from) * per_unit).powi(2);
+                size += sample.weight * ((to * per_unit).powi(2) + least * least);
+                measure += sample.weight;
             }
+            sums[jet.field] = [change, size, measure];
         }
     }
     sums.iter_mut()

@@ -27,7 +27,7 @@ pub fn response(discretisation: &Discretisation, fit: &Fit, residuals: &Residual
     }
     let mut rng = Xoshiro256PlusPlus::seed_from_u64(space.seed(&compiler.problem, usize::MAX - 1));
     let mut right_side: Vec<Vec<f64>> =
-        (layout.blocks.iter().map(|block| vec![0.0; block.rows])).collect();
+        (layout.blocks.iter().map(|block| vec![0.0; block.rows()])).collect();
     for (patch, (block, rows)) in layout.blocks.iter().zip(&mut right_side).enumerate() {
         let mut runs = Vec::new();
         let mut counts = vec![0; residuals.shares[patch].len()];

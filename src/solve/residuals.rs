@@ -125,7 +125,7 @@ fn shares(
         for patch in group.patches {
             let share = &mut shares[patch][lead];
             share.residual = share.residual.hypot((square / 2.0).sqrt());
-            for &field in group.compiled.fields.iter().flatten().flatten() {
+            for &(field, _) in group.compiled.components.iter().flatten().flatten() {
                 let is_new = share.carries.iter().all(|known| known.0 != field);
                 if compiler.characters[field].secondary && is_new {
                     share.carries.push((field, weights.scales[patch][field]));

@@ -1,5 +1,7 @@
 //! How many points each piece gets, and how they are placed.
 
+use std::sync::Arc;
+
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 
@@ -8,16 +10,23 @@ use super::compile::Compiler;
 use super::moments::Degrees;
 use super::space::Space;
 use crate::model::Scheme;
-use crate::patches::{Bounds, Layout, Patch, Piece, Sample, TIME};
+use crate::patches::{Bounds, Layout, Patch, Patchwork, Piece, Sample, TIME};
 
 /// The paper imposes an unsteady constraint at this many random times.
 const PUBLISHED_SLICES: usize = 200;
+/// The share of the degrees that two stout patches match on their face.
+const MATCHED_SHARE: f64 = 0.62;
+/// A patch is stout across a face if it is at most this many times as long as it is thick.
+const STOUT: f64 = 4.0;
 
 pub struct Sampling {
     /// Points per axis, by patch.
     orders: Vec<usize>,
     degrees: Vec<usize>,
+    patchwork: Arc<Patchwork>,
     bounds: Bounds,
+    /// Whether the problem is steady, and of second order along every axis in each primary field.
+    is_elliptic: bool,
     /// Random points per unit of measure, where the model or the paper's scheme asks for those.
     interior_density: Option<f64>,
     side_density: Option<f64>,
@@ -39,6 +48,10 @@ impl Sampling {
         sampling.published = published;
         let mut characters = compiler.characters.iter();
         sampling.is_differential = characters.all(|field| field.secondary || field.space_order > 0);
+        let axes = patchwork.bounds.axes();
+        sampling.is_elliptic = !axes.contains(&TIME)
+            && (compiler.characters.iter())
+                .all(|field| field.secondary || axes.iter().all(|&axis| field.orders[axis] == 2));
         sampling.seed = space.seed(&compiler.problem, usize::MAX);
 
         // The paper's rule: N^d points inside and N^(d−1) on each face.
@@ -90,6 +103,8 @@ impl Sampling {
                 .map(|degree| degree + margin + extra)
                 .collect(),
             degrees: space.degrees.clone(),
+            patchwork: space.patchwork.clone(),
+            is_elliptic: false,
             bounds,
             interior_density: None,
             side_density: None,
@@ -102,32 +117,35 @@ impl Sampling {
     }
 
     pub fn interior(&self, patch: &Patch, index: usize) -> Layout {
+        let order = self.orders[index] - usize::from(self.is_differential);
         match self.interior_density {
             Some(density) => self.random(density * patch.measure, &patch.interior),
-            None => Layout::Lattice(self.orders[index] - usize::from(self.is_differential)),
+            None if self.is_for_fitting && patch.filled => Layout::Checkered(order),
+            None => Layout::Lattice(order),
         }
     }
 
     /// For a piece of boundary, a first time or a contact.
     pub fn side(&self, piece: &Piece, patches: [usize; 2]) -> Layout {
+        let order = self.orders[patches[0]].max(self.orders[patches[1]]);
         match self.side_density {
             Some(density) => self.random(
                 density * self.relative_measure(&piece.samples(Layout::Quadrature(6))),
                 piece,
             ),
-            None => Layout::Lattice(self.orders[patches[0]].max(self.orders[patches[1]])),
+            None if self.is_for_fitting => Layout::Checkered(order),
+            None => Layout::Lattice(order),
         }
     }
 
     /// Which moments of a residual get extra weight. Random points give no accurate moments.
-    pub fn moments(&self, patches: [usize; 2], role: Role) -> Degrees {
+    pub fn moments(&self, patches: [usize; 2], role: Role, side: Option<(usize, bool)>) -> Degrees {
         let is_random = self.interior_density.or(self.side_density).is_some();
         if is_random || matches!(role, Role::Part { .. }) {
             return Degrees::default();
         }
         let [own, other] = patches.map(|patch| self.degrees[patch]);
         let share = if role == Role::Interior { 0.5 } else { 0.3 };
-        // A contact's rows are links, which are dear. Leaving out its two highest degrees costs no accuracy.
         let is_face =
             role == Role::Contact && self.bounds.axes().len() > 1 && patches[0] != patches[1];
         Degrees {
@@ -136,7 +154,24 @@ impl Sampling {
             } else {
                 0
             },
-            kept: (is_face && self.is_for_fitting).then_some(own.max(other).saturating_sub(2)),
+            kept: (is_face && self.is_for_fitting).then(|| self.matched_degree(patches, side)),
+        }
+    }
+
+    /// A contact's rows are links, which are dear, so its highest degrees are left out.
+    ///
+    /// A second-order equation ties those to the lower ones, unless the patch is thin across the face.
+    fn matched_degree(&self, patches: [usize; 2], side: Option<(usize, bool)>) -> usize {
+        let degree = self.degrees[patches[0]].max(self.degrees[patches[1]]);
+        let is_stout = |patch: usize| {
+            let bounds = &self.patchwork.patches[patch].bounds;
+            let longest = (0..TIME).map(|axis| bounds.width(axis)).fold(0.0, f64::max);
+            side.is_some_and(|(axis, _)| STOUT * bounds.width(axis) >= longest)
+        };
+        let most = degree.saturating_sub(2);
+        match self.is_elliptic && patches.into_iter().all(is_stout) {
+            true => most.min((MATCHED_SHARE * degree as f64).ceil() as usize),
+            false => most,
         }
     }
 

@@ -1,9 +1,8 @@
 //! One space's least-squares problem: assembled, factored, and solved for the next iterate.
 
-use faer::reborrow::ReborrowMut;
-use faer::{Mat, MatMut};
 use rayon::prelude::*;
 
+use super::assembly::Assembly;
 use super::collocation::{Collocation, Group, Role, State};
 use super::compile::Compiler;
 use super::layout::Layout;
@@ -12,12 +11,10 @@ use super::sampling::Sampling;
 use super::space::{Networks, Space};
 use super::supply::Supply;
 use super::weights::Weights;
-use crate::basis::{Rows, Stencil, Term};
-use crate::linalg::{Block, LeastSquares, Ridge};
-use crate::model::{Derivatives, Scheme, Settings};
+use crate::linalg::{LeastSquares, Ridge};
+use crate::model::Scheme;
 use crate::patches::Contact;
 use crate::solution::{Expansion, Solution};
-use crate::symbolic::Side;
 
 /// Per column of norm 1. A larger weight costs digits.
 const RIDGE: f64 = 1e-15;
@@ -32,7 +29,7 @@ pub struct Discretisation<'a> {
     pub layout: Layout,
     /// By patch, a factor of at most 1 on the weights of its rows.
     confidences: Vec<f64>,
-    networks: Networks,
+    pub networks: Networks,
 }
 
 /// The problem linearised at one iterate and factored. Later iterates can reuse it.
@@ -87,19 +84,12 @@ impl<'a> Discretisation<'a> {
                 weights.iter_mut().for_each(|weight| *weight *= confidence);
             }
         }
-        let matrix = |patch: usize, columns: usize, starts: &[Option<usize>]| {
-            let mut matrix = Mat::zeros(layout.blocks[patch].rows, columns);
-            self.assemble(patch, starts, &at, &weights, matrix.as_mut());
-            matrix
+        let assembly = Assembly {
+            discretisation: self,
+            at: &at,
+            weights: &weights,
         };
-        let blocks = layout
-            .blocks
-            .par_iter()
-            .enumerate()
-            .map(|(patch, block)| Block {
-                matrix: matrix(patch, block.heights.len(), &block.starts),
-                heights: block.heights.clone(),
-            });
+        let outlines: Vec<_> = layout.blocks.iter().map(|block| &block.outline).collect();
         let bordered = if layout.border_columns > 0 {
             layout.blocks.len()
         } else {
@@ -107,7 +97,7 @@ impl<'a> Discretisation<'a> {
         };
         let border = (0..bordered)
             .into_par_iter()
-            .map(|patch| matrix(patch, layout.border_columns, &layout.border_starts));
+            .map(|patch| assembly.border(patch));
         let ridge = match self.compiler.problem.settings.scheme {
             Scheme::Tuned => Ridge::PerColumn(RIDGE),
             Scheme::Published => Ridge::Uniform(f64::EPSILON / 2.0),
@@ -115,7 +105,8 @@ impl<'a> Discretisation<'a> {
         let factors = LeastSquares::new(
             &layout.plan,
             &layout.bundles,
-            blocks,
+            &outlines,
+            &|patch, rows, columns, to| assembly.block(patch, rows, columns, to),
             border.collect(),
             ridge,
         );
@@ -135,7 +126,7 @@ impl<'a> Discretisation<'a> {
         let mut right_side: Vec<Vec<f64>> = layout
             .blocks
             .iter()
-            .map(|block| vec![0.0; block.rows])
+            .map(|block| vec![0.0; block.rows()])
             .collect();
         let mut totals: Vec<f64> = (system
             .weights
@@ -144,37 +135,18 @@ impl<'a> Discretisation<'a> {
             .zip(&residuals.constraints))
         .map(|(weight, residual)| -weight * residual.values[0][0])
         .collect();
-        for (index, group) in self.collocation.groups.iter().enumerate() {
-            let weights = &system.weights.groups[index];
-            let mut targets = match group.role {
-                Role::Part { .. } => vec![vec![0.0; weights.len()]],
-                _ => residuals.groups[index].values.clone(),
-            };
-            for slope in system.at.groups[index]
-                .slopes
-                .iter()
-                .filter(|slope| group.jet(slope.input).is_some())
-            {
-                let products = slope.values.iter().zip(&state[index][slope.input]);
-                targets[slope.output]
-                    .iter_mut()
-                    .zip(products)
-                    .for_each(|(target, (c, jet))| *target -= c * jet);
-            }
-            for (residual, targets) in targets.iter().enumerate() {
-                let weighted = targets
-                    .iter()
-                    .zip(weights)
-                    .map(|(target, weight)| -target * weight);
+        let groups = self.collocation.groups.par_iter().enumerate();
+        let targets: Vec<_> = groups
+            .map(|(index, _)| self.targets(index, system, state, residuals))
+            .collect();
+        for (index, (group, targets)) in self.collocation.groups.iter().zip(targets).enumerate() {
+            for (rows, starts) in targets.iter().zip(&layout.starts[index]) {
                 if let Role::Part { constraint, .. } = group.role {
-                    totals[constraint] += weighted.sum::<f64>();
+                    totals[constraint] += rows.iter().sum::<f64>();
                 } else if let Some((side, start)) =
-                    (0..2).find_map(|side| Some((side, layout.starts[index][residual][side]?)))
+                    (0..2).find_map(|side| Some((side, starts[side]?)))
                 {
-                    let factor = self.split_factor(index, residual);
-                    let pointwise: Vec<f64> = weighted.map(|value| factor * value).collect();
-                    let rows = group.moments.rows_of(&pointwise);
-                    right_side[group.patches[side]][start..][..rows.len()].copy_from_slice(&rows);
+                    right_side[group.patches[side]][start..][..rows.len()].copy_from_slice(rows);
                 }
             }
         }
@@ -186,8 +158,52 @@ impl<'a> Discretisation<'a> {
         self.solve(system, &right_side)
     }
 
+    /// A group's rows of `J x₀ − r(x₀)`, by residual. A constraint's part gives the terms of `J x₀`.
+    fn targets(
+        &self,
+        index: usize,
+        system: &System,
+        state: &State,
+        residuals: &Linearisation,
+    ) -> Vec<Vec<f64>> {
+        let (group, weights) = (
+            &self.collocation.groups[index],
+            &system.weights.groups[index],
+        );
+        let is_part = matches!(group.role, Role::Part { .. });
+        let mut targets = match is_part {
+            true => vec![vec![0.0; weights.len()]],
+            false => residuals.groups[index].values.clone(),
+        };
+        let slopes = system.at.groups[index].slopes.iter();
+        for slope in slopes.filter(|slope| group.jet(slope.input).is_some()) {
+            let products = slope.values.iter().zip(&state[index][slope.input]);
+            let pairs = targets[slope.output].iter_mut().zip(products);
+            pairs.for_each(|(target, (c, jet))| *target -= c * jet);
+        }
+        let rows = |(residual, mut targets): (usize, Vec<f64>)| {
+            let factor = if is_part {
+                1.0
+            } else {
+                self.split_factor(index, residual)
+            };
+            let pairs = targets.iter_mut().zip(weights);
+            pairs.for_each(|(target, weight)| *target *= -factor * weight);
+            group.moments.rows_of(targets)
+        };
+        targets.into_iter().enumerate().map(rows).collect()
+    }
+
     pub fn solve(&self, system: &System, right_side: &[Vec<f64>]) -> Solution {
-        let (own, shared) = system.factors.solve(right_side);
+        let assembly = Assembly {
+            discretisation: self,
+            at: &system.at,
+            weights: &system.weights,
+        };
+        let (own, shared) = system.factors.solve(
+            &|patch, rows, columns, to| assembly.block(patch, rows, columns, to),
+            right_side,
+        );
         let mut solution = self.zero.clone();
         for (patch, expansions) in solution.expansions.iter_mut().enumerate() {
             for (field, expansion) in expansions.iter_mut().enumerate() {
@@ -227,7 +243,7 @@ impl<'a> Discretisation<'a> {
     }
 
     /// A row split among k blocks counts 1/k of its square, which this puts right.
-    fn split_factor(&self, group: usize, residual: usize) -> f64 {
+    pub fn split_factor(&self, group: usize, residual: usize) -> f64 {
         let Group { role, patches, .. } = self.collocation.groups[group];
         let parts = match role {
             Role::Part { constraint, .. } => self.layout.constraint_rows[constraint].len(),
@@ -236,127 +252,4 @@ impl<'a> Discretisation<'a> {
         };
         (parts as f64).sqrt()
     }
-
-    /// Fills a block's rows for the fields that have a first column in `starts`.
-    fn assemble(
-        &self,
-        patch: usize,
-        starts: &[Option<usize>],
-        at: &Linearisation,
-        weights: &Weights,
-        mut matrix: MatMut<f64>,
-    ) {
-        let stencil = stencil(&self.compiler.problem.settings);
-        for &index in &self.layout.blocks[patch].groups {
-            let group = &self.collocation.groups[index];
-            for side in [Side::Own, Side::Other]
-                .into_iter()
-                .filter(|&side| group.patch(side) == patch)
-            {
-                let points = group.points(side);
-                for (field, (start, network)) in starts
-                    .iter()
-                    .zip(&self.networks.by_patch[patch])
-                    .enumerate()
-                {
-                    let (Some(start), Some(network)) = (*start, network) else {
-                        continue;
-                    };
-                    let mut rows = self.rows(index, side, field, at, &weights.groups[index]);
-                    let mut columns = matrix.rb_mut().subcols_mut(start, network.features());
-                    let fill = |rows: &[Rows], columns: MatMut<f64>| match stencil {
-                        _ if rows.is_empty() => {}
-                        Some(stencil) => stencil.assemble(network, &points, rows, columns),
-                        None => network.assemble(&points, rows, columns),
-                    };
-                    if group.moments.is_empty() {
-                        fill(&rows, columns);
-                        continue;
-                    }
-                    // The pointwise rows go to a matrix of their own first, one run after another.
-                    let count = points.len();
-                    let moved = rows.iter_mut().enumerate();
-                    let firsts: Vec<usize> = moved
-                        .map(|(k, rows)| std::mem::replace(&mut rows.start, k * count))
-                        .collect();
-                    let mut pointwise = Mat::zeros(rows.len() * count, network.features());
-                    fill(&rows, pointwise.as_mut());
-                    for (k, first) in firsts.into_iter().enumerate() {
-                        let target = columns.rb_mut().subrows_mut(first, group.moments.rows());
-                        group
-                            .moments
-                            .add_rows(pointwise.subrows(k * count, count), target);
-                    }
-                }
-            }
-        }
-    }
-
-    /// A group's linear forms in one field on one side.
-    fn rows(
-        &self,
-        index: usize,
-        side: Side,
-        field: usize,
-        at: &Linearisation,
-        weights: &[f64],
-    ) -> Vec<Rows> {
-        let group = &self.collocation.groups[index];
-        let mut forms = Vec::new();
-        for slopes in at.groups[index]
-            .slopes
-            .chunk_by(|a, b| a.output == b.output)
-        {
-            let residual = slopes[0].output;
-            let (start, summed) = match group.role {
-                Role::Part { constraint, .. } => (
-                    self.layout.constraint_rows[constraint]
-                        .get(&group.patches[0])
-                        .copied(),
-                    true,
-                ),
-                _ => (
-                    self.layout.starts[index][residual][usize::from(side == Side::Other)],
-                    false,
-                ),
-            };
-            let factor = self.split_factor(index, residual);
-            let term = |slope: &crate::symbolic::Slope| {
-                let jet = group
-                    .jet(slope.input)
-                    .filter(|jet| jet.side == side && jet.field == field)?;
-                let values = slope
-                    .values
-                    .iter()
-                    .zip(weights)
-                    .map(|(value, weight)| factor * value * weight);
-                slope
-                    .values
-                    .iter()
-                    .any(|&value| value != 0.0)
-                    .then(|| Term::new((jet.component, jet.orders), values))
-            };
-            let terms: Vec<Term> = slopes.iter().filter_map(term).collect();
-            if let Some(start) = start.filter(|_| !terms.is_empty()) {
-                forms.push(Rows {
-                    start,
-                    summed,
-                    terms,
-                });
-            }
-        }
-        forms
-    }
-}
-
-pub fn stencil(settings: &Settings) -> Option<Stencil> {
-    let default = if settings.scheme == Scheme::Published {
-        Derivatives::Stencil
-    } else {
-        Derivatives::Exact
-    };
-    (settings.derivatives.unwrap_or(default) == Derivatives::Stencil).then(|| Stencil {
-        first: settings.h1.unwrap_or(1e-6),
-        higher: settings.h2.unwrap_or(5e-4),
-    })
 }

@@ -170,7 +170,7 @@ impl Weights {
                     let rows: Vec<f64> = values.iter().zip(weights).map(|(v, w)| v * w).collect();
                     group
                         .moments
-                        .rows_of(&rows)
+                        .rows_of(rows)
                         .iter()
                         .map(|row| row * row)
                         .sum::<f64>()

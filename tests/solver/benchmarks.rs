@@ -18,6 +18,9 @@ fn a_cylinder_in_a_channel() {
     let outcome = run_file("benchmarks/cylinder", &[], &ROUGH);
     assert_report(&outcome, "drag", 5.579_535_233_84);
     assert_report(&outcome, "pressure_drop", 0.117_520_166_97);
+    // Flux that leaked between patches would cost the drag a digit.
+    let drag = outcome.report("drag").unwrap().value;
+    assert!((drag / 5.579_535_233_84 - 1.0).abs() < 2e-5, "{drag}");
 }
 
 #[test]

@@ -2,7 +2,7 @@
 
 use faer::Mat;
 
-use crate::linalg::{Ridge, RidgeQr};
+use crate::linalg::{DenseQr, Ridge};
 use crate::patches::{Bounds, Layout, Sample};
 use crate::solve::compile::Compiler;
 use crate::solve::level::Level;
@@ -104,7 +104,7 @@ fn modes(compiler: &Compiler, level: &Level, index: usize, indices: &[Index]) ->
                 .map(|values| (values, level.scales[field])),
         );
     }
-    let mut values = Mat::from_fn(points.len(), columns.len(), |i, j| {
+    let values = Mat::from_fn(points.len(), columns.len(), |i, j| {
         roots[i] * columns[j].0[i] / columns[j].1
     });
     let tables: Vec<_> = samples
@@ -116,8 +116,7 @@ fn modes(compiler: &Compiler, level: &Level, index: usize, indices: &[Index]) ->
             product * tables[i][indices[j][axis]][axis]
         })
     });
-    let heights = vec![points.len(); indices.len()];
-    RidgeQr::new(polynomials, &heights, Ridge::PerColumn(1e-14)).rotate(values.as_mut())
+    DenseQr::new(polynomials, Ridge::PerColumn(1e-14)).project(values)
 }
 
 /// By degree and axis.
