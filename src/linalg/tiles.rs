@@ -8,8 +8,10 @@ use faer::MatRef;
 use pulp::{Arch, Simd, WithSimd};
 
 pub const WIDTH: usize = 8;
-/// Tiles that are reflected together. Their sums fill 24 of 32 registers.
+/// Tiles that are reflected together. Their sums fill three quarters of the registers.
 pub const STRIP: usize = 3;
+/// Squares that stay in the first-level cache while narrow registers pass over them.
+const BLOCK: usize = 8;
 
 #[derive(Clone, Copy, Default)]
 #[repr(align(64))]
@@ -87,58 +89,43 @@ impl Panel {
         }
     }
 
-    /// The same for one vector's width of each of `N` tiles.
+    /// The same for `N` tiles. Registers hold the sums of `R` reflectors with one vector of each.
     #[inline(always)]
-    fn reflect_tiles<S: Simd, const BACK: bool, const N: usize>(
+    fn reflect_tiles<S: Simd, const BACK: bool, const R: usize, const N: usize>(
         &self,
         simd: S,
         tiles: &mut [Tile; N],
-        part: usize,
     ) {
-        let zero = simd.splat_f64s(0.0);
-        let mut sums = [[zero; N]; WIDTH];
-        for (n, tile) in tiles.iter().enumerate() {
-            for (sums, row) in sums.iter_mut().zip(&tile.above[self.index]) {
-                sums[n] = row.get::<S>(part);
+        let (parts, passes) = (WIDTH / S::F64_LANES, WIDTH / R);
+        let block = if parts * passes > 1 { BLOCK } else { usize::MAX };
+        let mut sums = tiles.each_ref().map(|tile| tile.above[self.index]);
+        for (k, vectors) in self.vectors.chunks(block).enumerate() {
+            let rows = (tiles.each_ref()).map(|tile| &tile.rows[k * block..][..vectors.len()]);
+            for pass in 0..parts * passes {
+                let place = (pass % parts, pass / parts * R);
+                add_overlaps::<S, R, N>(simd, vectors, rows, &mut sums, place);
             }
         }
-        for (square, vectors) in self.vectors.iter().enumerate() {
-            let squares = tiles.each_ref().map(|tile| &tile.rows[square]);
-            for i in 0..WIDTH {
-                for (sums, vector) in sums.iter_mut().zip(vectors) {
-                    let factor = simd.splat_f64s(vector.0[i]);
-                    for (sum, square) in sums.iter_mut().zip(squares) {
-                        *sum = simd.mul_add_e_f64s(factor, square[i].get::<S>(part), *sum);
-                    }
-                }
-            }
-        }
-        let mut changes = [[zero; N]; WIDTH];
-        for (n, tile) in tiles.iter_mut().enumerate() {
+        let mut changes = [Square::default(); N];
+        for ((tile, sums), changes) in tiles.iter_mut().zip(&sums).zip(&mut changes) {
             for (k, row) in tile.above[self.index].iter_mut().enumerate() {
-                for (j, sums) in sums.iter().enumerate() {
-                    let factor = simd.splat_f64s(-self.entry::<BACK>(k, j));
-                    changes[k][n] = simd.mul_add_e_f64s(factor, sums[n], changes[k][n]);
+                for part in 0..parts {
+                    let mut change = simd.splat_f64s(0.0);
+                    for (j, sum) in sums.iter().enumerate() {
+                        let factor = simd.splat_f64s(-self.entry::<BACK>(k, j));
+                        change = simd.mul_add_e_f64s(factor, sum.get::<S>(part), change);
+                    }
+                    changes[k].set::<S>(part, change);
+                    row.set::<S>(part, simd.add_f64s(row.get::<S>(part), change));
                 }
-                row.set::<S>(part, simd.add_f64s(row.get::<S>(part), changes[k][n]));
             }
         }
-        for (square, vectors) in self.vectors.iter().enumerate() {
-            let mut squares = tiles.each_mut().map(|tile| &mut tile.rows[square]);
-            for i in 0..WIDTH {
-                let mut sums = [zero; N];
-                for (sum, square) in sums.iter_mut().zip(&squares) {
-                    *sum = square[i].get::<S>(part);
-                }
-                for (changes, vector) in changes.iter().zip(vectors) {
-                    let factor = simd.splat_f64s(vector.0[i]);
-                    for (sum, &change) in sums.iter_mut().zip(changes) {
-                        *sum = simd.mul_add_e_f64s(factor, change, *sum);
-                    }
-                }
-                for (sum, square) in sums.into_iter().zip(&mut squares) {
-                    square[i].set::<S>(part, sum);
-                }
+        for (k, vectors) in self.vectors.chunks(block).enumerate() {
+            for pass in 0..parts * passes {
+                let tiles = tiles.each_mut();
+                let rows = tiles.map(|tile| &mut tile.rows[k * block..][..vectors.len()]);
+                let place = (pass % parts, pass / parts * R);
+                add_changes::<S, R, N>(simd, vectors, rows, &changes, place);
             }
         }
     }
@@ -152,6 +139,77 @@ impl Panel {
             self.t[column].0[row]
         }
     }
+}
+
+/// `sums += Vᵀ rows`, for one part of each tile's width and `R` reflectors from the first.
+#[inline(always)]
+fn add_overlaps<S: Simd, const R: usize, const N: usize>(
+    simd: S,
+    vectors: &[Square],
+    rows: [&[Square]; N],
+    sums: &mut [Square; N],
+    (part, first): (usize, usize),
+) {
+    let mut held = hold::<S, R, N>(simd, sums, (part, first));
+    for (square, vectors) in vectors.iter().enumerate() {
+        for i in 0..WIDTH {
+            for (held, vector) in held.iter_mut().zip(&vectors[first..first + R]) {
+                let factor = simd.splat_f64s(vector.0[i]);
+                for (sum, rows) in held.iter_mut().zip(rows) {
+                    *sum = simd.mul_add_e_f64s(factor, rows[square][i].get::<S>(part), *sum);
+                }
+            }
+        }
+    }
+    for (j, held) in held.into_iter().enumerate() {
+        for (sums, sum) in sums.iter_mut().zip(held) {
+            sums[first + j].set::<S>(part, sum);
+        }
+    }
+}
+
+/// `rows += V changes`, likewise.
+#[inline(always)]
+fn add_changes<S: Simd, const R: usize, const N: usize>(
+    simd: S,
+    vectors: &[Square],
+    mut rows: [&mut [Square]; N],
+    changes: &[Square; N],
+    (part, first): (usize, usize),
+) {
+    let held = hold::<S, R, N>(simd, changes, (part, first));
+    for (square, vectors) in vectors.iter().enumerate() {
+        for i in 0..WIDTH {
+            let mut sums = [simd.splat_f64s(0.0); N];
+            for (sum, rows) in sums.iter_mut().zip(&rows) {
+                *sum = rows[square][i].get::<S>(part);
+            }
+            for (changes, vector) in held.iter().zip(&vectors[first..first + R]) {
+                let factor = simd.splat_f64s(vector.0[i]);
+                for (sum, &change) in sums.iter_mut().zip(changes) {
+                    *sum = simd.mul_add_e_f64s(factor, change, *sum);
+                }
+            }
+            for (sum, rows) in sums.into_iter().zip(&mut rows) {
+                rows[square][i].set::<S>(part, sum);
+            }
+        }
+    }
+}
+
+#[inline(always)]
+fn hold<S: Simd, const R: usize, const N: usize>(
+    simd: S,
+    squares: &[Square; N],
+    (part, first): (usize, usize),
+) -> [[S::f64s; N]; R] {
+    let mut held = [[simd.splat_f64s(0.0); N]; R];
+    for (j, held) in held.iter_mut().enumerate() {
+        for (held, square) in held.iter_mut().zip(squares) {
+            *held = square[first + j].get::<S>(part);
+        }
+    }
+    held
 }
 
 /// Applies the panels' transposes in order, or if `BACK` the panels themselves, last first.
@@ -191,19 +249,17 @@ impl<const BACK: bool> WithSimd for TileReflection<'_, '_, BACK> {
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
-        let (strips, rest) = match S::REGISTER_COUNT >= 32 {
-            true => self.tiles.as_chunks_mut::<STRIP>(),
-            false => (&mut [][..], self.tiles),
-        };
+        let (strips, rest) = self.tiles.as_chunks_mut::<STRIP>();
         for k in 0..self.panels.len() {
             let panel = nth::<BACK>(self.panels, k);
-            for part in 0..WIDTH / S::F64_LANES {
-                for strip in &mut *strips {
-                    panel.reflect_tiles::<S, BACK, STRIP>(simd, strip, part);
+            for strip in &mut *strips {
+                match S::REGISTER_COUNT >= 32 {
+                    true => panel.reflect_tiles::<S, BACK, WIDTH, STRIP>(simd, strip),
+                    false => panel.reflect_tiles::<S, BACK, { WIDTH / 2 }, STRIP>(simd, strip),
                 }
-                for tile in &mut *rest {
-                    panel.reflect_tiles::<S, BACK, 1>(simd, std::array::from_mut(tile), part);
-                }
+            }
+            for tile in &mut *rest {
+                panel.reflect_tiles::<S, BACK, WIDTH, 1>(simd, std::array::from_mut(tile));
             }
         }
     }
