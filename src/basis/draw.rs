@@ -66,6 +66,7 @@ impl Design {
             activations: self.activations.clone(),
             radial: self.radial,
             fundamental: 0.0,
+            mirrors: Default::default(),
         }
     }
 

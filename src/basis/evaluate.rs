@@ -22,6 +22,7 @@ impl Network {
     ) -> Vec<Vec<f64>> {
         self.radial.evaluate(derivatives, points, |derivatives| {
             self.evaluate_waves(coefficients, derivatives, points)
+                .or_else(|| self.evaluate_images(coefficients, derivatives, points))
                 .unwrap_or_else(|| self.evaluate_neurons(coefficients, derivatives, points))
         })
     }

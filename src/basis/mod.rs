@@ -8,6 +8,7 @@ mod assemble;
 mod draw;
 mod elementary;
 mod evaluate;
+mod images;
 mod radial;
 mod stencil;
 pub mod stored;
@@ -20,6 +21,8 @@ pub use radial::Radial;
 pub use stencil::Stencil;
 
 use std::ops::Range;
+
+use images::Mirrors;
 
 use crate::linalg::simd::{LANES, Lanes, fma};
 use crate::patches::Point;
@@ -38,6 +41,7 @@ pub struct Network {
     radial: Radial,
     /// If not zero, all neurons are sines whose weights along x are whole multiples of this.
     fundamental: f64,
+    mirrors: Mirrors,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -68,6 +72,7 @@ impl Network {
         Self {
             neurons: self.neurons[features.start * size..features.end * size].to_vec(),
             activations: self.activations.clone(),
+            mirrors: Mirrors::default(),
             ..*self
         }
     }

@@ -92,6 +92,7 @@ impl StoredNetwork {
                 StoredRadial::Solenoidal => Radial::Solenoidal,
             },
             fundamental: self.fundamental,
+            mirrors: Default::default(),
         })
     }
 }

@@ -35,6 +35,7 @@ impl Network {
             activations: vec![Activation::Sin],
             radial: Radial::Plain,
             fundamental,
+            mirrors: Default::default(),
         }
     }
 

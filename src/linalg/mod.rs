@@ -1,6 +1,7 @@
 //! Regularised least squares, dense and block-sparse. Knows nothing of PDEs.
 
 mod bordered;
+mod classes;
 mod fronts;
 mod linked;
 mod ordering;
@@ -10,6 +11,7 @@ mod tiles;
 mod triangle;
 
 pub use bordered::LeastSquares;
+pub use classes::{Classes, Fold, parity_sign, subsets};
 pub use linked::{Bundle, Sources};
 pub use ordering::Plan;
 pub use ridge_qr::{DenseQr, Outline, Ridge, STAGE_ROWS, Stage};

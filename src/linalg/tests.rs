@@ -157,3 +157,42 @@ fn linked_and_bordered_blocks_agree_with_one_dense_matrix() {
         );
     }
 }
+
+#[test]
+fn parity_classes_agree_with_one_dense_matrix_and_refuse_a_lopsided_one() {
+    // A column is a wave at a grid of points, some of them on a mirror or on both.
+    let wave = |tilt: f64, image: usize, j: usize| -> Vec<f64> {
+        let [a, b] = [0, 1].map(|k| parity_sign(1 << k, image) * (0.7 + (j + 2 * k) as f64));
+        let entry = |i: usize| {
+            let (x, y) = ((i % 9) as f64 / 4.0 - 1.0, (i / 9) as f64 / 3.0 - 1.0);
+            (1.0 + x * x + tilt * y) * (a * x + b * y + 0.8).sin()
+        };
+        (0..63).map(entry).collect()
+    };
+    fn slices(columns: &[Vec<f64>]) -> Vec<&[f64]> {
+        columns.iter().map(Vec::as_slice).collect()
+    }
+    let folds = |tilt: f64| Fold::find(&slices(&[0, 1, 2, 3].map(|image| wave(tilt, image, 0))));
+    assert!(folds(1e-9).is_none());
+
+    let columns = [0, 1, 2].map(|j| wave(0.0, 0, j));
+    let classes = Classes::new(
+        &slices(&columns),
+        folds(0.0).unwrap(),
+        vec![vec![0, 1, 2]; 4],
+        1e-14,
+    );
+    let b: Vec<f64> = (0..63).map(|i| f64::from(i * i).sin()).collect();
+    let dense = Mat::from_fn(63, 12, |i, j| wave(0.0, j / 3, j % 3)[i]);
+    for (found, expected) in classes
+        .solve(&b)
+        .concat()
+        .iter()
+        .zip(solve_dense(&dense, &b))
+    {
+        assert!(
+            (found - expected).abs() < 1e-10,
+            "{found} against {expected}"
+        );
+    }
+}

@@ -97,7 +97,11 @@ impl Panel {
         tiles: &mut [Tile; N],
     ) {
         let (parts, passes) = (WIDTH / S::F64_LANES, WIDTH / R);
-        let block = if parts * passes > 1 { BLOCK } else { usize::MAX };
+        let block = if parts * passes > 1 {
+            BLOCK
+        } else {
+            usize::MAX
+        };
         let mut sums = tiles.each_ref().map(|tile| tile.above[self.index]);
         for (k, vectors) in self.vectors.chunks(block).enumerate() {
             let rows = (tiles.each_ref()).map(|tile| &tile.rows[k * block..][..vectors.len()]);

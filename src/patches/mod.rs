@@ -161,6 +161,11 @@ impl Patchwork {
         finer.patches.iter().map(parent).collect()
     }
 
+    /// Whether it is one uncut patch with three axes or more.
+    pub fn is_lone_box(&self) -> bool {
+        matches!(&self.patches[..], [patch] if patch.filled) && self.bounds.axes().len() > 2
+    }
+
     /// `None` stands for the whole domain.
     pub fn zone_is_in(&self, zone: usize, region: Option<usize>) -> bool {
         region.is_none_or(|region| self.zones[zone][region] == Some(true))

@@ -67,6 +67,7 @@ pub fn effort(accuracy: f64) -> Effort {
         accuracy,
         factorisations: FACTORISATIONS,
         steps: None,
+        may_mirror: false,
     }
 }
 
@@ -114,6 +115,7 @@ impl<'a> Search<'a> {
     ) -> Result<Rc<Level>, Failure> {
         let effort = Effort {
             steps: self.compiler.problem.settings.iterations,
+            may_mirror: true,
             ..effort(accuracy)
         };
         Level::solve(self.compiler, space, before, effort, self.budget).map(Rc::new)

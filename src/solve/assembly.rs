@@ -45,6 +45,14 @@ impl Assembly<'_> {
         matrix
     }
 
+    /// The only block's rows of some other features of a field.
+    pub fn columns(&self, field: usize, network: &Network) -> Mat<f64> {
+        let rows = self.discretisation.layout.blocks[0].rows();
+        let mut matrix = Mat::zeros(rows, network.features());
+        self.fill_field(0, field, network, &(0..rows), matrix.as_mut());
+        matrix
+    }
+
     /// For the fields that have a first column in `starts`.
     fn fill(
         &self,
@@ -54,12 +62,7 @@ impl Assembly<'_> {
         columns: Range<usize>,
         mut matrix: MatMut<f64>,
     ) {
-        let Discretisation {
-            layout,
-            collocation,
-            networks,
-            ..
-        } = self.discretisation;
+        let networks = &self.discretisation.networks;
         for (field, (start, network)) in starts.iter().zip(&networks.by_patch[patch]).enumerate() {
             let (Some(start), Some(network)) = (*start, network) else {
                 continue;
@@ -69,34 +72,50 @@ impl Assembly<'_> {
                 continue;
             }
             let network = network.part(own.start - start..own.end - start);
-            let mut matrix = (matrix.rb_mut()).subcols_mut(own.start - columns.start, own.len());
-            for &index in &layout.blocks[patch].groups {
-                let group = &collocation.groups[index];
-                let mut filled = Vec::new();
-                for side in [Side::Own, Side::Other] {
-                    if group.patch(side) != patch {
-                        continue;
-                    }
-                    let parts = self.parts(index, side, &rows);
-                    for parts in parts.chunk_by(|a, b| a.points == b.points) {
-                        let forms = parts
-                            .iter()
-                            .filter_map(|p| self.form(index, side, field, p));
-                        let forms: Vec<Rows> = forms.collect();
-                        if !forms.is_empty() {
-                            filled.extend(forms.iter().map(|form| form.start));
-                            let points = group.points_in(side, parts[0].points.clone());
-                            self.add(group, &network, &points, forms, matrix.rb_mut());
-                        }
+            let matrix = (matrix.rb_mut()).subcols_mut(own.start - columns.start, own.len());
+            self.fill_field(patch, field, &network, &rows, matrix);
+        }
+    }
+
+    fn fill_field(
+        &self,
+        patch: usize,
+        field: usize,
+        network: &Network,
+        rows: &Range<usize>,
+        mut matrix: MatMut<f64>,
+    ) {
+        let Discretisation {
+            layout,
+            collocation,
+            ..
+        } = self.discretisation;
+        for &index in &layout.blocks[patch].groups {
+            let group = &collocation.groups[index];
+            let mut filled = Vec::new();
+            for side in [Side::Own, Side::Other] {
+                if group.patch(side) != patch {
+                    continue;
+                }
+                let parts = self.parts(index, side, rows);
+                for parts in parts.chunk_by(|a, b| a.points == b.points) {
+                    let forms = parts
+                        .iter()
+                        .filter_map(|p| self.form(index, side, field, p));
+                    let forms: Vec<Rows> = forms.collect();
+                    if !forms.is_empty() {
+                        filled.extend(forms.iter().map(|form| form.start));
+                        let points = group.points_in(side, parts[0].points.clone());
+                        self.add(group, network, &points, forms, matrix.rb_mut());
                     }
                 }
-                // Both sides of a periodic patch add to the same rows.
-                filled.sort_unstable();
-                filled.dedup();
-                for start in filled.into_iter().filter(|_| group.moments.has_gains()) {
-                    let rows = matrix.rb_mut().subrows_mut(start, group.samples.len());
-                    group.moments.emphasise(rows);
-                }
+            }
+            // Both sides of a periodic patch add to the same rows.
+            filled.sort_unstable();
+            filled.dedup();
+            for start in filled.into_iter().filter(|_| group.moments.has_gains()) {
+                let rows = matrix.rb_mut().subrows_mut(start, group.samples.len());
+                group.moments.emphasise(rows);
             }
         }
     }

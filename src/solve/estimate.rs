@@ -13,7 +13,7 @@ pub use reports::{Reported, reports, values};
 use super::compile::Compiler;
 use super::level::Level;
 use balance::is_giving_way;
-use ratios::{Ratios, factor};
+use ratios::Ratios;
 
 /// An error is about three times the response to noise; the other measure takes over above that.
 const FIELD_NOISE: f64 = 2.0;
@@ -57,7 +57,7 @@ impl Estimate {
             }
         };
         let error = |field: usize| {
-            let extrapolated = factor(ratios.of_field(field, distances[field])) * distances[field];
+            let extrapolated = ratios.extrapolated(field, distances[field]);
             let error = extrapolated.max(FIELD_NOISE * fine.noise[field]) + fine.remaining[field];
             relative(error, field).max(f64::EPSILON)
         };

@@ -67,7 +67,6 @@ impl Level {
         budget: &Budget,
     ) -> Result<Self, Failure> {
         let discretisation = discretise(compiler, &space, before, budget)?;
-
         let fit = newton::fit(
             &discretisation,
             start,
@@ -99,7 +98,7 @@ impl Level {
         let response = noise::response(discretisation, fit, &residuals);
         let noise = survey.distances(&fit.solution, 0.0, &response);
         let mut level = Self {
-            unknowns: space.unknowns(compiler),
+            unknowns: (fit.system.mirrored()).map_or(space.unknowns(compiler), |m| m.unknowns),
             paces: vec![0.0; space.degrees.len()],
             rows: discretisation.layout.rows(),
             converged: fit.converged,
@@ -145,6 +144,25 @@ impl Level {
         norm(&self.indicators).max(ROUNDING)
     }
 
+    /// With a weight on each field's residuals, or `otherwise` if it has no size of its own.
+    pub fn weighted_indicator(&self, weights: &[f64], otherwise: f64) -> f64 {
+        let weighted = |(field, share): (usize, &Share)| match self.has_size(field) {
+            true => weights[field] * share.residual,
+            false => otherwise * share.residual,
+        };
+        let on_patch = |(shares, indicator): (&Vec<Share>, &f64)| {
+            let parts: Vec<f64> = shares.iter().enumerate().map(weighted).collect();
+            indicator * norm(&parts) / Share::total(shares).max(f64::MIN_POSITIVE)
+        };
+        let pairs = self.residuals.shares.iter().zip(&self.indicators);
+        norm(&pairs.map(on_patch).collect::<Vec<f64>>()).max(otherwise * ROUNDING)
+    }
+
+    /// Whether a field can be told from zero.
+    pub fn has_size(&self, field: usize) -> bool {
+        self.sizes[field] > 10.0 * self.noise[field]
+    }
+
     /// Per condition, its residual relative to its own terms.
     pub fn balances(&self) -> impl Iterator<Item = f64> {
         let balances = self.residuals.by_condition.iter();
@@ -187,13 +205,14 @@ impl Level {
 
     /// Puts the residuals in units of the fields as found, which the first guess of scales can miss by far.
     fn rescale_residuals(&mut self) {
+        let sized: Vec<bool> = (0..self.sizes.len()).map(|k| self.has_size(k)).collect();
         let Residuals {
             shares, by_patch, ..
         } = &mut self.residuals;
         for (shares, total) in shares.iter_mut().zip(by_patch) {
             for (field, share) in shares.iter_mut().enumerate() {
                 // A field that is zero has no size of its own to go by.
-                if self.sizes[field] > 10.0 * self.noise[field] {
+                if sized[field] {
                     let factor = self.fitted_scales[field] / self.scales[field];
                     share.residual *= factor;
                     share

@@ -1,6 +1,7 @@
 //! Damped Newton and Picard iterations on one discretisation.
 //!
-//! A factorisation is kept for as long as the steps that it gives shrink fast.
+//! A factorisation is kept for as long as the steps that it gives shrink fast. On a lone box the
+//! first one tried is that of the guess, if symmetry makes it cheap.
 
 use rayon::prelude::*;
 
@@ -8,21 +9,24 @@ use super::budget::Budget;
 use super::collocation::{Role, State};
 use super::failure::{Failure, check_finite};
 use super::linearise::Linearisation;
-use super::scales;
 use super::system::{Discretisation, System};
 use super::weights::{WAVE, jet_size};
+use super::{mirror, noise, scales};
 use crate::model::Method;
 use crate::solution::Solution;
 use crate::symbolic::Linearised;
 
 /// A step that shrinks by less than this calls for a new factorisation.
-const SLOW: f64 = 0.3;
+pub const SLOW: f64 = 0.3;
 /// Within this relative distance, a new factorisation would give the same step to about as many digits.
 const SAME_ITERATE: f64 = 1e-3;
 /// A step ends the iteration if its nonlinear remainder is this far below the fit's own residual.
 const FORESEEN: f64 = 0.02;
 const LEAST_DAMPING: f64 = 1.0 / 256.0;
 const MAX_PICARD_STEPS: usize = 100;
+/// Borrowed factors must undo a random nudge of this size, all but this share of it.
+const NUDGE: f64 = 0.1;
+const UNDONE: f64 = 1e-4;
 
 pub struct Fit {
     pub solution: Solution,
@@ -41,6 +45,8 @@ pub struct Effort {
     pub factorisations: usize,
     /// Runs exactly this many undamped steps instead.
     pub steps: Option<usize>,
+    /// Whether to look for mirror symmetries, which changes the solution's features.
+    pub may_mirror: bool,
 }
 
 struct Iterate {
@@ -79,7 +85,13 @@ pub fn fit(
         Some(scales) => scales.to_vec(),
         None => scales::from_data(discretisation, &state, &at),
     };
-    let mut system = discretisation.factor(at, &scales);
+    let is_picard = compiler.problem.settings.method == Method::Picard;
+    let may_borrow = start.is_some() && !is_picard && effort.steps.is_none();
+    let is_wanted = effort.may_mirror && (compiler.is_linear || may_borrow);
+    let mirrored = (is_wanted && mirror::is_promising(compiler, discretisation.space))
+        .then(|| collocation.linearise(&collocation.state(zero, None)))
+        .and_then(|at_guess| discretisation.factor_mirrored(at_guess, &scales));
+    let mut system = mirrored.unwrap_or_else(|| discretisation.factor(at, &scales));
     if compiler.is_linear {
         budget.report(|progress| progress.iteration = 1);
         let solution = discretisation.step(&system, &state, &system.at);
@@ -92,8 +104,6 @@ pub fn fit(
         });
     }
 
-    let settings = &compiler.problem.settings;
-    let is_picard = settings.method == Method::Picard;
     let is_damped = effort.steps.is_none() && !is_picard;
     let mut allowance = if is_picard {
         MAX_PICARD_STEPS
@@ -102,9 +112,10 @@ pub fn fit(
     };
     let floor = 1e-3 * compiler.problem.tolerance();
     let mut current = iterate(state);
-    let (mut fresh, mut last_size, mut idle) = (true, f64::INFINITY, 0);
+    let (mut fresh, mut last_size, mut idle) = (!system.is_mirrored(), f64::INFINITY, 0);
     // How far the iterate is from where the system was linearised.
     let mut drift = 0.0;
+    let mut first_size = 0.0;
     for count in 1.. {
         let solution = discretisation.step(&system, &current.state, &current.residuals);
         let mut next = iterate(collocation.state(zero, Some(&solution)));
@@ -139,7 +150,14 @@ pub fn fit(
         let surprise = system
             .weights
             .merit(collocation, &difference(predicted, &next.residuals));
-        let mut rate = size / last_size;
+        if count == 1 {
+            first_size = size;
+        }
+        let mut rate = match system.is_mirrored() && count > 1 {
+            // Borrowed factors pass an error from field to field, so one step's rate says little.
+            true => (size / first_size).powf(1.0 / (count - 1) as f64).max(SLOW),
+            false => size / last_size,
+        };
         let mut damping = 1.0;
         let descends = after < before || after <= 1.2 * least + 1e-13;
         if is_damped && !descends {
@@ -169,10 +187,15 @@ pub fn fit(
         };
         let is_done =
             damping == 1.0 && factor * size <= floor.max(0.03 * residual.min(effort.accuracy));
-        let converged = is_done || is_foreseen || idle >= if is_picard { 6 } else { 2 };
+        let has_settled = is_done || is_foreseen || idle >= if is_picard { 6 } else { 2 };
+        let is_loose = has_settled
+            && system.is_mirrored()
+            && !undoes_a_nudge(discretisation, &system, &solution, &next.state, 10.0 * size);
+        let converged = has_settled && !is_loose;
         drift += size;
         let renew = match effort.steps {
             Some(_) => drift > SAME_ITERATE,
+            None if is_loose => true,
             None => rate > SLOW && size >= 1e-9 || damping < 1.0 || count == 1 && size > 0.5,
         };
         let failed = (fresh && damping == 0.0)
@@ -202,6 +225,40 @@ pub fn fit(
         }
     }
     Err(Failure::Diverged(None))
+}
+
+/// Whether steps with the system shrink every mode fast, and not only those that the data stir.
+///
+/// The true slopes then pin the solution about as well as the system's do. `floor` is a distance
+/// that the settled state is itself within.
+fn undoes_a_nudge(
+    discretisation: &Discretisation,
+    system: &System,
+    solution: &Solution,
+    settled: &State,
+    floor: f64,
+) -> bool {
+    let Discretisation {
+        collocation, zero, ..
+    } = discretisation;
+    let distance = |state: &State| step_size(discretisation, system, state, settled).1;
+    let advance = |state: &State| {
+        let next = discretisation.step(system, state, &collocation.residuals(state));
+        collocation.state(zero, Some(&next))
+    };
+    let nudged = noise::added(noise::nudge(discretisation, system, NUDGE), solution);
+    // The first step removes the modes for which the system is exact, and those can be the largest.
+    let mut state = advance(&collocation.state(zero, Some(&nudged)));
+    let first = distance(&state);
+    let (mut left, mut allowed) = (first, first);
+    while left <= allowed && left.is_finite() {
+        if left <= (UNDONE * first).max(floor) {
+            return true;
+        }
+        state = advance(&state);
+        (left, allowed) = (distance(&state), SLOW * allowed);
+    }
+    false
 }
 
 /// Halves the step until the residual falls. Jets are linear in the coefficients, so they mix too.

@@ -4,9 +4,9 @@ use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 
 use super::level::ROUNDING;
-use super::newton::Fit;
+use super::newton::{Fit, SLOW};
 use super::residuals::Residuals;
-use super::system::Discretisation;
+use super::system::{Discretisation, System};
 use crate::model::Scheme;
 use crate::solution::Solution;
 
@@ -26,6 +26,9 @@ pub fn response(discretisation: &Discretisation, fit: &Fit, residuals: &Residual
         return discretisation.zero.clone();
     }
     let mut rng = Xoshiro256PlusPlus::seed_from_u64(space.seed(&compiler.problem, usize::MAX - 1));
+    // Borrowed factors give the first term of a series whose terms shrink by `SLOW` or more.
+    let is_borrowed = fit.system.is_mirrored() && !compiler.is_linear;
+    let margin = if is_borrowed { 1.0 / (1.0 - SLOW) } else { 1.0 };
     let mut right_side: Vec<Vec<f64>> =
         (layout.blocks.iter().map(|block| vec![0.0; block.rows()])).collect();
     for (patch, (block, rows)) in layout.blocks.iter().zip(&mut right_side).enumerate() {
@@ -47,12 +50,24 @@ pub fn response(discretisation: &Discretisation, fit: &Fit, residuals: &Residual
             }
         }
         for (run, lead, confidence) in runs {
-            let size = confidence * residuals.shares[patch][lead].residual.max(ROUNDING)
+            let size = margin * confidence * residuals.shares[patch][lead].residual.max(ROUNDING)
                 / (counts[lead] as f64).sqrt();
             rows[run].fill_with(|| if rng.random() { size } else { -size });
         }
     }
     discretisation.solve(&fit.system, &right_side)
+}
+
+/// A lone patch's response to a random right side of some norm.
+pub fn nudge(discretisation: &Discretisation, system: &System, norm: f64) -> Solution {
+    let Discretisation {
+        compiler, space, ..
+    } = discretisation;
+    let mut rng = Xoshiro256PlusPlus::seed_from_u64(space.seed(&compiler.problem, usize::MAX - 2));
+    let rows = discretisation.layout.rows();
+    let size = norm / (rows as f64).sqrt();
+    let entry = |_| if rng.random() { size } else { -size };
+    discretisation.solve(system, &[(0..rows).map(entry).collect()])
 }
 
 /// Both are in the same space.

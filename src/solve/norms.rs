@@ -21,7 +21,14 @@ pub fn retain_judged(samples: &mut Vec<Sample>, left_out: &[Bounds]) {
 impl Survey {
     pub fn new(solution: &Solution, left_out: &[Bounds]) -> Self {
         let on_patch = |(patch, degree): (&std::sync::Arc<crate::patches::Patch>, &usize)| {
-            let mut samples = patch.interior.samples(Layout::Lattice(degree + 3));
+            // The fit on a lone box has odd orders.
+            let step = if solution.patchwork.is_lone_box() {
+                2
+            } else {
+                1
+            };
+            let order = (degree + 3).next_multiple_of(step);
+            let mut samples = patch.interior.samples(Layout::Lattice(order));
             retain_judged(&mut samples, left_out);
             samples
                 .iter()

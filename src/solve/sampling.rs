@@ -117,7 +117,7 @@ impl Sampling {
     }
 
     pub fn interior(&self, patch: &Patch, index: usize) -> Layout {
-        let order = self.orders[index] - usize::from(self.is_differential);
+        let order = self.rounded(self.orders[index] - usize::from(self.is_differential));
         match self.interior_density {
             Some(density) => self.random(density * patch.measure, &patch.interior),
             None if self.is_for_fitting && patch.filled => Layout::Checkered(order),
@@ -127,7 +127,7 @@ impl Sampling {
 
     /// For a piece of boundary, a first time or a contact.
     pub fn side(&self, piece: &Piece, patches: [usize; 2]) -> Layout {
-        let order = self.orders[patches[0]].max(self.orders[patches[1]]);
+        let order = self.rounded(self.orders[patches[0]].max(self.orders[patches[1]]));
         match self.side_density {
             Some(density) => self.random(
                 density * self.relative_measure(&piece.samples(Layout::Quadrature(6))),
@@ -135,6 +135,15 @@ impl Sampling {
             ),
             None if self.is_for_fitting => Layout::Checkered(order),
             None => Layout::Lattice(order),
+        }
+    }
+
+    /// Every other point of a grid is a mirror-symmetric set only if its order is odd.
+    fn rounded(&self, order: usize) -> usize {
+        match (self.patchwork.is_lone_box(), self.is_for_fitting) {
+            (true, true) => order | 1,
+            (true, false) => order.next_multiple_of(2),
+            (false, _) => order,
         }
     }
 

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::compile::Compiler;
+use super::families::{Parity, natural_families};
 use crate::basis::{Activation, Design, Family, Network, Radial};
 use crate::model::{ActivationChoice, Field, Problem, Scheme, Structure};
 use crate::patches::{Bounds, Patchwork};
@@ -116,7 +117,7 @@ impl Space {
     }
 
     /// A shared network grows with the patches that it has to keep up with.
-    fn degree(&self, compiler: &Compiler, field: usize, patch: usize) -> usize {
+    pub fn degree(&self, compiler: &Compiler, field: usize, patch: usize) -> usize {
         let degree = match self.is_shared(compiler, field) {
             true => self
                 .degrees
@@ -131,7 +132,12 @@ impl Space {
     fn families(&self, compiler: &Compiler, index: usize, patch: usize) -> Vec<(Family, usize)> {
         let problem = &*compiler.problem;
         let field = &problem.fields[index];
-        let mut families = natural_families(problem, field, self.degree(compiler, index, patch));
+        let mut families = natural_families(
+            problem,
+            field,
+            self.degree(compiler, index, patch),
+            Parity::ANY,
+        );
         if let Some(pinned) = pinned_features(problem, field) {
             let wanted = (pinned as f64 * self.share).ceil() as usize;
             let total: usize = families.iter().map(|family| family.1).sum();
@@ -143,6 +149,15 @@ impl Space {
             families[0].1 = left.max(1);
         }
         families
+    }
+
+    /// That of a field on the only patch, with a factor on its least range.
+    pub fn lone_design(&self, compiler: &Compiler, field: usize, narrowing: f64) -> Design {
+        let narrowed = Self {
+            stretch: self.stretch.map(|stretch| narrowing * stretch),
+            ..self.clone()
+        };
+        narrowed.design(compiler, field, 0, &[Activation::Sin])
     }
 
     fn design(
@@ -200,7 +215,7 @@ pub fn pinned_degree(problem: &Problem, share: f64) -> Option<usize> {
     let degree = |field: &Field| {
         let pinned = pinned_features(problem, field)? as f64 * share;
         let total = |degree| {
-            natural_families(problem, field, degree)
+            natural_families(problem, field, degree, Parity::ANY)
                 .iter()
                 .map(|family| family.1)
                 .sum::<usize>()
@@ -220,45 +235,6 @@ fn pinned_features(problem: &Problem, field: &Field) -> Option<usize> {
         Structure::Number => None,
         Structure::Plain => Some(features * field.components),
         _ => Some(features),
-    }
-}
-
-/// As many features as there are polynomials of a degree with the field's structure.
-fn natural_families(problem: &Problem, field: &Field, degree: usize) -> Vec<(Family, usize)> {
-    let (dimension, time) = (problem.dimension(), usize::from(problem.time.is_some()));
-    let count =
-        |degree: usize, axes: usize| (1..=axes).fold(1, |count, k| count * (degree + k) / k);
-    let scalar = |degree: usize| count(degree, dimension + time);
-    let plain = |component| (Family::Plain(component), scalar(degree));
-    let uniform = |component| (Family::Uniform(component), count(degree, time));
-    let across = dimension..field.components;
-    match field.structure {
-        Structure::Plain => (0..field.components).map(plain).collect(),
-        Structure::Number => vec![uniform(0)],
-        Structure::DivFree if problem.axisymmetric => {
-            let potential = (Family::Plain(0), scalar(degree + 1));
-            across.map(plain).chain([potential]).collect()
-        }
-        Structure::DivFree => {
-            let family = match (dimension, problem.settings.scheme) {
-                (1, _) => Family::Uniform(0),
-                (2, _) => Family::Stream,
-                (_, Scheme::Tuned) => Family::Solenoidal,
-                (_, Scheme::Published) => Family::ThreeNeuron,
-            };
-            let within = (
-                family,
-                dimension * scalar(degree) - scalar(degree.max(1) - 1),
-            );
-            across.map(plain).chain([within]).collect()
-        }
-        Structure::CurlFree => {
-            let within = (
-                Family::Gradient,
-                scalar(degree + 1) - count(degree + 1, time),
-            );
-            [within].into_iter().chain(across.map(uniform)).collect()
-        }
     }
 }
 

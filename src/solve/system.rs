@@ -7,6 +7,7 @@ use super::collocation::{Collocation, Group, Role, State};
 use super::compile::Compiler;
 use super::layout::Layout;
 use super::linearise::Linearisation;
+use super::mirror::Mirrored;
 use super::sampling::Sampling;
 use super::space::{Networks, Space};
 use super::supply::Supply;
@@ -36,7 +37,25 @@ pub struct Discretisation<'a> {
 pub struct System {
     pub at: Linearisation,
     pub weights: Weights,
-    factors: LeastSquares,
+    factors: Factors,
+}
+
+enum Factors {
+    Blocks(LeastSquares),
+    Mirrored(Mirrored),
+}
+
+impl System {
+    pub fn is_mirrored(&self) -> bool {
+        self.mirrored().is_some()
+    }
+
+    pub fn mirrored(&self) -> Option<&Mirrored> {
+        match &self.factors {
+            Factors::Blocks(_) => None,
+            Factors::Mirrored(mirrored) => Some(mirrored),
+        }
+    }
 }
 
 impl<'a> Discretisation<'a> {
@@ -69,13 +88,12 @@ impl<'a> Discretisation<'a> {
         self.compiler.set_supply(supply);
     }
 
-    pub fn factor(&self, at: Linearisation, scales: &[f64]) -> System {
-        let layout = &self.layout;
+    fn weights(&self, at: &Linearisation, scales: &[f64]) -> Weights {
         let mut weights = Weights::new(
             self.compiler,
             &self.space.patchwork,
             &self.collocation,
-            &at,
+            at,
             scales,
         );
         for (group, weights) in self.collocation.groups.iter().zip(&mut weights.groups) {
@@ -84,6 +102,27 @@ impl<'a> Discretisation<'a> {
                 weights.iter_mut().for_each(|weight| *weight *= confidence);
             }
         }
+        weights
+    }
+
+    /// `None` if the operator has no mirror symmetry. Its solutions have features of their own.
+    pub fn factor_mirrored(&self, at: Linearisation, scales: &[f64]) -> Option<System> {
+        let weights = self.weights(&at, scales);
+        let assembly = Assembly {
+            discretisation: self,
+            at: &at,
+            weights: &weights,
+        };
+        let factors = Factors::Mirrored(Mirrored::new(&assembly, RIDGE)?);
+        Some(System {
+            at,
+            weights,
+            factors,
+        })
+    }
+
+    pub fn factor(&self, at: Linearisation, scales: &[f64]) -> System {
+        let (layout, weights) = (&self.layout, self.weights(&at, scales));
         let assembly = Assembly {
             discretisation: self,
             at: &at,
@@ -113,7 +152,7 @@ impl<'a> Discretisation<'a> {
         System {
             at,
             weights,
-            factors,
+            factors: Factors::Blocks(factors),
         }
     }
 
@@ -195,16 +234,23 @@ impl<'a> Discretisation<'a> {
     }
 
     pub fn solve(&self, system: &System, right_side: &[Vec<f64>]) -> Solution {
+        let mut solution = self.zero.clone();
+        let factors = match &system.factors {
+            Factors::Blocks(factors) => factors,
+            Factors::Mirrored(mirrored) => {
+                solution.expansions[0] = mirrored.solve(&right_side[0]);
+                return solution;
+            }
+        };
         let assembly = Assembly {
             discretisation: self,
             at: &system.at,
             weights: &system.weights,
         };
-        let (own, shared) = system.factors.solve(
+        let (own, shared) = factors.solve(
             &|patch, rows, columns, to| assembly.block(patch, rows, columns, to),
             right_side,
         );
-        let mut solution = self.zero.clone();
         for (patch, expansions) in solution.expansions.iter_mut().enumerate() {
             for (field, expansion) in expansions.iter_mut().enumerate() {
                 let Some(network) = self.networks.by_patch[patch][field].clone() else {

@@ -2,6 +2,7 @@
 
 mod benchmarks;
 mod geometry;
+mod mirrors;
 mod one_patch;
 mod refinement;
 

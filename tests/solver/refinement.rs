@@ -23,10 +23,11 @@ fn a_singular_corner_does_not_pollute_a_magnetic_field() {
         exact B = (x^2 + y^2)^(1/3) * (sin(2*θ/3), cos(2*θ/3))
         equation: curl(curl(B)) = 0
         boundary all: tangential(B) = manufactured";
-    assert_exact(&run(
-        &format!("{L_SHAPE}\n{model}"),
-        &[("tolerance", "1e-4")],
-    ));
+    // The error is one slow mode, which two solves can share by chance.
+    for (tolerance, seed) in [("1e-4", "0"), ("3e-4", "2")] {
+        let settings = [("tolerance", tolerance), ("seed", seed)];
+        assert_exact(&run(&format!("{L_SHAPE}\n{model}"), &settings));
+    }
 }
 
 #[test]

@@ -127,7 +127,7 @@ fn references(compiler: &Compiler, level: &Level) -> Vec<f64> {
             .into_iter()
             .reduce(f64::min);
         match level.sizes[field] {
-            size if size > 10.0 * level.noise[field] && size > 1e-8 * given.unwrap_or(0.0) => size,
+            size if level.has_size(field) && size > 1e-8 * given.unwrap_or(0.0) => size,
             size => given.unwrap_or(level.fitted_scales[field]).max(size),
         }
     };

@@ -17,6 +17,10 @@ const SLOWEST_PATCH: f64 = 0.08;
 const UNWEIGHTED: f64 = 0.25;
 /// On the same patches, the least θ for a value at a point, which may lie where a patch is worst.
 const AT_A_POINT: f64 = 0.3;
+/// On the same patches, residuals that fall by less than this show a singularity.
+const ALGEBRAIC: f64 = 0.3;
+/// A vector's error may then fall like the degree to the power −2/3, and be this many differences.
+const SINGULAR_FACTOR: f64 = 5.0;
 
 pub struct Ratios<'a> {
     fine: &'a Level,
@@ -88,8 +92,16 @@ impl<'a> Ratios<'a> {
         }
     }
 
-    /// `distance` is the field's difference between the two solves.
-    pub fn of_field(&self, field: usize, distance: f64) -> f64 {
+    /// A field's error, from its difference between the two solves.
+    pub fn extrapolated(&self, field: usize, distance: f64) -> f64 {
+        let is_singular = self.slowest_patch > 0.0 && self.indicators > ALGEBRAIC;
+        match is_singular && self.fine.solution.problem.fields[field].is_vector {
+            true => SINGULAR_FACTOR * distance,
+            false => factor(self.of_field(field, distance)) * distance,
+        }
+    }
+
+    fn of_field(&self, field: usize, distance: f64) -> f64 {
         // A field may converge faster than the slowest one, which sets the ratio of the indicators.
         let own = self.fine.noise[field] / self.coarse.noise[field];
         let ratio = match own < self.indicators {
@@ -113,7 +125,7 @@ impl<'a> Ratios<'a> {
 }
 
 /// The finer solve's error per unit of the difference between the two.
-pub fn factor(ratio: f64) -> f64 {
+fn factor(ratio: f64) -> f64 {
     let ratio = ratio.min(0.9);
     (SAFETY * ratio / (1.0 - ratio)).min(LARGEST_FACTOR)
 }

@@ -160,7 +160,7 @@ fn first_level(
 
 /// The indicator is in units of the fields' scales, which an offset makes smaller than their sizes.
 fn relative_misfit(level: &Level) -> f64 {
-    let unit = |field: usize| match level.sizes[field] > 10.0 * level.noise[field] {
+    let unit = |field: usize| match level.has_size(field) {
         true => level.scales[field],
         false => level.fitted_scales[field],
     };
@@ -327,8 +327,10 @@ impl Stepper for Patched<'_> {
             .iter()
             .zip(references)
             .map(|(size, reference)| size / reference);
-        let weight = shares.fold(0.0, f64::max).min(1.0);
-        let reached = weight * level.indicator();
+        let shares: Vec<f64> = shares.map(|share| share.min(1.0)).collect();
+        let weight = shares.iter().copied().fold(0.0, f64::max);
+        // A field that swings through zero is small for a moment, and needs no finer space for it.
+        let reached = level.weighted_indicator(&shares, weight);
         // A space at its limit makes noise that shortens the steps, and short steps hide its residual.
         self.least_rate = self.least_rate.min(rate);
         let shortening = (rate / self.least_rate / 2.0).clamp(1.0, 100.0);
