@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::inspect::{Switch, descend, regions_in, switches};
+use super::inspect::{Switch, regions_in, switches};
 use super::lowering::{Checked, Lowering, both};
 use super::quadric::{Quadric, zone};
 use super::shapes::Figure;
@@ -49,7 +49,7 @@ impl Lowering {
             )
         };
         let mut done: HashMap<Expr, Expr> = HashMap::new();
-        for e in descend(&self.graph, &[condition], is_connective) {
+        for e in self.graph.descend(&[condition], is_connective) {
             self.spend(span)?;
             let rewritten = match self.graph.node(e) {
                 Node::Binary(Operator::And, a, b) => self.graph.and(done[&a], done[&b]),

@@ -5,7 +5,7 @@
 //! and a statement calls [`Lowering::resolve`] to get an expression that the solver can use.
 
 use super::calculus::each;
-use super::inspect::{subexpressions, switches};
+use super::inspect::switches;
 use super::lowering::{Checked, Lowering, Reported};
 use super::value::{Operand, Tensor};
 use super::{Structure, limits};
@@ -45,7 +45,7 @@ impl Lowering {
         let resolved = self.graph.substitute(e, &mut |_, input| {
             placeholder_number(input).map(|k| deferred[k].expanded)
         });
-        self.work += subexpressions(&self.graph, &[resolved]).len();
+        self.work += self.graph.subexpressions(&[resolved]).len();
         resolved
     }
 

@@ -3,7 +3,6 @@
 use std::collections::HashMap;
 
 use super::EigenvalueLine;
-use super::inspect::subexpressions;
 use super::lowering::{Checked, Lowering};
 use super::scope::Entity;
 use super::value::{Tensor, Value};
@@ -117,7 +116,7 @@ impl Lowering {
 /// The highest power of the eigenvalue, with 2 standing for anything that is not affine.
 fn degree(graph: &Graph, roots: &[Expr]) -> u8 {
     let mut degrees: HashMap<Expr, u8> = HashMap::new();
-    for e in subexpressions(graph, roots) {
+    for e in graph.subexpressions(roots) {
         let of = |operand: Expr| degrees[&operand];
         let found = match graph.node(e) {
             Node::Input(Input::Supplied(_)) => 1,

@@ -1,7 +1,5 @@
 //! Questions that the checks ask of scalar expressions. Knows nothing of statements.
 
-use std::collections::HashSet;
-
 use super::Structure;
 use super::lowering::Lowering;
 use crate::geometry::Position;
@@ -27,25 +25,6 @@ impl Switch {
     }
 }
 
-/// The distinct subexpressions of `roots`, operands first.
-pub fn subexpressions(graph: &Graph, roots: &[Expr]) -> Vec<Expr> {
-    descend(graph, roots, |_| true)
-}
-
-/// The same, but only through the nodes that `opens` accepts.
-pub fn descend(graph: &Graph, roots: &[Expr], opens: impl Fn(Node) -> bool) -> Vec<Expr> {
-    let mut seen = HashSet::new();
-    let mut pending = roots.to_vec();
-    while let Some(e) = pending.pop() {
-        if seen.insert(e) && opens(graph.node(e)) {
-            pending.extend(graph.node(e).operands());
-        }
-    }
-    let mut found: Vec<_> = seen.into_iter().collect();
-    found.sort_unstable();
-    found
-}
-
 /// Every comparison and `sign` in `roots`.
 pub fn switches(graph: &Graph, roots: &[Expr]) -> Vec<Switch> {
     let switch = |e| match graph.node(e) {
@@ -59,7 +38,8 @@ pub fn switches(graph: &Graph, roots: &[Expr]) -> Vec<Switch> {
         }),
         _ => None,
     };
-    subexpressions(graph, roots)
+    graph
+        .subexpressions(roots)
         .into_iter()
         .filter_map(switch)
         .collect()

@@ -79,7 +79,8 @@ impl Outcome {
     /// A field's components at a point: one coordinate per axis, then the time if the model has one.
     ///
     /// Gives `None` for an unknown name, the wrong number of coordinates, a point where the field
-    /// is not defined, or a solve that failed before it had any result.
+    /// is not defined, a time that a long march did not keep, or a solve that failed before it had
+    /// any result.
     pub fn evaluate(&self, field: &str, point: &[f64]) -> Option<Vec<f64>> {
         let solution = self.solved.solution.as_ref()?;
         let problem = solution.problem();

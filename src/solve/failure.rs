@@ -22,6 +22,12 @@ pub enum Failure {
     ManySolutions,
 }
 
+impl Failure {
+    pub fn pinned() -> Self {
+        Self::Budget("`features` pins the size".into())
+    }
+}
+
 /// For an error that no one condition is known to cause.
 pub fn at_first_equation(problem: &Problem, error: Diagnostic) -> Diagnostic {
     let mut conditions = problem.conditions.iter();

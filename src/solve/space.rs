@@ -14,6 +14,8 @@ use crate::symbolic::{Expr, Tape};
 const TOP_LEVEL: f64 = 1e-13;
 /// The paper's m where a `published` model does not give it.
 const PUBLISHED_FEATURES: usize = 400;
+/// The share of the pinned features that the solve which checks them has.
+pub const CHECK_SHARE: f64 = 0.7;
 
 #[derive(Clone, Debug)]
 pub struct Space {

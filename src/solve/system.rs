@@ -41,7 +41,7 @@ pub struct System {
 }
 
 enum Factors {
-    Blocks(LeastSquares),
+    Blocks(Box<LeastSquares>),
     Mirrored(Mirrored),
 }
 
@@ -152,7 +152,7 @@ impl<'a> Discretisation<'a> {
         System {
             at,
             weights,
-            factors: Factors::Blocks(factors),
+            factors: Factors::Blocks(Box::new(factors)),
         }
     }
 

@@ -57,6 +57,38 @@ impl Graph {
         &self.nonlocals[index]
     }
 
+    /// The distinct subexpressions of `roots`, operands first.
+    pub fn subexpressions(&self, roots: &[Expr]) -> Vec<Expr> {
+        self.descend(roots, |_| true)
+    }
+
+    /// The same, but only through the nodes that `opens` accepts.
+    pub fn descend(&self, roots: &[Expr], opens: impl Fn(Node) -> bool) -> Vec<Expr> {
+        let (mut seen, mut pending) = (HashSet::new(), roots.to_vec());
+        while let Some(e) = pending.pop() {
+            if seen.insert(e) && opens(self.node(e)) {
+                pending.extend(self.node(e).operands());
+            }
+        }
+        let mut found = Vec::from_iter(seen);
+        found.sort_unstable();
+        found
+    }
+
+    /// The subexpressions that jump between positive and not.
+    pub fn jumps(&self, roots: &[Expr]) -> Vec<Expr> {
+        let mut found = self.subexpressions(roots);
+        found.retain(|&e| {
+            matches!(
+                self.node(e),
+                Node::Binary(Operator::Less | Operator::LessEqual, ..)
+                    | Node::Unary(Function::Sign, _)
+                    | Node::Input(Input::Inside(..))
+            )
+        });
+        found
+    }
+
     /// What a tape of these expressions reads, sorted. Does not look inside nonlocal values.
     pub fn inputs(&self, roots: &[Expr]) -> Vec<Input> {
         self.inputs_in_reach(roots, Reach::Local)

@@ -8,10 +8,7 @@ use crate::model::Scheme;
 use crate::solve::failure::Failure;
 use crate::solve::level::Level;
 use crate::solve::refine::suited;
-use crate::solve::space::{Space, pinned_degree};
-
-/// The share of the pinned features that the solve which checks them has.
-const CHECK_SHARE: f64 = 0.7;
+use crate::solve::space::{CHECK_SHARE, Space, pinned_degree};
 
 impl Search<'_> {
     pub(super) fn pinned(
@@ -50,7 +47,7 @@ impl Search<'_> {
         let fault = match estimate.meets(problem.tolerance()) {
             true => None,
             false if has_many_solutions(&level, &estimate) => Some(Failure::ManySolutions),
-            false => Some(Failure::Budget("`features` pins the size".into())),
+            false => Some(Failure::pinned()),
         };
         self.keep(level, check, estimate, true);
         fault.map_or(Ok(()), Err)

@@ -16,7 +16,7 @@ use super::failure::Failure;
 use super::level::Level;
 use super::outcome::Solved;
 use super::refine::next_space;
-use super::space::{Space, pinned_degree};
+use super::space::{CHECK_SHARE, Space, pinned_degree};
 use crate::diagnostic::Diagnostic;
 use crate::model::{EigenvalueLine, Problem};
 use agreement::Agreement;
@@ -26,8 +26,6 @@ use spectrum::{Request, Spectrum};
 const DEFAULT_MODES: usize = 4;
 /// Refinements aimed at a doubtful candidate, once the others are right, before it counts as spurious.
 const SECOND_CHANCES: usize = 3;
-/// The share of the pinned features that the check has.
-const CHECK_SHARE: f64 = 0.7;
 const FIRST_OFFSET: f64 = 0.037;
 const PROBE_TOLERANCE: f64 = 3e-2;
 /// Times the target, which may be an eigenvalue itself.
@@ -114,7 +112,7 @@ impl Search<'_> {
                     }
                 }
                 if is_pinned {
-                    return Err(Failure::Budget("`features` pins the size".into()));
+                    return Err(Failure::pinned());
                 }
                 if is_stuck {
                     return Err(Failure::Stalled);

@@ -7,7 +7,6 @@ use crate::patches::{Point, Sample, TIME};
 use crate::solution::{Evaluator, Solution, quadrature};
 use crate::solve::collocation::{Collocation, State};
 use crate::solve::compile::{Compiled, Compiler};
-use crate::solve::inspect::subexpressions;
 use crate::solve::linearise::Linearisation;
 use crate::symbolic::{Expr, Graph, Input, Linearised, Node, Nonlocal, Tape};
 
@@ -103,7 +102,7 @@ fn in_condition(
 /// The innermost part of a condition whose value is finite at these inputs and whose slope is not.
 fn steep_part(problem: &Problem, compiled: &Compiled, inputs: &[f64]) -> Option<Expr> {
     let residuals = &problem.conditions[compiled.source.condition()?].residuals;
-    let parts = Vec::from_iter(subexpressions(&problem.graph, residuals.iter().copied()));
+    let parts = problem.graph.subexpressions(residuals);
     let tape = Tape::new(&problem.graph, &parts);
     let column = |input: &Input| {
         let known = compiled.tape.inputs().binary_search(input);

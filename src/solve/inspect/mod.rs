@@ -8,7 +8,6 @@
 
 mod corners;
 mod curl;
-mod expressions;
 mod flux;
 mod harmonic;
 mod inflow;
@@ -22,7 +21,6 @@ mod slopes;
 mod symbol;
 mod wall;
 
-pub use expressions::subexpressions;
 pub use layers::layers;
 pub use narrow::Spots;
 

@@ -5,7 +5,6 @@ use std::array::from_fn;
 use std::cell::OnceCell;
 use std::collections::BTreeSet;
 
-use super::expressions::switches;
 use super::prescribed::Row;
 use crate::geometry::{Cell, Node, Position, Shape};
 use crate::model::{Place, Problem, Selector, Surface};
@@ -63,7 +62,7 @@ impl<'a> Wall<'a> {
             .collect();
         let on_boundary = lines.iter().filter(|line| line.selector.is_some());
         let data = on_boundary.flat_map(|line| &line.residuals);
-        let mut switches = switches(graph, data.copied());
+        let mut switches = graph.jumps(&Vec::from_iter(data.copied()));
         switches.retain(|&switch| !graph.depends_on(switch, TIME));
         let mut columns = vec![0];
         for field in &problem.fields {

@@ -8,15 +8,13 @@ use crate::solution::Solution;
 use crate::solve::budget::Budget;
 use crate::solve::compile::Compiler;
 use crate::solve::scales;
-use crate::solve::space::{Space, pinned_degree};
+use crate::solve::space::{CHECK_SHARE, Space, pinned_degree};
 use crate::solve::start::{base_degree, first_space};
 use crate::solve::supply::Supply;
 use crate::solve::system::Discretisation;
 
 /// While a field is below this share of its scale, its errors are measured against that share.
 const FLOOR: f64 = 1e-3;
-/// The share of the pinned features that the coarser march has.
-const CHECK_SHARE: f64 = 0.7;
 
 pub struct Course<'a> {
     pub compiler: &'a Compiler,

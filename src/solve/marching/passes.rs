@@ -128,7 +128,7 @@ pub fn run(course: &Course, march: March, resumption: Resumption) -> Ending {
             best.comparison = Some(comparison);
             if !is_met && course.is_pinned() {
                 // A third march would have the same features as this one, and could not check them.
-                best.failure = Some(Failure::Budget("`features` pins the size".into()));
+                best.failure = Some(Failure::pinned());
             } else if !is_met && (has_stalled || cannot_start || pass + 1 == PASSES) {
                 best.failure = Some(Failure::Stalled);
             }

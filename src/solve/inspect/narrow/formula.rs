@@ -1,6 +1,5 @@
 //! Bounds on an expression of the coordinates over a box: `Formula::over`.
 
-use super::super::expressions::subexpressions;
 use super::interval::{EITHER, Interval, UNIT};
 use crate::patches::Bounds;
 use crate::symbolic::{Expr, Function, Graph, Input, Node, Operator, Real};
@@ -20,7 +19,7 @@ pub struct Formula {
 impl Formula {
     /// The expressions must hold no unknown.
     pub fn new(graph: &Graph, value: Expr, less: Option<Expr>) -> Self {
-        let order = Vec::from_iter(subexpressions(graph, less.into_iter().chain([value])));
+        let order = graph.subexpressions(&[less.as_slice(), &[value]].concat());
         let place = |e: Expr| order.partition_point(|&other| other < e);
         let (mut steps, mut axes) = (Vec::new(), Vec::new());
         for &e in &order {

@@ -2,7 +2,6 @@
 
 use std::collections::BTreeSet;
 
-use super::super::expressions::subexpressions;
 use super::interval::Interval;
 use crate::symbolic::{Expr, Function, Graph, Input, Node, Operator, Real};
 
@@ -38,7 +37,7 @@ pub struct Operation {
 
 /// Those whose argument holds no unknown.
 pub fn profiles(graph: &Graph, roots: &[Expr]) -> Vec<Operation> {
-    let all = subexpressions(graph, roots.iter().copied());
+    let all = graph.subexpressions(roots);
     let (mut divisors, mut logarithms) = (Vec::new(), Vec::new());
     for &e in &all {
         match graph.node(e) {
@@ -52,7 +51,7 @@ pub fn profiles(graph: &Graph, roots: &[Expr]) -> Vec<Operation> {
             _ => {}
         }
     }
-    let tamed = subexpressions(graph, divisors.iter().copied().chain(logarithms));
+    let tamed = graph.subexpressions(&[&divisors[..], &logarithms].concat());
     let mut found = Vec::new();
     for &e in &all {
         let mut add = |profile, value, less| {
@@ -60,7 +59,7 @@ pub fn profiles(graph: &Graph, roots: &[Expr]) -> Vec<Operation> {
                 profile,
                 value,
                 less,
-                is_undone: tamed.contains(&e),
+                is_undone: tamed.binary_search(&e).is_ok(),
             })
         };
         let mut switch = |value, less| {
@@ -110,7 +109,7 @@ pub fn profiles(graph: &Graph, roots: &[Expr]) -> Vec<Operation> {
 }
 
 /// Those that read nothing but the point and its normal.
-fn data_among(graph: &Graph, operands_first: &BTreeSet<Expr>) -> BTreeSet<Expr> {
+fn data_among(graph: &Graph, operands_first: &[Expr]) -> BTreeSet<Expr> {
     let mut data = BTreeSet::new();
     for &e in operands_first {
         let is_data = match graph.node(e) {
