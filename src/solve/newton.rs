@@ -110,7 +110,8 @@ pub fn fit(
     } else {
         effort.factorisations
     };
-    let floor = 1e-3 * compiler.problem.tolerance();
+    // What the iteration leaves is added to the estimate, and its last steps are cheap.
+    let floor = 1e-7 * compiler.problem.tolerance();
     let mut current = iterate(state);
     let (mut fresh, mut last_size, mut idle) = (!system.is_mirrored(), f64::INFINITY, 0);
     // How far the iterate is from where the system was linearised.

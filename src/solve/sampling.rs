@@ -120,7 +120,6 @@ impl Sampling {
         let order = self.rounded(self.orders[index] - usize::from(self.is_differential));
         match self.interior_density {
             Some(density) => self.random(density * patch.measure, &patch.interior),
-            None if self.is_for_fitting && patch.filled => Layout::Checkered(order),
             None => Layout::Lattice(order),
         }
     }
