@@ -21,6 +21,8 @@ const AT_A_POINT: f64 = 0.3;
 const ALGEBRAIC: f64 = 0.3;
 /// A vector's error may then fall like the degree to the power −2/3, and be this many differences.
 const SINGULAR_FACTOR: f64 = 5.0;
+/// A difference of this many responses to noise has a cause that noise does not model.
+const UNEXPLAINED: f64 = 8.0;
 
 pub struct Ratios<'a> {
     fine: &'a Level,
@@ -94,11 +96,18 @@ impl<'a> Ratios<'a> {
 
     /// A field's error, from its difference between the two solves.
     pub fn extrapolated(&self, field: usize, distance: f64) -> f64 {
+        let is_vector = self.fine.solution.problem.fields[field].is_vector;
         let is_singular = self.slowest_patch > 0.0 && self.indicators > ALGEBRAIC;
-        match is_singular && self.fine.solution.problem.fields[field].is_vector {
-            true => SINGULAR_FACTOR * distance,
-            false => factor(self.of_field(field, distance)) * distance,
-        }
+        // A corner's slow mode reaches far, and does not fall with the residuals elsewhere.
+        let is_polluted = self.unweighted >= UNWEIGHTED
+            && self.indicators > SLOWEST_PATCH
+            && self.surprise(field, distance) > UNEXPLAINED;
+        let factor = match (is_vector, is_singular, is_polluted) {
+            (true, true, _) => SINGULAR_FACTOR,
+            (true, _, true) => LARGEST_FACTOR,
+            _ => factor(self.of_field(field, distance)),
+        };
+        factor * distance
     }
 
     fn of_field(&self, field: usize, distance: f64) -> f64 {
@@ -115,7 +124,7 @@ impl<'a> Ratios<'a> {
         } else if own < 0.02 {
             // No singularity lets the error fall that fast.
             ratio
-        } else if surprise > 8.0 {
+        } else if surprise > UNEXPLAINED {
             // An error that noise cannot explain may come from patches that the indicator belittles.
             ratio.max(self.slowest_patch).max(self.unweighted)
         } else {
