@@ -391,9 +391,16 @@ mod tests {
                 reflected(simd)
             }
         }
-        let (vector, portable) = (Arch::new().dispatch(Widest), reflected(pulp::Scalar::new()));
+        let portable = reflected(pulp::Scalar::new());
         assert!(portable[WIDTH * WIDTH..].iter().all(|&entry| entry != 0.0));
-        let mut pairs = vector.iter().zip(&portable);
-        assert!(pairs.all(|(a, b)| (a - b).abs() < 1e-13));
+        // Emulated lanes cover the widths that this processor lacks.
+        for vector in [
+            Arch::new().dispatch(Widest),
+            reflected(pulp::Scalar128b),
+            reflected(pulp::Scalar512b),
+        ] {
+            let mut pairs = vector.iter().zip(&portable);
+            assert!(pairs.all(|(a, b)| (a - b).abs() < 1e-13));
+        }
     }
 }
