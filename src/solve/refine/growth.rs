@@ -1,6 +1,6 @@
 //! The next space after a single patch: a higher degree and weights that suit the solution, or a grid.
 
-use std::f64::consts::PI;
+use std::f64::consts::{LN_2, PI};
 use std::sync::Arc;
 
 use super::AIM;
@@ -29,11 +29,7 @@ pub fn grow(
         let gain = (before.indicator() / level.indicator()).ln()
             / (degree - before.space.degrees[0]) as f64;
         let needed = (AIM * excess).ln() / gain.max(1e-3);
-        // Smooth solutions converge faster and faster, so an early slow step is forgiven.
-        let allowed = if 2 * degree < top { 3.0 } else { 1.25 } * top as f64;
-        // Patches are dear beyond two axes, and the lowest degrees tell little.
-        let is_early = axes > 2 && 2 * degree < top;
-        if degree as f64 + needed > allowed && !is_early {
+        if degree as f64 + needed > patience(axes, 2 * degree < top, gain) * top as f64 {
             return None;
         }
         step = (needed.ceil() as usize).clamp(max_step.div_ceil(4), max_step);
@@ -43,6 +39,21 @@ pub fn grow(
         draw: level.space.draw + 1,
         ..suited(compiler, level, &level.space)
     })
+}
+
+/// The highest forecast of the degree needed that is worth following, over the top degree.
+///
+/// `gain` is the logarithm of the factor by which the last degrees each lowered the residual.
+fn patience(axes: usize, is_early: bool, gain: f64) -> f64 {
+    match is_early {
+        // Patches are dear beyond two axes, and the lowest degrees tell little.
+        true if axes > 2 => f64::INFINITY,
+        // Smooth solutions converge faster and faster, so an early slow step is forgiven.
+        true => 3.0,
+        // A late one is the mark of a singularity, and the top degree costs as much as a grid.
+        false if axes == 2 && gain < LN_2 => 0.95,
+        false => 1.25,
+    }
 }
 
 /// Patches that together resolve at least what the single one did. Like Gauss points, they crowd to the walls.
