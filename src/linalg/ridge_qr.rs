@@ -14,8 +14,9 @@ use super::triangle::{Reflectors, Triangle};
 
 /// A stage of this many rows keeps the kernels' work in the second-level cache.
 pub const STAGE_ROWS: usize = 1536;
-/// Columns that a source is asked for at once.
-const BAND: usize = 24 * WIDTH;
+/// Tiles that a source is asked for at once: as many as hold `BAND_ENTRIES`, within these bounds.
+const BAND_TILES: [usize; 2] = [6, 24];
+const BAND_ENTRIES: usize = 1 << 19;
 /// Reflectors are kept up to this many rows per column, or this many entries.
 const KEPT_ROWS: usize = 16;
 const KEPT_ENTRIES: usize = 1 << 23;
@@ -92,32 +93,57 @@ impl Outline {
 }
 
 impl Stage {
-    /// By tile, the entries and the columns' squared norms.
-    fn load(&self, source: Source) -> (Vec<Vec<Square>>, Vec<Row>) {
-        let empty = self.heights.partition_point(|&height| height == 0) / WIDTH;
-        let band = |start: usize| {
-            let heights = &self.heights[start..self.heights.len().min(start + BAND)];
-            let mut matrix = Mat::zeros(self.rows.len(), heights.len());
-            let columns = start..start + heights.len();
-            source(self.rows.clone(), columns, matrix.as_mut());
-            let tile = |(k, heights): (usize, &[usize])| {
-                let height = heights[heights.len() - 1];
-                let tile = squares(matrix.submatrix(0, k * WIDTH, height, heights.len()));
-                let mut norms = Row::default();
+    fn load(&self, source: Source) -> Vec<Vec<Square>> {
+        load(std::slice::from_ref(self), source).0.swap_remove(0)
+    }
+
+    /// The tiles of a band of columns from `first`, given the band's entries in this stage's rows.
+    fn tiles(&self, first: usize, band: MatRef<f64>) -> Vec<Vec<Square>> {
+        let heights = self.heights.get(first..).unwrap_or_default();
+        let heights = &heights[..band.ncols().min(heights.len())];
+        let tile = |(k, heights): (usize, &[usize])| {
+            squares(band.submatrix(0, k * WIDTH, heights[heights.len() - 1], heights.len()))
+        };
+        heights.chunks(WIDTH).enumerate().map(tile).collect()
+    }
+}
+
+/// The tiles of each of some consecutive stages, and the columns' squared norms.
+///
+/// The source is asked for all their rows at once, so that rows at one point share its features.
+fn load(stages: &[Stage], source: Source) -> (Vec<Vec<Vec<Square>>>, Vec<Row>) {
+    let [Some(first), Some(last)] = [stages.first(), stages.last()] else {
+        return Default::default();
+    };
+    let (rows, width) = (first.rows.start..last.rows.end, last.heights.len());
+    let tiles = BAND_ENTRIES / (WIDTH * rows.len().max(1));
+    let step = WIDTH * tiles.clamp(BAND_TILES[0], BAND_TILES[1]);
+    let band = |start: usize| {
+        let columns = start..width.min(start + step);
+        let mut matrix = Mat::zeros(rows.len(), columns.len());
+        source(rows.clone(), columns.clone(), matrix.as_mut());
+        let tiles = |stage: &Stage| {
+            let own = matrix.subrows(stage.rows.start - rows.start, stage.rows.len());
+            stage.tiles(start, own)
+        };
+        let by_stage: Vec<_> = stages.iter().map(tiles).collect();
+        let mut norms = vec![Row::default(); columns.len().div_ceil(WIDTH)];
+        for tiles in &by_stage {
+            for (norms, tile) in norms.iter_mut().zip(tiles) {
                 for row in tile.as_flattened() {
                     (0..WIDTH).for_each(|k| norms.0[k] += row.0[k] * row.0[k]);
                 }
-                (tile, norms)
-            };
-            let tiles: Vec<_> = heights.chunks(WIDTH).enumerate().map(tile).collect();
-            tiles
-        };
-        let starts = (empty * WIDTH..self.heights.len()).into_par_iter();
-        let bands: Vec<_> = starts.step_by(BAND).map(band).collect();
-        std::iter::repeat_n(Default::default(), empty)
-            .chain(bands.into_iter().flatten())
-            .unzip()
+            }
+        }
+        (by_stage, norms)
+    };
+    let bands: Vec<_> = (0..width).into_par_iter().step_by(step).map(band).collect();
+    let (mut by_stage, mut norms) = (vec![Vec::new(); stages.len()], Vec::new());
+    for (parts, part_norms) in bands {
+        (by_stage.iter_mut().zip(parts)).for_each(|(tiles, part)| tiles.extend(part));
+        norms.extend(part_norms);
     }
+    (by_stage, norms)
 }
 
 impl RidgeQr {
@@ -125,22 +151,24 @@ impl RidgeQr {
         let is_streamed = outline.is_streamed();
         let mut squares = vec![Row::default(); outline.columns.div_ceil(WIDTH)];
         // The ridge comes first and depends on every row, so streamed rows are made twice.
-        let mut loaded = Vec::new();
-        for stage in &outline.stages {
-            let (tiles, parts) = stage.load(source);
+        let together = if is_streamed { 1 } else { usize::MAX };
+        let mut kept = Vec::new();
+        for stages in outline.stages.chunks(together) {
+            let (tiles, parts) = load(stages, source);
             for (sums, parts) in squares.iter_mut().zip(parts) {
                 (0..WIDTH).for_each(|k| sums.0[k] += parts.0[k]);
             }
-            loaded.push((!is_streamed).then_some(tiles));
+            kept.extend(tiles.into_iter().filter(|_| !is_streamed));
         }
         let ridge = ridge.weights(squares);
         let mut triangle = Triangle::diagonal(&ridge);
         let mut reflectors = Vec::new();
-        for (stage, tiles) in outline.stages.iter().zip(loaded) {
+        let mut kept = kept.into_iter();
+        for stage in &outline.stages {
             if is_streamed {
                 reflectors.clear();
             }
-            reflectors.push(triangle.absorb(tiles.unwrap_or_else(|| stage.load(source).0)));
+            reflectors.push(triangle.absorb(kept.next().unwrap_or_else(|| stage.load(source))));
         }
         Self {
             outline: outline.clone(),
@@ -160,7 +188,7 @@ impl RidgeQr {
         let mut again = (self.outline.is_streamed()).then(|| Triangle::diagonal(&self.ridge));
         for (index, stage) in self.outline.stages.iter().enumerate() {
             let reflectors = match &mut again {
-                Some(triangle) => &triangle.absorb(stage.load(source).0),
+                Some(triangle) => &triangle.absorb(stage.load(source)),
                 None => &self.reflectors[index],
             };
             reflectors.rotate(top.as_mut(), b.rb_mut().get_mut(stage.rows.clone(), ..));

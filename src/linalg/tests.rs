@@ -77,6 +77,33 @@ fn staircases_of_any_width_leave_a_residual_orthogonal_to_the_columns() {
 }
 
 #[test]
+fn zeros_that_the_outline_does_not_know_leave_the_fit_as_it_is() {
+    let mut rng = Xoshiro256PlusPlus::seed_from_u64(5);
+    // Each stage holds some of five fields. Later ones reach others only through the triangle.
+    let (height, width) = (110, 20);
+    for _ in 0..40 {
+        let mut matrix = Mat::zeros(6 * height, 5 * width);
+        let mut stages = Vec::new();
+        for row in (0..matrix.nrows()).step_by(height) {
+            for field in 0..5 {
+                if rng.random_bool(0.35) {
+                    let mut entries = matrix.submatrix_mut(row, field * width, height, width);
+                    entries.copy_from(random(&mut rng, height, width));
+                }
+            }
+            stages.push(Stage {
+                rows: row..row + height,
+                heights: vec![height; 5 * width],
+            });
+        }
+        let columns = matrix.ncols();
+        let b = random(&mut rng, 6 * height, 1).col_as_slice(0).to_vec();
+        let x = solve(&Outline { columns, stages }, &matrix, &b);
+        assert!((matrix.transpose() * residual(&matrix, &x, &b)).norm_max() < 1e-11);
+    }
+}
+
+#[test]
 fn streamed_rows_give_the_same_fit_in_a_fixed_memory() {
     let entries = |rows| Outline::dense(rows, 40).entries();
     assert!(entries(200_000) >= 200_000 * 40);

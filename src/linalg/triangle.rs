@@ -36,10 +36,7 @@ impl Triangle {
 
     /// Takes new rows by tile. Heights never decrease, and `R` is still diagonal beyond the last tile.
     pub fn absorb(&mut self, rows: Vec<Vec<Square>>) -> Reflectors {
-        let pairs = self.tiles.iter_mut().zip(rows);
-        let mut tiles: Vec<Tile> = (pairs.filter(|(_, rows)| !rows.is_empty()))
-            .map(|(above, rows)| Tile { above, rows })
-            .collect();
+        let mut tiles = self.reached(rows);
         let mut panels: Vec<Panel> = Vec::with_capacity(tiles.len());
         for start in (0..tiles.len()).step_by(GROUP) {
             let size = GROUP.min(tiles.len() - start);
@@ -53,6 +50,21 @@ impl Triangle {
             panels.extend(found);
         }
         Reflectors { panels }
+    }
+
+    /// The tiles that new rows change: those that they hold, and those that `R` couples to them.
+    ///
+    /// Fields that are zero at an iterate often decouple, which no outline can foresee.
+    fn reached(&mut self, rows: Vec<Vec<Square>>) -> Vec<Tile<'_>> {
+        let is_filled = |square: &Square| square.iter().any(|row| row.0 != [0.0; WIDTH]);
+        let mut tiles: Vec<Tile> = Vec::new();
+        for (above, rows) in self.tiles.iter_mut().zip(rows) {
+            let is_coupled = |earlier: &Tile| is_filled(&above[earlier.above.len() - 1]);
+            if rows.iter().rev().any(is_filled) || tiles.iter().any(is_coupled) {
+                tiles.push(Tile { above, rows });
+            }
+        }
+        tiles
     }
 
     /// Solves `R x = top` in place.
