@@ -129,11 +129,7 @@ fn load(stages: &[Stage], source: Source) -> (Vec<Vec<Vec<Square>>>, Vec<Row>) {
         let by_stage: Vec<_> = stages.iter().map(tiles).collect();
         let mut norms = vec![Row::default(); columns.len().div_ceil(WIDTH)];
         for tiles in &by_stage {
-            for (norms, tile) in norms.iter_mut().zip(tiles) {
-                for row in tile.as_flattened() {
-                    (0..WIDTH).for_each(|k| norms.0[k] += row.0[k] * row.0[k]);
-                }
-            }
+            add_rows(&mut norms, tiles.iter().map(|tile| squared_norms(tile)));
         }
         (by_stage, norms)
     };
@@ -146,6 +142,20 @@ fn load(stages: &[Stage], source: Source) -> (Vec<Vec<Vec<Square>>>, Vec<Row>) {
     (by_stage, norms)
 }
 
+fn squared_norms(tile: &[Square]) -> Row {
+    let mut norms = Row::default();
+    for row in tile.as_flattened() {
+        (0..WIDTH).for_each(|k| norms.0[k] += row.0[k] * row.0[k]);
+    }
+    norms
+}
+
+fn add_rows(sums: &mut [Row], parts: impl IntoIterator<Item = Row>) {
+    for (sums, parts) in sums.iter_mut().zip(parts) {
+        (0..WIDTH).for_each(|k| sums.0[k] += parts.0[k]);
+    }
+}
+
 impl RidgeQr {
     pub fn new(outline: &Outline, source: Source, ridge: Ridge) -> Self {
         let is_streamed = outline.is_streamed();
@@ -155,9 +165,7 @@ impl RidgeQr {
         let mut kept = Vec::new();
         for stages in outline.stages.chunks(together) {
             let (tiles, parts) = load(stages, source);
-            for (sums, parts) in squares.iter_mut().zip(parts) {
-                (0..WIDTH).for_each(|k| sums.0[k] += parts.0[k]);
-            }
+            add_rows(&mut squares, parts);
             kept.extend(tiles.into_iter().filter(|_| !is_streamed));
         }
         let ridge = ridge.weights(squares);

@@ -31,6 +31,9 @@ impl Search<'_> {
             .map_or(USUAL_SENSITIVITY * level.indicator(), |rough| {
                 rough.to_steer_by(tolerance)
             });
+        // No refinement removes a free mode, so a sign of one is followed up at once.
+        let must_check =
+            must_check || (rough.as_ref()).is_some_and(|rough| has_many_solutions(level, rough));
         let (check, estimate) = match (previous, rough) {
             (Some(previous), Some(estimate)) if is_single => (previous.clone(), estimate),
             (_, rough) if !is_single && (self.correction * guess <= tolerance || must_check) => {
