@@ -43,11 +43,17 @@ impl LeastSquares {
             fitted.subtract_mix(columns, &weights);
             shared = weights.col_as_slice(0).to_vec();
         }
+        (self.own_coefficients(fitted), shared)
+    }
+
+    /// Each block's coefficients in a mode that crosses links and that no row sees, if there is one.
+    pub fn null_mode(&self) -> Option<Vec<Vec<f64>>> {
+        (self.blocks.null_mode()).map(|mode| self.own_coefficients(mode))
+    }
+
+    fn own_coefficients(&self, fitted: Rotated) -> Vec<Vec<f64>> {
         let own = self.blocks.coefficients(fitted);
-        (
-            own.iter().map(|x| x.col_as_slice(0).to_vec()).collect(),
-            shared,
-        )
+        own.iter().map(|x| x.col_as_slice(0).to_vec()).collect()
     }
 }
 

@@ -31,7 +31,7 @@ pub struct Estimate {
     /// Per condition, its residual relative to its own terms.
     pub balances: Vec<f64>,
     pub reports: Vec<Reported>,
-    /// Whether the solves differ far more than their residuals allow, as they do along a free mode.
+    /// Whether both solves have a free mode, or differ far more than their residuals allow.
     pub is_undetermined: bool,
     /// Whether refinement hides a condition that fails, in a way that costs the L² norm little.
     is_contradicted: bool,
@@ -56,10 +56,12 @@ impl Estimate {
                 size / references[field]
             }
         };
+        let free_field = fine.free_field.filter(|_| coarse.free_field.is_some());
         let error = |field: usize| {
             let extrapolated = ratios.extrapolated(field, distances[field]);
             let error = extrapolated.max(FIELD_NOISE * fine.noise[field]) + fine.remaining[field];
-            relative(error, field).max(f64::EPSILON)
+            let is_free = free_field == Some(field);
+            relative(error, field).max(if is_free { 1.0 } else { f64::EPSILON })
         };
         let scales = fields
             .clone()
@@ -80,10 +82,11 @@ impl Estimate {
                 .map(|balance| balance.relative(&scales))
                 .collect(),
             reports: Vec::new(),
-            is_undetermined: (0..distances.len()).any(|field| {
-                ratios.surprise(field, distances[field]) > 1e4
-                    && relative(distances[field], field) > 1e-7
-            }),
+            is_undetermined: free_field.is_some()
+                || (0..distances.len()).any(|field| {
+                    ratios.surprise(field, distances[field]) > 1e4
+                        && relative(distances[field], field) > 1e-7
+                }),
             is_contradicted: squeezed(compiler, fine).is_some()
                 || is_giving_way(compiler, fine, coarse),
             factor: ratios.for_reports(&compiler.problem),

@@ -19,6 +19,8 @@ use crate::solution::Solution;
 pub const ROUNDING: f64 = 2e-15;
 /// Smaller weights would cost the links' Cholesky factor too many digits.
 const LEAST_CONFIDENCE: f64 = 1e-4;
+/// Of its field's scale, the least size of a free mode whose links have norm 1.
+const LEAST_FREE_SHARE: f64 = 1e-6;
 
 pub struct Level {
     pub space: Space,
@@ -36,6 +38,8 @@ pub struct Level {
     pub noise: Vec<f64>,
     /// The solution with that response added.
     pub shaken: Solution,
+    /// The field that is changed most by a mode that no row sees, if there is one.
+    pub free_field: Option<usize>,
     /// The scales that weighted this level's rows.
     pub fitted_scales: Vec<f64>,
     /// Per patch, roughly what its residual costs the solution as a whole.
@@ -75,6 +79,8 @@ impl Level {
             budget,
         )?;
         let mut level = Self::of(&discretisation, &fit)?;
+        let free_mode = discretisation.free_mode(&fit.system);
+        level.free_field = free_mode.and_then(|mode| level.most_changed_by(&mode));
         if let Some(before) = before {
             level.paces = level.paces_since(before);
         }
@@ -102,6 +108,7 @@ impl Level {
             paces: vec![0.0; space.degrees.len()],
             rows: discretisation.layout.rows(),
             converged: fit.converged,
+            free_field: None,
             indicators: Vec::new(),
             scales: Vec::new(),
             remaining: fit.remaining.clone(),
@@ -122,6 +129,15 @@ impl Level {
             .map(|(patch, residual)| residual * reach(compiler, &patch.bounds, &patchwork.bounds))
             .collect();
         Ok(level)
+    }
+
+    /// `None` for a mode that is confined to tiny patches.
+    fn most_changed_by(&self, mode: &Solution) -> Option<usize> {
+        let sizes = self.survey.distances(&self.solution, 0.0, mode);
+        let share = |&field: &usize| sizes[field] / self.fitted_scales[field];
+        (0..sizes.len())
+            .filter(|field| share(field) > LEAST_FREE_SHARE)
+            .max_by(|a, b| share(a).total_cmp(&share(b)))
     }
 
     pub fn paces_since(&self, before: &Level) -> Vec<f64> {

@@ -234,10 +234,10 @@ impl<'a> Discretisation<'a> {
     }
 
     pub fn solve(&self, system: &System, right_side: &[Vec<f64>]) -> Solution {
-        let mut solution = self.zero.clone();
         let factors = match &system.factors {
             Factors::Blocks(factors) => factors,
             Factors::Mirrored(mirrored) => {
+                let mut solution = self.zero.clone();
                 solution.expansions[0] = mirrored.solve(&right_side[0]);
                 return solution;
             }
@@ -251,6 +251,21 @@ impl<'a> Discretisation<'a> {
             &|patch, rows, columns, to| assembly.block(patch, rows, columns, to),
             right_side,
         );
+        self.expanded(&own, &shared)
+    }
+
+    /// A change of the solution over several patches that no row sees, if there is one.
+    pub fn free_mode(&self, system: &System) -> Option<Solution> {
+        let Factors::Blocks(factors) = &system.factors else {
+            return None;
+        };
+        let shared = vec![0.0; self.layout.border_columns];
+        Some(self.expanded(&factors.null_mode()?, &shared))
+    }
+
+    /// The solution with these coefficients in each block and in the border.
+    fn expanded(&self, own: &[Vec<f64>], shared: &[f64]) -> Solution {
+        let mut solution = self.zero.clone();
         for (patch, expansions) in solution.expansions.iter_mut().enumerate() {
             for (field, expansion) in expansions.iter_mut().enumerate() {
                 let Some(network) = self.networks.by_patch[patch][field].clone() else {

@@ -117,6 +117,24 @@ fn no_solution_many_solutions_and_divergence_are_told_apart() {
 }
 
 #[test]
+fn a_free_rotation_is_found_on_patches_though_nothing_stirs_it() {
+    let slipping = |friction: f64| {
+        format!(
+            "domain disk((0, 0), 1) - disk((0, 0), 0.4); field u: vector, div_free; field p: scalar;
+            let stress = grad(u) + transpose(grad(u)) - p * identity;
+            equation: div(stress) = grad(cos(3 * x)); constraint: mean(p) = 0;
+            boundary all: dot(u, n) = 0;
+            boundary all: tangential(dot(stress, n) + {friction} * u) = 0"
+        )
+    };
+    for seed in 1..3 {
+        let text = format!("{}; solve seed = {seed}", slipping(0.0));
+        fails(&text, Status::IllPosed, "many_solutions", 2, "`u`");
+    }
+    solved(&slipping(1e-3));
+}
+
+#[test]
 fn a_budget_gives_the_best_result_marked_inaccurate() {
     let outcome = model(&format!("{SQUARE}; {WAVY}, max_unknowns = 150"))
         .solve()

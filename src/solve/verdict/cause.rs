@@ -154,10 +154,10 @@ impl Evidence<'_> {
             "the model has more than one solution: it does not determine `{}`",
             field.name
         );
-        let place = self.most_near(
-            self.widest_gap(index)
-                .filter(|_| field.structure != Structure::Number),
-        );
+        // Both solves damp a mode that was found from the factors, so their gap does not show it.
+        let is_in_gap = field.structure != Structure::Number
+            && self.level.is_some_and(|level| level.free_field.is_none());
+        let place = self.most_near(self.widest_gap(index).filter(|_| is_in_gap));
         Diagnostic::error("many_solutions", message)
             .at(field.span, format!("it can change while every condition holds{place}"))
             .help("add the missing boundary condition, initial condition or `constraint`; or move a parameter off a resonance")
