@@ -27,6 +27,8 @@ const MAX_PICARD_STEPS: usize = 100;
 /// Borrowed factors must undo a random nudge of this size, all but this share of it.
 const NUDGE: f64 = 0.1;
 const UNDONE: f64 = 1e-4;
+/// About what split factors cost, as a share of whole ones.
+const MIRRORED_WORK: f64 = 0.1;
 
 pub struct Fit {
     pub solution: Solution,
@@ -69,9 +71,11 @@ pub fn fit(
     } = discretisation;
     let work = discretisation.layout.cost().0;
     let linearise = |state: &State| {
-        budget.spend(work)?;
         let at = collocation.linearise(state);
         check_finite(compiler, collocation, state, &at).map(|()| at)
+    };
+    let factor_whole = |at: Linearisation, scales: &[f64]| {
+        (budget.spend(work)).map(|()| discretisation.factor(at, scales))
     };
     let iterate = |state: State| Iterate {
         residuals: collocation.residuals(&state),
@@ -88,10 +92,13 @@ pub fn fit(
     let is_picard = compiler.problem.settings.method == Method::Picard;
     let may_borrow = start.is_some() && !is_picard && effort.steps.is_none();
     let is_wanted = effort.may_mirror && (compiler.is_linear || may_borrow);
-    let mirrored = (is_wanted && mirror::is_promising(compiler, discretisation.space))
-        .then(|| collocation.linearise(&collocation.state(zero, None)))
-        .and_then(|at_guess| discretisation.factor_mirrored(at_guess, &scales));
-    let mut system = mirrored.unwrap_or_else(|| discretisation.factor(at, &scales));
+    let mut mirrored = None;
+    if is_wanted && mirror::is_promising(compiler, discretisation.space) {
+        budget.spend(MIRRORED_WORK * work)?;
+        let at_guess = collocation.linearise(&collocation.state(zero, None));
+        mirrored = discretisation.factor_mirrored(at_guess, &scales);
+    }
+    let mut system = mirrored.map_or_else(|| factor_whole(at, &scales), Ok)?;
     if compiler.is_linear {
         budget.report(|progress| progress.iteration = 1);
         let solution = discretisation.step(&system, &state, &system.at);
@@ -220,9 +227,14 @@ pub fn fit(
         if renew {
             (allowance, drift) = (allowance.saturating_sub(1), 0.0);
             drop(system);
-            system = discretisation.factor(linearise(&current.state)?, &scales);
+            system = factor_whole(linearise(&current.state)?, &scales)?;
         } else {
-            budget.spend(work / 20.0)?;
+            let share = if system.is_mirrored() {
+                MIRRORED_WORK
+            } else {
+                1.0
+            };
+            budget.spend(share * work / 20.0)?;
         }
     }
     Err(Failure::Diverged(None))
