@@ -150,3 +150,8 @@ impl fmt::Display for Severity {
         })
     }
 }
+
+/// To four digits, for a message.
+pub fn rounded(value: f64) -> f64 {
+    format!("{value:.3e}").parse().unwrap_or(value)
+}

@@ -50,15 +50,16 @@ use std::time::Instant;
 
 pub use diagnostic::{Diagnostic, Severity};
 pub use editor::serve_editor;
-use export::Checkpoints;
 pub use export::{Folder, Table};
-use model::Program;
-use output::History;
 pub use output::{Diagnostics, Outcome};
 pub use saved::{Quantity, Solution};
 pub use solution::Series;
-pub use solve::{Eigenvalue, ErrorNorms, FieldSummary, Progress, ReportValue, Status};
 pub use sweep::{Sweep, SweepOutcome};
+
+use export::Checkpoints;
+use model::Program;
+use output::History;
+pub use solve::{Eigenvalue, ErrorNorms, FieldSummary, Progress, ReportValue, Status};
 
 /// A `.pde` model that has been read, with any values that override its own.
 #[derive(Clone, Debug)]

@@ -2,9 +2,10 @@
 
 use super::figures::Gallery;
 use super::shelf::Shelf;
+use crate::Diagnostics;
 use crate::diagnostic::Diagnostic;
 use crate::output::status_word;
-use crate::{Diagnostics, Status};
+use crate::solve::Status;
 
 pub struct Delivery<'a> {
     pub status: Status,

@@ -8,9 +8,10 @@ use miette::{GraphicalReportHandler, GraphicalTheme};
 use quick_xml::escape::escape;
 
 use super::figures::Figure;
+use crate::Outcome;
 use crate::diagnostic::Diagnostic;
 use crate::model::access::StoredProgram;
-use crate::{Outcome, Status};
+use crate::solve::Status;
 
 const HEAD: &str = r#"<!DOCTYPE html>
 <html lang="en">

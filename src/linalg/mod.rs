@@ -9,12 +9,14 @@ mod ridge_qr;
 pub mod simd;
 mod tiles;
 mod triangle;
+mod vectors;
 
 pub use bordered::LeastSquares;
 pub use classes::{Classes, Fold, parity_sign, subsets};
 pub use linked::{Bundle, Sources};
 pub use ordering::Plan;
 pub use ridge_qr::{DenseQr, Outline, Ridge, STAGE_ROWS, Stage};
+pub use vectors::{add_scaled, difference, dot, largest, norm};
 
 #[cfg(test)]
 mod tests;

@@ -1,6 +1,5 @@
 //! Checks of the model as a whole. Each refuses only what cannot be well posed.
 
-use super::deferred::space_order;
 use super::inspect::{distinct, local_fields, local_jets, regions_in};
 use super::lowering::Lowering;
 use super::{Condition, Field, Marching, Place, Structure};
@@ -337,7 +336,7 @@ impl Lowering {
     fn check_fields_are_joined(&mut self) {
         let orders = self.space_orders();
         for field in (0..orders.len()).filter(|&field| orders[field] >= 2) {
-            let is_highest = |jet: &Jet| jet.field == field && space_order(*jet) == orders[field];
+            let is_highest = |jet: &Jet| jet.field == field && jet.space_order() == orders[field];
             let mut leading = Vec::new();
             for equation in self.equations.clone() {
                 let Some(region) = equation

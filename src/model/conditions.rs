@@ -8,7 +8,7 @@ use super::lowering::{Checked, Lowering, both};
 use super::value::Operand;
 use super::{Condition, Place, Structure, Surface, limits};
 use crate::diagnostic::Span;
-use crate::symbolic::{Expr, Input, Jet, Side, TIME};
+use crate::symbolic::{Expr, Input, Side, TIME};
 use crate::syntax::{self, Equality, Expression, ExpressionKind, Name};
 
 /// A component that has no field in it and is smaller than this is rounding, not a contradiction.
@@ -113,10 +113,7 @@ impl Lowering {
                     .graph
                     .substitute_locally(value, &mut |graph, input| match input {
                         Input::Jet(jet) if beyond[jet.field] => {
-                            Some(graph.input(Input::Jet(Jet {
-                                side: Side::Other,
-                                ..jet
-                            })))
+                            Some(graph.input(Input::Jet(jet.on(Side::Other))))
                         }
                         _ => None,
                     });

@@ -1,7 +1,6 @@
 //! Finds stretches of boundary that lack a condition: `check_boundary_is_covered`.
 
 use super::boundary::COARSE;
-use super::deferred::space_order;
 use super::inspect::{distinct, local_fields, local_jets, sample};
 use super::lowering::Lowering;
 use super::selection::{NEARNESS, inward, lies_in_plane};
@@ -146,7 +145,7 @@ impl Lowering {
             for residual in self.conditions[equation.condition].residuals.clone() {
                 let mut jets = local_jets(&self.graph, &[residual]);
                 jets.retain(|jet| jet.field == field);
-                let order = jets.iter().map(|&jet| space_order(jet)).max().unwrap_or(0);
+                let order = jets.iter().map(|&jet| jet.space_order()).max().unwrap_or(0);
                 jets.retain(|jet| order >= 2 && usize::from(jet.orders[0]) == order);
                 if let Some(node) = jets
                     .into_iter()

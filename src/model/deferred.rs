@@ -65,12 +65,7 @@ impl Lowering {
             expanded,
             span,
         });
-        let jet = Jet {
-            side: Side::Own,
-            field: PLACEHOLDER,
-            component,
-            orders: [0; 4],
-        };
+        let jet = Jet::value(PLACEHOLDER, component);
         self.graph.input(Input::Jet(jet))
     }
 
@@ -132,8 +127,9 @@ impl Lowering {
         let mut highest = 0;
         let derivative = self.graph.substitute(derivative, &mut |graph, input| {
             let Input::Jet(jet) = input else { return None };
-            highest = highest.max(space_order(jet) + usize::from(jet.orders[TIME]));
-            let vanishes = fields[jet.field].structure == Structure::Number && space_order(jet) > 0;
+            highest = highest.max(jet.space_order() + usize::from(jet.orders[TIME]));
+            let vanishes =
+                fields[jet.field].structure == Structure::Number && jet.space_order() > 0;
             vanishes.then(|| graph.constant(0.0))
         });
         if highest > limits::DERIVATIVE_ORDER {
@@ -213,10 +209,7 @@ pub fn jump(lowering: &mut Lowering, e: &Operand, span: Span) -> Checked<Tensor>
 /// `e` as it is read across an interface.
 pub fn on_other_side(graph: &mut Graph, e: Expr) -> Expr {
     graph.substitute_locally(e, &mut |graph, input| match input {
-        Input::Jet(jet) => Some(graph.input(Input::Jet(Jet {
-            side: Side::Other,
-            ..jet
-        }))),
+        Input::Jet(jet) => Some(graph.input(Input::Jet(jet.on(Side::Other)))),
         Input::Inside(region, _) => Some(graph.input(Input::Inside(region, Side::Other))),
         _ => None,
     })
@@ -230,13 +223,6 @@ pub fn is_other_side(input: Input) -> bool {
             ..
         }) | Input::Inside(_, Side::Other)
     )
-}
-
-pub fn space_order(jet: Jet) -> usize {
-    jet.orders[..TIME]
-        .iter()
-        .map(|&order| usize::from(order))
-        .sum()
 }
 
 fn placeholder_number(input: Input) -> Option<usize> {

@@ -6,7 +6,7 @@ use super::scope::{Definition, Entity, Frame};
 use super::value::{Fit, Operand, Tensor, Value};
 use super::{algebra, calculus, limits};
 use crate::diagnostic::{Diagnostic, Span};
-use crate::symbolic::{Expr, Graph, Input, Jet, Side, TIME};
+use crate::symbolic::{Expr, Graph, Input, Jet, TIME};
 use crate::syntax::{BinaryOperator, Expression, ExpressionKind, Name, UnaryOperator};
 
 impl Lowering {
@@ -262,12 +262,7 @@ impl Lowering {
 
     pub fn field_value(&mut self, field: usize) -> Tensor {
         let jets: Vec<Expr> = (0..self.fields[field].components)
-            .map(|component| Jet {
-                side: Side::Own,
-                field,
-                component,
-                orders: [0; 4],
-            })
+            .map(|component| Jet::value(field, component))
             .map(|jet| self.graph.input(Input::Jet(jet)))
             .collect();
         if self.fields[field].is_vector {

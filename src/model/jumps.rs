@@ -6,7 +6,7 @@
 
 use std::collections::HashSet;
 
-use super::deferred::{Operator, on_other_side, space_order};
+use super::deferred::{Operator, on_other_side};
 use super::inspect::{arbitrary, distinct, local_fields, local_jets, regions_in, sample, switches};
 use super::lowering::{Checked, Lowering, Reported, every};
 use super::{Condition, Place, algebra};
@@ -49,7 +49,7 @@ impl Crossing<'_> {
     fn is_flux(&self, jet: Jet) -> bool {
         self.orders
             .get(jet.field)
-            .is_some_and(|&order| order > 0 && space_order(jet) + 1 >= order)
+            .is_some_and(|&order| order > 0 && jet.space_order() + 1 >= order)
     }
 
     fn may_jump(&self, input: Input) -> bool {
@@ -94,7 +94,7 @@ impl Lowering {
         let mut orders = vec![0; self.fields.len()];
         for equation in &self.equations {
             for jet in local_jets(&self.graph, &self.conditions[equation.condition].residuals) {
-                orders[jet.field] = orders[jet.field].max(space_order(jet));
+                orders[jet.field] = orders[jet.field].max(jet.space_order());
             }
         }
         orders
@@ -326,7 +326,7 @@ impl Lowering {
     fn refuse_changing_flux(&mut self, equation: &Equation, crossing: &Crossing) -> Checked<()> {
         for outer in self.outermost_derivatives(&equation.written) {
             let is_delta =
-                |jet: Jet| space_order(jet) > 0 && space_order(jet) >= crossing.orders[jet.field];
+                |jet: Jet| jet.space_order() > 0 && jet.space_order() >= crossing.orders[jet.field];
             if outer.axis == TIME
                 && local_jets(&self.graph, &[outer.operand])
                     .into_iter()

@@ -1,7 +1,8 @@
 //! A checked model's scalars under the names that its author would give them.
 
 use super::{Field, Problem};
-use crate::symbolic::{Input, Side, Supplied};
+use crate::diagnostic::rounded;
+use crate::symbolic::{Expr, Graph, Input, Side, Supplied, TIME};
 
 pub(super) const AXIS_NAMES: [&str; 4] = ["x", "y", "z", "t"];
 
@@ -72,5 +73,18 @@ impl Problem {
             }
             Input::Nonlocal(_) => "…".to_owned(),
         }
+    }
+
+    /// A point as `x = 0.5, y = 1`.
+    pub fn describe(&self, point: [f64; 4]) -> String {
+        let axes = (0..self.dimension()).chain(self.time.map(|_| TIME));
+        let coordinate =
+            |axis: usize| format!("{} = {}", self.axis_names()[axis], rounded(point[axis]));
+        axes.map(coordinate).collect::<Vec<_>>().join(", ")
+    }
+
+    /// An expression of this problem's graph, or of one grown from it, in backquotes.
+    pub fn quote(&self, graph: &Graph, part: Expr) -> String {
+        format!("`{}`", graph.display(part, &|input| self.input_name(input)))
     }
 }

@@ -1,6 +1,5 @@
 //! Checks that the initial values and exact solutions of structured fields have that structure.
 
-use super::deferred::space_order;
 use super::inspect::sample;
 use super::lowering::Lowering;
 use super::{Condition, Place, Structure, algebra};
@@ -76,7 +75,7 @@ impl Lowering {
                 .graph
                 .as_constant(slope)
                 .filter(|&slope| slope != 0.0)?;
-            if (jet.field, jet.component, space_order(jet)) != (field, component, 0) {
+            if (jet.field, jet.component, jet.space_order()) != (field, component, 0) {
                 return None;
             }
             let zero = self.graph.constant(0.0);

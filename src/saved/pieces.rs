@@ -6,9 +6,11 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use crate::basis::{Network, stored::StoredNetwork};
+use crate::basis::Network;
+use crate::basis::stored::StoredNetwork;
 use crate::model::{Problem, Region};
-use crate::patches::{Patchwork, stored::StoredPatch};
+use crate::patches::Patchwork;
+use crate::patches::stored::StoredPatch;
 use crate::solution::{Expansion, Solution};
 use crate::solve::activations;
 

@@ -15,7 +15,7 @@ pub use quadrature::{quadrature, surface_samples};
 use crate::basis::Network;
 use crate::model::Problem;
 use crate::patches::{Patchwork, Point, TIME};
-use crate::symbolic::{Jet, Side};
+use crate::symbolic::Jet;
 
 #[derive(Clone, Debug)]
 pub struct Solution {
@@ -79,12 +79,7 @@ impl Solution {
 
     /// The undifferentiated components of a field.
     pub fn value_jets(&self, field: usize) -> Vec<Jet> {
-        let jet = |component| Jet {
-            side: Side::Own,
-            field,
-            component,
-            orders: [0; 4],
-        };
+        let jet = |component| Jet::value(field, component);
         (0..self.problem.fields[field].components)
             .map(jet)
             .collect()
@@ -110,5 +105,12 @@ impl Solution {
         jets.chunk_by(|a, b| a.field == b.field)
             .flat_map(field)
             .collect()
+    }
+
+    /// With another solution on the same networks added.
+    pub fn plus(mut self, other: &Solution) -> Solution {
+        let pairs = self.coefficients_mut().zip(other.coefficients());
+        pairs.for_each(|(own, other)| *own += other);
+        self
     }
 }

@@ -12,8 +12,9 @@ pub use outcome::SweepOutcome;
 
 use crate::diagnostic::Diagnostic;
 use crate::export::Shelf;
+use crate::solve::{Progress, Status};
 use crate::syntax::normalise_name;
-use crate::{Diagnostics, Model, Outcome, Progress, Solution, Status};
+use crate::{Diagnostics, Model, Outcome, Solution};
 use record::{Place, Record};
 
 const MOST_POINTS: usize = 100_000;

@@ -29,6 +29,32 @@ pub struct Jet {
 }
 
 impl Jet {
+    /// A component of a field, undifferentiated and on the own side.
+    pub fn value(field: usize, component: usize) -> Jet {
+        Jet {
+            side: Side::Own,
+            field,
+            component,
+            orders: [0; AXES],
+        }
+    }
+
+    pub fn with_orders(self, orders: Orders) -> Jet {
+        Jet { orders, ..self }
+    }
+
+    pub fn on(self, side: Side) -> Jet {
+        Jet { side, ..self }
+    }
+
+    /// How many times it is differentiated in space.
+    pub fn space_order(&self) -> usize {
+        self.orders[..TIME]
+            .iter()
+            .map(|&order| usize::from(order))
+            .sum()
+    }
+
     /// The jets on one side among some inputs, in their order.
     pub fn among(inputs: &[Input], side: Side) -> Vec<Jet> {
         let jet = |input: &Input| match *input {

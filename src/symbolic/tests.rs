@@ -4,12 +4,7 @@ use super::derivative::NotDifferentiable;
 use super::*;
 
 fn jet(field: usize, component: usize, orders: Orders) -> Input {
-    Input::Jet(Jet {
-        side: Side::Own,
-        field,
-        component,
-        orders,
-    })
+    Input::Jet(Jet::value(field, component).with_orders(orders))
 }
 
 fn field(graph: &mut Graph, field: usize) -> [Expr; 3] {

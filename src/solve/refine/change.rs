@@ -4,8 +4,8 @@ use super::degree_step;
 use super::spectrum::Spectrum;
 use crate::patches::{Bounds, Layout, Patch, Patchwork, Sample};
 use crate::solve::compile::Compiler;
-use crate::solve::level::Level;
-use crate::solve::start::base_degree;
+use crate::solve::evidence::Level;
+use crate::solve::space::base_degree;
 
 /// By number of axes: how far above the base degree a patch may go, and how far below.
 const HEADROOM: [usize; 4] = [8, 4, 3, 2];
@@ -56,7 +56,7 @@ impl<'a> Choice<'a> {
             axes,
             degree: level.space.degrees[patch],
             base: base_degree(axes, compiler.problem.tolerance()),
-            is_singular: level.paces[patch] > 0.2 && spectrum.decay > 0.5,
+            is_singular: level.residual_ratios[patch] > 0.2 && spectrum.decay > 0.5,
         }
     }
 

@@ -6,9 +6,8 @@ use std::sync::Arc;
 use super::AIM;
 use super::roughness::Roughness;
 use crate::solve::compile::Compiler;
-use crate::solve::level::Level;
-use crate::solve::space::Space;
-use crate::solve::start::base_degree;
+use crate::solve::evidence::Level;
+use crate::solve::space::{Space, base_degree};
 
 /// By number of axes: the highest degree worth having on one patch, and the largest step toward it.
 const MAX_DEGREE: [usize; 4] = [48, 28, 17, 12];

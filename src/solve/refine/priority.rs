@@ -3,8 +3,7 @@
 use super::spectrum::Spectrum;
 use crate::patches::{Bounds, TIME};
 use crate::solve::compile::Compiler;
-use crate::solve::level::{Level, reach};
-use crate::solve::residuals::Share;
+use crate::solve::evidence::{FieldResidual, Level, influence};
 use crate::symbolic::{Input, Nonlocal};
 
 /// A residual costs a report at a point this much of what it would cost a field on one patch.
@@ -15,10 +14,10 @@ const RESIDUAL_PER_MODE: f64 = 3.0;
 /// By patch. Beyond `Level::indicators`, it counts what only refinement needs to know: that a
 /// secondary field's error grows as patches shrink, and where the reports probe.
 pub fn priorities(compiler: &Compiler, level: &Level, spectra: &[Spectrum]) -> Vec<f64> {
-    let guilt = guilt(level, spectra);
+    let source_factors = source_factors(level, spectra);
     let patchwork = &level.space.patchwork;
     let probes = probes(compiler, &patchwork.bounds);
-    let priority = |(index, shares): (usize, &Vec<Share>)| {
+    let priority = |(index, shares): (usize, &Vec<FieldResidual>)| {
         let bounds = &patchwork.patches[index].bounds;
         let volume = (bounds.measure() / patchwork.bounds.measure()).sqrt();
         let probed = probes.iter().filter(|probe| probe.touches(bounds));
@@ -34,9 +33,9 @@ pub fn priorities(compiler: &Compiler, level: &Level, spectra: &[Spectrum]) -> V
                 true => 0.0,
                 false => local * carried,
             };
-            (share.residual * weight.max(reach(compiler, bounds, &patchwork.bounds))).powi(2)
+            (share.residual * weight.max(influence(compiler, bounds, &patchwork.bounds))).powi(2)
         });
-        guilt[index] * squares.sum::<f64>().sqrt()
+        source_factors[index] * squares.sum::<f64>().sqrt()
     };
     level
         .residuals
@@ -49,16 +48,16 @@ pub fn priorities(compiler: &Compiler, level: &Level, spectra: &[Spectrum]) -> V
 
 /// Least squares spreads a residual, above all downstream. The patch that causes it is known by its
 /// own high modes. By patch, a factor that is about 1 where the two agree.
-fn guilt(level: &Level, spectra: &[Spectrum]) -> Vec<f64> {
+fn source_factors(level: &Level, spectra: &[Spectrum]) -> Vec<f64> {
     let pairs = spectra.iter().zip(&level.residuals.by_patch);
-    let guilt = |(spectrum, residual): (&Spectrum, &f64)| {
+    let source_factors = |(spectrum, residual): (&Spectrum, &f64)| {
         let expected =
             RESIDUAL_PER_MODE * spectrum.tail([1.0; 4]) * spectrum.decay.min(1.0).powi(2);
         (expected / residual.max(f64::MIN_POSITIVE))
             .sqrt()
             .clamp(0.1, 3.0)
     };
-    pairs.map(guilt).collect()
+    pairs.map(source_factors).collect()
 }
 
 /// The points, lines and planes at which reports evaluate the fields.

@@ -2,7 +2,7 @@
 
 use crate::patches::Layout;
 use crate::solve::compile::Compiler;
-use crate::solve::level::Level;
+use crate::solve::evidence::Level;
 use crate::symbolic::Jet;
 
 /// One order of derivative of the fields on a patch, relative to their scales, in half-widths.
@@ -20,7 +20,8 @@ impl Roughness {
         let half = patch.bounds.half_widths();
         let axes = patch.bounds.axes();
         let mut squares = [0.0; 4];
-        for field in (0..level.scales.len()).filter(|&field| !compiler.characters[field].secondary)
+        for field in
+            (0..level.scales.len()).filter(|&field| !compiler.field_orders[field].secondary)
         {
             let along = |jet: Jet| {
                 axes.iter().map(move |&axis| Jet {

@@ -5,7 +5,7 @@ use faer::Mat;
 use crate::linalg::{DenseQr, Ridge};
 use crate::patches::{Bounds, Layout, Sample};
 use crate::solve::compile::Compiler;
-use crate::solve::level::Level;
+use crate::solve::evidence::Level;
 
 /// A mode's degree along each axis.
 type Index = [usize; 4];
@@ -94,7 +94,7 @@ fn modes(compiler: &Compiler, level: &Level, index: usize, indices: &[Index]) ->
         .map(|s| (s.weight / patch.measure).sqrt())
         .collect();
     let mut columns = Vec::new();
-    for field in (0..level.scales.len()).filter(|&field| !compiler.characters[field].secondary) {
+    for field in (0..level.scales.len()).filter(|&field| !compiler.field_orders[field].secondary) {
         let values = level
             .solution
             .jets(index, &level.solution.value_jets(field), &points);

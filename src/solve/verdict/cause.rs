@@ -2,11 +2,10 @@
 
 use super::balances;
 use crate::diagnostic::Diagnostic;
-use crate::model::{Problem, Structure};
+use crate::model::{Place, Problem, Structure};
 use crate::patches::{Layout, Point};
-use crate::solve::estimate::Estimate;
-use crate::solve::failure::{Failure, at_first_equation, describe};
-use crate::solve::level::Level;
+use crate::solve::evidence::{Estimate, Level};
+use crate::solve::run::Failure;
 
 /// An error that stalls below this is probably rounding, amplified by the problem.
 const NEAR_ROUNDING: f64 = 1e-10;
@@ -68,7 +67,7 @@ impl Evidence<'_> {
                 estimate.reports[report].relative,
             ),
             None => {
-                let field = largest(&estimate.fields);
+                let field = place_of_largest(&estimate.fields);
                 (&problem.fields[field].name, estimate.fields[field])
             }
         };
@@ -86,7 +85,7 @@ impl Evidence<'_> {
             .map(|report| report.relative)
             .collect();
         let fields_meet = estimate.fields.iter().all(|&error| error <= tolerance);
-        (fields_meet && estimate.worst() > tolerance).then(|| largest(&errors))
+        (fields_meet && estimate.worst() > tolerance).then(|| place_of_largest(&errors))
     }
 
     /// Completes the error for too little resolution.
@@ -148,7 +147,7 @@ impl Evidence<'_> {
     fn many_solutions(&self) -> Diagnostic {
         let index = self
             .estimate
-            .map_or(0, |estimate| largest(&estimate.fields));
+            .map_or(0, |estimate| place_of_largest(&estimate.fields));
         let field = &self.problem.fields[index];
         let message = format!(
             "the model has more than one solution: it does not determine `{}`",
@@ -185,14 +184,22 @@ impl Evidence<'_> {
 
     fn most_near(&self, point: Option<Point>) -> String {
         point.map_or(String::new(), |point| {
-            format!(", most near {}", describe(self.problem, point))
+            format!(", most near {}", self.problem.describe(point))
         })
     }
 }
 
-/// The place of the largest; a NaN counts as larger than any number.
-fn largest(errors: &[f64]) -> usize {
+/// The place of the place_of_largest; a NaN counts as larger than any number.
+fn place_of_largest(errors: &[f64]) -> usize {
     (0..errors.len())
         .max_by(|&a, &b| errors[a].abs().total_cmp(&errors[b].abs()))
         .unwrap_or(0)
+}
+
+/// For an error that no one condition is known to cause.
+pub fn at_first_equation(problem: &Problem, error: Diagnostic) -> Diagnostic {
+    let mut conditions = problem.conditions.iter();
+    let first = conditions.find(|condition| matches!(condition.place, Place::Interior(_)));
+    let span = first.map_or(problem.domain_span, |condition| condition.span);
+    error.at(span, "while solving this")
 }

@@ -1,0 +1,11 @@
+//! Turns a problem into tapes and derivative orders: `Compiler`. Knows nothing of points.
+
+mod compiler;
+mod matching;
+mod orders;
+mod step_data;
+
+pub use compiler::{Compiled, Compiler, Site, Source, guessed};
+pub use matching::matches;
+pub use orders::field_orders;
+pub use step_data::StepData;

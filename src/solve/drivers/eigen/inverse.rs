@@ -1,0 +1,189 @@
+//! Shift and invert through the least-squares solve: `Inverse`.
+//!
+//! For (A + σB)u = 0 and a shift s, solving (A + sB)u + B·past = 0 takes a mode to itself times
+//! 1/(σ − s). Coefficients of random features are too ill-conditioned to serve as vectors, so a
+//! vector here is the weighted rows of B·past.
+
+use std::sync::Arc;
+
+use crate::linalg::norm;
+use crate::model::Problem;
+use crate::solution::Solution;
+use crate::solve::compile::{Compiler, StepData};
+use crate::solve::evidence::{Level, discretise};
+use crate::solve::newton::{Fit, newton, stopping};
+use crate::solve::rows::{
+    Collocation, Discretisation, LOWEST_WAVE, Linearisation, Role, Sampling, State, Weights,
+    responses,
+};
+use crate::solve::run::{Budget, Failure};
+use crate::solve::space::Space;
+use crate::symbolic::{Input, Supplied, TIME};
+
+/// The problem with B·past added to each residual.
+pub fn driven(problem: &Problem) -> Problem {
+    let mut driven = problem.clone();
+    let graph = &mut driven.graph;
+    for residual in driven
+        .conditions
+        .iter_mut()
+        .flat_map(|condition| &mut condition.residuals)
+    {
+        // The problem is steady, so time is free to stand for σ while B is found as a derivative.
+        let in_time = graph.substitute(*residual, &mut |graph, input| match input {
+            Input::Supplied(Supplied::Shift) => Some(graph.input(Input::Coordinate(TIME))),
+            Input::Jet(jet) => Some(graph.input(Input::Supplied(Supplied::Past(jet)))),
+            _ => None,
+        });
+        let source = graph.derivative(in_time, TIME);
+        *residual = graph.add(*residual, source);
+    }
+    driven
+}
+
+/// The least σ at which B is as large as A in some condition, for the smoothest fields.
+pub fn natural_scale(compiler: &Compiler, space: &Space) -> f64 {
+    const HUGE: f64 = 1e50;
+    let mut discretisation = Discretisation::new(compiler, space);
+    let [a, b] = [0.0, HUGE].map(|shift| {
+        discretisation.set_step_data(step_data(shift, None));
+        let Discretisation {
+            collocation, zero, ..
+        } = &discretisation;
+        let at = collocation.linearise(&collocation.state(zero, Some(zero)));
+        let (bounds, fields) = ([space.patchwork.bounds; 2], compiler.problem.fields.len());
+        let size = |(group, at)| norm(&responses(group, at, bounds, LOWEST_WAVE, fields).concat());
+        collocation
+            .groups
+            .iter()
+            .zip(&at.groups)
+            .map(size)
+            .collect::<Vec<_>>()
+    });
+    let ratios = a.iter().zip(b).map(|(a, b)| HUGE * a / b);
+    let ratios = ratios.filter(|ratio| ratio.is_normal() && *ratio < 1e-3 * HUGE);
+    ratios.reduce(f64::min).unwrap_or(1.0)
+}
+
+pub struct Inverse<'a> {
+    pub shift: f64,
+    discretisation: Discretisation<'a>,
+    fit: Fit,
+    /// Of zero fields with no past.
+    rest: State,
+    /// Points that the fit has not seen.
+    fresh: (Collocation, Weights),
+}
+
+impl<'a> Inverse<'a> {
+    /// `compiler` is that of the `driven` problem.
+    pub fn new(
+        compiler: &'a Compiler,
+        space: &'a Space,
+        shift: f64,
+        before: Option<&Level>,
+        budget: &Budget,
+    ) -> Result<Self, Failure> {
+        compiler.set_step_data(step_data(shift, None));
+        let discretisation = discretise(compiler, space, before, budget)?;
+        let Discretisation {
+            zero,
+            contacts,
+            collocation,
+            ..
+        } = &discretisation;
+        let scales = before.map(|level| &level.scales[..]);
+        let fit = newton(&discretisation, Some(zero), scales, stopping(1.0), budget)?;
+        let fresh = Collocation::new(compiler, zero, contacts, &Sampling::for_checking(space));
+        let at = fresh.linearise(&fresh.state(zero, Some(zero)));
+        let weights = Weights::balanced(compiler, &space.patchwork, &fresh, &at, &fit.scales);
+        Ok(Self {
+            shift,
+            rest: collocation.state(zero, Some(zero)),
+            fresh: (fresh, weights),
+            discretisation,
+            fit,
+        })
+    }
+
+    /// The operations that one `solve` and one `rows` take, roughly.
+    pub fn work(&self) -> f64 {
+        self.discretisation.layout.cost().0 / 40.0
+    }
+
+    /// The weighted rows of B·past. `past` may lie on any patches.
+    pub fn rows(&mut self, past: &Solution) -> Vec<f64> {
+        self.discretisation
+            .set_step_data(step_data(self.shift, Some(past)));
+        let Discretisation {
+            collocation, zero, ..
+        } = &self.discretisation;
+        let mut values = collocation.residuals(&collocation.state(zero, Some(zero)));
+        let rows = entries(collocation, &self.fit.system.weights, &mut values);
+        rows.map(|(value, weight)| *value * weight).collect()
+    }
+
+    /// The u for which (A + sB)u + `rows` is least.
+    pub fn solve(&self, rows: &[f64]) -> Solution {
+        let (collocation, weights) = (&self.discretisation.collocation, &self.fit.system.weights);
+        let mut values = collocation.residuals(&self.rest);
+        for ((value, weight), row) in entries(collocation, weights, &mut values).zip(rows) {
+            *value = if weight > 0.0 { row / weight } else { 0.0 };
+        }
+        self.discretisation
+            .step(&self.fit.system, &self.rest, &values)
+    }
+
+    /// The squared norms at fresh points of (A + sB)`response` + B·`past`, and of B·`past`.
+    pub fn misfit(&mut self, past: &Solution, response: &Solution) -> [f64; 2] {
+        let ((fresh, weights), zero) = (&mut self.fresh, &self.discretisation.zero);
+        fresh.set_step_data(&zero.patchwork, &step_data(self.shift, Some(past)));
+        [response, zero].map(|solution| {
+            let mut residuals = fresh.residuals(&fresh.state(zero, Some(solution)));
+            let rows = entries(fresh, weights, &mut residuals);
+            rows.map(|(value, weight)| (*value * weight).powi(2)).sum()
+        })
+    }
+
+    /// The evidence about the response to one past, by which the space is refined.
+    pub fn level(mut self, past: &Solution, before: Option<&Level>) -> Result<Level, Failure> {
+        let rows = self.rows(past);
+        self.fit.solution = self.solve(&rows);
+        let mut level = Level::of(&self.discretisation, &self.fit)?;
+        if let Some(before) = before {
+            level.residual_ratios = level.residual_ratios_since(before);
+        }
+        Ok(level)
+    }
+}
+
+/// Each row's value with its weight.
+fn entries<'a>(
+    collocation: &'a Collocation,
+    weights: &'a Weights,
+    values: &'a mut Linearisation,
+) -> impl Iterator<Item = (&'a mut f64, f64)> {
+    let groups = (values.groups.iter_mut().zip(&weights.groups)).zip(&collocation.groups);
+    let pointwise = groups
+        .filter(|(_, group)| !matches!(group.role, Role::Part { .. }))
+        .flat_map(|((group, weights), _)| {
+            group
+                .values
+                .iter_mut()
+                .flatten()
+                .zip(weights.iter().copied().cycle())
+        });
+    let constraints = values
+        .constraints
+        .iter_mut()
+        .map(|constraint| &mut constraint.values[0][0]);
+    pointwise.chain(constraints.zip(weights.constraints.iter().copied()))
+}
+
+pub fn step_data(shift: f64, past: Option<&Solution>) -> StepData {
+    StepData {
+        shift,
+        clock: 0.0,
+        past: past.map(|past| (Arc::new(past.clone()), 0.0)),
+    }
+}

@@ -1,0 +1,362 @@
+//! `march` takes steps with random features on patches, which are refined as the fields demand.
+
+use std::sync::Arc;
+
+use super::history::Prediction;
+use super::record::{Record, raise};
+use super::rewrite::FirstOrder;
+use super::setup::{MarchSetup, Pass};
+use super::steps::{Integrator, Stepper, floors};
+use crate::linalg::difference;
+use crate::model::Problem;
+use crate::solution::Solution;
+use crate::solve::compile::{Compiler, StepData, field_orders};
+use crate::solve::evidence::{FieldSamples, Level, discretise};
+use crate::solve::newton::{Fit, newton, stopping};
+use crate::solve::refine::{Stall, next_space};
+use crate::solve::rows::{Discretisation, check_finite};
+use crate::solve::run::Failure;
+use crate::solve::space::Space;
+
+/// Residuals are judged as those of a step this share of the whole time long, whatever the true step.
+const JUDGED_STEP: f64 = 0.1;
+/// But at most this many true steps, since a short step magnifies rounding in `dt`.
+const MOST_JUDGED_STEPS: f64 = 100.0;
+/// What a step costs besides its arithmetic, in operations. It makes the default budget end a small model too.
+const OVERHEAD: f64 = 1e7;
+
+struct Patched<'a> {
+    setup: &'a MarchSetup<'a>,
+    discretisation: Discretisation<'a>,
+    /// Any solution in this space, for its networks.
+    template: Solution,
+    survey: FieldSamples,
+    scales: Vec<f64>,
+    evolves: Vec<bool>,
+    /// With the rate that it was factored for.
+    factored: Option<(Fit, f64)>,
+    /// What `Level::indicator` may reach.
+    target: f64,
+    /// The evidence at the step that the space did not resolve, and whether it resolved any.
+    shortfall: Option<(Level, f64)>,
+    has_advanced: bool,
+    /// Of the longest step that has been judged in this space.
+    least_rate: f64,
+}
+
+pub fn march(setup: &MarchSetup, pass: &Pass, record: &mut Record) -> Result<(), Failure> {
+    let form = FirstOrder::of(setup.problem());
+    if !form.is_started() {
+        return Err(Failure::Stalled);
+    }
+    // Equal field_orders give all these problems the same networks in a space.
+    let compile = |problem: Problem| {
+        let mut compiler = setup.compiler_for(problem, 0.0);
+        compiler.field_orders = field_orders(&form.problem);
+        compiler
+    };
+    let first = compile(form.start(pass.past.is_some()));
+    let (stepping, copying) = (compile(form.step()), compile(form.copy(false)));
+    let target = 3.0 * pass.aim.space;
+    first.set_step_data(pass.step_data());
+    let level = first_level(setup, &first, pass.number, target)?;
+    record.statistics.start_error = relative_misfit(&level);
+    let floors = floors(setup, &form);
+    let mut scales: Vec<f64> = floors
+        .iter()
+        .zip(&level.sizes)
+        .map(|(floor, size)| size.max(1e3 * floor))
+        .collect();
+    let (mut space, mut template) = (level.space, level.solution);
+    let mut integrator = Integrator::new(
+        setup,
+        pass,
+        &form,
+        template.coefficients().copied().collect(),
+    );
+    let (mut stall, mut before) = (Stall::default(), None::<Level>);
+    loop {
+        let mut stepper = Patched {
+            setup,
+            discretisation: discretise(&stepping, &space, before.as_ref(), setup.budget)?,
+            survey: FieldSamples::new(&template, &stepping.left_out),
+            template,
+            scales,
+            evolves: form.evolves(),
+            factored: None,
+            target,
+            shortfall: None,
+            has_advanced: false,
+            least_rate: f64::INFINITY,
+        };
+        integrator.run(&mut stepper, record)?;
+        let Some((mut level, excess)) = stepper.shortfall.take() else {
+            return Ok(());
+        };
+        if stepper.has_advanced {
+            (stall, before) = (Stall::default(), None);
+        }
+        if stall.record(&level) {
+            return Err(Failure::Stalled);
+        }
+        if let Some(before) = &before {
+            level.residual_ratios = level.residual_ratios_since(before);
+        }
+        // Aiming well below the target makes the new space last.
+        let next = plain(next_space(
+            &stepping,
+            &level,
+            before.as_ref(),
+            10.0 * excess,
+        ));
+        template = transfer(
+            setup,
+            &copying,
+            &next,
+            &stepper,
+            &mut integrator.history.differences,
+        )?;
+        scales = stepper.scales;
+        (space, before) = (next, Some(level));
+    }
+}
+
+/// A short step is a projection. Extra weight on moments would make it oblique, and unstable.
+fn plain(space: Space) -> Space {
+    Space {
+        conservative: false,
+        ..space
+    }
+}
+
+/// The state at the start, in a space that resolves it if any does.
+fn first_level(
+    setup: &MarchSetup,
+    compiler: &Compiler,
+    pass: u64,
+    target: f64,
+) -> Result<Level, Failure> {
+    let mut space = setup.space(&compiler.problem, 0.0, pass);
+    let (mut stall, mut before) = (Stall::default(), None);
+    loop {
+        let level = Level::solve(
+            compiler,
+            plain(space),
+            before.as_ref(),
+            stopping(target),
+            setup.budget,
+        )?;
+        let excess = 10.0 * level.indicator() / target;
+        if excess <= 1.0 || setup.is_pinned() || stall.record(&level) {
+            return Ok(level);
+        }
+        space = next_space(compiler, &level, before.as_ref(), excess);
+        before = Some(level);
+    }
+}
+
+/// The indicator is in units of the fields' scales, which an offset makes smaller than their sizes.
+fn relative_misfit(level: &Level) -> f64 {
+    let unit = |field: usize| match level.has_size(field) {
+        true => level.scales[field],
+        false => level.fitted_scales[field],
+    };
+    let shares = (0..level.sizes.len()).map(|field| unit(field) / level.sizes[field]);
+    let share = shares.fold(0.0, f64::max);
+    share.min(1.0) * level.indicator() / 3.0
+}
+
+/// Fits each of `vectors` in the next space, and gives a solution there.
+fn transfer(
+    setup: &MarchSetup,
+    copying: &Compiler,
+    next: &Space,
+    old: &Patched,
+    vectors: &mut [Vec<f64>],
+) -> Result<Solution, Failure> {
+    copying.set_step_data(StepData::default());
+    let mut discretisation = discretise(copying, next, None, setup.budget)?;
+    let fit = newton(
+        &discretisation,
+        None,
+        Some(&old.scales),
+        stopping(1.0),
+        setup.budget,
+    )?;
+    for vector in vectors {
+        discretisation.set_step_data(old.step_data(0.0, 0.0, vector));
+        let Discretisation {
+            collocation, zero, ..
+        } = &discretisation;
+        let state = collocation.state(zero, Some(zero));
+        let solution = discretisation.step(&fit.system, &state, &collocation.residuals(&state));
+        *vector = solution.coefficients().copied().collect();
+    }
+    Ok(fit.solution)
+}
+
+impl Patched<'_> {
+    fn solution(&self, coefficients: &[f64]) -> Solution {
+        let mut solution = self.template.clone();
+        solution.problem = self.discretisation.compiler.problem.clone();
+        solution
+            .coefficients_mut()
+            .zip(coefficients)
+            .for_each(|(own, value)| *own = *value);
+        solution
+    }
+
+    fn step_data(&self, shift: f64, clock: f64, past: &[f64]) -> StepData {
+        StepData {
+            shift,
+            clock,
+            past: Some((Arc::new(self.solution(past)), 0.0)),
+        }
+    }
+
+    /// Makes `dt` of the fields `slope` when they are `value`, and change with them at `rate`.
+    fn set_derivative(&mut self, time: f64, value: &[f64], slope: &[f64], rate: f64) {
+        let past: Vec<f64> = slope
+            .iter()
+            .zip(value)
+            .map(|(slope, value)| slope - rate * value)
+            .collect();
+        self.discretisation
+            .set_step_data(self.step_data(rate, time, &past));
+    }
+}
+
+impl Stepper for Patched<'_> {
+    const LEAST_GAIN: f64 = 1.7;
+    const CADENCE: usize = 12;
+
+    fn correct(
+        &mut self,
+        time: f64,
+        prediction: &Prediction,
+        renew: bool,
+    ) -> Result<Vec<f64>, Failure> {
+        let Prediction {
+            ref value,
+            ref slope,
+            rate,
+        } = *prediction;
+        self.set_derivative(time, value, slope, rate);
+        let (discretisation, solution) = (&self.discretisation, self.solution(value));
+        let Discretisation {
+            compiler,
+            collocation,
+            zero,
+            layout,
+            ..
+        } = discretisation;
+        let state = collocation.state(zero, Some(&solution));
+        let kept = self
+            .factored
+            .take()
+            .filter(|factored| factored.1 == rate && !renew);
+        let (fit, _) = self.factored.insert(match kept {
+            Some(kept) => kept,
+            None => {
+                self.setup.budget.spend(layout.cost().0)?;
+                let at = collocation.linearise(&state);
+                check_finite(compiler, collocation, &state, &at)?;
+                let fit = Fit {
+                    solution,
+                    system: discretisation.factor(at, &self.scales),
+                    scales: self.scales.clone(),
+                    converged: true,
+                    remaining: vec![0.0; self.scales.len()],
+                };
+                (fit, rate)
+            }
+        });
+        self.setup.budget.spend(layout.cost().0 / 40.0 + OVERHEAD)?;
+        let solution = discretisation.step(&fit.system, &state, &collocation.residuals(&state));
+        Ok(solution.coefficients().copied().collect())
+    }
+
+    fn sizes(&self, coefficients: &[f64]) -> Vec<f64> {
+        self.survey
+            .distances(&self.template, 0.0, &self.solution(coefficients))
+    }
+
+    fn noise(&self) -> f64 {
+        // The first steps in a space also move the fields onto its boundary and contact conditions.
+        let share = if self.has_advanced { 1e-2 } else { 0.05 };
+        (share * self.target).max(1e-12)
+    }
+
+    fn resolves(
+        &mut self,
+        time: f64,
+        value: &[f64],
+        slope: &[f64],
+        references: &[f64],
+        record: &mut Record,
+    ) -> Result<bool, Failure> {
+        let rate = self.factored.as_ref().map_or(1.0, |factored| factored.1);
+        let mut settled = Prediction {
+            value: value.to_vec(),
+            slope: slope.to_vec(),
+            rate,
+        };
+        // What one solve with an old Jacobian leaves is an error in time, which no space would cure.
+        for _ in 0..3 {
+            let value = self.correct(time, &settled, false)?;
+            let changes = difference(&value, &settled.value);
+            (settled.slope.iter_mut().zip(changes))
+                .for_each(|(slope, change)| *slope += rate * change);
+            settled.value = value;
+        }
+        let judged_rate = (1.0 / (JUDGED_STEP * self.setup.duration)).max(rate / MOST_JUDGED_STEPS);
+        self.set_derivative(time, &settled.value, &settled.slope, judged_rate);
+        let solution = self.solution(&settled.value);
+        let Some((fit, _)) = &mut self.factored else {
+            return Ok(true);
+        };
+        fit.solution = solution;
+        let level = Level::of(&self.discretisation, fit)?;
+        let shares = level
+            .sizes
+            .iter()
+            .zip(references)
+            .map(|(size, reference)| size / reference);
+        let shares: Vec<f64> = shares.map(|share| share.min(1.0)).collect();
+        let weight = shares.iter().copied().fold(0.0, f64::max);
+        // A field that swings through zero is small for a moment, and needs no finer space for it.
+        let reached = level.weighted_indicator(&shares, weight);
+        // A space at its limit makes noise that shortens the steps, and short steps hide its residual.
+        self.least_rate = self.least_rate.min(rate);
+        let shortening = (rate / self.least_rate / 2.0).clamp(1.0, 100.0);
+        let excess = shortening * reached / self.target;
+        let pairs = level.scales.iter().zip(references);
+        self.scales = pairs
+            .map(|(scale, reference)| scale.max(1e-2 * reference))
+            .collect();
+        if excess > 1.0 && !self.setup.is_pinned() {
+            self.shortfall = Some((level, excess));
+            return Ok(false);
+        }
+        self.has_advanced = true;
+        let statistics = &mut record.statistics;
+        statistics.note_size(level.unknowns, level.rows, level.space.degrees.len());
+        statistics.reached.space = statistics.reached.space.max(reached / 3.0);
+        raise(
+            &mut statistics.balances,
+            level.balances().map(|balance| weight * balance),
+        );
+        // A short step magnifies noise in the fields without `dt` by its rate, which is no error of theirs.
+        let noise = level.noise.iter().zip(&self.evolves);
+        let rate = rate * self.setup.duration;
+        raise(
+            &mut statistics.noise,
+            noise.map(|(noise, &evolves)| if evolves { *noise } else { noise / rate }),
+        );
+        Ok(true)
+    }
+
+    fn slab(&self, span: [f64; 2], sets: &[Vec<f64>]) -> Solution {
+        self.template.through(span, sets)
+    }
+}

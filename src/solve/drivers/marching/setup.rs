@@ -1,0 +1,147 @@
+//! What every march of one model shares, and what each is asked to do: `MarchSetup` and `Pass`.
+
+use std::sync::Arc;
+
+use crate::model::Problem;
+use crate::patches::{Bounds, TIME};
+use crate::solution::Solution;
+use crate::solve::compile::{Compiler, StepData};
+use crate::solve::rows::{Discretisation, scales_from_data};
+use crate::solve::run::Budget;
+use crate::solve::space::{CHECK_SHARE, Space, base_degree, first_space, pinned_degree};
+
+/// While a field is below this share of its scale, its errors are measured against that share.
+const FLOOR: f64 = 1e-3;
+
+pub struct MarchSetup<'a> {
+    pub compiler: &'a Compiler,
+    pub budget: &'a Budget<'a>,
+    /// The first space over all space and time, which is cut round narrow data.
+    pub first: &'a Space,
+    /// Per field, the size that the data suggest.
+    pub scales: Vec<f64>,
+    /// Times that no step or window may straddle, ascending. The last is the end.
+    stops: Vec<f64>,
+    pub duration: f64,
+}
+
+/// Relative errors from the features in space and from the steps in time.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Accuracy {
+    pub space: f64,
+    pub time: f64,
+}
+
+/// One march from some time to the end.
+pub struct Pass {
+    pub aim: Accuracy,
+    /// Marches of different passes have independent features and points.
+    pub number: u64,
+    pub time: f64,
+    /// The state at that time. Without it, the initial conditions hold there.
+    pub past: Option<Arc<Solution>>,
+}
+
+impl<'a> MarchSetup<'a> {
+    pub fn new(compiler: &'a Compiler, first: &'a Space, budget: &'a Budget<'a>) -> Self {
+        let discretisation = Discretisation::new(compiler, first);
+        let state = discretisation.collocation.state(&discretisation.zero, None);
+        let at = discretisation.collocation.linearise(&state);
+        let mut stops: Vec<f64> = (first.patchwork.patches.iter())
+            .map(|patch| patch.bounds.high[TIME])
+            .collect();
+        stops.sort_by(f64::total_cmp);
+        stops.dedup();
+        Self {
+            scales: scales_from_data(&discretisation, &state, &at),
+            duration: first.patchwork.bounds.width(TIME),
+            compiler,
+            budget,
+            first,
+            stops,
+        }
+    }
+
+    pub fn problem(&self) -> &'a Problem {
+        &self.compiler.problem
+    }
+
+    /// `None` at the end.
+    pub fn stop_after(&self, time: f64) -> Option<f64> {
+        self.stops.iter().copied().find(|&stop| stop > time)
+    }
+
+    pub fn floor(&self, field: usize) -> f64 {
+        FLOOR * self.scales[field]
+    }
+
+    pub fn is_pinned(&self) -> bool {
+        pinned_degree(self.problem(), 1.0).is_some()
+    }
+
+    /// For a problem made from the model's. `clock` is the true time at its own time 0.
+    pub fn compiler_for(&self, problem: Problem, clock: f64) -> Compiler {
+        let is_steady = problem.time.is_none();
+        let mut compiler = self.compiler.for_problem(Arc::new(problem));
+        let local = |bounds: &Bounds| match bounds.width(TIME) >= self.duration {
+            true => Some(bounds.with(TIME, [0.0, self.duration])),
+            false => (!is_steady).then(|| bounds.shifted([0.0, 0.0, 0.0, -clock])),
+        };
+        compiler.left_out = compiler.left_out.iter().filter_map(local).collect();
+        compiler
+    }
+
+    /// A first space from time 0 to `length`, with every cut in space that the data call for at any time.
+    pub fn space(&self, problem: &Problem, length: f64, pass: u64) -> Space {
+        let all = &self.first.patchwork;
+        let mut patchwork = all.during([0.0, length]);
+        for other in &all.patches {
+            let faces = |axis: usize| other.bounds.range(axis).map(|value| (axis, value));
+            let planes: Vec<_> = other
+                .bounds
+                .space_axes()
+                .into_iter()
+                .flat_map(faces)
+                .collect();
+            let overlaps =
+                |bounds: &Bounds| bounds.overlap(&other.bounds).space_axes() == bounds.space_axes();
+            if other.bounds.high[TIME] < all.bounds.high[TIME] {
+                patchwork = patchwork.split(|_, patch| {
+                    match patch.zone == other.zone && overlaps(&patch.bounds) {
+                        true => planes.clone(),
+                        false => Vec::new(),
+                    }
+                });
+            }
+        }
+        let share = if pass == 0 && self.is_pinned() {
+            CHECK_SHARE
+        } else {
+            1.0
+        };
+        let degree =
+            pinned_degree(problem, share).unwrap_or_else(|| match patchwork.patches.len() {
+                1 => first_space(problem).degrees[0],
+                _ => base_degree(patchwork.bounds.axes().len(), problem.tolerance()),
+            });
+        Space {
+            degrees: vec![degree; patchwork.patches.len()],
+            patchwork: Arc::new(patchwork),
+            share,
+            // Refinement counts on from here, and never as far as the next pass.
+            draw: pass << 32,
+            ..self.first.clone()
+        }
+    }
+}
+
+impl Pass {
+    /// For the first solve.
+    pub fn step_data(&self) -> StepData {
+        StepData {
+            shift: 0.0,
+            clock: self.time,
+            past: self.past.clone().map(|past| (past, self.time)),
+        }
+    }
+}

@@ -1,0 +1,361 @@
+//! `Integrator` crosses time in implicit steps of adaptive length and order, in any `Stepper`.
+//!
+//! A step is one linear solve: the residual at the extrapolated fields, corrected with a Jacobian
+//! that was factored some steps ago. Any Jacobian with the right time derivatives keeps the order.
+
+use super::history::{History, Prediction};
+use super::record::Record;
+use super::rewrite::FirstOrder;
+use super::setup::{Accuracy, MarchSetup, Pass};
+use crate::linalg::{difference, largest};
+use crate::solution::Solution;
+use crate::solve::run::Failure;
+
+const HIGHEST_ORDER: usize = 5;
+/// As shares of the whole time.
+const LONGEST: f64 = 0.02;
+const SHORTEST: f64 = 1e-11;
+/// A nonlinear model's Jacobian is renewed at least this often.
+const JACOBIAN_LIFE: usize = 100;
+/// Solves for each step of a start, which has no past to extrapolate from.
+const START_ITERATIONS: usize = 3;
+/// How many times a stepper's usual noise an error may be and still count as noise.
+const MOST_NOISE: f64 = 1e4;
+
+/// Fields in one space of features, as a vector of coefficients.
+pub trait Stepper {
+    /// The least gain in step length that is worth a new factorisation.
+    const LEAST_GAIN: f64;
+    /// Steps between two calls of `resolves`.
+    const CADENCE: usize;
+
+    /// The fields at `time`, from one linear solve. It factors if `renew` or if the rate is new.
+    fn correct(
+        &mut self,
+        time: f64,
+        prediction: &Prediction,
+        renew: bool,
+    ) -> Result<Vec<f64>, Failure>;
+
+    /// Per field, the root mean square.
+    fn sizes(&self, coefficients: &[f64]) -> Vec<f64>;
+
+    /// The relative error of a step below which the space's own noise hides it.
+    fn noise(&self) -> f64;
+
+    /// Whether the space resolves the last step, with errors in units of `references`.
+    /// `slope` is the time derivative at its end.
+    fn resolves(
+        &mut self,
+        time: f64,
+        value: &[f64],
+        slope: &[f64],
+        references: &[f64],
+        record: &mut Record,
+    ) -> Result<bool, Failure>;
+
+    /// The polynomial through the coefficients at equally spaced times over `span`.
+    fn slab(&self, span: [f64; 2], sets: &[Vec<f64>]) -> Solution;
+}
+
+#[derive(Clone)]
+pub struct Integrator<'a> {
+    setup: &'a MarchSetup<'a>,
+    aim: Accuracy,
+    pub history: History,
+    time: f64,
+    /// The time up to which slabs have been made.
+    recorded: f64,
+    /// Per field: whether it has a time derivative, its least size, and its recent size.
+    evolves: Vec<bool>,
+    floors: Vec<f64>,
+    references: Vec<f64>,
+    count: usize,
+    /// Steps since the length or the order changed.
+    equal_steps: usize,
+    /// The sum of the steps' errors.
+    error: f64,
+    /// An error that shorter steps have lately failed to cure.
+    noise: f64,
+    /// How far the first step jumped from the initial values, to meet conditions that they do not.
+    jump: f64,
+}
+
+impl<'a> Integrator<'a> {
+    pub fn new(setup: &'a MarchSetup<'a>, pass: &Pass, form: &FirstOrder, value: Vec<f64>) -> Self {
+        let floors = floors(setup, form);
+        Self {
+            setup,
+            aim: pass.aim,
+            history: History::at_rest(value),
+            time: pass.time,
+            recorded: pass.time,
+            evolves: form.evolves(),
+            references: floors.clone(),
+            floors,
+            count: 0,
+            equal_steps: 0,
+            error: 0.0,
+            noise: 0.0,
+            jump: 0.0,
+        }
+    }
+
+    /// Whether it reached the end. If the space fell short, it is back where the space last sufficed.
+    pub fn run<S: Stepper>(
+        &mut self,
+        stepper: &mut S,
+        record: &mut Record,
+    ) -> Result<bool, Failure> {
+        let mut slabs = Vec::new();
+        loop {
+            let before = self.clone();
+            let mut last_time = self.time;
+            for _ in 0..S::CADENCE {
+                let Some(stop) = self.setup.stop_after(self.time) else {
+                    break;
+                };
+                if self.history.order == 0 || self.setup.stop_after(last_time) != Some(stop) {
+                    self.start(stepper, stop)?;
+                }
+                last_time = self.time;
+                self.step(stepper, stop, record, &mut slabs)?;
+            }
+            let (value, slope) = (&self.history.differences[0], self.history.slope());
+            let time = self.clock(self.time, self.setup.stop_after(last_time));
+            if !stepper.resolves(time, value, &slope, &self.references, record)? {
+                *self = before;
+                return Ok(false);
+            }
+            slabs.drain(..).for_each(|slab| record.add(slab));
+            (record.statistics.count, record.statistics.reached.time) = (self.count, self.error);
+            record.statistics.start_error = record.statistics.start_error.max(self.jump);
+            let taken = self.count - before.count;
+            self.setup
+                .budget
+                .report(|progress| progress.iteration += taken);
+            match self.setup.stop_after(self.time) {
+                None => return Ok(true),
+                stop if stop != self.setup.stop_after(last_time) => self.history.order = 0,
+                _ => {}
+            }
+        }
+    }
+
+    /// Three short steps of backward Euler. The first makes the fields without `dt` consistent.
+    fn start(&mut self, stepper: &mut impl Stepper, stop: f64) -> Result<(), Failure> {
+        let duration = self.setup.duration;
+        let mut step = (0.01 * self.aim.time.sqrt() * duration).min((stop - self.time) / 16.0);
+        let iterations = match self.setup.compiler.is_linear {
+            true => 1,
+            false => START_ITERATIONS,
+        };
+        loop {
+            let mut values = vec![self.history.differences[0].clone()];
+            for index in 0..3 {
+                let mut value = values[index].clone();
+                for iteration in 0..iterations {
+                    let slope = difference(&value, &values[index])
+                        .into_iter()
+                        .map(|change| change / step);
+                    let prediction = Prediction {
+                        slope: slope.collect(),
+                        value,
+                        rate: 1.0 / step,
+                    };
+                    let time = self.time + (index + 1) as f64 * step;
+                    value = stepper.correct(time, &prediction, index == 0 && iteration < 2)?;
+                }
+                values.push(value);
+            }
+            let changes = [2, 3].map(|index| difference(&values[index], &values[index - 1]));
+            self.follow_sizes(stepper, &values[3]);
+            let error = self.relative(stepper, &difference(&changes[1], &changes[0])) / 2.0;
+            let excess = error / self.target(stepper, step);
+            if excess <= 1.0 || step < 100.0 * SHORTEST * duration {
+                if self.count == 0 {
+                    let first = difference(&values[1], &values[0]);
+                    self.jump = self.relative_to_data(stepper, &difference(&first, &changes[0]));
+                }
+                let [_, change] = changes;
+                self.history = History {
+                    differences: vec![values.remove(3), change],
+                    order: 1,
+                    step,
+                };
+                (self.time, self.count, self.equal_steps) =
+                    (self.time + 3.0 * step, self.count + 3, 1);
+                self.error += 3.0 * error;
+                return Ok(());
+            }
+            step *= (0.7 / excess.sqrt()).clamp(0.01, 0.5);
+        }
+    }
+
+    fn step<S: Stepper>(
+        &mut self,
+        stepper: &mut S,
+        stop: f64,
+        record: &Record,
+        slabs: &mut Vec<Solution>,
+    ) -> Result<(), Failure> {
+        let mut renew = !self.setup.compiler.is_linear && self.count.is_multiple_of(JACOBIAN_LIFE);
+        let (mut failures, mut last_error) = (0, f64::INFINITY);
+        let error = loop {
+            let History { order, step, .. } = self.history;
+            if self.time + 0.999 * step > stop {
+                self.respace(stepper, order, step, stop, record, slabs);
+                continue;
+            }
+            let time = if self.time + 1.001 * step > stop {
+                stop
+            } else {
+                self.time + step
+            };
+            let prediction = self.history.predict();
+            let value = stepper.correct(self.clock(time, Some(stop)), &prediction, renew)?;
+            let correction = difference(&value, &prediction.value);
+            let error = self.relative(stepper, &correction) / (order + 1) as f64;
+            if error > 0.7 * last_error && error < MOST_NOISE * stepper.noise() {
+                // A shorter step did not help, so this comes from the space and not from the step.
+                self.noise = 3.0 * error;
+            }
+            last_error = error;
+            let excess = error / self.target(stepper, step);
+            if excess <= 1.0 {
+                self.history.push(correction);
+                (self.time, self.count, self.equal_steps) =
+                    (time, self.count + 1, self.equal_steps + 1);
+                self.follow_sizes(stepper, &value);
+                break error;
+            }
+            if step < SHORTEST * self.setup.duration {
+                return Err(Failure::Diverged(None));
+            }
+            (renew, failures) = (true, failures + 1);
+            let shrink = (0.8 * excess.powf(-1.0 / (order + 1) as f64))
+                .max(0.2)
+                .min(1.0 / S::LEAST_GAIN.sqrt());
+            let order = if failures > 2 {
+                (order - 1).max(1)
+            } else {
+                order
+            };
+            self.respace(stepper, order, shrink * step, stop, record, slabs);
+        };
+        self.error += error;
+        self.noise *= 0.9;
+
+        let History { order, step, .. } = self.history;
+        if self.time == stop || self.time - self.recorded > (order as f64 - 0.5) * step {
+            self.make_slab(stepper, record, slabs);
+        }
+        if self.equal_steps > order && self.equal_steps.is_multiple_of(2) && self.time < stop {
+            let (order, gain) = self.best_order(stepper, error);
+            let longer = (gain * step).min(LONGEST * self.setup.duration);
+            if longer > S::LEAST_GAIN * step {
+                self.respace(stepper, order, longer, stop, record, slabs);
+            }
+        }
+        Ok(())
+    }
+
+    /// Of this order and its neighbours, the one that allows the longest step, and by what factor.
+    fn best_order(&self, stepper: &impl Stepper, error: f64) -> (usize, f64) {
+        let History {
+            order,
+            step,
+            ref differences,
+        } = self.history;
+        let orders = (order - 1).max(1)..=(order + 1).min(HIGHEST_ORDER).min(differences.len() - 2);
+        let gain = |other: usize| {
+            let error = match other == order {
+                true => error,
+                false => self.relative(stepper, &differences[other + 1]) / (other + 1) as f64,
+            };
+            let gain = 0.8 * (self.target(stepper, step) / error).powf(1.0 / (other + 1) as f64);
+            // The past holds the errors of the lower order, which a much longer step would magnify.
+            (other, gain.min(if other > order { 2.0 } else { 5.0 }))
+        };
+        orders
+            .map(gain)
+            .max_by(|a, b| a.1.total_cmp(&b.1))
+            .unwrap_or((order, 1.0))
+    }
+
+    /// To the nearest length below `step` of which a whole number reach the stop.
+    fn respace(
+        &mut self,
+        stepper: &impl Stepper,
+        order: usize,
+        step: f64,
+        stop: f64,
+        record: &Record,
+        slabs: &mut Vec<Solution>,
+    ) {
+        self.make_slab(stepper, record, slabs);
+        let left = stop - self.time;
+        self.history.respace(order, left / (left / step).ceil());
+        self.equal_steps = 0;
+    }
+
+    fn make_slab(&mut self, stepper: &impl Stepper, record: &Record, slabs: &mut Vec<Solution>) {
+        let span = [std::mem::replace(&mut self.recorded, self.time), self.time];
+        if span[0] < span[1] && record.wants(span) {
+            let History { order, step, .. } = self.history;
+            let spacing = (span[1] - span[0]) / step / order as f64;
+            let sets: Vec<_> = (0..=order)
+                .rev()
+                .map(|back| self.history.at(-(back as f64) * spacing))
+                .collect();
+            slabs.push(stepper.slab(span, &sets));
+        }
+    }
+
+    /// Data may jump at a stop, and a step that ends there needs their values from before it.
+    fn clock(&self, time: f64, stop: Option<f64>) -> f64 {
+        match Some(time) == stop {
+            true => time - 4.0 * f64::EPSILON * time.abs().max(self.setup.duration),
+            false => time,
+        }
+    }
+
+    /// The error allowed to one step: its share of the whole, but never vanishingly little.
+    fn target(&self, stepper: &impl Stepper, step: f64) -> f64 {
+        (self.aim.time * (step / self.setup.duration).max(1e-4))
+            .max(stepper.noise())
+            .max(self.noise)
+    }
+
+    /// Sizes fade slowly, so that a field that passes through zero does not shorten the steps.
+    fn follow_sizes(&mut self, stepper: &impl Stepper, value: &[f64]) {
+        let fading = (-20.0 * self.history.step / self.setup.duration).exp();
+        for (field, size) in stepper.sizes(value).into_iter().enumerate() {
+            self.references[field] = (fading * self.references[field])
+                .max(size)
+                .max(self.floors[field]);
+        }
+    }
+
+    /// The largest change in the model's own fields with `dt`, beside their sizes or the data's.
+    fn relative_to_data(&self, stepper: &impl Stepper, change: &[f64]) -> f64 {
+        let (sizes, scales) = (stepper.sizes(change), &self.setup.scales);
+        let fields = (0..scales.len()).filter(|&field| self.evolves[field]);
+        largest(fields.map(|field| sizes[field] / self.references[field].max(scales[field])))
+    }
+
+    /// Fields without `dt` follow from the others, and their corrections are no error.
+    fn relative(&self, stepper: &impl Stepper, change: &[f64]) -> f64 {
+        let has_any = self.evolves.contains(&true);
+        let sizes = stepper.sizes(change).into_iter().enumerate();
+        let judged = sizes.filter(|&(field, _)| self.evolves[field] || !has_any);
+        largest(judged.map(|(field, size)| size / self.references[field]))
+    }
+}
+
+/// Per field of the first-order problem, the least size that its errors are measured against.
+pub fn floors(setup: &MarchSetup, form: &FirstOrder) -> Vec<f64> {
+    let floor =
+        |&(field, order): &(usize, u8)| setup.floor(field) / setup.duration.powi(order.into());
+    form.origins.iter().map(floor).collect()
+}

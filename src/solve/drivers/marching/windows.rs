@@ -1,0 +1,340 @@
+//! `march` crosses time in space-time windows, each started from the end of the one before.
+//!
+//! A window's own time starts at 0, so windows of one length share their points and features, and
+//! those of a linear model with steady coefficients share one factorisation too.
+
+use std::sync::Arc;
+
+use super::record::{Record, raise};
+use super::rewrite;
+use super::setup::{MarchSetup, Pass};
+use crate::patches::{Layout, Point, TIME};
+use crate::solve::compile::{Compiler, StepData};
+use crate::solve::evidence::{Level, discretise};
+use crate::solve::newton::{Fit, Stopping, newton, stopping};
+use crate::solve::refine::{Stall, next_space};
+use crate::solve::rows::{Discretisation, Linearisation};
+use crate::solve::run::Failure;
+use crate::solve::space::Space;
+
+/// The first window's share of the whole time, and the least share of any.
+const FIRST: f64 = 1.0 / 8.0;
+const SHORTEST: f64 = 1e-9;
+/// By space dimension: past this many radians in half a window, shorter beats richer.
+const LONGEST_TURN: [f64; 3] = [5.0, 2.0, 1.0];
+/// A model that turns by more than this in half of the first window is too long for one solve.
+const LONG: f64 = 1.9;
+const GROWTH: f64 = 1.6;
+/// A window that needs more factorisations than this is too long.
+const FACTORISATIONS: usize = 6;
+
+struct Windows<'a, 'b> {
+    setup: &'a MarchSetup<'a>,
+    pass: &'a Pass,
+    record: &'a mut Record<'b>,
+    step_data: StepData,
+    scales: Vec<f64>,
+    /// The least share of the whole error that a window gets. It cannot undo what the last one left.
+    share: f64,
+    /// The same window, in the space before this one.
+    coarser: Option<Level>,
+    stall: Stall,
+    /// The length to go back to if a longer window fails.
+    shorter: Option<f64>,
+    /// Windows still to wait, and how many after the next failure, before trying a longer one.
+    wait: usize,
+    patience: usize,
+}
+
+pub fn march(setup: &MarchSetup, pass: &Pass, record: &mut Record) -> Result<(), Failure> {
+    let compilers = [false, true].map(|continues| {
+        let clock = if continues {
+            setup.first.patchwork.bounds.high[TIME]
+        } else {
+            pass.time
+        };
+        setup.compiler_for(rewrite::window(setup.problem(), continues), clock)
+    });
+    let mut windows = Windows {
+        setup,
+        pass,
+        record,
+        step_data: pass.step_data(),
+        scales: setup.scales.clone(),
+        share: 0.0,
+        coarser: None,
+        stall: Stall::default(),
+        shorter: None,
+        wait: 0,
+        patience: 2,
+    };
+    let length = windows.fitted(FIRST * setup.duration);
+    let mut space = setup.space(&compilers[0].problem, length, pass.number);
+    while setup.stop_after(windows.step_data.clock).is_some() {
+        let compiler = &compilers[usize::from(windows.step_data.past.is_some())];
+        space = windows.advance(compiler, &space)?;
+    }
+    Ok(())
+}
+
+/// Whether a rough solve of the first window shows that the fields change many times over.
+pub fn is_long(setup: &MarchSetup) -> bool {
+    let start = setup.first.patchwork.bounds.low[TIME];
+    let compiler = setup.compiler_for(rewrite::window(setup.problem(), false), start);
+    compiler.set_step_data(StepData {
+        clock: start,
+        ..StepData::default()
+    });
+    let space = setup.space(&compiler.problem, FIRST * setup.duration, 0);
+    let rough = Stopping {
+        factorisations: 3,
+        ..stopping(1.0)
+    };
+    Level::solve(&compiler, space, None, rough, setup.budget)
+        .is_ok_and(|level| turn(setup, &level) > LONG)
+}
+
+impl Windows<'_, '_> {
+    /// Solves windows in one space for as long as it suits them, and gives the next space.
+    fn advance(&mut self, compiler: &Compiler, space: &Space) -> Result<Space, Failure> {
+        let (setup, length) = (self.setup, space.patchwork.bounds.width(TIME));
+
+        compiler.set_step_data(self.step_data.clone());
+        let mut discretisation = discretise(compiler, space, self.coarser.as_ref(), setup.budget)?;
+        let mut kept = None;
+        loop {
+            let share = (length / setup.duration).max(self.share).max(1e-3);
+            let target = 3.0 * self.pass.aim.space * share.sqrt();
+            let fit = match self.fit(&discretisation, kept.take(), target) {
+                Ok(fit) if fit.converged => fit,
+                Err(failure @ Failure::Budget(_)) => return Err(failure),
+                Err(failure @ Failure::NotFinite(_))
+                    if compiler.is_linear || length < 1e-4 * setup.duration =>
+                {
+                    return Err(failure);
+                }
+                _ => return self.shortened(space, Failure::Diverged(None)),
+            };
+            let mut level = Level::of(&discretisation, &fit)?;
+            let weight = significance(setup, &level);
+            let excess = weight * level.indicator() / target;
+            let is_long = turn(setup, &level) > LONGEST_TURN[setup.problem().dimension() - 1];
+            if excess > 1.0 && (is_long && !is_cut_in_time(space) || self.shorter.is_some()) {
+                return self.shortened(space, Failure::Stalled);
+            }
+            self.scales.clone_from(&level.scales);
+            if excess > 1.0 && !setup.is_pinned() {
+                if self.stall.record(&level) {
+                    return Err(Failure::Stalled);
+                }
+                if let Some(coarser) = &self.coarser {
+                    level.residual_ratios = level.residual_ratios_since(coarser);
+                }
+                let next = next_space(compiler, &level, self.coarser.as_ref(), 3.0 * excess);
+                self.coarser = Some(level);
+                return Ok(next);
+            }
+
+            self.share = 0.7 * share;
+            let was_first = self.step_data.past.is_none();
+            self.accept(&level, weight, excess);
+            let next = self.next_length(space, excess, is_long);
+            if was_first || is_cut_in_time(space) || (next - length).abs() > 1e-9 * length {
+                return Ok(extruded(space, next));
+            }
+            discretisation.set_step_data(self.step_data.clone());
+            kept = Some(fit);
+        }
+    }
+
+    /// `kept` is the fit of the window before, on the same discretisation.
+    fn fit(
+        &self,
+        discretisation: &Discretisation,
+        kept: Option<Fit>,
+        target: f64,
+    ) -> Result<Fit, Failure> {
+        let Discretisation {
+            compiler,
+            collocation,
+            zero,
+            space,
+            ..
+        } = discretisation;
+        if let Some(mut fit) = kept.filter(|_| compiler.is_linear) {
+            let state = collocation.state(zero, Some(zero));
+            let at = collocation.linearise(&state);
+            let has_scale = |(old, new): (&f64, &f64)| (0.03..30.0).contains(&(old / new));
+            if slopes(&at).eq(slopes(&fit.system.at))
+                && fit.scales.iter().zip(&self.scales).all(has_scale)
+            {
+                self.setup
+                    .budget
+                    .spend(discretisation.layout.cost().0 / 20.0)?;
+                fit.solution = discretisation.step(&fit.system, &state, &at);
+                return Ok(fit);
+            }
+        }
+        let held = (self.step_data.past.as_ref())
+            .map(|(past, time)| past.held(*time, space.patchwork.bounds.range(TIME)));
+        let start = self
+            .coarser
+            .as_ref()
+            .map(|level| &level.solution)
+            .or(held.as_ref());
+        let stopping = Stopping {
+            factorisations: FACTORISATIONS,
+            ..stopping(target)
+        };
+        newton(
+            discretisation,
+            start,
+            Some(&self.scales),
+            stopping,
+            self.setup.budget,
+        )
+    }
+
+    fn accept(&mut self, level: &Level, weight: f64, excess: f64) {
+        let (start, length) = (
+            self.step_data.clock,
+            level.space.patchwork.bounds.width(TIME),
+        );
+        let stop = self.setup.stop_after(start).unwrap_or(start);
+        let end = if start + 1.5 * length > stop {
+            stop
+        } else {
+            start + length
+        };
+        let slab = level.solution.delayed([start, end]);
+        self.step_data.clock = end;
+        self.step_data.past = Some((Arc::new(level.solution.clone()), length));
+        (self.coarser, self.stall) = (None, Stall::default());
+
+        let statistics = &mut self.record.statistics;
+        statistics.count += 1;
+        statistics.note_size(level.unknowns, level.rows, level.space.degrees.len());
+        statistics.reached.space = statistics.reached.space.max(excess * self.pass.aim.space);
+        raise(
+            &mut statistics.balances,
+            level.balances().map(|balance| weight * balance),
+        );
+        raise(
+            &mut statistics.noise,
+            level
+                .noise
+                .iter()
+                .zip(&level.remaining)
+                .map(|(noise, left)| noise + left),
+        );
+        self.record.add(slab);
+    }
+
+    fn next_length(&mut self, space: &Space, excess: f64, is_long: bool) -> f64 {
+        let (patchwork, length) = (&space.patchwork, space.patchwork.bounds.width(TIME));
+        if self.shorter.take().is_some() {
+            self.patience = 2;
+        }
+        if is_cut_in_time(space) {
+            let last = patchwork.at_time(length).into_iter();
+            let shortest = last.map(|patch| patchwork.patches[patch].bounds.width(TIME));
+            return self.fitted(shortest.map(|width| 2.0 * width).fold(length, f64::min));
+        }
+        self.wait = self.wait.saturating_sub(1);
+        let longer = self.fitted((GROWTH * length).min(FIRST * self.setup.duration));
+        if self.wait == 0 && excess < 0.5 && !is_long && longer > 1.1 * length {
+            self.shorter = Some(length);
+            return longer;
+        }
+        self.fitted(length)
+    }
+
+    /// The same space over a shorter window, or `failure` if there can be none.
+    fn shortened(&mut self, space: &Space, failure: Failure) -> Result<Space, Failure> {
+        let length = self
+            .shorter
+            .take()
+            .unwrap_or(space.patchwork.bounds.width(TIME) / 2.0);
+        self.patience *= 2;
+        (self.wait, self.coarser, self.stall) = (self.patience.min(64), None, Stall::default());
+        self.patience = self.wait;
+        match length > SHORTEST * self.setup.duration {
+            true => Ok(extruded(space, self.fitted(length))),
+            false => Err(failure),
+        }
+    }
+
+    /// The nearest length below, of which a whole number reach the next stop. At the end, 0.
+    fn fitted(&self, length: f64) -> f64 {
+        let Some(stop) = self.setup.stop_after(self.step_data.clock) else {
+            return 0.0;
+        };
+        let left = stop - self.step_data.clock;
+        left / (left / length - 1e-6).ceil().max(1.0)
+    }
+}
+
+fn slopes(at: &Linearisation) -> impl Iterator<Item = &Vec<f64>> {
+    let parts = at.groups.iter().chain(&at.constraints);
+    parts
+        .flat_map(|part| &part.slopes)
+        .map(|slope| &slope.values)
+}
+
+fn is_cut_in_time(space: &Space) -> bool {
+    space
+        .patchwork
+        .patches
+        .iter()
+        .any(|patch| patch.bounds.low[TIME] > 0.0)
+}
+
+/// The patches at the end of a window, over a whole new one.
+fn extruded(space: &Space, length: f64) -> Space {
+    let (patchwork, before) = (&space.patchwork, space.patchwork.bounds.width(TIME));
+    let mut frequencies = space.frequencies;
+    frequencies[TIME] *= length / before;
+    Space {
+        degrees: patchwork
+            .at_time(before)
+            .into_iter()
+            .map(|patch| space.degrees[patch])
+            .collect(),
+        patchwork: Arc::new(patchwork.during([0.0, length])),
+        frequencies,
+        ..space.clone()
+    }
+}
+
+/// At most 1, and less while every field is too small to matter.
+fn significance(setup: &MarchSetup, level: &Level) -> f64 {
+    let shares = (0..level.sizes.len()).map(|field| level.sizes[field] / setup.floor(field));
+    shares.fold(0.0, f64::max).min(1.0)
+}
+
+/// The radians by which the fastest field turns in half the window.
+fn turn(setup: &MarchSetup, level: &Level) -> f64 {
+    let (solution, patchwork) = (&level.solution, &level.space.patchwork);
+    let field_turn = |field: usize| {
+        let mut jets = solution.value_jets(field);
+        jets.iter_mut().for_each(|jet| jet.orders[TIME] = 1);
+        // A mean of magnitudes, since the mean square is infinite where data disagree at a corner.
+        let (mut sum, mut measure) = (0.0, 0.0);
+        for (index, patch) in patchwork.patches.iter().enumerate() {
+            let samples = patch
+                .interior
+                .samples(Layout::Lattice(solution.degrees[index] + 1));
+            let points: Vec<Point> = samples.iter().map(|sample| sample.point).collect();
+            let rates = solution.jets(index, &jets, &points);
+            for (k, sample) in samples.iter().enumerate() {
+                sum += sample.weight * rates.iter().fold(0.0, |size, rate| rate[k].hypot(size));
+                measure += sample.weight;
+            }
+        }
+        sum / measure / level.scales[field].max(setup.floor(field)) * patchwork.bounds.width(TIME)
+            / 2.0
+    };
+    let evolves = |&field: &usize| setup.compiler.field_orders[field].along[TIME] > 0;
+    let turns = (0..level.sizes.len()).filter(evolves).map(field_turn);
+    turns.fold(0.0, f64::max)
+}

@@ -1,0 +1,232 @@
+//! Solves in larger and larger spaces until the error estimate meets the tolerance.
+
+use std::rc::Rc;
+
+use super::posedness::{SecondOpinion, has_conflict, second_opinion};
+use crate::solve::compile::Compiler;
+use crate::solve::drivers::prepare::layered;
+use crate::solve::evidence::{Ending, Level, discretise};
+use crate::solve::newton::{Stopping, stopping};
+use crate::solve::refine::{Stall, next_space};
+use crate::solve::run::{Budget, Failure};
+use crate::solve::space::{Space, pinned_degree};
+
+/// With fewer unknowns, memory need not be asked about in advance.
+const ALWAYS_FITS: usize = 15_000;
+
+pub fn adapt(
+    compiler: &Compiler,
+    space: Space,
+    before: Option<Rc<Level>>,
+    budget: &Budget,
+) -> Ending {
+    Search::run(compiler, budget, |search| {
+        match pinned_degree(&compiler.problem, 1.0) {
+            Some(_) => search.pinned(space, before),
+            None => search.growing(search.next_level(space, before.as_deref(), 1.0)?, before),
+        }
+    })
+}
+
+/// Goes on from a rough solution of this same problem.
+pub fn resume(compiler: &Compiler, level: Rc<Level>, budget: &Budget) -> Ending {
+    let problem = &compiler.problem;
+    let is_sized = pinned_degree(problem, 1.0).is_some() || problem.settings.iterations.is_some();
+    // A level that may be the last needs its iteration finished, and its patches' confidences.
+    if is_sized || level.indicator() < problem.tolerance() {
+        return adapt(compiler, level.space.clone(), Some(level), budget);
+    }
+    Search::run(compiler, budget, |search| {
+        search.growing(level.clone(), Some(level))
+    })
+}
+
+pub struct Search<'a> {
+    pub compiler: &'a Compiler,
+    pub budget: &'a Budget<'a>,
+    pub best: Ending,
+    /// How much more the last full check found than the comparison with the level before.
+    pub correction: f64,
+}
+
+impl<'a> Search<'a> {
+    fn run(
+        compiler: &'a Compiler,
+        budget: &'a Budget<'a>,
+        search: impl FnOnce(&mut Self) -> Result<(), Failure>,
+    ) -> Ending {
+        let mut this = Self {
+            compiler,
+            budget,
+            best: Ending::default(),
+            correction: 1.0,
+        };
+        Ending {
+            failure: search(&mut this).err(),
+            ..this.best
+        }
+    }
+
+    /// `error` is that of the level before.
+    fn next_level(
+        &self,
+        space: Space,
+        before: Option<&Level>,
+        error: f64,
+    ) -> Result<Rc<Level>, Failure> {
+        self.solve(self.within_budget(space), before, 0.1 * error)
+    }
+
+    pub fn solve(
+        &self,
+        space: Space,
+        before: Option<&Level>,
+        accuracy: f64,
+    ) -> Result<Rc<Level>, Failure> {
+        let stopping = Stopping {
+            steps: self.compiler.problem.settings.iterations,
+            may_mirror: true,
+            ..stopping(accuracy)
+        };
+        Level::solve(self.compiler, space, before, stopping, self.budget).map(Rc::new)
+    }
+
+    fn growing(
+        &mut self,
+        mut level: Rc<Level>,
+        mut before: Option<Rc<Level>>,
+    ) -> Result<(), Failure> {
+        let mut history = History {
+            may_grade: before.is_none(),
+            ..History::default()
+        };
+        loop {
+            if self.best.estimate.is_none() {
+                self.best.level = Some(level.clone());
+            }
+            history.unconverged = if level.converged {
+                0
+            } else {
+                history.unconverged + 1
+            };
+            history.is_stuck = history.stall.record(&level);
+            let previous = before.filter(|_| history.levels > 0);
+            let Some(error) = self.assess(&level, previous.as_ref(), history.is_in_doubt())? else {
+                return Ok(());
+            };
+            let space;
+            (space, before) = self.advance(&mut history, level, previous, error)?;
+            level = self.next_level(space, before.as_deref(), error)?;
+        }
+    }
+
+    /// The next space and the level to start it from. Where progress has ended, it looks for the cause.
+    fn advance(
+        &self,
+        history: &mut History,
+        level: Rc<Level>,
+        previous: Option<Rc<Level>>,
+        error: f64,
+    ) -> Result<(Space, Option<Rc<Level>>), Failure> {
+        let (compiler, excess) = (self.compiler, error / self.compiler.problem.tolerance());
+        let next = match (history.unconverged, history.is_stuck) {
+            (2.., _) => Err(Failure::Diverged(None)),
+            (_, true) => Err(Failure::Stalled),
+            _ => Ok(self.affordable(&level, previous.as_deref(), excess)),
+        };
+        let is_single = level.space.degrees.len() == 1;
+        let is_leaving = is_single && !next.as_ref().is_ok_and(|next| next.degrees.len() == 1);
+        let is_second = !is_single && history.levels == 1;
+        let has_gained = previous
+            .as_ref()
+            .is_none_or(|previous| level.indicator() < previous.indicator() / 2.0);
+
+        let is_telling = is_leaving || is_second || history.is_in_doubt();
+        let opinion = match is_telling && !has_gained {
+            true => second_opinion(compiler, &level, self.budget)?,
+            false => SecondOpinion::Nothing,
+        };
+        let has_no_solution = matches!(opinion, SecondOpinion::NoSolution);
+        if let SecondOpinion::Better(plain) = opinion
+            && !history.has_restarted
+        {
+            let space = Space {
+                draw: level.space.draw + 1,
+                ..plain.space.clone()
+            };
+            *history = History {
+                has_restarted: true,
+                ..History::default()
+            };
+            return Ok((space, Some(Rc::from(plain))));
+        }
+        if history.may_grade && (is_leaving || is_second && (!has_gained || error > 0.3)) {
+            history.may_grade = false;
+            if let Some(graded) = layered(&compiler.problem) {
+                *history = History::default();
+                let coarser = if is_single { Some(level) } else { previous };
+                return Ok((graded, coarser.filter(|level| level.converged)));
+            }
+        }
+        if has_no_solution || has_conflict(compiler, &level) {
+            return Err(Failure::NoSolution);
+        }
+        if is_leaving {
+            (history.stall, history.may_grade) = (Stall::default(), false);
+        }
+        history.levels += 1;
+        Ok((next?, Some(level)))
+    }
+
+    /// The next space, or a more modest one if the budget would refuse it.
+    fn affordable(&self, level: &Level, previous: Option<&Level>, mut excess: f64) -> Space {
+        loop {
+            let space = next_space(self.compiler, level, previous, excess);
+            let unknowns = space.unknowns(self.compiler);
+            let is_small = unknowns < ALWAYS_FITS && self.budget.allows(unknowns);
+            if is_small
+                || excess <= 1.0
+                || discretise(self.compiler, &space, None, self.budget).is_ok()
+            {
+                return space;
+            }
+            excess = (excess / 4.0).min(8.0);
+        }
+    }
+
+    /// Lowers the degree of a single patch to use what is left of `max_unknowns`.
+    fn within_budget(&self, mut space: Space) -> Space {
+        let reached = self
+            .best
+            .level
+            .as_ref()
+            .map_or(1, |level| level.space.degrees[0]);
+        while space.degrees.len() == 1
+            && space.degrees[0] > reached + 1
+            && !self.budget.allows(space.unknowns(self.compiler))
+        {
+            space.degrees[0] -= 1;
+        }
+        space
+    }
+}
+
+/// What the search remembers since its last fresh start.
+#[derive(Default)]
+struct History {
+    levels: usize,
+    /// Levels in a row whose iteration failed.
+    unconverged: usize,
+    stall: Stall,
+    is_stuck: bool,
+    /// Layers are sought once, and only while the patches are the first ones.
+    may_grade: bool,
+    has_restarted: bool,
+}
+
+impl History {
+    /// Whether progress has been slow enough to call for a full check.
+    fn is_in_doubt(&self) -> bool {
+        self.is_stuck || self.stall.is_suspect()
+    }
+}

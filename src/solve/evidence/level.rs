@@ -1,0 +1,300 @@
+//! One solve in one space, with the evidence about it that needs no second solve.
+
+use std::sync::Arc;
+
+use super::noise::noise_response;
+use super::residuals::{FieldResidual, Residuals};
+use super::survey::FieldSamples;
+use crate::linalg::norm;
+use crate::model::{Place, Scheme};
+use crate::patches::{Bounds, Patch};
+use crate::solution::Solution;
+use crate::solve::compile::Compiler;
+use crate::solve::newton::{Fit, Stopping, newton};
+use crate::solve::rows::Discretisation;
+use crate::solve::run::{Budget, Failure};
+use crate::solve::space::Space;
+
+/// The weighted residual that rounding alone leaves on a patch.
+pub const ROUNDING: f64 = 2e-15;
+/// Smaller weights would cost the links' Cholesky factor too many digits.
+const LEAST_CONFIDENCE: f64 = 1e-4;
+/// Of its field's scale, the least size of a free mode whose links have norm 1.
+const LEAST_FREE_SHARE: f64 = 1e-6;
+
+pub struct Level {
+    pub space: Space,
+    pub solution: Solution,
+    pub unknowns: usize,
+    pub rows: usize,
+    pub converged: bool,
+    pub residuals: Residuals,
+    pub survey: FieldSamples,
+    /// Per field, as root mean squares: its size; the scale to weight it by next time;
+    /// the error left by the iteration; and its response to noise as large as the residuals.
+    pub sizes: Vec<f64>,
+    pub scales: Vec<f64>,
+    pub remaining: Vec<f64>,
+    pub noise: Vec<f64>,
+    /// The solution with that response added.
+    pub perturbed: Solution,
+    /// The field that is changed most by a mode that no row sees, if there is one.
+    pub free_field: Option<usize>,
+    /// The scales that weighted this level's rows.
+    pub fitted_scales: Vec<f64>,
+    /// Per patch, roughly what its residual costs the solution as a whole.
+    pub indicators: Vec<f64>,
+    /// Per patch, the share of its residual that its last refinement left; zero if it has had none.
+    pub residual_ratios: Vec<f64>,
+}
+
+impl Level {
+    /// `before` gives the starting iterate, the fields' scales, and how well each patch will do.
+    pub fn solve(
+        compiler: &Compiler,
+        space: Space,
+        before: Option<&Level>,
+        stopping: Stopping,
+        budget: &Budget,
+    ) -> Result<Self, Failure> {
+        let start = before.filter(|_| stopping.steps.is_none());
+        let start = start.map(|level| &level.solution);
+        Self::solve_from(compiler, space, start, before, stopping, budget)
+    }
+
+    pub fn solve_from(
+        compiler: &Compiler,
+        space: Space,
+        start: Option<&Solution>,
+        before: Option<&Level>,
+        stopping: Stopping,
+        budget: &Budget,
+    ) -> Result<Self, Failure> {
+        let discretisation = discretise(compiler, &space, before, budget)?;
+        let fit = newton(
+            &discretisation,
+            start,
+            before.map(|level| &level.scales[..]),
+            stopping,
+            budget,
+        )?;
+        let mut level = Self::of(&discretisation, &fit)?;
+        let free_mode = discretisation.free_mode(&fit.system);
+        level.free_field = free_mode.and_then(|mode| level.most_changed_by(&mode));
+        if let Some(before) = before {
+            level.residual_ratios = level.residual_ratios_since(before);
+        }
+        Ok(level)
+    }
+
+    /// Gathers the evidence about a fit.
+    pub fn of(discretisation: &Discretisation, fit: &Fit) -> Result<Self, Failure> {
+        let Discretisation {
+            compiler, space, ..
+        } = discretisation;
+        let survey = FieldSamples::new(&fit.solution, &compiler.left_out);
+        let sizes = survey.sizes();
+        if sizes.iter().any(|size| !size.is_finite()) {
+            return Err(Failure::Diverged(None));
+        }
+        let residuals = match Residuals::new(discretisation, &fit.solution, &fit.scales) {
+            Err(Failure::NotFinite(_)) if !fit.converged => return Err(Failure::Diverged(None)),
+            residuals => residuals?,
+        };
+        let response = noise_response(discretisation, fit, &residuals);
+        let noise = survey.distances(&fit.solution, 0.0, &response);
+        let mut level = Self {
+            unknowns: (fit.system.mirrored()).map_or(space.unknowns(compiler), |m| m.unknowns),
+            residual_ratios: vec![0.0; space.degrees.len()],
+            rows: discretisation.layout.rows(),
+            converged: fit.converged,
+            free_field: None,
+            indicators: Vec::new(),
+            scales: Vec::new(),
+            remaining: fit.remaining.clone(),
+            fitted_scales: fit.scales.clone(),
+            solution: fit.solution.clone(),
+            space: (*space).clone(),
+            residuals,
+            survey,
+            sizes,
+            noise,
+            perturbed: fit.solution.clone().plus(&response),
+        };
+        level.scales = level.next_scales(compiler);
+        level.rescale_residuals();
+        let patchwork = &space.patchwork;
+        let patches = patchwork.patches.iter().zip(&level.residuals.by_patch);
+        level.indicators = patches
+            .map(|(patch, residual)| {
+                residual * influence(compiler, &patch.bounds, &patchwork.bounds)
+            })
+            .collect();
+        Ok(level)
+    }
+
+    /// `None` for a mode that is confined to tiny patches.
+    fn most_changed_by(&self, mode: &Solution) -> Option<usize> {
+        let sizes = self.survey.distances(&self.solution, 0.0, mode);
+        let share = |&field: &usize| sizes[field] / self.fitted_scales[field];
+        (0..sizes.len())
+            .filter(|field| share(field) > LEAST_FREE_SHARE)
+            .max_by(|a, b| share(a).total_cmp(&share(b)))
+    }
+
+    pub fn residual_ratios_since(&self, before: &Level) -> Vec<f64> {
+        let (old, new) = (&before.space, &self.space);
+        let ratio = |(patch, parent): (usize, usize)| {
+            let is_same = old.patchwork.patches[parent].bounds
+                == new.patchwork.patches[patch].bounds
+                && old.degrees[parent] >= new.degrees[patch];
+            match is_same {
+                true => before.residual_ratios[parent],
+                false => self.residuals.by_patch[patch] / before.residuals.by_patch[parent],
+            }
+        };
+        let parents = old.patchwork.parents_of(&new.patchwork);
+        parents.into_iter().enumerate().map(ratio).collect()
+    }
+
+    /// About three times the relative error, for a problem that does not amplify residuals.
+    pub fn indicator(&self) -> f64 {
+        norm(&self.indicators).max(ROUNDING)
+    }
+
+    /// With a weight on each field's residuals, or `otherwise` if it has no size of its own.
+    pub fn weighted_indicator(&self, weights: &[f64], otherwise: f64) -> f64 {
+        let weighted = |(field, share): (usize, &FieldResidual)| match self.has_size(field) {
+            true => weights[field] * share.residual,
+            false => otherwise * share.residual,
+        };
+        let on_patch = |(shares, indicator): (&Vec<FieldResidual>, &f64)| {
+            let parts: Vec<f64> = shares.iter().enumerate().map(weighted).collect();
+            indicator * norm(&parts) / FieldResidual::total(shares).max(f64::MIN_POSITIVE)
+        };
+        let pairs = self.residuals.shares.iter().zip(&self.indicators);
+        norm(&pairs.map(on_patch).collect::<Vec<f64>>()).max(otherwise * ROUNDING)
+    }
+
+    /// Whether a field can be told from zero.
+    pub fn has_size(&self, field: usize) -> bool {
+        self.sizes[field] > 10.0 * self.noise[field]
+    }
+
+    /// Per condition, its residual relative to its own terms.
+    pub fn balances(&self) -> impl Iterator<Item = f64> {
+        let balances = self.residuals.by_condition.iter();
+        balances.map(|balance| balance.relative(&self.scales))
+    }
+
+    /// The sizes at which a field would matter in each of the equations that hold it.
+    pub fn equation_scales(&self, compiler: &Compiler, field: usize) -> Vec<f64> {
+        let pairs = compiler
+            .problem
+            .conditions
+            .iter()
+            .zip(&self.residuals.by_condition);
+        let equations =
+            pairs.filter(|(condition, _)| matches!(condition.place, Place::Interior(_)));
+        equations
+            .filter_map(|(_, balance)| balance.scale_of(field, &self.sizes))
+            .collect()
+    }
+
+    /// Least squares is most accurate with each row weighted by the inverse of its own error.
+    /// Without this, the fit spoils the whole solution to gain a little at a singular corner.
+    fn confidences(&self, compiler: &Compiler, next: &Space) -> Vec<f64> {
+        let patchwork = &next.patchwork;
+        let parents = self.space.patchwork.parents_of(patchwork);
+        let usual = self.indicator();
+        let confidence = |(patch, parent): (&Arc<Patch>, usize)| {
+            let least = influence(compiler, &patch.bounds, &patchwork.bounds).max(LEAST_CONFIDENCE);
+            (usual / self.residuals.by_patch[parent])
+                .max(least)
+                .min(1.0)
+        };
+        patchwork
+            .patches
+            .iter()
+            .zip(parents)
+            .map(confidence)
+            .collect()
+    }
+
+    /// Puts the residuals in units of the fields as found, which the first guess of scales can miss by far.
+    fn rescale_residuals(&mut self) {
+        let sized: Vec<bool> = (0..self.sizes.len()).map(|k| self.has_size(k)).collect();
+        let Residuals {
+            shares, by_patch, ..
+        } = &mut self.residuals;
+        for (shares, total) in shares.iter_mut().zip(by_patch) {
+            for (field, share) in shares.iter_mut().enumerate() {
+                // A field that is zero has no size of its own to go by.
+                if sized[field] {
+                    let factor = self.fitted_scales[field] / self.scales[field];
+                    share.residual *= factor;
+                    share
+                        .carries
+                        .iter_mut()
+                        .for_each(|carried| carried.1 /= factor);
+                }
+            }
+            *total = FieldResidual::total(shares);
+        }
+    }
+
+    /// A constant offset is easy to fit, so what counts is mostly a field's variation.
+    fn next_scales(&self, compiler: &Compiler) -> Vec<f64> {
+        let spreads = self.survey.spreads();
+        let scale = |field: usize| {
+            let given = self
+                .equation_scales(compiler, field)
+                .into_iter()
+                .reduce(f64::min)
+                .unwrap_or(0.0);
+            let scale = spreads[field]
+                .max(1e-2 * self.sizes[field])
+                .max(1e-5 * given);
+            if scale.is_normal() {
+                scale
+            } else {
+                self.fitted_scales[field]
+            }
+        };
+        (0..spreads.len()).map(scale).collect()
+    }
+}
+
+/// Makes the points and the layout, if the budget allows what they will lead to.
+pub fn discretise<'a>(
+    compiler: &'a Compiler,
+    space: &'a Space,
+    before: Option<&Level>,
+    budget: &Budget,
+) -> Result<Discretisation<'a>, Failure> {
+    let unknowns = space.unknowns(compiler);
+    // Each block's triangle alone takes this much, which rules out absurd sizes before any points are made.
+    budget.admit(
+        unknowns,
+        8.0 * (unknowns as f64).powi(2) / space.degrees.len() as f64,
+    )?;
+    let mut discretisation = Discretisation::new(compiler, space);
+    if let Some(before) = before.filter(|_| compiler.problem.settings.scheme == Scheme::Tuned) {
+        discretisation.set_confidences(before.confidences(compiler, space));
+    }
+    budget.admit(unknowns, discretisation.layout.cost().1)?;
+    budget
+        .report(|progress| (progress.unknowns, progress.patches) = (unknowns, space.degrees.len()));
+    Ok(discretisation)
+}
+
+/// What a residual on a patch costs the L² norm of a field over the domain.
+pub fn influence(compiler: &Compiler, patch: &Bounds, whole: &Bounds) -> f64 {
+    let length = (patch.measure() / whole.measure()).powf(1.0 / whole.axes().len() as f64);
+    // A residual that the verdict leaves out matters only through what it spreads.
+    length.powf(if compiler.leaves_out(patch) {
+        1.25
+    } else {
+        0.9
+    })
+}

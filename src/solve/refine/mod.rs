@@ -1,0 +1,120 @@
+//! Chooses the next space from a solved level.
+//!
+//! A single patch grows in degree until `growth` gives it up for a grid. On several patches each
+//! gets the cheapest change that brings its `priority` down to a common threshold.
+
+mod change;
+mod growth;
+mod priority;
+mod roughness;
+mod spectrum;
+mod stall;
+
+use std::sync::Arc;
+
+use rayon::prelude::*;
+
+pub use growth::{grid, suited};
+pub use stall::Stall;
+
+use super::compile::Compiler;
+use super::evidence::Level;
+use super::space::Space;
+use crate::linalg::norm;
+use change::Choice;
+use spectrum::Spectrum;
+
+/// Refinement aims this far below the tolerance.
+const AIM: f64 = 2.0;
+/// One step lowers the largest priority by at most this factor, as it cannot see further.
+const LONGEST_STEP: f64 = 0.015;
+/// A patch this far below its share of the final error can spare some features.
+const NEGLIGIBLE: f64 = 0.3;
+
+/// `excess` is the estimated error over the tolerance.
+pub fn next_space(
+    compiler: &Compiler,
+    level: &Level,
+    before: Option<&Level>,
+    excess: f64,
+) -> Space {
+    match level.space.degrees.len() {
+        1 => growth::grow(compiler, level, before, excess).unwrap_or_else(|| grid(compiler, level)),
+        _ => refine(compiler, level, excess),
+    }
+}
+
+/// Two degrees add both an even and an odd function; beyond two axes that costs too much.
+pub fn degree_step(axes: usize) -> usize {
+    if axes <= 2 { 2 } else { 1 }
+}
+
+fn refine(compiler: &Compiler, level: &Level, excess: f64) -> Space {
+    let patchwork = &level.space.patchwork;
+    let spectra: Vec<Spectrum> = (0..patchwork.patches.len())
+        .into_par_iter()
+        .map(|patch| Spectrum::of(compiler, level, patch))
+        .collect();
+    let priorities = priority::priorities(compiler, level, &spectra);
+    let wanted = norm(&priorities) / (AIM * excess.max(1.0));
+    let threshold = threshold(&priorities, wanted);
+    let negligible = NEGLIGIBLE * wanted / (priorities.len() as f64).sqrt();
+    let change = |(patch, (spectrum, &priority)): (usize, (&Spectrum, &f64))| {
+        let choice = Choice::new(compiler, level, patch, spectrum);
+        match priority >= threshold {
+            true => choice.improve(priority / threshold),
+            false => choice.relax(negligible / priority),
+        }
+    };
+    let changes: Vec<_> = spectra
+        .iter()
+        .zip(&priorities)
+        .enumerate()
+        .map(change)
+        .collect();
+    let finer = change::split(patchwork, &changes);
+    let parents = patchwork.parents_of(&finer).into_iter();
+    Space {
+        degrees: parents.map(|parent| changes[parent].degree).collect(),
+        patchwork: Arc::new(finer),
+        frequencies: [0.0; 4],
+        draw: level.space.draw + 1,
+        ..level.space.clone()
+    }
+}
+
+/// The priority to bring every patch below, for their norm to be `wanted`, if that is within one step.
+fn threshold(priorities: &[f64], wanted: f64) -> f64 {
+    let largest = priorities.iter().copied().fold(0.0, f64::max);
+    // A refined patch ends at about half the threshold.
+    let left = |threshold: f64| {
+        let end = |&priority: &f64| {
+            if priority < threshold {
+                priority
+            } else {
+                threshold / 2.0
+            }
+        };
+        priorities
+            .iter()
+            .map(end)
+            .map(|end| end * end)
+            .sum::<f64>()
+            .sqrt()
+    };
+    let least = LONGEST_STEP * largest;
+    let trials = std::iter::successors(Some(largest * 0.7), |trial| Some(trial * 0.8));
+    let mut trials = trials.take_while(|&trial| trial > least);
+    trials.find(|&trial| left(trial) <= wanted).unwrap_or(least)
+}
+
+/// The same patches with fewer features, drawn afresh.
+pub fn lowered(space: &Space) -> Space {
+    let step = degree_step(space.patchwork.bounds.axes().len());
+    let lower = |&degree: &usize| degree - if degree > 6 { 2 } else { step };
+    Space {
+        degrees: space.degrees.iter().map(lower).collect(),
+        draw: !space.draw,
+        ..space.clone()
+    }
+}

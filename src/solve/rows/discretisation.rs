@@ -1,0 +1,125 @@
+//! A space with its points and the layout of its rows: all that one iteration shares with the next.
+
+use super::collocation::Collocation;
+use super::group::Group;
+use super::layout::Layout;
+use super::linearise::Linearisation;
+use super::role::Role;
+use super::sampling::Sampling;
+use super::weights::Weights;
+use crate::patches::Contact;
+use crate::solution::{Expansion, Solution};
+use crate::solve::compile::{Compiler, StepData};
+use crate::solve::space::{Networks, Space};
+
+pub struct Discretisation<'a> {
+    pub compiler: &'a Compiler,
+    pub space: &'a Space,
+    pub zero: Solution,
+    pub contacts: Vec<Contact>,
+    pub collocation: Collocation,
+    pub layout: Layout,
+    /// By patch, a factor of at most 1 on the weights of its rows.
+    confidences: Vec<f64>,
+    pub networks: Networks,
+}
+
+impl<'a> Discretisation<'a> {
+    pub fn new(compiler: &'a Compiler, space: &'a Space) -> Self {
+        let zero = space.zero(compiler);
+        let contacts = space.patchwork.contacts();
+        let collocation = Collocation::new(
+            compiler,
+            &zero,
+            &contacts,
+            &Sampling::for_fitting(compiler, space),
+        );
+        let networks = space.networks(compiler);
+        let layout = Layout::new(&collocation, &networks, &contacts);
+        Self {
+            confidences: vec![1.0; space.degrees.len()],
+            compiler,
+            space,
+            zero,
+            contacts,
+            collocation,
+            layout,
+            networks,
+        }
+    }
+
+    /// Replaces the supplied data, here and in the compiler.
+    pub fn set_step_data(&mut self, step_data: StepData) {
+        self.collocation
+            .set_step_data(&self.space.patchwork, &step_data);
+        self.compiler.set_step_data(step_data);
+    }
+
+    pub fn weights(&self, at: &Linearisation, scales: &[f64]) -> Weights {
+        let mut weights = Weights::new(
+            self.compiler,
+            &self.space.patchwork,
+            &self.collocation,
+            at,
+            scales,
+        );
+        for (group, weights) in self.collocation.groups.iter().zip(&mut weights.groups) {
+            if !matches!(group.role, Role::Part { .. }) {
+                let confidence = self.confidence(group);
+                weights.iter_mut().for_each(|weight| *weight *= confidence);
+            }
+        }
+        weights
+    }
+
+    /// The solution with these coefficients in each block and in the border.
+    pub fn expanded(&self, own: &[Vec<f64>], shared: &[f64]) -> Solution {
+        let mut solution = self.zero.clone();
+        for (patch, expansions) in solution.expansions.iter_mut().enumerate() {
+            for (field, expansion) in expansions.iter_mut().enumerate() {
+                let Some(network) = self.networks.by_patch[patch][field].clone() else {
+                    continue;
+                };
+                let coefficients = match (
+                    self.layout.blocks[patch].starts[field],
+                    self.layout.border_starts[field],
+                ) {
+                    (Some(start), _) => &own[patch][start..],
+                    (None, Some(start)) => &shared[start..],
+                    (None, None) => continue,
+                };
+                let coefficients = coefficients[..network.features()].to_vec();
+                *expansion = Some(Expansion {
+                    network,
+                    coefficients,
+                });
+            }
+        }
+        solution
+    }
+
+    /// Lowers the weights of each patch's rows. Their means keep most of theirs, or the patch would leak.
+    pub fn set_confidences(&mut self, confidences: Vec<f64>) {
+        for group in &mut self.collocation.groups {
+            let [own, other] = group.patches.map(|patch| confidences[patch]);
+            group.moments.sharpen(own.min(other).powf(-0.75));
+        }
+        self.confidences = confidences;
+    }
+
+    pub fn confidence(&self, group: &Group) -> f64 {
+        let [own, other] = group.patches.map(|patch| self.confidences[patch]);
+        own.min(other)
+    }
+
+    /// A row split among k blocks counts 1/k of its square, which this puts right.
+    pub fn split_factor(&self, group: usize, residual: usize) -> f64 {
+        let Group { role, patches, .. } = self.collocation.groups[group];
+        let parts = match role {
+            Role::Part { constraint, .. } => self.layout.constraint_rows[constraint].len(),
+            _ if patches[0] == patches[1] => 1,
+            _ => self.layout.starts[group][residual].iter().flatten().count(),
+        };
+        (parts as f64).sqrt()
+    }
+}

@@ -1,0 +1,29 @@
+//! Turns tapes, a space and an iterate into weighted linear rows: `Discretisation`.
+//! Knows nothing of how they are solved.
+
+mod assembly;
+mod collocation;
+mod constraints;
+mod discretisation;
+mod finite;
+mod group;
+mod layout;
+mod linearise;
+mod moments;
+mod polynomials;
+mod role;
+mod sampling;
+mod scales;
+mod stages;
+mod weights;
+
+pub use assembly::Assembly;
+pub use collocation::{Collocation, State};
+pub use discretisation::Discretisation;
+pub use finite::check_finite;
+pub use group::Group;
+pub use linearise::Linearisation;
+pub use role::Role;
+pub use sampling::Sampling;
+pub use scales::{LOWEST_WAVE, scales_from_data};
+pub use weights::{WAVE, Weights, combined, jet_size, responses};

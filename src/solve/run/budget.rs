@@ -1,0 +1,114 @@
+//! What a run may spend, and its progress reports.
+
+use std::cell::{Cell, RefCell};
+use std::sync::atomic::Ordering;
+use std::time::Instant;
+
+use super::failure::Failure;
+use super::outcome::{Progress, Watch};
+use crate::model::Settings;
+use crate::solution::Solution;
+
+/// Without a budget in the model: about a minute of arithmetic on two cores. Counting operations
+/// rather than seconds keeps results the same on a busy machine.
+const DEFAULT_WORK: f64 = 4e12;
+const DEFAULT_BYTES: f64 = 3.5 * (1u64 << 30) as f64;
+
+pub struct Budget<'a> {
+    watch: &'a Watch<'a>,
+    started: Instant,
+    max_seconds: Option<f64>,
+    max_unknowns: Option<usize>,
+    is_default: bool,
+    work: Cell<f64>,
+    progress: RefCell<Progress>,
+}
+
+impl<'a> Budget<'a> {
+    /// `is_pinned` says whether the model fixes its number of features.
+    pub fn new(settings: &Settings, is_pinned: bool, watch: &'a Watch<'a>) -> Self {
+        let sized = settings.max_unknowns.is_some() || is_pinned;
+        Self {
+            watch,
+            started: Instant::now(),
+            max_seconds: settings.max_seconds,
+            max_unknowns: settings.max_unknowns,
+            is_default: !sized && settings.max_seconds.is_none(),
+            work: Cell::new(0.0),
+            progress: RefCell::default(),
+        }
+    }
+
+    /// Asked before anything of that size is allocated.
+    pub fn admit(&self, unknowns: usize, bytes: f64) -> Result<(), Failure> {
+        if let Some(limit) = self.max_unknowns.filter(|&limit| unknowns > limit) {
+            return Err(Failure::Budget(format!(
+                "{unknowns} unknowns would pass `max_unknowns = {limit}`"
+            )));
+        }
+        let gibibytes = |bytes: f64| bytes / f64::from(1 << 30);
+        if bytes > 2e8 {
+            let limit = if self.is_default {
+                DEFAULT_BYTES.min(free_memory())
+            } else {
+                free_memory()
+            };
+            if bytes > limit {
+                let (needed, limit) = (gibibytes(bytes), gibibytes(limit));
+                return Err(Failure::Budget(format!(
+                    "{unknowns} unknowns would need {needed:.1} GiB, of {limit:.1} allowed"
+                )));
+            }
+        }
+        Ok(())
+    }
+
+    /// Asked before each step, with the operations that it will take.
+    pub fn spend(&self, work: f64) -> Result<(), Failure> {
+        self.work.set(self.work.get() + work);
+        if self.watch.stop.load(Ordering::Relaxed) {
+            return Err(Failure::Budget("the run was interrupted".into()));
+        }
+        if let Some(limit) = self
+            .max_seconds
+            .filter(|&limit| self.started.elapsed().as_secs_f64() > limit)
+        {
+            return Err(Failure::Budget(format!("`max_seconds = {limit}` ran out")));
+        }
+        match self.is_default && self.work.get() > DEFAULT_WORK {
+            true => Err(Failure::Budget("the default budget of work ran out".into())),
+            false => Ok(()),
+        }
+    }
+
+    pub fn warm_start(&self) -> Option<&'a Solution> {
+        self.watch.start
+    }
+
+    pub fn allows(&self, unknowns: usize) -> bool {
+        self.max_unknowns.is_none_or(|limit| unknowns <= limit)
+    }
+
+    pub fn report(&self, update: impl FnOnce(&mut Progress)) {
+        let mut progress = self.progress.borrow_mut();
+        update(&mut progress);
+        (self.watch.progress)(&progress);
+    }
+
+    pub fn iterations(&self) -> usize {
+        self.progress.borrow().iteration
+    }
+}
+
+/// Most of what the machine has free, in bytes.
+fn free_memory() -> f64 {
+    let mut system = sysinfo::System::new();
+    system.refresh_memory();
+    let in_container = system
+        .cgroup_limits()
+        .map_or(u64::MAX, |limits| limits.total_memory);
+    match system.available_memory().min(in_container) {
+        0 => DEFAULT_BYTES,
+        bytes => 0.8 * bytes as f64,
+    }
+}

@@ -1,0 +1,12 @@
+//! The one context of a solve: its budget, its progress, and how it can end. Knows nothing of PDEs.
+
+mod budget;
+mod failure;
+mod outcome;
+
+pub use budget::Budget;
+pub use failure::Failure;
+pub use outcome::{
+    Checkpoint, Eigenvalue, ErrorNorms, FieldSummary, March, Mode, Progress, ReportValue,
+    Resumption, Sizes, Solved, Status, Watch,
+};

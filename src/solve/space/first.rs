@@ -1,0 +1,242 @@
+//! The first space: patches from the geometry and the model's hints, at a low degree.
+
+use std::sync::Arc;
+
+use super::trial::{Space, pinned_degree};
+use crate::geometry::Position;
+use crate::model::{Layer, Problem, Scheme};
+use crate::patches::{Bounds, Layout, Patch, Patchwork, TIME};
+use crate::solution::surface_samples;
+
+/// By number of axes, for a single patch.
+const FIRST_DEGREE: [usize; 4] = [10, 8, 4, 3];
+/// The patch at a wall spans this many layer thicknesses, and each next cut is this much farther out.
+const FIRST_LAYER: f64 = 4.0;
+const GRADING: f64 = 4.0;
+/// Geometry and curved layers alone do not refine past this many patches.
+const MAX_PATCHES: usize = 300;
+
+pub fn first_space(problem: &Problem) -> Space {
+    let dividing: Vec<_> = problem
+        .regions
+        .iter()
+        .map(|region| region.divides.then_some(&region.shape))
+        .collect();
+    let whole = Patchwork::new(
+        &problem.domain,
+        problem.time.unwrap_or([0.0; 2]),
+        problem.periodic,
+        &dividing,
+    );
+    let asked: Vec<(usize, f64)> = (0..4)
+        .flat_map(|axis| problem.cuts[axis].iter().map(move |&cut| (axis, cut)))
+        .collect();
+    let mut patchwork = whole.split(|_, _| asked.clone());
+    if problem.settings.scheme == Scheme::Tuned || patchwork.zones.len() > 1 {
+        patchwork = patchwork
+            .split(|_, patch| walls(patch))
+            .split(|_, patch| through_holes(patch));
+    }
+    if problem.settings.scheme == Scheme::Tuned {
+        patchwork = repeat(patchwork, |_, patch| toward_small_bodies(patch));
+        for layer in &problem.layers {
+            patchwork = repeat(patchwork, |patchwork, patch| {
+                toward_layer(problem, patchwork, patch, layer)
+            });
+        }
+    }
+    let axes = patchwork.bounds.axes().len();
+    let degree = match (pinned_degree(problem, 1.0), patchwork.patches.len()) {
+        (Some(degree), _) => degree,
+        (None, 1) => FIRST_DEGREE[axes - 1],
+        (None, _) => base_degree(axes, problem.tolerance()),
+    };
+    Space {
+        degrees: vec![degree; patchwork.patches.len()],
+        patchwork: Arc::new(patchwork),
+        frequencies: [0.0; 4],
+        stretch: [1.0; 4],
+        share: 1.0,
+        conservative: true,
+        draw: 0,
+    }
+}
+
+/// The degree of a new patch among many: about one per half digit, less where degrees are dear.
+pub fn base_degree(axes: usize, tolerance: f64) -> usize {
+    let digits = (-tolerance.log10()).clamp(2.0, 10.0);
+    ([10.0, 6.0, 5.5, 4.0][axes - 1] + digits * [1.0, 1.0, 0.45, 0.3][axes - 1]).round() as usize
+}
+
+/// Splits until `planes` gives no more.
+pub fn repeat(
+    mut patchwork: Patchwork,
+    planes: impl Fn(&Patchwork, &Patch) -> Vec<(usize, f64)> + Sync,
+) -> Patchwork {
+    loop {
+        let finer = patchwork.split(|_, patch| planes(&patchwork, patch));
+        if finer.patches.len() == patchwork.patches.len() {
+            return finer;
+        }
+        patchwork = finer;
+    }
+}
+
+/// Cutting along flat walls leaves plain boxes, with re-entrant corners at their own corners.
+fn walls(patch: &Patch) -> Vec<(usize, f64)> {
+    let mut planes = Vec::new();
+    for piece in patch.surfaces() {
+        if let Some((axis, _)) = piece.side {
+            planes.extend(
+                piece
+                    .samples(Layout::Quadrature(1))
+                    .iter()
+                    .map(|sample| (axis, sample.point[axis])),
+            );
+        }
+    }
+    planes.sort_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
+    planes.dedup();
+    planes
+}
+
+/// One network has no net flux through a hole and no circulation round it, so none may surround one.
+fn through_holes(patch: &Patch) -> Vec<(usize, f64)> {
+    let holes = if patch.filled {
+        Vec::new()
+    } else {
+        patch.shape.holes()
+    };
+    let within = holes
+        .into_iter()
+        .filter(|&[x, y, z]| patch.bounds.holds([x, y, z, patch.bounds.low[TIME]]));
+    let axes = patch.bounds.space_axes();
+    within
+        .map(|hole| {
+            axes.iter()
+                .fold(hole, |hole, &axis| centred(patch, hole, axis))
+        })
+        .flat_map(|hole| axes.iter().map(move |&axis| (axis, hole[axis])))
+        .collect()
+}
+
+/// Moves a point of a hole along an axis to midway between the hole's walls, if it has both.
+fn centred(patch: &Patch, mut point: Position, axis: usize) -> Position {
+    let start = point[axis];
+    let is_solid = |value: f64| {
+        let mut moved = point;
+        moved[axis] = value;
+        patch.shape.contains(moved)
+    };
+    let wall = |end: f64| {
+        let steps = (0..200).map(|k| start + (end - start) * 0.95_f64.powi(199 - k));
+        let (mut free, mut solid) = (start, steps.into_iter().find(|&value| is_solid(value))?);
+        for _ in 0..50 {
+            let middle = (free + solid) / 2.0;
+            *(if is_solid(middle) {
+                &mut solid
+            } else {
+                &mut free
+            }) = middle;
+        }
+        Some(free)
+    };
+    if let [Some(low), Some(high)] = patch.bounds.range(axis).map(wall) {
+        // Rounding puts a symmetric hole's cut exactly on its plane of symmetry.
+        let unit = 10_f64.powi(8 - (high - low).log10().floor() as i32);
+        point[axis] = ((low + high) / 2.0 * unit).round() / unit;
+    }
+    point
+}
+
+/// Fields vary on the scale of a curved surface near it, so its patch should not be much larger.
+fn toward_small_bodies(patch: &Patch) -> Vec<(usize, f64)> {
+    let curved = patch.surfaces().iter().filter(|piece| piece.side.is_none());
+    let samples: Vec<_> = curved
+        .flat_map(|piece| piece.during([0.0; 2]).samples(Layout::Quadrature(4)))
+        .collect();
+    let spots = samples.iter().map(|sample| Bounds {
+        low: sample.point,
+        high: sample.point,
+    });
+    let Some(body) = spots.reduce(|a, b| a.hull(&b)) else {
+        return Vec::new();
+    };
+    let turn = |sample: &crate::patches::Sample| {
+        (0..3)
+            .map(|a| (sample.normal[a] - samples[0].normal[a]).powi(2))
+            .sum::<f64>()
+    };
+    let radius = body.diameter() / samples.iter().map(turn).fold(0.0, f64::max).sqrt();
+    let is_large = |&axis: &usize| {
+        patch.bounds.width(axis) > (4.0 * radius).max(2.0 * body.width(axis)) && radius > 0.0
+    };
+    patch
+        .bounds
+        .space_axes()
+        .into_iter()
+        .filter(is_large)
+        .map(|axis| (axis, patch.bounds.centre()[axis]))
+        .collect()
+}
+
+fn toward_layer(
+    problem: &Problem,
+    patchwork: &Patchwork,
+    patch: &Patch,
+    layer: &Layer,
+) -> Vec<(usize, f64)> {
+    let mut planes = Vec::new();
+    for piece in patch
+        .surfaces()
+        .iter()
+        .filter(|_| patchwork.zone_is_in(patch.zone, layer.surface.region))
+    {
+        let samples = surface_samples(
+            problem,
+            patchwork,
+            patch,
+            &layer.surface,
+            piece.samples(Layout::Quadrature(3)),
+        );
+        let Some(sample) = samples.first() else {
+            continue;
+        };
+        match piece.side {
+            Some((axis, up)) => {
+                planes.extend(graded(patch, axis, sample.point[axis], up, layer.thickness))
+            }
+            None if patchwork.patches.len() < MAX_PATCHES => {
+                let is_wide =
+                    |&axis: &usize| patch.bounds.width(axis) > 2.0 * FIRST_LAYER * layer.thickness;
+                planes.extend(
+                    patch
+                        .bounds
+                        .space_axes()
+                        .into_iter()
+                        .filter(is_wide)
+                        .map(|a| (a, patch.bounds.centre()[a])),
+                );
+            }
+            None => {}
+        }
+    }
+    planes
+}
+
+/// Cuts that crowd toward a wall at `level`, whose outward normal points up the axis or down it.
+pub fn graded(
+    patch: &Patch,
+    axis: usize,
+    level: f64,
+    up: bool,
+    thickness: f64,
+) -> Vec<(usize, f64)> {
+    let width = patch.bounds.width(axis);
+    let first = (FIRST_LAYER * thickness).max(1e-8 * width);
+    let depths = std::iter::successors(Some(first), |depth| Some(depth * GRADING));
+    depths
+        .take_while(|&depth| depth < 0.35 * width)
+        .map(|depth| (axis, if up { level - depth } else { level + depth }))
+        .collect()
+}

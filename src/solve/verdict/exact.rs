@@ -1,0 +1,198 @@
+//! Measurements of a finished solution. Nothing else reads `exact`, and nothing here steers a solve.
+
+use rayon::prelude::*;
+
+use crate::model::{Field, Structure};
+use crate::patches::{Contact, Layout, Sample};
+use crate::solution::{Evaluator, Solution};
+use crate::solve::run::{ErrorNorms, FieldSummary};
+use crate::symbolic::{Expr, Graph, Input, Jet, Tape};
+
+/// For every field but the numbers. `errors` gives a field's true error overall and at the end.
+pub fn field_summaries(
+    solution: &Solution,
+    estimate: impl Fn(usize) -> f64,
+    errors: impl Fn(usize) -> [Option<ErrorNorms>; 2],
+) -> Vec<FieldSummary> {
+    let fields = solution.problem.fields.iter().enumerate();
+    let functions = fields.filter(|(_, field)| field.structure != Structure::Number);
+    let summary = |(index, field): (usize, &Field)| {
+        let [error, final_error] = errors(index);
+        FieldSummary {
+            name: field.name.clone(),
+            error_estimate: estimate(index),
+            divergence: structure_defect(solution, index, Structure::DivFree),
+            curl: structure_defect(solution, index, Structure::CurlFree),
+            normal_jump: normal_jump(solution, index),
+            error,
+            final_error,
+        }
+    };
+    functions.map(summary).collect()
+}
+
+/// Over space-time, or at one time. `None` if the field has no `exact`.
+pub fn true_errors(solution: &Solution, field: usize, time: Option<f64>) -> Option<ErrorNorms> {
+    error_sizes(solution, field, time).map(ErrorNorms::new)
+}
+
+impl ErrorNorms {
+    pub(in crate::solve) fn new([l2, size, slope]: [f64; 3]) -> Self {
+        Self {
+            l2,
+            l2_relative: l2 / size,
+            h1: l2.hypot(slope),
+        }
+    }
+}
+
+/// The L² norms of the error, of the exact field, and of the error's gradient.
+pub fn error_sizes(solution: &Solution, field: usize, time: Option<f64>) -> Option<[f64; 3]> {
+    let exact = solution.problem.fields[field].exact.as_ref()?;
+    let mut graph = solution.problem.graph.clone();
+    let pairs = components(&mut graph, solution, field)
+        .into_iter()
+        .zip(exact);
+    let errors: Vec<Expr> = pairs
+        .map(|(value, &exact)| graph.sub(value, exact))
+        .collect();
+    let axes = 0..solution.problem.dimension();
+    let pairs = errors
+        .iter()
+        .flat_map(|&error| axes.clone().map(move |axis| (error, axis)));
+    let slopes: Vec<Expr> = pairs
+        .map(|(error, axis)| graph.derivative(error, axis))
+        .collect();
+    Some(norms(
+        solution,
+        &graph,
+        field,
+        [&errors, exact, &slopes],
+        time,
+        None,
+    ))
+}
+
+/// The L² norm of the divergence of a div-free field, or of the curl of a curl-free one.
+fn structure_defect(solution: &Solution, field: usize, structure: Structure) -> Option<f64> {
+    if solution.problem.fields[field].structure != structure {
+        return None;
+    }
+    let mut graph = Graph::default();
+    let values = components(&mut graph, solution, field);
+    let mut slope = |component: usize, axis: usize| match component < values.len()
+        && axis < solution.problem.dimension()
+    {
+        true => graph.derivative(values[component], axis),
+        false => graph.constant(0.0),
+    };
+    let defects = if structure == Structure::DivFree {
+        let mut slopes = [0, 1, 2].map(|axis| slope(axis, axis));
+        if solution.problem.axisymmetric {
+            let radius = graph.input(Input::Coordinate(0));
+            slopes[2] = graph.div(values[0], radius);
+        }
+        slopes
+            .into_iter()
+            .reduce(|sum, slope| graph.add(sum, slope))
+            .into_iter()
+            .collect()
+    } else {
+        let pairs = [(0, 1), (1, 2), (2, 0)].map(|(i, j)| (slope(i, j), slope(j, i)));
+        pairs.map(|(a, b)| graph.sub(a, b)).to_vec()
+    };
+    // It is rounding noise, which a coarse rule measures as well as a fine one.
+    Some(norms(solution, &graph, field, [&defects], None, Some(6))[0])
+}
+
+/// The L² norm, over all contacts, of the jump in a div-free field's normal component.
+fn normal_jump(solution: &Solution, field: usize) -> Option<f64> {
+    let patchwork = &solution.patchwork;
+    if solution.problem.fields[field].structure != Structure::DivFree {
+        return None;
+    }
+    let mut contacts = patchwork.contacts();
+    contacts.retain(|contact| {
+        contact
+            .patches
+            .iter()
+            .all(|&patch| solution.exists(field, patchwork.patches[patch].zone))
+    });
+    let jets = solution.value_jets(field);
+    let square = |contact: &Contact| {
+        let samples = patchwork.contact_samples(
+            contact,
+            Layout::Lattice(solution.degrees[contact.patches[0]] + 3),
+        );
+        let [own, other] = [0, 1].map(|side| {
+            let shifted = |sample: &Sample| {
+                std::array::from_fn(|a| sample.point[a] + side as f64 * contact.shift[a])
+            };
+            solution.jets(
+                contact.patches[side],
+                &jets,
+                &samples.iter().map(shifted).collect::<Vec<_>>(),
+            )
+        });
+        let jump = |k: usize| {
+            (0..jets.len())
+                .map(|c| (other[c][k] - own[c][k]) * samples[k].normal[c])
+                .sum::<f64>()
+        };
+        (0..samples.len())
+            .map(|k| samples[k].weight * jump(k).powi(2))
+            .sum::<f64>()
+    };
+    let squares: Vec<f64> = contacts.par_iter().map(square).collect();
+    (!contacts.is_empty()).then(|| squares.iter().sum::<f64>().sqrt())
+}
+
+fn components(graph: &mut Graph, solution: &Solution, field: usize) -> Vec<Expr> {
+    solution
+        .value_jets(field)
+        .into_iter()
+        .map(|jet: Jet| graph.input(Input::Jet(jet)))
+        .collect()
+}
+
+/// The L² norm of each list of expressions over a field's region. No `order` means each patch's own.
+fn norms<const N: usize>(
+    solution: &Solution,
+    graph: &Graph,
+    field: usize,
+    lists: [&[Expr]; N],
+    time: Option<f64>,
+    order: Option<usize>,
+) -> [f64; N] {
+    let patchwork = &solution.patchwork;
+    let tape = Tape::new(graph, &lists.concat());
+    let evaluator = Evaluator::new(solution, graph);
+    let mut patches = time.map_or_else(
+        || (0..solution.degrees.len()).collect(),
+        |time| patchwork.at_time(time),
+    );
+    patches.retain(|&patch| solution.exists(field, patchwork.patches[patch].zone));
+    let on_patch = |&patch: &usize| {
+        let interior = &patchwork.patches[patch].interior;
+        let piece = time.map_or_else(|| interior.clone(), |time| interior.during([time; 2]));
+        let most = [200, 60, 20, 10][piece.bounds.axes().len() - 1];
+        let order = order.unwrap_or((solution.degrees[patch] + 4).min(most));
+        let samples = piece.samples(Layout::Quadrature(order));
+        let square = |values: Vec<f64>| {
+            values
+                .iter()
+                .zip(&samples)
+                .map(|(value, sample)| {
+                    sample.weight * solution.problem.measure_at(sample.point) * value * value
+                })
+                .sum::<f64>()
+        };
+        let mut squares = evaluator
+            .on_patch(&tape, patch, &samples)
+            .into_iter()
+            .map(square);
+        lists.map(|list| squares.by_ref().take(list.len()).sum::<f64>())
+    };
+    let squares: Vec<[f64; N]> = patches.par_iter().map(on_patch).collect();
+    std::array::from_fn(|k| squares.iter().map(|squares| squares[k]).sum::<f64>().sqrt())
+}
