@@ -70,6 +70,17 @@ impl Activation {
             }
         }
     }
+
+    /// As a `.spsol` file has it.
+    pub fn name(&self) -> &'static str {
+        match self {
+            Activation::Sin => "sin",
+            Activation::Tanh => "tanh",
+            Activation::Gaussian => "gaussian",
+            Activation::MexicanHat => "mexican_hat",
+            Activation::Custom(_) => "custom",
+        }
+    }
 }
 
 #[inline(always)]

@@ -1,55 +1,14 @@
 //! Matrix entries Σ_α c_α(xᵢ) D^α φⱼ(xᵢ), with no table of features in between.
 
-use faer::MatMut;
-
 use super::activation::{ORDERS, Table};
-use super::{Derivative, Network, total_order};
-use crate::linalg::simd::{Kernel, LANES, Lanes, column_slices, dispatch, fma, sum};
-use crate::patches::Point;
-
-/// One linear form at each point: a run of rows, or one row that sums over the points.
-pub struct Rows {
-    pub start: usize,
-    pub summed: bool,
-    pub terms: Vec<Term>,
-}
-
-/// A derivative and its coefficient at each point.
-pub struct Term {
-    pub(super) derivative: Derivative,
-    pub(super) coefficients: Vec<Lanes>,
-}
-
-impl Term {
-    pub fn new(derivative: Derivative, values: impl ExactSizeIterator<Item = f64>) -> Self {
-        let mut coefficients = vec![[0.0; LANES]; values.len().div_ceil(LANES)];
-        for (entry, value) in coefficients.as_flattened_mut().iter_mut().zip(values) {
-            *entry = value;
-        }
-        Self {
-            derivative,
-            coefficients,
-        }
-    }
-}
-
-impl Network {
-    /// Adds to `matrix`, which has one column per feature.
-    pub fn assemble(&self, points: &[Point], rows: &[Rows], matrix: MatMut<f64>) {
-        let revolved = self.radial.rows(rows, points);
-        let rows = revolved.as_deref().unwrap_or(rows);
-        dispatch(Assembly {
-            network: self,
-            chunks: &self.chunks(points),
-            count: points.len(),
-            rows,
-            columns: &mut column_slices(matrix),
-        });
-    }
-}
+use super::features::Rows;
+use super::network::{Network, Neuron, total_order};
+use crate::linalg::simd::{Kernel, LANES, Lanes, fma, sum};
 
 pub(super) struct Assembly<'a, 'b> {
     pub network: &'a Network,
+    /// Those of the features that the columns stand for.
+    pub neurons: &'a [Neuron],
     pub chunks: &'a [[Lanes; 4]],
     pub count: usize,
     pub rows: &'a [Rows],
@@ -68,7 +27,7 @@ impl Kernel for Assembly<'_, '_> {
             .unwrap_or(0);
         let mut table: Table = [[0.0; LANES]; ORDERS + 2];
         let mut live: Vec<Vec<(usize, f64, &[Lanes])>> = vec![Vec::new(); self.rows.len()];
-        for (index, neuron) in self.network.neurons.iter().enumerate() {
+        for (index, neuron) in self.neurons.iter().enumerate() {
             let activation = &self.network.activations[neuron.activation];
             for (live, rows) in live.iter_mut().zip(self.rows) {
                 live.clear();

@@ -1,11 +1,15 @@
 //! Draws a network whose every feature has its family's structure.
 
 use std::f64::consts::PI;
+use std::sync::Arc;
 
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 
-use super::{Activation, Network, Neuron, Radial};
+use super::activation::Activation;
+use super::features::Features;
+use super::network::{Network, Neuron};
+use super::stored::Radial;
 use crate::patches::Bounds;
 
 /// A kind of feature. A field's basis is a few families side by side.
@@ -41,6 +45,11 @@ pub struct Design {
 }
 
 impl Design {
+    pub fn features(&self) -> Arc<dyn Features> {
+        self.radial.of(Arc::new(self.draw()))
+    }
+
+    /// Without `radial`.
     pub fn draw(&self) -> Network {
         let mut rng = Xoshiro256PlusPlus::seed_from_u64(self.seed);
         let triple = self
@@ -64,8 +73,7 @@ impl Design {
             neurons,
             neurons_per_feature,
             activations: self.activations.clone(),
-            radial: self.radial,
-            fundamental: 0.0,
+
             mirrors: Default::default(),
         }
     }

@@ -3,7 +3,8 @@
 use rayon::prelude::*;
 
 use super::activation::{ORDERS, Table};
-use super::{Derivative, Network, total_order};
+use super::features::Derivative;
+use super::network::{Network, total_order};
 use crate::linalg::simd::{Kernel, LANES, Lanes, dispatch, fma};
 use crate::patches::Point;
 
@@ -13,21 +14,7 @@ const BATCH: usize = 8;
 const TASK: usize = 16 * LANES;
 
 impl Network {
-    /// The result is indexed by derivative, then point.
-    pub fn evaluate(
-        &self,
-        coefficients: &[f64],
-        derivatives: &[Derivative],
-        points: &[Point],
-    ) -> Vec<Vec<f64>> {
-        self.radial.evaluate(derivatives, points, |derivatives| {
-            self.evaluate_waves(coefficients, derivatives, points)
-                .or_else(|| self.evaluate_images(coefficients, derivatives, points))
-                .unwrap_or_else(|| self.evaluate_neurons(coefficients, derivatives, points))
-        })
-    }
-
-    fn evaluate_neurons(
+    pub(super) fn evaluate_neurons(
         &self,
         coefficients: &[f64],
         derivatives: &[Derivative],

@@ -9,20 +9,14 @@ use std::f64::consts::FRAC_PI_4;
 use rayon::prelude::*;
 
 use super::elementary::sin_cos;
-use super::{Derivative, Network, Neuron, total_order};
+use super::features::Derivative;
+use super::network::{Mirrors, Network, Neuron, total_order};
 use crate::linalg::simd::{Kernel, LANES, Lanes, dispatch, fma};
 use crate::linalg::{parity_sign, subsets};
 use crate::patches::Point;
 
 /// Neurons whose products stay in the first-level cache together.
 const BATCH: usize = 8;
-
-/// Which images a network holds, one after another. Each bit is an axis.
-#[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Mirrors {
-    axes: usize,
-    is_vector: bool,
-}
 
 /// One derivative of one neuron's images: a factor on each product, by the axes along which it is odd.
 type Factors = [f64; 8];

@@ -1,28 +1,28 @@
-//! Vector features in a solid of revolution. `Radial` writes them in terms of plain neurons.
+//! Vector features in a solid of revolution, written in terms of plain ones: `Revolved`.
 
-use super::{Derivative, Rows, Term};
+use std::ops::Range;
+use std::sync::Arc;
+
+use faer::MatMut;
+
+use super::features::{Columns, Derivative, Features, Retiming, Rows, Term};
+use super::stored::{Radial, StoredNetwork};
 use crate::patches::Point;
-
-/// How the components (r, z, φ) of a field follow from the sums of neurons (f₀, f₁, f₂).
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Radial {
-    /// (f₀, f₁, f₂)
-    Plain,
-    /// (r f₀, f₁, r f₂), which is regular on the axis.
-    Regular,
-    /// (−r ∂f₀/∂z, 2f₀ + r ∂f₀/∂r, r f₂): the curl of r f₀ φ̂, and a swirl.
-    Solenoidal,
-}
 
 /// A derivative of the neurons, and the a and b of the factor a + b r that multiplies it.
 type Part = (Derivative, [f64; 2]);
 
+#[derive(Debug)]
+struct Revolved {
+    plain: Arc<dyn Features>,
+    form: Radial,
+}
+
 impl Radial {
-    /// The sum of neurons that a component of the field is made from.
-    pub(super) fn source(self, component: usize) -> usize {
-        match (self, component) {
-            (Self::Solenoidal, 1) => 0,
-            _ => component,
+    pub fn of(self, plain: Arc<dyn Features>) -> Arc<dyn Features> {
+        match self {
+            Self::Plain => plain,
+            form => Arc::new(Revolved { plain, form }),
         }
     }
 
@@ -47,44 +47,24 @@ impl Radial {
         }
         parts
     }
+}
 
-    /// The same linear forms in terms of the neurons; `None` if they are so already.
-    pub(super) fn rows(self, forms: &[Rows], points: &[Point]) -> Option<Vec<Rows>> {
-        let terms = |term: &Term| -> Vec<Term> {
-            let part = |(derivative, [a, b]): Part| {
-                let pairs = term.coefficients.as_flattened().iter().zip(points);
-                Term::new(
-                    derivative,
-                    pairs.map(|(value, point)| value * (a + b * point[0])),
-                )
-            };
-            self.parts(term.derivative).into_iter().map(part).collect()
-        };
-        let form = |rows: &Rows| Rows {
-            terms: rows.terms.iter().flat_map(terms).collect(),
-            ..*rows
-        };
-        (self != Self::Plain).then(|| forms.iter().map(form).collect())
+impl Features for Revolved {
+    fn count(&self) -> usize {
+        self.plain.count()
     }
 
-    /// A field's derivatives at points, given those of its `neurons`.
-    pub(super) fn evaluate(
-        self,
-        derivatives: &[Derivative],
-        points: &[Point],
-        neurons: impl Fn(&[Derivative]) -> Vec<Vec<f64>>,
-    ) -> Vec<Vec<f64>> {
-        if self == Self::Plain {
-            return neurons(derivatives);
-        }
-        let parts: Vec<_> = derivatives
-            .iter()
-            .map(|&derivative| self.parts(derivative))
-            .collect();
+    fn reaching(&self, component: usize) -> Option<Range<usize>> {
+        let ((source, _), _) = self.form.parts((component, [0; 4]))[0];
+        self.plain.reaching(source)
+    }
+
+    fn evaluate(&self, coefficients: &[f64], wanted: &[Derivative], points: &[Point]) -> Columns {
+        let parts: Vec<_> = wanted.iter().map(|&own| self.form.parts(own)).collect();
         let mut needed: Vec<Derivative> = parts.iter().flatten().map(|part| part.0).collect();
         needed.sort_unstable();
         needed.dedup();
-        let values = neurons(&needed);
+        let values = self.plain.evaluate(coefficients, &needed, points);
         let combine = |parts: &Vec<Part>| {
             let mut sums = vec![0.0; points.len()];
             for (derivative, [a, b]) in parts {
@@ -96,5 +76,34 @@ impl Radial {
             sums
         };
         parts.iter().map(combine).collect()
+    }
+
+    fn assemble(&self, which: Range<usize>, points: &[Point], rows: &[Rows], matrix: MatMut<f64>) {
+        let terms = |term: &Term| -> Vec<Term> {
+            let part = |(derivative, [a, b]): Part| {
+                let pairs = term.coefficients.as_flattened().iter().zip(points);
+                let values = pairs.map(|(value, point)| value * (a + b * point[0]));
+                Term::new(derivative, values)
+            };
+            let parts = self.form.parts(term.derivative);
+            parts.into_iter().map(part).collect()
+        };
+        let form = |rows: &Rows| Rows {
+            terms: rows.terms.iter().flat_map(terms).collect(),
+            ..*rows
+        };
+        let rows: Vec<Rows> = rows.iter().map(form).collect();
+        self.plain.assemble(which, points, &rows, matrix);
+    }
+
+    fn retimed(&self, change: Retiming) -> Arc<dyn Features> {
+        self.form.of(self.plain.retimed(change))
+    }
+
+    fn stored(&self) -> StoredNetwork {
+        StoredNetwork {
+            radial: self.form,
+            ..self.plain.stored()
+        }
     }
 }

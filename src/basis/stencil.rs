@@ -1,11 +1,12 @@
 //! The paper's central differences, as sums of values at shifted points.
 
 use std::collections::BTreeMap;
+use std::ops::Range;
 
 use faer::MatMut;
 use faer::reborrow::ReborrowMut;
 
-use super::{Network, Rows, Term};
+use super::features::{Features, Rows, Term};
 use crate::patches::Point;
 
 /// The steps for first derivatives, and for all higher and mixed ones.
@@ -19,10 +20,10 @@ pub struct Stencil {
 type Shift = ([i8; 4], bool);
 
 impl Stencil {
-    /// `Network::assemble`, with differences in place of derivatives.
+    /// `Features::assemble`, with differences in place of derivatives.
     pub fn assemble(
         &self,
-        network: &Network,
+        (features, which): (&dyn Features, Range<usize>),
         points: &[Point],
         rows: &[Rows],
         mut matrix: MatMut<f64>,
@@ -52,7 +53,7 @@ impl Stencil {
             let shift =
                 |point: &Point| std::array::from_fn(|a| point[a] + f64::from(steps[a]) * step);
             let shifted: Vec<Point> = points.iter().map(shift).collect();
-            network.assemble(&shifted, &rows, matrix.rb_mut());
+            features.assemble(which.clone(), &shifted, &rows, matrix.rb_mut());
         }
     }
 

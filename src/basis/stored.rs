@@ -2,97 +2,28 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Activation, Network, Neuron, Radial};
-
 #[derive(Serialize, Deserialize)]
 pub struct StoredNetwork {
-    centre: [f64; 4],
-    neurons_per_feature: usize,
-    activations: Vec<String>,
+    pub(super) centre: [f64; 4],
+    pub(super) neurons_per_feature: usize,
+    pub(super) activations: Vec<String>,
     /// The weights, bias, direction and number of the activation of each.
-    neurons: Vec<([f64; 4], f64, [f64; 3], usize)>,
+    pub(super) neurons: Vec<([f64; 4], f64, [f64; 3], usize)>,
     #[serde(default)]
-    radial: StoredRadial,
+    pub(super) radial: Radial,
     #[serde(default)]
-    fundamental: f64,
+    pub(super) fundamental: f64,
 }
 
-#[derive(Default, Serialize, Deserialize)]
+/// How the components (r, z, φ) of a field follow from the sums of neurons (f₀, f₁, f₂).
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
-enum StoredRadial {
+pub enum Radial {
+    /// (f₀, f₁, f₂)
     #[default]
     Plain,
+    /// (r f₀, f₁, r f₂), which is regular on the axis.
     Regular,
+    /// (−r ∂f₀/∂z, 2f₀ + r ∂f₀/∂r, r f₂): the curl of r f₀ φ̂, and a swirl.
     Solenoidal,
-}
-
-const NAMED: [Activation; 4] = [
-    Activation::Sin,
-    Activation::Tanh,
-    Activation::Gaussian,
-    Activation::MexicanHat,
-];
-
-fn name(activation: &Activation) -> &'static str {
-    match activation {
-        Activation::Sin => "sin",
-        Activation::Tanh => "tanh",
-        Activation::Gaussian => "gaussian",
-        Activation::MexicanHat => "mexican_hat",
-        Activation::Custom(_) => "custom",
-    }
-}
-
-impl StoredNetwork {
-    pub fn new(network: &Network) -> Self {
-        let neuron = |own: &Neuron| (own.weights, own.bias, own.direction, own.activation);
-        let names = network.activations.iter().map(name);
-        Self {
-            centre: network.centre,
-            neurons_per_feature: network.neurons_per_feature,
-            activations: names.map(str::to_owned).collect(),
-            neurons: network.neurons.iter().map(neuron).collect(),
-            radial: match network.radial {
-                Radial::Plain => StoredRadial::Plain,
-                Radial::Regular => StoredRadial::Regular,
-                Radial::Solenoidal => StoredRadial::Solenoidal,
-            },
-            fundamental: network.fundamental,
-        }
-    }
-
-    /// A custom activation is taken from its place in `listed`, the list that the model gives.
-    /// `None` if the parts do not fit together.
-    pub fn rebuild(&self, listed: &[Activation]) -> Option<Network> {
-        let activation = |(index, stored): (usize, &String)| {
-            let named = NAMED;
-            let mut known = named.iter().chain(listed.get(index));
-            known.find(|known| name(known) == stored).cloned()
-        };
-        let neuron = |&(weights, bias, direction, activation)| {
-            (activation < self.activations.len()).then_some(Neuron {
-                weights,
-                bias,
-                direction,
-                activation,
-            })
-        };
-        if self.neurons.len().checked_rem(self.neurons_per_feature)? != 0 {
-            return None;
-        }
-        let activations = self.activations.iter().enumerate().map(activation);
-        Some(Network {
-            centre: self.centre,
-            neurons: self.neurons.iter().map(neuron).collect::<Option<_>>()?,
-            neurons_per_feature: self.neurons_per_feature,
-            activations: activations.collect::<Option<_>>()?,
-            radial: match self.radial {
-                StoredRadial::Plain => Radial::Plain,
-                StoredRadial::Regular => Radial::Regular,
-                StoredRadial::Solenoidal => Radial::Solenoidal,
-            },
-            fundamental: self.fundamental,
-            mirrors: Default::default(),
-        })
-    }
 }

@@ -3,10 +3,13 @@ use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 
 use super::assemble::Assembly;
+use super::network::Mirrors;
 use super::*;
 use crate::linalg::simd::Kernel;
 use crate::linalg::simd::column_slices;
+use crate::linalg::simd::{LANES, Lanes};
 use crate::patches::Bounds;
+use crate::patches::Point;
 
 const ACTIVATIONS: [Activation; 4] = [
     Activation::Sin,
@@ -165,9 +168,10 @@ fn vector_portable_and_stencil_paths_agree() {
     expected.push(expected.iter().sum());
 
     let mut matrices = [(); 3].map(|()| Mat::zeros(46, 21));
-    network.assemble(&points, &rows, matrices[0].as_mut());
+    network.assemble(0..21, &points, &rows, matrices[0].as_mut());
     Assembly {
         network: &network,
+        neurons: &network.neurons,
         chunks: &network.chunks(&points),
         count: 45,
         rows: &rows,
@@ -178,7 +182,7 @@ fn vector_portable_and_stencil_paths_agree() {
         first: 1e-6,
         higher: 5e-4,
     };
-    stencil.assemble(&network, &points, &rows, matrices[2].as_mut());
+    stencil.assemble((&network, 0..21), &points, &rows, matrices[2].as_mut());
     for (matrix, tolerance) in matrices.iter().zip([1e-13, 1e-13, 1e-6]) {
         let product = matrix * Mat::from_fn(21, 1, |j, _| coefficients[j]);
         assert_close(product.col_as_slice(0), &expected, tolerance);
@@ -214,8 +218,11 @@ fn products_agree_with_the_images_that_they_stand_for() {
         let derivatives = [0, 1, 2].map(|component| orders.map(|orders| (component, orders)));
         for axes in 1..8 {
             let images = network.with_images(axes, is_vector);
-            let plain = images.part(0..images.features());
-            let coefficients: Vec<f64> = (0..images.features())
+            let plain = Network {
+                mirrors: Mirrors::default(),
+                ..images.clone()
+            };
+            let coefficients: Vec<f64> = (0..images.count())
                 .map(|k| ((k * k) as f64).sin())
                 .collect();
             let [found, expected] = [images, plain].map(|network| {

@@ -2,12 +2,14 @@
 
 use faer::Mat;
 
-use super::linked::{Linked, Rotated};
-use super::{Bundle, DenseQr, Outline, Plan, Ridge, Sources};
+use super::linked::{Linked, Rotated, Sources};
+use super::ordering::{Bundle, Plan};
+use super::ridge_qr::{DenseQr, Outline, Ridge, column};
 
 /// A factored least-squares problem, ready for any number of right sides.
 pub struct LeastSquares {
     blocks: Linked,
+    heights: Vec<usize>,
     /// The border's columns as the blocks fit them, and the QR of what they could not fit.
     border: Option<(Rotated, DenseQr)>,
 }
@@ -28,15 +30,18 @@ impl LeastSquares {
             let rest = stack(&std::mem::take(&mut fitted.rests));
             (fitted, DenseQr::new(rest, ridge))
         });
-        Self { blocks, border }
+        let heights = outlines.iter().map(|outline| outline.rows()).collect();
+        Self {
+            blocks,
+            heights,
+            border,
+        }
     }
 
     /// Each block's coefficients, and the border's. `sources` are those that it was made from.
     pub fn solve(&self, sources: Sources, right_side: &[Vec<f64>]) -> (Vec<Vec<f64>>, Vec<f64>) {
-        let column = |b: &Vec<f64>| Mat::from_fn(b.len(), 1, |i, _| b[i]);
-        let mut fitted = self
-            .blocks
-            .fit(sources, right_side.iter().map(column).collect());
+        let columns = right_side.iter().map(|b| column(b));
+        let mut fitted = self.blocks.fit(sources, columns.collect());
         let mut shared = Vec::new();
         if let Some((columns, factor)) = &self.border {
             let weights = factor.solve(stack(&fitted.rests));
@@ -44,6 +49,29 @@ impl LeastSquares {
             shared = weights.col_as_slice(0).to_vec();
         }
         (self.own_coefficients(fitted), shared)
+    }
+
+    /// The transpose of `solve`: by block and row, the slope of own·x + shared·y in the right side.
+    pub fn solve_transposed(
+        &self,
+        sources: Sources,
+        own: &[Vec<f64>],
+        shared: &[f64],
+    ) -> Vec<Vec<f64>> {
+        let tops = self.blocks.forward_substitute(own);
+        let mut stacked = Mat::zeros(self.heights.iter().sum(), 1);
+        if let Some((columns, factor)) = &self.border {
+            let mut gradient = column(shared);
+            (columns.tops.iter().zip(&tops))
+                .for_each(|(fit, top)| gradient -= fit.transpose() * top);
+            stacked = factor.solve_transposed(gradient.col_as_slice(0));
+        }
+        let mut end = 0;
+        let rests = self.heights.iter().map(|&height| {
+            end += height;
+            stacked.subrows(end - height, height).to_owned()
+        });
+        self.blocks.fit_transposed(sources, tops, rests.collect())
     }
 
     /// Each block's coefficients in a mode that crosses links and that no row sees, if there is one.

@@ -9,8 +9,8 @@
 use faer::Mat;
 use rayon::prelude::*;
 
+use super::ridge_qr::{DenseQr, Ridge};
 use super::simd::column_slices;
-use super::{DenseQr, Ridge};
 
 /// Entries of a probe agree if they differ by less than this share of its largest row.
 const ROUNDING: f64 = 1e-12;
@@ -138,6 +138,28 @@ impl Classes {
             }
         }
         images
+    }
+
+    /// The transpose of `solve`.
+    pub fn solve_transposed(&self, images: &[Vec<f64>], rows: usize) -> Vec<f64> {
+        let mut slopes = vec![0.0; rows];
+        for (class, (fold, picks, factor)) in self.parts.iter().enumerate() {
+            let part = |&j: &usize| {
+                let signed = |k: usize| parity_sign(class, k) * images[k][j];
+                (0..images.len()).map(signed).sum::<f64>() / (images.len() as f64 * self.norms[j])
+            };
+            let parts = factor.solve_transposed(&picks.iter().map(part).collect::<Vec<_>>());
+            let mut terms = fold.terms.iter();
+            for (&length, part) in fold.lengths.iter().zip(parts.col_as_slice(0)) {
+                (terms.by_ref().take(length))
+                    .for_each(|&(row, weight)| slopes[row] += weight * part);
+            }
+        }
+        slopes
+    }
+
+    pub fn count(&self) -> usize {
+        self.parts.len()
     }
 }
 

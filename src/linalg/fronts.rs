@@ -9,7 +9,7 @@ use faer::reborrow::{Reborrow, ReborrowMut};
 use faer::{Accum, Mat, MatMut, MatRef, Par, unzip, zip};
 use rayon::prelude::*;
 
-use super::Plan;
+use super::ordering::Plan;
 use super::simd::{Kernel, add_scaled, column_slices, dispatch};
 
 /// Added to the diagonal, whose entries are at most about 2, so that a singular system factors.

@@ -10,8 +10,8 @@ use faer::{Mat, MatMut};
 use rayon::prelude::*;
 
 use super::fronts::{Fronts, subtract_square};
-use super::ridge_qr::RidgeQr;
-use super::{Outline, Plan, Ridge};
+use super::ordering::{Bundle, Plan};
+use super::ridge_qr::{Outline, Ridge, RidgeQr};
 
 const MAX_ITERATIONS: usize = 40;
 /// The iteration ends when it could lower the residual's square by no more than this share.
@@ -23,13 +23,6 @@ const NULL_GROWTH: f64 = 1e9;
 /// Adds the entries in some rows and columns of one block to a matrix of that size.
 pub type Sources<'a> = &'a (dyn Fn(usize, Range<usize>, Range<usize>, MatMut<f64>) + Sync);
 
-/// The links between two blocks. Each enters a row of the first with +1 and of the second with −1.
-/// Those rows are in each block's last stage, so finding the links needs no other.
-pub struct Bundle {
-    pub blocks: [usize; 2],
-    pub rows: Vec<[usize; 2]>,
-}
-
 pub struct Linked {
     factors: Vec<RidgeQr>,
     /// For each block, its (link, row of the last stage, sign) entries.
@@ -40,7 +33,7 @@ pub struct Linked {
 
 /// Right sides after each block's rotation: what its columns can fit, and what is left.
 pub struct Rotated {
-    tops: Vec<Mat<f64>>,
+    pub tops: Vec<Mat<f64>>,
     pub rests: Vec<Mat<f64>>,
 }
 
@@ -75,10 +68,7 @@ impl Linked {
         }
     }
 
-    /// Finds the links by conjugate gradients on the least-squares problem itself.
-    ///
-    /// The Cholesky factor only preconditions, so its squared condition number costs iterations
-    /// rather than digits.
+    /// Rotates some right sides, and adds to them the links that leave the least residual.
     pub fn fit(&self, sources: Sources, mut rests: Vec<Mat<f64>>) -> Rotated {
         let floors = column_squares(&rests);
         let rotate = |(block, (b, factor)): (usize, (&mut Mat<f64>, &RidgeQr))| {
@@ -88,14 +78,52 @@ impl Linked {
         let pairs = rests.par_iter_mut().zip(&self.factors);
         let tops = pairs.enumerate().map(rotate).collect();
         let mut state = Rotated { tops, rests };
+        self.find_links(&mut state, &floors, None);
+        state
+    }
+
+    /// The transpose of `fit`, for one right side.
+    pub fn fit_transposed(
+        &self,
+        sources: Sources,
+        tops: Vec<Mat<f64>>,
+        rests: Vec<Mat<f64>>,
+    ) -> Vec<Vec<f64>> {
+        let mut state = Rotated {
+            tops: tops.clone(),
+            rests,
+        };
+        self.find_links(&mut state, &column_squares(&tops), Some(&tops));
+        let back = |(block, (top, mut rows)): (usize, (Mat<f64>, Mat<f64>))| {
+            let source = |rows, columns, matrix: MatMut<f64>| sources(block, rows, columns, matrix);
+            self.factors[block].rotate_back(&source, top, &mut rows);
+            rows.col_as_slice(0).to_vec()
+        };
+        let pairs = tops.into_par_iter().zip(state.rests);
+        pairs.enumerate().map(back).collect()
+    }
+
+    /// `c ← R⁻ᵀ c` in each block.
+    pub fn forward_substitute(&self, gradients: &[Vec<f64>]) -> Vec<Mat<f64>> {
+        let pairs = self.factors.par_iter().zip(gradients);
+        pairs
+            .map(|(factor, c)| factor.forward_substitute(c))
+            .collect()
+    }
+
+    /// Adds links until the rows `Q (tops; rests)` are orthogonal to them, by conjugate gradients.
+    ///
+    /// The Cholesky factor only preconditions, so its squared condition number costs iterations
+    /// rather than digits. `floors` are the right sides' squares.
+    fn find_links(&self, state: &mut Rotated, floors: &[f64], tops: Option<&[Mat<f64>]>) {
         if self.links == 0 {
-            return state;
+            return;
         }
         let count = floors.len();
         let mut direction = Mat::<f64>::zeros(self.links, count);
         let mut energies = vec![f64::INFINITY; count];
         for _ in 0..MAX_ITERATIONS {
-            let gradient = self.gradient(&state.rests);
+            let gradient = self.gradient(tops, &state.rests);
             let mut preconditioned = gradient.clone();
             self.fronts.forward(&mut preconditioned);
             let squares = column_squares(&state.rests);
@@ -119,7 +147,6 @@ impl Linked {
                 state.subtract(j, slope / squares[j], &image);
             }
         }
-        state
     }
 
     /// The fit to links of norm 1 that leave no residual but rounding, if there are such links.
@@ -165,15 +192,17 @@ impl Linked {
         Rotated { tops, rests }
     }
 
-    fn gradient(&self, rests: &[Mat<f64>]) -> Mat<f64> {
-        let residual = |(rests, factor): (&Mat<f64>, &RidgeQr)| {
+    fn gradient(&self, tops: Option<&[Mat<f64>]>, rests: &[Mat<f64>]) -> Mat<f64> {
+        let residual = |(block, rests): (usize, &Mat<f64>)| {
+            let factor = &self.factors[block];
             let outline = factor.outline();
-            let mut top = Mat::zeros(outline.columns, rests.ncols());
+            let zero = || Mat::zeros(outline.columns, rests.ncols());
+            let mut top = tops.map_or_else(zero, |tops| tops[block].clone());
             let mut rows = rests.get(outline.last_rows(), ..).to_owned();
             (factor.last_reflectors()).rotate_back(top.as_mut(), rows.as_mut());
             rows
         };
-        let residuals: Vec<_> = rests.par_iter().zip(&self.factors).map(residual).collect();
+        let residuals: Vec<_> = rests.par_iter().enumerate().map(residual).collect();
         let mut gradient = Mat::zeros(self.links, rests[0].ncols());
         for (rows, entries) in residuals.iter().zip(&self.entries) {
             for j in 0..rows.ncols() {

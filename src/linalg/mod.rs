@@ -13,9 +13,9 @@ mod vectors;
 
 pub use bordered::LeastSquares;
 pub use classes::{Classes, Fold, parity_sign, subsets};
-pub use linked::{Bundle, Sources};
-pub use ordering::Plan;
+pub use ordering::{Bundle, Plan};
 pub use ridge_qr::{DenseQr, Outline, Ridge, STAGE_ROWS, Stage};
+pub use simd::{LANES, Lanes, column_slices, dispatch, fma};
 pub use vectors::{add_scaled, difference, dot, largest, norm};
 
 #[cfg(test)]

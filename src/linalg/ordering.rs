@@ -3,8 +3,6 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::Bundle;
-
 /// The merge tree. Clusters `0..blocks` are the blocks, and children come before their parent.
 pub struct Plan {
     pub(super) clusters: Vec<Cluster>,
@@ -110,4 +108,11 @@ impl Plan {
         }
         cluster
     }
+}
+
+/// The links between two blocks. Each enters a row of the first with +1 and of the second with −1.
+/// Those rows are in each block's last stage, so finding the links needs no other.
+pub struct Bundle {
+    pub blocks: [usize; 2],
+    pub rows: Vec<[usize; 2]>,
 }

@@ -213,6 +213,43 @@ impl RidgeQr {
     pub fn back_substitute(&self, top: MatMut<f64>) {
         self.triangle.back_substitute(top);
     }
+
+    /// The transpose of `back_substitute`.
+    pub fn forward_substitute(&self, gradient: &[f64]) -> Mat<f64> {
+        let mut top = column(gradient);
+        self.triangle.forward_substitute(top.col_as_slice_mut(0));
+        top
+    }
+
+    /// The transpose of `rotate`: the rows of `Q (top; rest)`, in place of `rest`.
+    pub fn rotate_back(&self, source: Source, mut top: Mat<f64>, rest: &mut Mat<f64>) {
+        let mut apply = |stage: &Stage, reflectors: &Reflectors| {
+            reflectors.rotate_back(top.as_mut(), rest.get_mut(stage.rows.clone(), ..));
+        };
+        let stages = &self.outline.stages;
+        if self.outline.is_streamed() {
+            return replay_backward(Triangle::diagonal(&self.ridge), stages, source, &mut apply);
+        }
+        let pairs = stages.iter().zip(&self.reflectors);
+        pairs.rev().for_each(|(stage, own)| apply(stage, own));
+    }
+}
+
+/// Makes the reflectors of n stages afresh, last first, with log n triangles and n log n absorptions.
+fn replay_backward(
+    mut triangle: Triangle,
+    stages: &[Stage],
+    source: Source,
+    visit: &mut dyn FnMut(&Stage, &Reflectors),
+) {
+    if let [stage] = stages {
+        return visit(stage, &triangle.absorb(stage.load(source)));
+    }
+    let (early, late) = stages.split_at(stages.len() / 2);
+    let mut advanced = triangle.clone();
+    (early.iter()).for_each(|stage| _ = advanced.absorb(stage.load(source)));
+    replay_backward(advanced, late, source, visit);
+    replay_backward(triangle, early, source, visit);
 }
 
 impl Ridge {
@@ -254,8 +291,19 @@ impl DenseQr {
         self.factor.back_substitute(top.as_mut());
         top
     }
+
+    pub fn solve_transposed(&self, gradient: &[f64]) -> Mat<f64> {
+        let mut rows = Mat::zeros(self.matrix.nrows(), 1);
+        let top = self.factor.forward_substitute(gradient);
+        (self.factor).rotate_back(&source_of(self.matrix.as_ref()), top, &mut rows);
+        rows
+    }
 }
 
 pub fn source_of(matrix: MatRef<f64>) -> impl Fn(Range<usize>, Range<usize>, MatMut<f64>) + Sync {
     move |rows, columns, mut target| target.copy_from(matrix.get(rows, columns))
+}
+
+pub fn column(entries: &[f64]) -> Mat<f64> {
+    Mat::from_fn(entries.len(), 1, |i, _| entries[i])
 }

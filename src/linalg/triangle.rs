@@ -11,6 +11,7 @@ use super::tiles::{Panel, Row, STRIP, Square, Tile, WIDTH, reflect, reflect_vect
 /// Tiles that are eliminated before the rest are updated.
 const GROUP: usize = 2 * STRIP;
 
+#[derive(Clone)]
 pub struct Triangle {
     /// Tile j has j + 1 squares.
     tiles: Vec<Vec<Square>>,
@@ -71,6 +72,19 @@ impl Triangle {
     pub fn back_substitute(&self, top: MatMut<f64>) {
         for x in column_slices(top) {
             dispatch(BackSubstitution(self, x));
+        }
+    }
+
+    /// Solves `Rᵀ y = c` in place.
+    pub fn forward_substitute(&self, c: &mut [f64]) {
+        for (tile, start) in self.tiles.iter().zip((0..c.len()).step_by(WIDTH)) {
+            let mut sums = [0.0; WIDTH];
+            for (i, Row(row)) in tile.as_flattened().iter().enumerate().take(c.len()) {
+                if let Some(lane) = i.checked_sub(start) {
+                    c[i] = (c[i] - sums[lane]) / row[lane];
+                }
+                sums = std::array::from_fn(|k| sums[k] + row[k] * c[i]);
+            }
         }
     }
 }

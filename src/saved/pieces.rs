@@ -6,8 +6,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use crate::basis::Network;
-use crate::basis::stored::StoredNetwork;
+use crate::basis::{Features, StoredNetwork};
 use crate::model::{Problem, Region};
 use crate::patches::Patchwork;
 use crate::patches::stored::StoredPatch;
@@ -34,7 +33,7 @@ pub struct Piece {
 pub struct Packer {
     pub networks: Networks,
     /// By field and address.
-    numbers: HashMap<(usize, *const Network), usize>,
+    numbers: HashMap<(usize, *const ()), usize>,
 }
 
 impl Packer {
@@ -43,15 +42,15 @@ impl Packer {
         let regions = distinct_names(&problem.regions);
         let mut expansion = |(field, expansion): (usize, &Option<Expansion>)| {
             let Expansion {
-                network,
+                features: network,
                 coefficients,
             } = expansion.as_ref()?;
             let number = self
                 .numbers
-                .entry((field, Arc::as_ptr(network)))
+                .entry((field, Arc::as_ptr(network).cast()))
                 .or_insert_with(|| {
                     let name = problem.fields[field].name.clone();
-                    self.networks.push((name, StoredNetwork::new(network)));
+                    self.networks.push((name, network.stored()));
                     self.networks.len() - 1
                 });
             Some((*number, coefficients.clone()))
@@ -72,7 +71,7 @@ impl Packer {
 pub struct Unpacker {
     problem: Arc<Problem>,
     /// Each with the number of its field.
-    networks: Vec<Option<(usize, Arc<Network>)>>,
+    networks: Vec<Option<(usize, Arc<dyn Features>)>>,
 }
 
 impl Unpacker {
@@ -83,7 +82,7 @@ impl Unpacker {
             .collect();
         let network = |(name, stored): &(String, StoredNetwork)| {
             match problem.fields.iter().position(|own| own.name == *name) {
-                Some(field) => Some(Some((field, Arc::new(stored.rebuild(&listed[field])?)))),
+                Some(field) => Some(Some((field, stored.rebuild(&listed[field])?))),
                 // The solver's hidden numbers are not among what a user can evaluate.
                 None => name.starts_with('@').then_some(None),
             }
@@ -116,10 +115,10 @@ impl Unpacker {
         let mut by_field = vec![None; self.problem.fields.len()];
         for (number, coefficients) in &piece.expansions {
             if let Some((field, network)) = self.networks.get(*number)? {
-                let (length, features) = (coefficients.len(), network.features());
+                let (length, features) = (coefficients.len(), network.count());
                 (length >= features && length.is_multiple_of(features)).then_some(())?;
                 by_field[*field] = Some(Expansion {
-                    network: network.clone(),
+                    features: network.clone(),
                     coefficients: coefficients.clone(),
                 });
             }

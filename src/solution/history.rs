@@ -68,13 +68,13 @@ impl Solution {
 
 impl Expansion {
     pub(super) fn times(&self) -> usize {
-        self.coefficients.len() / self.network.features().max(1)
+        self.coefficients.len() / self.features.count().max(1)
     }
 
     /// One set of coefficients: a derivative, at a time, of the polynomial through all the sets.
     pub(super) fn mixed(&self, [start, end]: [f64; 2], time: f64, order: u8) -> Vec<f64> {
         let spacing = (end - start) / (self.times() - 1) as f64;
-        let mut mixed = vec![0.0; self.network.features()];
+        let mut mixed = vec![0.0; self.features.count()];
         for (node, set) in self.coefficients.chunks(mixed.len()).enumerate() {
             let weight = lagrange(self.times(), node, (time - start) / spacing, order.into())
                 / spacing.powi(order.into());
@@ -112,7 +112,7 @@ impl Expansion {
                 for (&k, values) in
                     members
                         .iter()
-                        .zip(self.network.evaluate(&mixed, &derivatives, points))
+                        .zip(self.features.evaluate(&mixed, &derivatives, points))
                 {
                     results[k].extend(values);
                 }

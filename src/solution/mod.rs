@@ -12,7 +12,7 @@ pub use evaluator::Evaluator;
 pub use history::{Series, saved_times};
 pub use quadrature::{quadrature, surface_samples};
 
-use crate::basis::Network;
+use crate::basis::Features;
 use crate::model::Problem;
 use crate::patches::{Patchwork, Point, TIME};
 use crate::symbolic::Jet;
@@ -30,13 +30,13 @@ pub struct Solution {
 /// One field on one patch.
 #[derive(Clone, Debug)]
 pub struct Expansion {
-    pub network: Arc<Network>,
+    pub features: Arc<dyn Features>,
     /// One per feature; or such a set for each of several equally spaced times across the patch.
     pub coefficients: Vec<f64>,
 }
 
 impl Solution {
-    /// A weighted sum of at least one solution, all on the same networks.
+    /// A weighted sum of at least one solution, all on the same features.
     pub fn combination(terms: &[(f64, &Solution)]) -> Solution {
         let mut sum = terms[0].1.clone();
         sum.coefficients_mut().for_each(|value| *value = 0.0);
@@ -93,12 +93,12 @@ impl Solution {
                 expansion.interpolate(span, jets, points)
             }
             Some(Expansion {
-                network,
+                features,
                 coefficients,
             }) => {
                 let derivatives: Vec<_> =
                     jets.iter().map(|jet| (jet.component, jet.orders)).collect();
-                network.evaluate(coefficients, &derivatives, points)
+                features.evaluate(coefficients, &derivatives, points)
             }
             None => vec![vec![0.0; points.len()]; jets.len()],
         };
@@ -107,7 +107,7 @@ impl Solution {
             .collect()
     }
 
-    /// With another solution on the same networks added.
+    /// With another solution on the same features added.
     pub fn plus(mut self, other: &Solution) -> Solution {
         let pairs = self.coefficients_mut().zip(other.coefficients());
         pairs.for_each(|(own, other)| *own += other);

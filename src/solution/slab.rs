@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::{Expansion, Solution};
+use crate::basis::Retiming;
 use crate::patches::{Patch, Point, TIME};
 use crate::symbolic::Jet;
 
@@ -38,7 +39,7 @@ impl Solution {
             span,
             |own| Some(own.map(moved)),
             |expansion, _| Expansion {
-                network: Arc::new(expansion.network.delayed(span[0])),
+                features: expansion.features.retimed(Retiming::Delay(span[0])),
                 coefficients: expansion.coefficients.clone(),
             },
         )
@@ -51,7 +52,7 @@ impl Solution {
             (time <= end && (start < time || start == first)).then_some(span)
         };
         self.remade(span, holds, |expansion, own| Expansion {
-            network: Arc::new(expansion.network.frozen(time)),
+            features: expansion.features.retimed(Retiming::Freeze(time)),
             coefficients: expansion.mixed(own, time, 0),
         })
     }
@@ -68,13 +69,13 @@ impl Solution {
             let sets = (0..expansion.times())
                 .flat_map(|k| expansion.mixed(own, start + k as f64 * spacing, 0));
             Expansion {
-                network: expansion.network.clone(),
+                features: expansion.features.clone(),
                 coefficients: sets.collect(),
             }
         })
     }
 
-    /// On the networks of this steady solution, the polynomial through `sets` of all its
+    /// On the features of this steady solution, the polynomial through `sets` of all its
     /// coefficients, which stand at equally spaced times over `span`.
     pub fn through(&self, span: [f64; 2], sets: &[Vec<f64>]) -> Solution {
         let mut start = 0;
@@ -85,7 +86,7 @@ impl Solution {
                 let own = start..start + expansion.coefficients.len();
                 start = own.end;
                 Expansion {
-                    network: expansion.network.clone(),
+                    features: expansion.features.clone(),
                     coefficients: sets
                         .iter()
                         .flat_map(|set| &set[own.clone()])

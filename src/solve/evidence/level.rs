@@ -79,7 +79,7 @@ impl Level {
             budget,
         )?;
         let mut level = Self::of(&discretisation, &fit)?;
-        let free_mode = discretisation.free_mode(&fit.system);
+        let free_mode = fit.system.free_mode(&discretisation);
         level.free_field = free_mode.and_then(|mode| level.most_changed_by(&mode));
         if let Some(before) = before {
             level.residual_ratios = level.residual_ratios_since(before);
@@ -104,7 +104,7 @@ impl Level {
         let response = noise_response(discretisation, fit, &residuals);
         let noise = survey.distances(&fit.solution, 0.0, &response);
         let mut level = Self {
-            unknowns: (fit.system.mirrored()).map_or(space.unknowns(compiler), |m| m.unknowns),
+            unknowns: fit.system.unknowns(discretisation),
             residual_ratios: vec![0.0; space.degrees.len()],
             rows: discretisation.layout.rows(),
             converged: fit.converged,

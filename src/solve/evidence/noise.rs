@@ -31,10 +31,9 @@ pub fn noise_response(
     }
     let mut rng = Xoshiro256PlusPlus::seed_from_u64(space.seed(&compiler.problem, usize::MAX - 1));
     // Borrowed factors give the first term of a series whose terms shrink by `SLOW` or more.
-    let is_borrowed = fit.system.is_mirrored() && !compiler.is_linear;
+    let is_borrowed = fit.system.is_mirrored && !compiler.is_linear;
     let margin = if is_borrowed { 1.0 / (1.0 - SLOW) } else { 1.0 };
-    let mut right_side: Vec<Vec<f64>> =
-        (layout.blocks.iter().map(|block| vec![0.0; block.rows()])).collect();
+    let mut right_side = layout.zero_rows();
     for (patch, (block, rows)) in layout.blocks.iter().zip(&mut right_side).enumerate() {
         let mut runs = Vec::new();
         let mut counts = vec![0; residuals.shares[patch].len()];
@@ -59,5 +58,5 @@ pub fn noise_response(
             rows[run].fill_with(|| if rng.random() { size } else { -size });
         }
     }
-    discretisation.solve(&fit.system, &right_side)
+    fit.system.solve(discretisation, &right_side)
 }

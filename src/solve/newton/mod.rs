@@ -8,7 +8,7 @@ mod step;
 
 use super::rows::{Discretisation, Linearisation, State, check_finite, scales_from_data};
 use super::run::{Budget, Failure};
-use super::system::{System, is_promising};
+use super::system::{MIRRORED_WORK, System, is_promising};
 use crate::model::Method;
 use crate::solution::Solution;
 use nudge::undoes_a_nudge;
@@ -22,8 +22,6 @@ const SAME_ITERATE: f64 = 1e-3;
 /// A step ends the iteration if its nonlinear remainder is this far below the fit's own residual.
 const FORESEEN: f64 = 0.02;
 const MAX_PICARD_STEPS: usize = 100;
-/// About what split factors cost, as a share of whole ones.
-const MIRRORED_WORK: f64 = 0.1;
 
 pub struct Fit {
     pub solution: Solution,
@@ -65,7 +63,7 @@ pub fn newton(
         check_finite(compiler, collocation, state, &at).map(|()| at)
     };
     let factor_whole = |at: Linearisation, scales: &[f64]| {
-        (budget.spend(work)).map(|()| discretisation.factor(at, scales))
+        (budget.spend(work)).map(|()| System::new(discretisation, at, scales))
     };
     let iterate = |state: State| Iterate {
         residuals: collocation.residuals(&state),
@@ -86,12 +84,12 @@ pub fn newton(
     if is_wanted && is_promising(compiler, discretisation.space) {
         budget.spend(MIRRORED_WORK * work)?;
         let at_guess = collocation.linearise(&collocation.state(zero, None));
-        mirrored = discretisation.factor_mirrored(at_guess, &scales);
+        mirrored = System::mirrored(discretisation, at_guess, &scales);
     }
     let mut system = mirrored.map_or_else(|| factor_whole(at, &scales), Ok)?;
     if compiler.is_linear {
         budget.report(|progress| progress.iteration = 1);
-        let solution = discretisation.step(&system, &state, &system.at);
+        let solution = system.step(discretisation, &state, &system.at);
         return Ok(Fit {
             solution,
             system,
@@ -110,12 +108,12 @@ pub fn newton(
     // What the iteration leaves is added to the estimate, and its last steps are cheap.
     let floor = 1e-7 * compiler.problem.tolerance();
     let mut current = iterate(state);
-    let (mut fresh, mut last_size, mut idle) = (!system.is_mirrored(), f64::INFINITY, 0);
+    let (mut fresh, mut last_size, mut idle) = (!system.is_mirrored, f64::INFINITY, 0);
     // How far the iterate is from where the system was linearised.
     let mut drift = 0.0;
     let mut first_size = 0.0;
     for count in 1.. {
-        let solution = discretisation.step(&system, &current.state, &current.residuals);
+        let solution = system.step(discretisation, &current.state, &current.residuals);
         let mut next = iterate(collocation.state(zero, Some(&solution)));
         let merit = |iterate: &Iterate| system.weights.merit(collocation, &iterate.residuals);
         let (before, after) = (merit(&current), merit(&next));
@@ -128,7 +126,7 @@ pub fn newton(
             // One more step, which is thrown away, shows how far the iteration still had to go.
             let further = collocation.state(
                 zero,
-                Some(&discretisation.step(&system, &next.state, &next.residuals)),
+                Some(&system.step(discretisation, &next.state, &next.residuals)),
             );
             let (changes, further) = step_size(discretisation, &system, &next.state, &further);
             let factor = 1.0 / (1.0 - (further / size).min(0.9));
@@ -151,7 +149,7 @@ pub fn newton(
         if count == 1 {
             first_size = size;
         }
-        let mut rate = match system.is_mirrored() && count > 1 {
+        let mut rate = match system.is_mirrored && count > 1 {
             // Borrowed factors pass an error from field to field, so one step's rate says little.
             true => (size / first_size).powf(1.0 / (count - 1) as f64).max(SLOW),
             false => size / last_size,
@@ -187,7 +185,7 @@ pub fn newton(
             damping == 1.0 && factor * size <= floor.max(0.03 * residual.min(stopping.accuracy));
         let has_settled = is_done || is_foreseen || idle >= if is_picard { 6 } else { 2 };
         let is_loose = has_settled
-            && system.is_mirrored()
+            && system.is_mirrored
             && !undoes_a_nudge(discretisation, &system, &solution, &next.state, 10.0 * size);
         let converged = has_settled && !is_loose;
         drift += size;
@@ -219,12 +217,7 @@ pub fn newton(
             drop(system);
             system = factor_whole(linearise(&current.state)?, &scales)?;
         } else {
-            let share = if system.is_mirrored() {
-                MIRRORED_WORK
-            } else {
-                1.0
-            };
-            budget.spend(share * work / 20.0)?;
+            budget.spend(system.work(discretisation) / 20.0)?;
         }
     }
     Err(Failure::Diverged(None))

@@ -29,7 +29,7 @@ pub fn undoes_a_nudge(
     } = discretisation;
     let distance = |state: &State| step_size(discretisation, system, state, settled).1;
     let advance = |state: &State| {
-        let next = discretisation.step(system, state, &collocation.residuals(state));
+        let next = system.step(discretisation, state, &collocation.residuals(state));
         collocation.state(zero, Some(&next))
     };
     let nudged = nudge(discretisation, system, NUDGE).plus(solution);
@@ -56,5 +56,5 @@ fn nudge(discretisation: &Discretisation, system: &System, norm: f64) -> Solutio
     let rows = discretisation.layout.rows();
     let size = norm / (rows as f64).sqrt();
     let entry = |_| if rng.random() { size } else { -size };
-    discretisation.solve(system, &[(0..rows).map(entry).collect()])
+    system.solve(discretisation, &[(0..rows).map(entry).collect()])
 }

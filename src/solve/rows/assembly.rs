@@ -10,7 +10,7 @@ use super::group::Group;
 use super::linearise::Linearisation;
 use super::role::Role;
 use super::weights::Weights;
-use crate::basis::{Network, Rows, Stencil, Term};
+use crate::basis::{Features, Rows, Stencil, Term};
 use crate::model::{Derivatives, Scheme, Settings};
 use crate::patches::Point;
 use crate::symbolic::{Side, Slope};
@@ -21,6 +21,9 @@ pub struct Assembly<'a> {
     pub weights: &'a Weights,
 }
 
+/// Some of a field's features.
+type Chosen<'a> = (&'a dyn Features, Range<usize>);
+
 /// The part of a residual's rows that lies in a rectangle.
 struct Part<'a> {
     slopes: &'a [Slope],
@@ -29,11 +32,23 @@ struct Part<'a> {
     points: Range<usize>,
 }
 
+impl<'a> Discretisation<'a> {
+    pub fn rows(&'a self, at: &'a Linearisation, weights: &'a Weights) -> Assembly<'a> {
+        Assembly {
+            discretisation: self,
+            at,
+            weights,
+        }
+    }
+}
+
 impl Assembly<'_> {
-    /// Rows with moments must lie wholly inside the rectangle or wholly outside.
-    pub fn block(&self, patch: usize, rows: Range<usize>, columns: Range<usize>, to: MatMut<f64>) {
-        let starts = &self.discretisation.layout.blocks[patch].starts;
-        self.fill(patch, starts, rows, columns, to);
+    /// Fills any rectangle of any block. Rows with moments must lie wholly inside it or outside.
+    pub fn blocks(&self) -> impl Fn(usize, Range<usize>, Range<usize>, MatMut<f64>) + Sync {
+        |patch, rows, columns, to| {
+            let starts = &self.discretisation.layout.blocks[patch].starts;
+            self.fill(patch, starts, rows, columns, to);
+        }
     }
 
     /// A block's rows of the shared fields.
@@ -47,10 +62,10 @@ impl Assembly<'_> {
     }
 
     /// The only block's rows of some other features of a field.
-    pub fn columns(&self, field: usize, network: &Network) -> Mat<f64> {
+    pub fn columns(&self, field: usize, features: &dyn Features, which: Range<usize>) -> Mat<f64> {
         let rows = self.discretisation.layout.blocks[0].rows();
-        let mut matrix = Mat::zeros(rows, network.features());
-        self.fill_field(0, field, network, &(0..rows), matrix.as_mut());
+        let mut matrix = Mat::zeros(rows, which.len());
+        self.fill_field(0, field, (features, which), &(0..rows), matrix.as_mut());
         matrix
     }
 
@@ -63,18 +78,18 @@ impl Assembly<'_> {
         columns: Range<usize>,
         mut matrix: MatMut<f64>,
     ) {
-        let networks = &self.discretisation.networks;
-        for (field, (start, network)) in starts.iter().zip(&networks.by_patch[patch]).enumerate() {
-            let (Some(start), Some(network)) = (*start, network) else {
+        let bases = &self.discretisation.bases;
+        for (field, (start, features)) in starts.iter().zip(&bases.by_patch[patch]).enumerate() {
+            let (Some(start), Some(features)) = (*start, features) else {
                 continue;
             };
-            let own = start.max(columns.start)..(start + network.features()).min(columns.end);
+            let own = start.max(columns.start)..(start + features.count()).min(columns.end);
             if own.is_empty() {
                 continue;
             }
-            let network = network.part(own.start - start..own.end - start);
+            let which = own.start - start..own.end - start;
             let matrix = (matrix.rb_mut()).subcols_mut(own.start - columns.start, own.len());
-            self.fill_field(patch, field, &network, &rows, matrix);
+            self.fill_field(patch, field, (&**features, which), &rows, matrix);
         }
     }
 
@@ -82,7 +97,7 @@ impl Assembly<'_> {
         &self,
         patch: usize,
         field: usize,
-        network: &Network,
+        features: Chosen,
         rows: &Range<usize>,
         mut matrix: MatMut<f64>,
     ) {
@@ -107,7 +122,7 @@ impl Assembly<'_> {
                     if !forms.is_empty() {
                         filled.extend(forms.iter().map(|form| form.start));
                         let points = group.points_in(side, parts[0].points.clone());
-                        self.add(group, network, &points, forms, matrix.rb_mut());
+                        self.add(group, features.clone(), &points, forms, matrix.rb_mut());
                     }
                 }
             }
@@ -172,15 +187,17 @@ impl Assembly<'_> {
     fn add(
         &self,
         group: &Group,
-        network: &Network,
+        features: Chosen,
         points: &[Point],
         mut forms: Vec<Rows>,
         mut matrix: MatMut<f64>,
     ) {
         let stencil = stencil(&self.discretisation.compiler.problem.settings);
         let fill = |forms: &[Rows], matrix: MatMut<f64>| match stencil {
-            Some(stencil) => stencil.assemble(network, points, forms, matrix),
-            None => network.assemble(points, forms, matrix),
+            Some(stencil) => stencil.assemble(features.clone(), points, forms, matrix),
+            None => features
+                .0
+                .assemble(features.1.clone(), points, forms, matrix),
         };
         if !group.moments.replace_rows {
             return fill(&forms, matrix);
@@ -189,7 +206,7 @@ impl Assembly<'_> {
         let count = points.len();
         let moved = |(k, form): (usize, &mut Rows)| std::mem::replace(&mut form.start, k * count);
         let starts: Vec<usize> = forms.iter_mut().enumerate().map(moved).collect();
-        let mut pointwise = Mat::zeros(forms.len() * count, network.features());
+        let mut pointwise = Mat::zeros(forms.len() * count, features.1.len());
         fill(&forms, pointwise.as_mut());
         for (k, start) in starts.into_iter().enumerate() {
             let rows = matrix.rb_mut().subrows_mut(start, group.moments.rows());

@@ -8,9 +8,9 @@ use super::role::Role;
 use super::sampling::Sampling;
 use super::weights::Weights;
 use crate::patches::Contact;
-use crate::solution::{Expansion, Solution};
+use crate::solution::Solution;
 use crate::solve::compile::{Compiler, StepData};
-use crate::solve::space::{Networks, Space};
+use crate::solve::space::{Bases, Space};
 
 pub struct Discretisation<'a> {
     pub compiler: &'a Compiler,
@@ -21,7 +21,7 @@ pub struct Discretisation<'a> {
     pub layout: Layout,
     /// By patch, a factor of at most 1 on the weights of its rows.
     confidences: Vec<f64>,
-    pub networks: Networks,
+    pub bases: Bases,
 }
 
 impl<'a> Discretisation<'a> {
@@ -34,8 +34,8 @@ impl<'a> Discretisation<'a> {
             &contacts,
             &Sampling::for_fitting(compiler, space),
         );
-        let networks = space.networks(compiler);
-        let layout = Layout::new(&collocation, &networks, &contacts);
+        let bases = space.bases(compiler);
+        let layout = Layout::new(&collocation, &bases, &contacts);
         Self {
             confidences: vec![1.0; space.degrees.len()],
             compiler,
@@ -44,7 +44,7 @@ impl<'a> Discretisation<'a> {
             contacts,
             collocation,
             layout,
-            networks,
+            bases,
         }
     }
 
@@ -70,32 +70,6 @@ impl<'a> Discretisation<'a> {
             }
         }
         weights
-    }
-
-    /// The solution with these coefficients in each block and in the border.
-    pub fn expanded(&self, own: &[Vec<f64>], shared: &[f64]) -> Solution {
-        let mut solution = self.zero.clone();
-        for (patch, expansions) in solution.expansions.iter_mut().enumerate() {
-            for (field, expansion) in expansions.iter_mut().enumerate() {
-                let Some(network) = self.networks.by_patch[patch][field].clone() else {
-                    continue;
-                };
-                let coefficients = match (
-                    self.layout.blocks[patch].starts[field],
-                    self.layout.border_starts[field],
-                ) {
-                    (Some(start), _) => &own[patch][start..],
-                    (None, Some(start)) => &shared[start..],
-                    (None, None) => continue,
-                };
-                let coefficients = coefficients[..network.features()].to_vec();
-                *expansion = Some(Expansion {
-                    network,
-                    coefficients,
-                });
-            }
-        }
-        solution
     }
 
     /// Lowers the weights of each patch's rows. Their means keep most of theirs, or the patch would leak.

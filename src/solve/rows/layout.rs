@@ -7,7 +7,7 @@ use super::role::Role;
 use super::stages::{self, Run};
 use crate::linalg::{Bundle, Outline, Plan};
 use crate::patches::Contact;
-use crate::solve::space::Networks;
+use crate::solve::space::Bases;
 
 pub struct Layout {
     pub blocks: Vec<BlockLayout>,
@@ -40,7 +40,7 @@ enum Owner {
 }
 
 impl Layout {
-    pub fn new(collocation: &Collocation, networks: &Networks, contacts: &[Contact]) -> Self {
+    pub fn new(collocation: &Collocation, bases: &Bases, contacts: &[Contact]) -> Self {
         let mut starts: Vec<_> = collocation
             .groups
             .iter()
@@ -48,14 +48,14 @@ impl Layout {
             .collect();
         let mut constraint_rows = vec![BTreeMap::new(); collocation.constraints.len()];
         let mut blocks = Vec::new();
-        for (patch, runs) in runs(collocation, networks).into_iter().enumerate() {
+        for (patch, runs) in runs(collocation, bases).into_iter().enumerate() {
             let own = |field: usize| {
-                networks.by_patch[patch][field]
+                bases.by_patch[patch][field]
                     .as_ref()
-                    .filter(|_| !networks.shared[field])
+                    .filter(|_| !bases.shared[field])
             };
-            let widths: Vec<usize> = (0..networks.shared.len())
-                .map(|field| own(field).map_or(0, |n| n.features()))
+            let widths: Vec<usize> = (0..bases.shared.len())
+                .map(|field| own(field).map_or(0, |n| n.count()))
                 .collect();
             let columns = stages::column_starts(&runs, &widths);
             let place = |owner, row| match owner {
@@ -112,16 +112,16 @@ impl Layout {
 
         let mut border_columns = 0;
         let border_start = |field: usize| {
-            let network = networks
+            let network = bases
                 .by_patch
                 .iter()
                 .find_map(|fields| fields[field].as_ref());
-            let features = network.filter(|_| networks.shared[field])?.features();
+            let features = network.filter(|_| bases.shared[field])?.count();
             border_columns += features;
             Some(border_columns - features)
         };
         Self {
-            border_starts: (0..networks.shared.len()).map(border_start).collect(),
+            border_starts: (0..bases.shared.len()).map(border_start).collect(),
             border_columns,
             plan: Plan::new(blocks.len(), &bundles),
             blocks,
@@ -148,6 +148,12 @@ impl Layout {
         }
         (work, bytes)
     }
+
+    /// A zero for each row, by block.
+    pub fn zero_rows(&self) -> Vec<Vec<f64>> {
+        let zeros = |block: &BlockLayout| vec![0.0; block.rows()];
+        self.blocks.iter().map(zeros).collect()
+    }
 }
 
 impl BlockLayout {
@@ -157,15 +163,15 @@ impl BlockLayout {
 }
 
 /// By block.
-fn runs(collocation: &Collocation, networks: &Networks) -> Vec<Vec<Run<Owner>>> {
+fn runs(collocation: &Collocation, bases: &Bases) -> Vec<Vec<Run<Owner>>> {
     let features = |patch: usize, components: Vec<(usize, usize)>| {
         let span = |(field, component): (usize, usize)| {
-            let network = networks.by_patch[patch][field].as_ref()?;
-            Some((field, network.features_in(component)?))
+            let network = bases.by_patch[patch][field].as_ref()?;
+            Some((field, network.reaching(component)?))
         };
         components.into_iter().filter_map(span).collect()
     };
-    let mut runs: Vec<Vec<_>> = networks.by_patch.iter().map(|_| Vec::new()).collect();
+    let mut runs: Vec<Vec<_>> = bases.by_patch.iter().map(|_| Vec::new()).collect();
     let mut parts: BTreeMap<(usize, usize), Vec<(usize, usize)>> = BTreeMap::new();
     for (index, group) in collocation.groups.iter().enumerate() {
         let is_linked = group.patches[0] != group.patches[1];
@@ -206,7 +212,7 @@ fn runs(collocation: &Collocation, networks: &Networks) -> Vec<Vec<Run<Owner>>> 
             owner: Owner::Constraint(constraint),
             length: 1,
             features: features(patch, held),
-            is_linked: networks.by_patch.len() > 1,
+            is_linked: bases.by_patch.len() > 1,
             is_divisible: false,
         });
     }

@@ -11,6 +11,7 @@ mod layout;
 mod linearise;
 mod moments;
 mod polynomials;
+mod right_side;
 mod role;
 mod sampling;
 mod scales;

@@ -67,7 +67,7 @@ pub struct Solved {
 }
 
 impl Solved {
-    /// A verdict with no statistics yet.
+    /// A verdict with no figures yet.
     pub fn new(status: Status, tolerance: f64, diagnostics: Vec<Diagnostic>) -> Self {
         Self {
             status,

@@ -6,4 +6,4 @@ mod trial;
 
 pub use families::{Parity, natural_families};
 pub use first::{base_degree, first_space, repeat};
-pub use trial::{CHECK_SHARE, Networks, Space, activations, pinned_degree};
+pub use trial::{Bases, CHECK_SHARE, Space, activations, pinned_degree};

@@ -1,9 +1,9 @@
-//! A space of trial functions: patches, a degree for each, and the networks drawn for them.
+//! A space of trial functions: patches, a degree for each, and the bases drawn for them.
 
 use std::sync::Arc;
 
 use super::families::{Parity, natural_families};
-use crate::basis::{Activation, Design, Family, Network, Radial};
+use crate::basis::{Activation, Design, Family, Features, Radial};
 use crate::model::{ActivationChoice, Field, Problem, Scheme, Structure};
 use crate::patches::{Bounds, Patchwork};
 use crate::solution::{Expansion, Solution};
@@ -34,9 +34,9 @@ pub struct Space {
     pub draw: u64,
 }
 
-/// The networks of a space, by patch and field. A shared field has the same one on every patch.
-pub struct Networks {
-    pub by_patch: Vec<Vec<Option<Arc<Network>>>>,
+/// The features of a space, by patch and field. A shared field has the same ones on every patch.
+pub struct Bases {
+    pub by_patch: Vec<Vec<Option<Arc<dyn Features>>>>,
     /// Per field, whether one set of coefficients serves several patches.
     pub shared: Vec<bool>,
 }
@@ -53,7 +53,7 @@ impl Space {
             .fold(problem.settings.seed.wrapping_add(1), mix)
     }
 
-    pub fn networks(&self, compiler: &Compiler) -> Networks {
+    pub fn bases(&self, compiler: &Compiler) -> Bases {
         let fields = compiler.problem.fields.len();
         let shared: Vec<bool> = (0..fields)
             .map(|field| self.is_shared(compiler, field))
@@ -61,17 +61,15 @@ impl Space {
         let mut by_patch = vec![vec![None; fields]; self.degrees.len()];
         for field in 0..fields {
             let activations = activations(&compiler.problem, &compiler.problem.fields[field]);
-            let mut last: Option<Arc<Network>> = None;
+            let mut last: Option<Arc<dyn Features>> = None;
             for patch in self.hosts(compiler, field) {
                 if last.is_none() || !shared[field] {
-                    last = Some(Arc::new(
-                        self.design(compiler, field, patch, &activations).draw(),
-                    ));
+                    last = Some(self.design(compiler, field, patch, &activations).features());
                 }
                 by_patch[patch][field] = last.clone();
             }
         }
-        Networks { by_patch, shared }
+        Bases { by_patch, shared }
     }
 
     pub fn features(&self, compiler: &Compiler, field: usize) -> usize {

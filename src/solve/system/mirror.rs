@@ -7,10 +7,11 @@ use std::sync::Arc;
 use faer::Mat;
 use rayon::prelude::*;
 
-use crate::basis::{Design, Network};
+use super::factor::{Factor, RIDGE, RowValues};
+use crate::basis::{Design, Features, Network};
 use crate::linalg::{Classes, Fold, norm, subsets};
 use crate::model::Scheme;
-use crate::solution::Expansion;
+use crate::solution::{Expansion, Solution};
 use crate::solve::compile::Compiler;
 use crate::solve::rows::Assembly;
 use crate::solve::space::{Parity, Space, natural_families, pinned_degree};
@@ -22,11 +23,13 @@ const PROBES: usize = 3;
 const PROBE_RANGE: f64 = 2.0;
 /// Of the least range. The spare features make up for what it costs the top degree.
 const NARROWING: f64 = 0.85;
+/// About what split factors cost, as a share of whole ones.
+pub const MIRRORED_WORK: f64 = 0.1;
 /// Features per parallel task.
 const BAND: usize = 32;
 
 pub struct Mirrored {
-    pub unknowns: usize,
+    unknowns: usize,
     classes: Classes,
     /// By field: every image of its features.
     networks: Vec<Arc<Network>>,
@@ -46,7 +49,7 @@ pub fn is_promising(compiler: &Compiler, space: &Space) -> bool {
 }
 
 impl Mirrored {
-    pub fn new(assembly: &Assembly, ridge: f64) -> Option<Self> {
+    pub fn new(assembly: &Assembly) -> Option<Self> {
         let (compiler, space) = (
             assembly.discretisation.compiler,
             assembly.discretisation.space,
@@ -72,7 +75,7 @@ impl Mirrored {
             }
             drawn.push(design.draw().balanced());
         }
-        let unknowns = picks.iter().map(Vec::len).sum();
+        let unknowns: usize = picks.iter().map(Vec::len).sum();
         if (compiler.problem.settings.max_unknowns).is_some_and(|limit| unknowns > limit) {
             return None;
         }
@@ -80,27 +83,46 @@ impl Mirrored {
         let pairs = drawn.iter().zip(&compiler.problem.fields);
         Some(Self {
             unknowns,
-            classes: Classes::new(&columns(&bands), folds, picks, ridge),
+            classes: Classes::new(&columns(&bands), folds, picks, RIDGE),
             networks: pairs
                 .map(|(network, field)| Arc::new(network.with_images(axes, field.is_vector)))
                 .collect(),
         })
     }
+}
 
-    /// By field.
-    pub fn solve(&self, right_side: &[f64]) -> Vec<Option<Expansion>> {
-        let images = self.classes.solve(right_side);
-        let mut end = 0;
-        let expansion = |network: &Arc<Network>| {
-            let own = end..end + network.features() / images.len();
+impl Factor for Mirrored {
+    fn solve(&self, rows: &Assembly, right_side: &[Vec<f64>]) -> Solution {
+        let images = self.classes.solve(&right_side[0]);
+        let (mut solution, mut end) = (rows.discretisation.zero.clone(), 0);
+        for (expansion, network) in solution.expansions[0].iter_mut().zip(&self.networks) {
+            let own = end..end + network.count() / images.len();
             end = own.end;
             let coefficients = images.iter().flat_map(|image| &image[own.clone()]);
-            Some(Expansion {
-                network: network.clone(),
+            *expansion = Some(Expansion {
+                features: network.clone(),
                 coefficients: coefficients.copied().collect(),
-            })
-        };
-        self.networks.iter().map(expansion).collect()
+            });
+        }
+        solution
+    }
+
+    fn solve_transposed(&self, rows: &Assembly, gradient: &Solution) -> RowValues {
+        let mut images = vec![Vec::new(); self.classes.count()];
+        for Expansion { coefficients, .. } in gradient.expansions[0].iter().flatten() {
+            let parts = coefficients.chunks(coefficients.len() / images.len());
+            (images.iter_mut().zip(parts)).for_each(|(image, part)| image.extend(part));
+        }
+        let height = rows.discretisation.layout.rows();
+        vec![self.classes.solve_transposed(&images, height)]
+    }
+
+    fn unknowns(&self, _: &Assembly) -> usize {
+        self.unknowns
+    }
+
+    fn relative_cost(&self) -> f64 {
+        MIRRORED_WORK
     }
 }
 
@@ -157,12 +179,10 @@ fn mixed(columns: &[&[f64]]) -> Vec<f64> {
 /// The columns of a network for each field, a band at a time.
 fn matrix(assembly: &Assembly, networks: &[Network]) -> Vec<Mat<f64>> {
     let bands = |(field, network): (usize, &Network)| {
-        let band = |start: usize| network.part(start..network.features().min(start + BAND));
-        let starts = (0..network.features()).into_par_iter().step_by(BAND);
-        let bands: Vec<_> = starts
-            .map(|start| assembly.columns(field, &band(start)))
-            .collect();
-        bands
+        let count = network.count();
+        let starts = (0..count).into_par_iter().step_by(BAND);
+        let band = |start: usize| assembly.columns(field, network, start..count.min(start + BAND));
+        starts.map(band).collect::<Vec<_>>()
     };
     networks
         .par_iter()

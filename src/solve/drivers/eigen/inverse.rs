@@ -130,8 +130,9 @@ impl<'a> Inverse<'a> {
         for ((value, weight), row) in entries(collocation, weights, &mut values).zip(rows) {
             *value = if weight > 0.0 { row / weight } else { 0.0 };
         }
-        self.discretisation
-            .step(&self.fit.system, &self.rest, &values)
+        self.fit
+            .system
+            .step(&self.discretisation, &self.rest, &values)
     }
 
     /// The squared norms at fresh points of (A + sB)`response` + B·`past`, and of B·`past`.

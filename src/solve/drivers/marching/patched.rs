@@ -17,6 +17,7 @@ use crate::solve::refine::{Stall, next_space};
 use crate::solve::rows::{Discretisation, check_finite};
 use crate::solve::run::Failure;
 use crate::solve::space::Space;
+use crate::solve::system::System;
 
 /// Residuals are judged as those of a step this share of the whole time long, whatever the true step.
 const JUDGED_STEP: f64 = 0.1;
@@ -28,7 +29,7 @@ const OVERHEAD: f64 = 1e7;
 struct Patched<'a> {
     setup: &'a MarchSetup<'a>,
     discretisation: Discretisation<'a>,
-    /// Any solution in this space, for its networks.
+    /// Any solution in this space, for its bases.
     template: Solution,
     survey: FieldSamples,
     scales: Vec<f64>,
@@ -49,7 +50,7 @@ pub fn march(setup: &MarchSetup, pass: &Pass, record: &mut Record) -> Result<(),
     if !form.is_started() {
         return Err(Failure::Stalled);
     }
-    // Equal field_orders give all these problems the same networks in a space.
+    // Equal orders give all these problems the same bases in a space.
     let compile = |problem: Problem| {
         let mut compiler = setup.compiler_for(problem, 0.0);
         compiler.field_orders = field_orders(&form.problem);
@@ -189,7 +190,9 @@ fn transfer(
             collocation, zero, ..
         } = &discretisation;
         let state = collocation.state(zero, Some(zero));
-        let solution = discretisation.step(&fit.system, &state, &collocation.residuals(&state));
+        let solution = fit
+            .system
+            .step(&discretisation, &state, &collocation.residuals(&state));
         *vector = solution.coefficients().copied().collect();
     }
     Ok(fit.solution)
@@ -263,7 +266,7 @@ impl Stepper for Patched<'_> {
                 check_finite(compiler, collocation, &state, &at)?;
                 let fit = Fit {
                     solution,
-                    system: discretisation.factor(at, &self.scales),
+                    system: System::new(discretisation, at, &self.scales),
                     scales: self.scales.clone(),
                     converged: true,
                     remaining: vec![0.0; self.scales.len()],
@@ -272,7 +275,9 @@ impl Stepper for Patched<'_> {
             }
         });
         self.setup.budget.spend(layout.cost().0 / 40.0 + OVERHEAD)?;
-        let solution = discretisation.step(&fit.system, &state, &collocation.residuals(&state));
+        let solution = fit
+            .system
+            .step(discretisation, &state, &collocation.residuals(&state));
         Ok(solution.coefficients().copied().collect())
     }
 

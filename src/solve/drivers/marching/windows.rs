@@ -171,7 +171,7 @@ impl Windows<'_, '_> {
                 self.setup
                     .budget
                     .spend(discretisation.layout.cost().0 / 20.0)?;
-                fit.solution = discretisation.step(&fit.system, &state, &at);
+                fit.solution = fit.system.step(discretisation, &state, &at);
                 return Ok(fit);
             }
         }

@@ -10,7 +10,7 @@ use std::sync::Arc;
 use faer::c64;
 
 use super::transform::Transform;
-use crate::basis::Network;
+use crate::basis::{Features, Waves};
 use crate::model::{Field, Problem, Structure};
 use crate::patches::{Bounds, Point};
 use crate::symbolic::Jet;
@@ -236,12 +236,12 @@ impl Grid {
         adopted
     }
 
-    pub fn network(&self, field: usize) -> Arc<Network> {
+    pub fn features(&self, field: usize) -> Arc<dyn Features> {
         let slots = self.waves.iter().zip(&self.slots[field]);
         let features = slots.flat_map(|(wave, (_, directions))| {
             directions.iter().map(|&direction| (wave.vector, direction))
         });
-        Arc::new(Network::of_waves(
+        Arc::new(Waves::new(
             self.origin,
             TAU / self.bounds.width(0),
             features,

@@ -27,14 +27,14 @@ use start::first_state;
 
 /// By dimension.
 const MOST_POINTS: [usize; 3] = [1 << 13, 1 << 19, 1 << 20];
-/// Waves beyond this share of the highest must be negligible, as products alias into them.
+/// OnWaves beyond this share of the highest must be negligible, as products alias into them.
 const RESOLVED: f64 = 0.75;
 /// Rounding leaves about this much in the highest waves.
 const LEAST_TAIL: f64 = 1e-11;
 /// The equations are checked for conflicts at one in this many checks of the tail.
 const AUDIT_CADENCE: usize = 4;
 
-struct Waves<'a> {
+struct OnWaves<'a> {
     setup: &'a MarchSetup<'a>,
     equations: &'a Equations,
     grid: &'a Grid,
@@ -82,7 +82,7 @@ pub fn march(setup: &MarchSetup, pass: &Pass, record: &mut Record) -> Result<(),
     let (mut grid, value) = first_state(setup, pass, &form, &equations, target)?;
     let mut integrator = Integrator::new(setup, pass, &form, value);
     loop {
-        let mut stepper = Waves {
+        let mut stepper = OnWaves {
             setup,
             equations: &equations,
             grid: &grid,
@@ -115,7 +115,7 @@ pub fn march(setup: &MarchSetup, pass: &Pass, record: &mut Record) -> Result<(),
     }
 }
 
-impl Stepper for Waves<'_> {
+impl Stepper for OnWaves<'_> {
     const LEAST_GAIN: f64 = 1.2;
     const CADENCE: usize = 4;
 
@@ -203,7 +203,7 @@ impl Stepper for Waves<'_> {
     }
 }
 
-impl Waves<'_> {
+impl OnWaves<'_> {
     /// By condition: what least squares could not cancel in the last step, relative to the terms.
     fn balances(&self, value: &[f64], slope: &[f64], references: &[f64]) -> Vec<f64> {
         let (grid, rows) = (self.grid, &self.equations.rows);
@@ -324,14 +324,14 @@ fn new_grid(
     ))
 }
 
-/// A solution with the grid's networks, on one patch.
+/// A solution with the grid's bases, on one patch.
 fn template(setup: &MarchSetup, form: &FirstOrder, grid: &Grid) -> Solution {
     let problem = &setup.compiler.problem;
     let expansion = |field: usize| {
-        let network = grid.network(field);
+        let features = grid.features(field);
         Some(Expansion {
-            coefficients: vec![0.0; network.features()],
-            network,
+            coefficients: vec![0.0; features.count()],
+            features,
         })
     };
     let regions = vec![None; problem.regions.len()];

@@ -1,0 +1,30 @@
+//! What a factored least-squares problem must offer, however it was factored: `Factor`.
+
+use crate::solution::Solution;
+use crate::solve::rows::Assembly;
+
+/// Per column of norm 1. A larger weight costs digits.
+pub const RIDGE: f64 = 1e-15;
+
+/// One number for each row, by block.
+pub type RowValues = Vec<Vec<f64>>;
+
+/// The map A⁺ from right sides to solutions. Each call gets the rows that it was made from.
+pub trait Factor: Sync {
+    /// The solution that leaves the least residual.
+    fn solve(&self, rows: &Assembly, right_side: &[Vec<f64>]) -> Solution;
+
+    /// (A⁺)ᵀ c. If the coefficients of `gradient` are the slopes of some number in a solution's
+    /// coefficients, this gives its slopes in the right side.
+    fn solve_transposed(&self, rows: &Assembly, gradient: &Solution) -> RowValues;
+
+    /// A change of the solution over several patches that no row sees, if there is one.
+    fn free_mode(&self, _: &Assembly) -> Option<Solution> {
+        None
+    }
+
+    fn unknowns(&self, rows: &Assembly) -> usize;
+
+    /// Its work as a share of `Layout::cost`.
+    fn relative_cost(&self) -> f64;
+}
