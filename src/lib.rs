@@ -23,21 +23,28 @@
 
 #![forbid(unsafe_code)]
 #![warn(missing_docs)]
+// The core has items that only the optional parts call.
+#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
 mod basis;
 mod diagnostic;
+#[cfg(feature = "editor")]
 mod editor;
+#[cfg(feature = "files")]
 mod export;
 mod geometry;
 mod linalg;
+#[cfg(feature = "files")]
 mod mesh;
 mod model;
 mod output;
 mod patches;
+#[cfg(feature = "files")]
 mod plot;
 mod saved;
 mod solution;
 mod solve;
+#[cfg(feature = "files")]
 mod sweep;
 mod symbolic;
 mod syntax;
@@ -49,14 +56,17 @@ use std::sync::{Mutex, PoisonError};
 use std::time::Instant;
 
 pub use diagnostic::{Diagnostic, Severity};
+#[cfg(feature = "editor")]
 pub use editor::serve_editor;
+#[cfg(feature = "files")]
 pub use export::{Folder, Table};
 pub use output::{Diagnostics, Outcome};
 pub use saved::{Quantity, Solution};
 pub use solution::Series;
+use solve::Resumption;
+#[cfg(feature = "files")]
 pub use sweep::{Sweep, SweepOutcome};
 
-use export::Checkpoints;
 use model::Program;
 use output::History;
 pub use solve::{Eigenvalue, ErrorNorms, FieldSummary, Progress, ReportValue, Status};
@@ -66,6 +76,7 @@ pub use solve::{Eigenvalue, ErrorNorms, FieldSummary, Progress, ReportValue, Sta
 pub struct Model {
     program: Program,
     start: Option<Solution>,
+    #[cfg(feature = "files")]
     checkpoints: Option<Folder>,
 }
 
@@ -74,6 +85,7 @@ impl Model {
         Model {
             program,
             start: None,
+            #[cfg(feature = "files")]
             checkpoints: None,
         }
     }
@@ -113,6 +125,7 @@ impl Model {
 
     /// Makes a march in time keep a checkpoint in this folder, and go on from one that an earlier
     /// solve of the same model left there.
+    #[cfg(feature = "files")]
     pub fn checkpoint_in(&mut self, folder: &Folder) {
         self.checkpoints = Some(folder.clone());
     }
@@ -172,15 +185,11 @@ impl Model {
             stop,
             start: self.start.as_ref().map(|solution| &solution.fields),
         };
-        let checkpoints =
-            (self.checkpoints.as_ref()).map(|folder| Checkpoints::new(folder, &self.program));
-        let save = |checkpoint: &_| checkpoints.iter().for_each(|kept| kept.save(checkpoint));
-        let resumption = solve::Resumption {
-            from: checkpoints.as_ref().and_then(|kept| kept.earlier.as_ref()),
-            save: checkpoints.is_some().then_some(&save),
-        };
-        let solved = solve::solve(&self.program, problem, &watch, resumption);
-        remarks.extend(checkpoints.iter().flat_map(Checkpoints::remarks));
+        let run = |resumption: Resumption| solve::solve(&self.program, problem, &watch, resumption);
+        #[cfg(feature = "files")]
+        let solved = export::with_checkpoints(self, &mut remarks, run);
+        #[cfg(not(feature = "files"))]
+        let solved = run(Resumption::default());
         let history = history.into_inner().unwrap_or_else(PoisonError::into_inner);
         Ok(Outcome::new(
             solved,

@@ -149,7 +149,7 @@ fn find(entries: Entries, word: &str) -> Option<&'static str> {
 
 #[cfg(test)]
 mod tests {
-    use crate::model::access::{functions, settings};
+    use crate::model::{functions, settings};
     use crate::syntax::KEYWORDS;
 
     const GRAMMARS: [&str; 2] = [

@@ -12,7 +12,7 @@ use super::document::{Document, range, uri};
 use super::glossary;
 use crate::Model;
 use crate::diagnostic::{Diagnostic, Severity, Span};
-use crate::model::access::{Survey, Symbol, functions, settings};
+use crate::model::{Survey, Symbol, functions, settings};
 use crate::syntax::{KEYWORDS, normalise_name};
 
 /// Those of `spdsl check`. One in an included file is shown on the first `include` line.

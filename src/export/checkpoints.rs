@@ -4,10 +4,11 @@ use std::cell::{Cell, RefCell};
 use std::time::Instant;
 
 use super::{Folder, Shelf};
+use crate::Model;
 use crate::diagnostic::Diagnostic;
 use crate::model::Program;
 use crate::saved::{checkpoint_bytes, read_checkpoint};
-use crate::solve::Checkpoint;
+use crate::solve::{Checkpoint, Resumption, Solved};
 
 pub(super) const CHECKPOINT: &str = "checkpoint.spsol";
 /// A checkpoint is passed over if writing would take more than one part in this of the run.
@@ -59,4 +60,22 @@ impl<'a> Checkpoints<'a> {
         let fault = fault.map(|fault| Diagnostic::warning(fault.code(), fault.message()));
         resumed.into_iter().chain(fault)
     }
+}
+
+/// Runs a solve from the checkpoint in the model's folder, if it has one, and keeps new ones there.
+pub fn with_checkpoints(
+    model: &Model,
+    remarks: &mut Vec<Diagnostic>,
+    run: impl FnOnce(Resumption) -> Solved,
+) -> Solved {
+    let Some(folder) = &model.checkpoints else {
+        return run(Resumption::default());
+    };
+    let kept = Checkpoints::new(folder, &model.program);
+    let solved = run(Resumption {
+        from: kept.earlier.as_ref(),
+        save: Some(&|checkpoint| kept.save(checkpoint)),
+    });
+    remarks.extend(kept.remarks());
+    solved
 }

@@ -16,7 +16,7 @@ mod vtk;
 
 use std::path::{Path, PathBuf};
 
-pub use checkpoints::Checkpoints;
+pub use checkpoints::with_checkpoints;
 pub use names::FileNames;
 pub use shelf::Shelf;
 pub use table::Table;

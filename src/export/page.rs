@@ -10,7 +10,7 @@ use quick_xml::escape::escape;
 use super::figures::Figure;
 use crate::Outcome;
 use crate::diagnostic::Diagnostic;
-use crate::model::access::StoredProgram;
+use crate::model::StoredProgram;
 use crate::solve::Status;
 
 const HEAD: &str = r#"<!DOCTYPE html>

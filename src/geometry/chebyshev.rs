@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use super::ShapeError;
 use super::edge::{Edge, Path};
+use super::series::Series;
 use super::vector::{
     Point, between, bisect, breakpoints, distance, dot, length, minus, scaled, step, turn, unit,
 };
@@ -159,29 +160,7 @@ impl Fitter<'_> {
     }
 }
 
-/// `Σ terms[k] Tₖ(t)` for `t` in [-1, 1].
-#[derive(Debug)]
-pub struct Series {
-    terms: Vec<Point>,
-}
-
 impl Series {
-    /// The point and the velocity, by Clenshaw's recurrence and its derivative.
-    pub fn at(&self, t: f64) -> (Point, Point) {
-        let (mut sums, mut rates) = ([[0.0; 2]; 2], [[0.0; 2]; 2]);
-        for &term in self.terms[1..].iter().rev() {
-            rates = [
-                step(minus(scaled(2.0, sums[0]), rates[1]), 2.0 * t, rates[0]),
-                rates[0],
-            ];
-            sums = [step(minus(term, sums[1]), 2.0 * t, sums[0]), sums[0]];
-        }
-        (
-            step(minus(self.terms[0], sums[1]), t, sums[0]),
-            step(minus(sums[0], rates[1]), t, rates[0]),
-        )
-    }
-
     /// Cuts the series where a coordinate turns by more than `slack`, and recognises straight parts.
     fn edges(self, exact: impl Fn(f64) -> Point, slack: f64) -> Vec<Edge> {
         let grid: Vec<f64> = (0..=128)

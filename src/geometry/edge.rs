@@ -3,8 +3,8 @@
 
 use std::sync::Arc;
 
-use super::chebyshev::Series;
 use super::conic::Branch;
+use super::series::Series;
 use super::vector::{
     Point, along, between, bisect, distance, dot, length, minus, step, turn, unit,
 };

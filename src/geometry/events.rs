@@ -1,12 +1,12 @@
 //! The heights at which the slices of a solid change form. Knows nothing of quadrature.
 
-use super::Position;
 use super::quadric::Quadric;
 use super::slice::{Cover, Slice};
-use super::solid::{Part, Side, Surface};
+use super::solid::{Part, Surface};
 use super::vector::{
     along, between, bisect, breakpoints, cross, distance, dot, length, scaled, step, unit,
 };
+use super::{Position, Side};
 
 #[derive(Default)]
 pub struct Events {

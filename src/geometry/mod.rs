@@ -11,6 +11,8 @@ mod outline;
 mod quadrature;
 mod quadric;
 mod rules;
+mod section;
+mod series;
 mod shape;
 mod slice;
 mod solid;
@@ -89,4 +91,12 @@ impl Cell {
             high: std::array::from_fn(|axis| self.high[axis].max(other.high[axis])),
         }
     }
+}
+
+/// Ordered so that a union takes the least and an intersection the greatest.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Side {
+    Inside,
+    On,
+    Outside,
 }

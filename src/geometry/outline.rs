@@ -2,9 +2,8 @@
 
 use super::edge::Edge;
 use super::quadrature::gauss_on;
-use super::solid::Side;
 use super::vector::{Point, distance, length, minus, turn};
-use super::{Cell, Position, ShapeError};
+use super::{Cell, Position, ShapeError, Side};
 
 #[derive(Debug)]
 pub struct Outline {

@@ -6,9 +6,9 @@ use std::sync::{Arc, OnceLock};
 use super::edge::Edge;
 use super::outline::Outline;
 use super::quadric::Quadric;
-use super::solid::{Part, Side, Solid, Surface, both_ways};
+use super::solid::{Part, Solid, Surface, both_ways};
 use super::vector::{along, cross, length, minus, scaled, step, unit};
-use super::{Cell, Position, chebyshev};
+use super::{Cell, Position, Side, chebyshev};
 
 /// An open set in one, two or three dimensions. Cheap to clone.
 #[derive(Clone, Debug)]
@@ -210,6 +210,11 @@ impl Shape {
             hull,
             precision,
         ))
+    }
+
+    /// No points and no axes.
+    pub fn nothing() -> Shape {
+        Shape::new(0, Solid::Nothing, Cell::ORIGIN, 0.0)
     }
 
     fn new(dimension: usize, solid: Solid, hull: Cell, precision: f64) -> Shape {

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::outline::Outline;
 use super::quadric::Quadric;
 use super::vector::{cross, dot, length, scaled, step, unit};
-use super::{Cell, Position};
+use super::{Cell, Position, Side};
 
 #[derive(Clone, Debug)]
 pub enum Solid {
@@ -23,14 +23,6 @@ pub enum Surface {
     Quadric(Quadric),
     /// In the xy plane, and the same at every z.
     Outline(Outline),
-}
-
-/// Ordered so that a union takes the least and an intersection the greatest.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Side {
-    Inside,
-    On,
-    Outside,
 }
 
 /// A solid reduced to the surfaces that come near one cell.

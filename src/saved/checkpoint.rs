@@ -5,7 +5,7 @@ use std::path::Path;
 
 use super::{Solution, content, envelope};
 use crate::model::Program;
-use crate::model::access::StoredProgram;
+use crate::model::StoredProgram;
 use crate::solve::{Checkpoint, Status};
 
 pub fn checkpoint_bytes(program: &Program, checkpoint: &Checkpoint) -> Vec<u8> {

@@ -11,7 +11,7 @@ use super::Solution;
 use super::envelope::corrupt;
 use super::pieces::{Networks, Packer, Pieces, Unpacker};
 use crate::diagnostic::Diagnostic;
-use crate::model::access::StoredProgram;
+use crate::model::StoredProgram;
 use crate::output::{Diagnostics, STATUS_WORDS, status_word};
 use crate::solve::{Checkpoint, Mode};
 

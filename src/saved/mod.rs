@@ -123,7 +123,7 @@ fn describe(problem: &Problem) -> String {
     };
     let fields: Vec<_> = problem.fields.iter().map(field).collect();
     let time = problem.time.map_or("", |_| " and time");
-    let space = match problem.axisymmetric {
+    let space = match problem.is_axisymmetric() {
         true => "axisymmetric coordinates".to_owned(),
         false => format!("{}D", problem.dimension()),
     };

@@ -56,7 +56,7 @@ impl<'a> Sampler<'a> {
         let values = self.tape.evaluate(&columns, points.len());
         let row = |(k, point): (usize, &Point)| {
             let row: Vec<f64> = values.iter().map(|column| column[k]).collect();
-            let is_on_axis = self.solution.problem.axisymmetric && point[0] == 0.0;
+            let is_on_axis = self.solution.problem.is_axisymmetric() && point[0] == 0.0;
             // The evaluator takes the limit of a term such as u.r / r.
             match is_on_axis
                 && !row.iter().all(|value| value.is_finite())

@@ -71,7 +71,7 @@ impl<'a> Evaluator<'a> {
         const WEIGHTS: [f64; 6] = [6.0, -15.0, 20.0, -15.0, 6.0, -1.0];
         let spacing = 0.01 * self.solution.patchwork.patches[patch].bounds.width(0);
         for (k, sample) in samples.iter().enumerate() {
-            let is_on_axis = self.solution.problem.axisymmetric && sample.point[0] == 0.0;
+            let is_on_axis = self.solution.problem.is_axisymmetric() && sample.point[0] == 0.0;
             if !is_on_axis || values.iter().all(|values| values[k].is_finite()) {
                 continue;
             }

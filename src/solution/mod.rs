@@ -68,8 +68,7 @@ impl Solution {
             .patchwork
             .locate(point, |patch| self.exists(field, patch.zone))?;
         let stored = self.jets(patch, &self.value_jets(field), &[point]).concat();
-        let order = self.problem.written_order(stored.len());
-        Some(order.into_iter().map(|k| stored[k]).collect())
+        Some(self.problem.coordinates.reordered(&stored))
     }
 
     pub fn exists(&self, field: usize, zone: usize) -> bool {

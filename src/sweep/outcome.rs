@@ -4,11 +4,9 @@ use std::fmt;
 
 use serde_json::{Map, Value, json};
 
-use super::plots;
 use super::record::Record;
-use crate::Diagnostics;
+use crate::export::Table;
 use crate::export::table::{number, text};
-use crate::export::{FileNames, Shelf, Table};
 use crate::output::{aligned, with_error};
 
 pub const TABLES: [&str; 2] = ["sweep.csv", "sweep.json"];
@@ -59,28 +57,12 @@ impl SweepOutcome {
         format!("{document:#}")
     }
 
-    pub(super) fn write(&self, shelf: &Shelf) -> Result<(), Diagnostics> {
-        let columns = self.columns();
-        let texts = [self.csv(&columns).to_string(), self.to_json() + "\n"];
-        let mut written = TABLES.map(str::to_owned).to_vec();
-        for (name, text) in TABLES.iter().zip(texts) {
-            shelf.put(name, text.as_bytes())?;
-        }
-        let mut names = FileNames::default();
-        for column in columns.iter().filter(|_| !self.axes.is_empty()) {
-            let name = names.claim(&format!("sweep_{}", column.name), "png");
-            shelf.put(&name, &plots::chart(self, column).png(None))?;
-            written.push(name);
-        }
-        Ok(shelf.remove(|name| !written.iter().any(|own| own == name))?)
-    }
-
     fn solved(&self) -> usize {
         let records = self.rows.iter().flat_map(|row| &row.1);
         records.filter(|record| record.is_solved()).count()
     }
 
-    fn columns(&self) -> Vec<Column> {
+    pub(super) fn columns(&self) -> Vec<Column> {
         let mut columns: Vec<Column> = Vec::new();
         for (row, (_, record)) in self.rows.iter().enumerate() {
             for (name, value, error) in record.iter().flat_map(Record::measures) {
@@ -96,7 +78,7 @@ impl SweepOutcome {
         columns
     }
 
-    fn csv(&self, columns: &[Column]) -> Table {
+    pub(super) fn csv(&self, columns: &[Column]) -> Table {
         let has_errors =
             |column: &&Column| column.cells.iter().flatten().any(|cell| cell.1.is_some());
         let estimated: Vec<_> = columns.iter().filter(has_errors).collect();

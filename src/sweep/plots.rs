@@ -1,10 +1,13 @@
-//! A measure against the first parameter, with a curve for each value of the others: [`chart`].
+//! A sweep's tables and plots as files. A plot has a measure against the first parameter, with a
+//! curve for each value of the others.
 
-use super::outcome::{Column, SweepOutcome};
+use super::outcome::{Column, SweepOutcome, TABLES};
 use crate::export::table::short;
+use crate::export::{FileNames, Shelf};
+use crate::output::Diagnostics;
 use crate::plot::{Axis, Chart, Curve, Spacing, Style};
 
-pub(super) fn chart(outcome: &SweepOutcome, column: &Column) -> Chart {
+fn chart(outcome: &SweepOutcome, column: &Column) -> Chart {
     let (name, across) = &outcome.axes[0];
     let (mut curves, mut doubtful) = (Vec::new(), Vec::new());
     let lines = (outcome.rows.chunks(across.len())).zip(column.cells.chunks(across.len()));
@@ -48,5 +51,23 @@ fn axis(label: &str, mut values: Vec<f64>) -> Axis {
             Axis::new(label, Spacing::Logarithmic)
         }
         _ => Axis::new(label, Spacing::Linear),
+    }
+}
+
+impl SweepOutcome {
+    pub(super) fn write(&self, shelf: &Shelf) -> Result<(), Diagnostics> {
+        let columns = self.columns();
+        let texts = [self.csv(&columns).to_string(), self.to_json() + "\n"];
+        let mut written = TABLES.map(str::to_owned).to_vec();
+        for (name, text) in TABLES.iter().zip(texts) {
+            shelf.put(name, text.as_bytes())?;
+        }
+        let mut names = FileNames::default();
+        for column in columns.iter().filter(|_| !self.axes.is_empty()) {
+            let name = names.claim(&format!("sweep_{}", column.name), "png");
+            shelf.put(&name, &chart(self, column).png(None))?;
+            written.push(name);
+        }
+        Ok(shelf.remove(|name| !written.iter().any(|own| own == name))?)
     }
 }

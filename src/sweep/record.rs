@@ -7,7 +7,7 @@ use serde_json::{Map, Value};
 
 use crate::export::Shelf;
 use crate::export::table::number;
-use crate::model::access::StoredProgram;
+use crate::model::StoredProgram;
 use crate::{Diagnostics, Model, Outcome, Solution};
 
 /// In bytes. A point with a longer label is named by its checksum.

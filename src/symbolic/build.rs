@@ -267,4 +267,11 @@ impl Graph {
             None => terms.push((factor, rest)),
         }
     }
+
+    pub fn sum(&mut self, terms: impl IntoIterator<Item = Expr>) -> Expr {
+        let zero = self.constant(0.0);
+        terms
+            .into_iter()
+            .fold(zero, |total, term| self.add(total, term))
+    }
 }

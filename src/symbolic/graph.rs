@@ -249,4 +249,13 @@ impl Graph {
             }
         }
     }
+
+    /// Whether some input that these expressions read at their own point is wanted.
+    pub fn mentions(&self, roots: &[Expr], is_wanted: impl Fn(Input) -> bool) -> bool {
+        self.inputs(roots).into_iter().any(is_wanted)
+    }
+
+    pub fn is_field_free(&self, roots: &[Expr]) -> bool {
+        self.jets_within(roots).is_empty()
+    }
 }

@@ -126,4 +126,13 @@ impl Graph {
             Node::Lagged(a) => self.lagged(done[&a]),
         }
     }
+
+    /// `substitute`, from a list.
+    pub fn replace_inputs(&mut self, e: Expr, replacements: &[(Input, Expr)]) -> Expr {
+        if replacements.is_empty() {
+            return e;
+        }
+        let listed = |input| replacements.iter().find(|(old, _)| *old == input);
+        self.substitute(e, &mut |_, input| listed(input).map(|(_, new)| *new))
+    }
 }

@@ -1,9 +1,7 @@
-//! The words that start statements, and what can be saved of a statement that does not parse.
+//! The words that start statements.
 
-use super::layout::Piece;
+use super::Rule;
 use super::word::first_word;
-use super::{Rule, StatementKind, fault};
-use crate::diagnostic::Diagnostic;
 
 pub struct Keyword {
     pub word: &'static str,
@@ -51,11 +49,6 @@ pub const KEYWORDS: &[Keyword] = &[
 ];
 
 impl Keyword {
-    /// The keyword of a statement.
-    pub fn starting(piece: Piece) -> Result<&'static Keyword, Diagnostic> {
-        Self::find(first_word(piece.text)).ok_or_else(|| missing(piece))
-    }
-
     pub fn find(word: &str) -> Option<&'static Keyword> {
         KEYWORDS.iter().find(|keyword| keyword.word == word)
     }
@@ -79,74 +72,7 @@ impl Keyword {
     }
 }
 
-fn missing(piece: Piece) -> Diagnostic {
-    let word = first_word(piece.text);
-    let span = piece.span(0, word.len());
-    match Keyword::meant(piece.text) {
-        Some(keyword) if word.eq_ignore_ascii_case(keyword.word) => {
-            let message = format!("`{word}` has capitals, and keywords are written in lower case");
-            Diagnostic::error("keyword_case", message)
-                .at(span, "not in lower case")
-                .help(format!("write `{}`", keyword.word))
-        }
-        Some(keyword) => {
-            Diagnostic::error("unknown_statement", format!("`{word}` is not a keyword"))
-                .at(span, "a statement starts here")
-                .help(format!(
-                    "did you mean `{}`, as in `{}`?",
-                    keyword.word, keyword.example
-                ))
-        }
-        None => fault::alien_text(piece, 0).unwrap_or_else(|| {
-            let help = if is_assignment(piece.text) {
-                format!(
-                    "write `param {word} = …` for a constant, or `let {word} = …` for an expression"
-                )
-            } else {
-                "start it with a keyword such as `param`, `field`, `equation` or `boundary`; \
-                 with an operator, if it continues the line above; or with `#`, if it is a comment"
-                    .to_owned()
-            };
-            Diagnostic::error(
-                "unknown_statement",
-                "this line does not start with a keyword",
-            )
-            .at(
-                piece.span(0, fault::token_at(piece.text).len()),
-                "a statement starts here",
-            )
-            .help(help)
-        }),
-    }
-}
-
-fn is_assignment(text: &str) -> bool {
+pub fn is_assignment(text: &str) -> bool {
     let word = first_word(text);
     !word.is_empty() && text[word.len()..].trim_start().starts_with('=')
-}
-
-/// Guesses what a faulty statement declares, so that uses of those names raise no more errors.
-pub fn salvage(piece: Piece) -> StatementKind {
-    let word = first_word(piece.text);
-    let keyword = Keyword::meant(piece.text).map(|keyword| keyword.word);
-    let (keyword, mut rest) = match keyword {
-        None if is_assignment(piece.text) => (Some("let"), piece.text),
-        _ => (keyword, &piece.text[word.len()..]),
-    };
-    let most = match keyword {
-        Some("field" | "unknown") => usize::MAX,
-        Some("param" | "let" | "shape" | "side" | "eigenvalue" | "report" | "output") => 1,
-        _ => 0,
-    };
-    let mut names = Vec::new();
-    while names.len() < most {
-        rest = rest.trim_start_matches([' ', '\n', ',', '\\']);
-        let name = first_word(rest);
-        if name.is_empty() {
-            break;
-        }
-        names.push(piece.name(piece.text.len() - rest.len(), name));
-        rest = &rest[name.len()..];
-    }
-    StatementKind::Broken { keyword, names }
 }

@@ -9,6 +9,7 @@ mod fault;
 mod foreign;
 mod keyword;
 mod layout;
+mod salvage;
 mod statement;
 #[cfg(test)]
 mod tests;
@@ -69,7 +70,7 @@ pub fn parse(file: usize, text: &str) -> (Vec<Statement>, Vec<Diagnostic>) {
             }
             Err(error) => {
                 errors.push(error);
-                keyword::salvage(piece)
+                salvage::salvage(piece)
             }
         };
         statements.push(Statement {

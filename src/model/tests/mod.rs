@@ -4,7 +4,7 @@ mod conditions;
 mod operators;
 mod robustness;
 
-use super::inspect::sample;
+use super::sample;
 use super::{Condition, Problem, Program};
 use crate::diagnostic::Diagnostic;
 use crate::symbolic::{Expr, Input};

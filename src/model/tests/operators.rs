@@ -3,7 +3,7 @@
 use std::f64::consts::{E, FRAC_PI_2, FRAC_PI_4, FRAC_PI_6, LN_2, PI};
 
 use super::*;
-use crate::model::lowering::Lowering;
+use crate::model::lower::Lowering;
 use crate::syntax::{StatementKind, parse};
 
 const POINT: [f64; 4] = [2.0, 3.0, 5.0, 7.0];
@@ -22,13 +22,13 @@ fn check(dimension: usize, declarations: &str, table: &[(&str, &[f64])]) {
         };
         let mut lowering = Lowering::run(&program, None);
         let Ok(operand) = lowering.operand(value) else {
-            panic!("{text}: {:?}", lowering.diagnostics)
+            panic!("{text}: {:?}", lowering.faults.diagnostics)
         };
-        let roots = lowering.resolve_all(&operand.tensor.components());
-        let found = sample(&lowering.graph, &roots, 1, |input, _| match input {
+        let roots = lowering.placing().resolve_all(&operand.tensor.components());
+        let found = sample(&lowering.problem.graph, &roots, 1, |input, _| match input {
             Input::Coordinate(axis) => POINT[axis],
             Input::Normal(axis) => NORMAL[dimension - 1][axis],
-            Input::Inside(..) => lowering.read_at(
+            Input::Inside(..) => lowering.problem.read_at(
                 input,
                 std::array::from_fn(|axis| if axis < dimension { POINT[axis] } else { 0.0 }),
             ),

@@ -1,7 +1,7 @@
 //! Limits, includes, and damaged models, none of which may panic.
 
 use super::*;
-use crate::model::inspect::fingerprint;
+use crate::model::fingerprint;
 
 const MODEL: &str = "\
 param Re = 10

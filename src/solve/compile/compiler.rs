@@ -154,7 +154,7 @@ impl Compiler {
             if matches!(self.problem.conditions[index].place, Place::Interior(_)));
         let mut residuals = Vec::new();
         for mut residual in written {
-            if is_equation && self.problem.axisymmetric {
+            if is_equation && self.problem.is_axisymmetric() {
                 // Else the terms in 1/r² at the points nearest the axis would set the rows' weight.
                 let radius = graph.input(Input::Coordinate(0));
                 let terms = graph.terms(residual).into_iter();

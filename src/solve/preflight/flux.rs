@@ -64,7 +64,7 @@ fn is_divergence(problem: &Problem, field: usize, residual: Expr) -> bool {
         )
     };
     let slopes: Vec<_> = (0..problem.dimension()).map(slope).collect();
-    if problem.axisymmetric
+    if problem.is_axisymmetric()
         || !problem.graph.is_linear(&[residual])
         || problem.graph.inputs(&[residual]) != slopes
     {

@@ -23,7 +23,7 @@ enum Mode {
 
 pub fn free_mode(wall: &Wall) -> Option<Diagnostic> {
     let problem = wall.problem;
-    if problem.dimension() != 2 || problem.axisymmetric || problem.periodic.contains(&true) {
+    if problem.dimension() != 2 || problem.is_axisymmetric() || problem.periodic.contains(&true) {
         return None;
     }
     let mut fields = (0..problem.fields.len()).filter(|&field| is_candidate(wall, field));

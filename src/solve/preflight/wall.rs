@@ -154,12 +154,12 @@ impl<'a> Wall<'a> {
         };
         let mut nodes = self.shape.surface_rule(cell, order);
         let is_axis = |node: &Node| {
-            self.problem.axisymmetric && node.position[0] <= 1e-12 * self.bounds.width(0)
+            self.problem.is_axisymmetric() && node.position[0] <= 1e-12 * self.bounds.width(0)
         };
         nodes.retain(|node| !is_periodic(node) && !is_axis(node));
         for node in &mut nodes {
             let [x, y, z] = node.position;
-            node.weight *= self.problem.measure_at([x, y, z, 0.0]);
+            node.weight *= self.problem.coordinates.measure_at([x, y, z, 0.0]);
         }
         nodes
     }

@@ -50,7 +50,7 @@ pub fn natural_families(
     match field.structure {
         Structure::Plain => (0..field.components).map(plain).collect(),
         Structure::Number => vec![uniform(0)],
-        Structure::DivFree if problem.axisymmetric => {
+        Structure::DivFree if problem.is_axisymmetric() => {
             let potential = (Family::Plain(0), scalar(degree + 1, parity));
             across.map(plain).chain([potential]).collect()
         }

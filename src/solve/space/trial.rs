@@ -201,8 +201,8 @@ impl Space {
             activations: activations.to_vec(),
             centred: field.basis.centred_bias,
             radial: match field.structure {
-                Structure::DivFree if problem.axisymmetric => Radial::Solenoidal,
-                Structure::Plain if problem.axisymmetric && field.is_vector => Radial::Regular,
+                Structure::DivFree if problem.is_axisymmetric() => Radial::Solenoidal,
+                Structure::Plain if problem.is_axisymmetric() && field.is_vector => Radial::Regular,
                 _ => Radial::Plain,
             },
             seed: self.seed(problem, index + if published { patch << 16 } else { 0 }),

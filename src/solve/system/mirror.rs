@@ -41,7 +41,7 @@ pub fn is_promising(compiler: &Compiler, space: &Space) -> bool {
     let mut bases = problem.fields.iter().map(|field| &field.basis);
     space.patchwork.is_lone_box()
         && problem.settings.scheme == Scheme::Tuned
-        && !problem.axisymmetric
+        && !problem.is_axisymmetric()
         && bases.all(|basis| basis.activations.is_empty() && !basis.centred_bias)
         && (0..problem.fields.len()).all(|field| space.features(compiler, field) > 0)
         && pinned_degree(problem, 1.0).is_none()

@@ -88,7 +88,7 @@ fn structure_defect(solution: &Solution, field: usize, structure: Structure) -> 
     };
     let defects = if structure == Structure::DivFree {
         let mut slopes = [0, 1, 2].map(|axis| slope(axis, axis));
-        if solution.problem.axisymmetric {
+        if solution.problem.is_axisymmetric() {
             let radius = graph.input(Input::Coordinate(0));
             slopes[2] = graph.div(values[0], radius);
         }
@@ -183,7 +183,10 @@ fn norms<const N: usize>(
                 .iter()
                 .zip(&samples)
                 .map(|(value, sample)| {
-                    sample.weight * solution.problem.measure_at(sample.point) * value * value
+                    sample.weight
+                        * solution.problem.coordinates.measure_at(sample.point)
+                        * value
+                        * value
                 })
                 .sum::<f64>()
         };

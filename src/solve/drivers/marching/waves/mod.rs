@@ -68,7 +68,7 @@ pub fn suit(setup: &MarchSetup) -> bool {
                 .is_some_and(|equations| equations.can_step(&form.problem))
     };
     !problem.periodic[..problem.dimension()].contains(&false)
-        && !problem.axisymmetric
+        && !problem.is_axisymmetric()
         && problem.settings.scheme == Scheme::Tuned
         && problem.domain.fills(&bounds.cell())
         && problem.fields.iter().all(is_free)

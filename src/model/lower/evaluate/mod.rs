@@ -1,0 +1,15 @@
+//! Gives an expression as written its value. Knows nothing of the statement that it stands in.
+//!
+//! Shapes, selectors and operators can all stand inside each other, so these recurse through
+//! `Lowering::evaluate`.
+
+pub mod builtins;
+mod call;
+mod choice;
+mod expression;
+mod naming;
+mod nonlocal;
+mod selection;
+mod shapes;
+
+pub use builtins::usages;

@@ -1,0 +1,166 @@
+//! Statements about what is solved for: `field`, `unknown`, `exact` and `guess`.
+
+use crate::model::faults::{Checked, both, every};
+use crate::model::lower::expr::Operand;
+use crate::model::lower::lowering::Lowering;
+use crate::model::lower::scope::Entity;
+use crate::model::problem::Structure;
+use crate::model::spelling::choose_from;
+use crate::symbolic::Expr;
+use crate::syntax::{Binding, Expression, Name};
+
+impl Lowering {
+    pub fn field_line(
+        &mut self,
+        names: &[Name],
+        kind: &Name,
+        components: Option<&Expression>,
+        properties: &[Name],
+        region: Option<&Expression>,
+    ) -> Checked<()> {
+        let form = self
+            .vector_size(kind, components)
+            .and_then(|size| Ok((size, self.structure(properties, size)?)));
+        let description = both(form, self.dividing_region(region));
+        every(names.iter().map(|name| {
+            let field = description.and_then(|((size, structure), region)| {
+                self.placing()
+                    .add_field(&name.text, name.span, structure, size, region)
+            });
+            self.declare(name, field.map(Entity::Field))
+        }))
+        .map(drop)
+    }
+
+    /// The number of components of a vector field, and `None` for a scalar.
+    fn vector_size(
+        &mut self,
+        kind: &Name,
+        components: Option<&Expression>,
+    ) -> Checked<Option<usize>> {
+        match (kind.text.as_str(), components) {
+            ("scalar", None) => Ok(None),
+            ("scalar", Some(count)) => Err(self.faults.error(
+                "bad_field",
+                count.span,
+                "a scalar has no components",
+                "write `scalar` or `vector(3)`",
+            )),
+            ("vector", None) => self.dimension(kind.span).map(Some),
+            ("vector", Some(count)) => {
+                let dimension = self.dimension(kind.span)?;
+                self.whole_number(count, "the number of components", dimension..=3)
+                    .map(Some)
+            }
+            (other, _) => {
+                let message = format!("`{other}` is not a kind of field");
+                Err(self.faults.error(
+                    "bad_field",
+                    kind.span,
+                    message,
+                    choose_from(other, &["scalar", "vector"]),
+                ))
+            }
+        }
+    }
+
+    fn structure(&mut self, properties: &[Name], size: Option<usize>) -> Checked<Structure> {
+        let mut structure = Structure::Plain;
+        for Name { text, span } in properties {
+            let named = match text.as_str() {
+                "div_free" => Structure::DivFree,
+                "curl_free" => Structure::CurlFree,
+                _ => {
+                    let message = format!("`{text}` is not a property of a field");
+                    return Err(self.faults.error(
+                        "bad_field",
+                        *span,
+                        message,
+                        choose_from(text, &["div_free", "curl_free"]),
+                    ));
+                }
+            };
+            if size.is_none() {
+                return Err(self.faults.error(
+                    "bad_field",
+                    *span,
+                    format!("a scalar cannot be `{text}`"),
+                    "declare it as a `vector`",
+                ));
+            }
+            if structure != Structure::Plain && structure != named {
+                let message = "a field cannot be declared both `div_free` and `curl_free`";
+                return Err(self.faults.error(
+                    "bad_field",
+                    *span,
+                    message,
+                    "declare one, and write the other as an equation",
+                ));
+            }
+            if self.problem.is_axisymmetric() && named == Structure::CurlFree && size == Some(3) {
+                let message = "an axisymmetric `curl_free` field has no swirl to solve for";
+                let help = "declare it a `vector`, and add its swirl, a constant over r, yourself";
+                return Err(self.faults.error("bad_field", *span, message, help));
+            }
+            structure = named;
+        }
+        Ok(structure)
+    }
+
+    pub fn unknowns(&mut self, names: &[Name]) -> Checked<()> {
+        every(names.iter().map(|name| {
+            let field =
+                self.placing()
+                    .add_field(&name.text, name.span, Structure::Number, None, None);
+            self.declare(name, field.map(Entity::Field))?;
+            let value = self.field_value(field?).entries[0];
+            self.add_report(name, name.span, value)
+        }))
+        .map(drop)
+    }
+
+    pub fn exact_line(&mut self, binding: &Binding) -> Checked<()> {
+        let (field, values) = self
+            .known_function(binding, "exact")
+            .inspect_err(|_| self.scope.has_broken_exact = true)?;
+        self.problem.fields[field].exact = Some(values);
+        Ok(())
+    }
+
+    pub fn guess_line(&mut self, binding: &Binding) -> Checked<()> {
+        let (field, values) = self.known_function(binding, "guess")?;
+        self.problem.fields[field].guess = Some(values);
+        Ok(())
+    }
+
+    /// A field, and a function of the coordinates in its shape.
+    fn known_function(&mut self, binding: &Binding, keyword: &str) -> Checked<(usize, Vec<Expr>)> {
+        let (field, value) = both(
+            self.field_named(&binding.name),
+            self.operand(&binding.value),
+        )?;
+        self.claim(
+            format!("`{keyword} {}`", binding.name.text),
+            binding.name.span,
+        )?;
+        let target = Operand {
+            tensor: self.field_value(field),
+            span: binding.name.span,
+        };
+        let (_, tensor) = self
+            .operators()
+            .alike(&target, &value, binding.equals, "`=`")?;
+        let values = self.pointwise(&tensor.components(), value.span)?;
+        self.forbid_eigenvalue(&values, value.span)?;
+        if !self.problem.graph.is_field_free(&values) {
+            let message = format!("the right side of `{keyword}` cannot depend on a field");
+            let help =
+                "write it in terms of the coordinates; `exact(e)` uses earlier `exact` lines";
+            return Err(self.faults.error("not_constant", value.span, message, help));
+        }
+        if self.problem.fields[field].structure == Structure::Number {
+            self.need_number(&values, value.span, "the value of an `unknown`")?;
+        }
+        Ok((field, values))
+    }
+}

@@ -1,0 +1,9 @@
+//! Declarations and conditions, each of which adds to the problem.
+
+mod conditions;
+mod declarations;
+mod eigenvalue;
+mod fields;
+mod options;
+mod results;
+mod walk;

@@ -1,0 +1,245 @@
+//! The checked model: everything the solver is told about a problem.
+
+use super::coordinates::Coordinates;
+use super::settings::{BasisSettings, Settings};
+use crate::diagnostic::Span;
+use crate::geometry::Shape;
+use crate::symbolic::{Expr, Graph};
+
+/// A model lowered to scalar expressions, with every parameter folded in.
+#[derive(Clone, Debug)]
+pub struct Problem {
+    pub graph: Graph,
+    pub domain: Shape,
+    pub domain_span: Span,
+    pub coordinates: Coordinates,
+    pub time: Option<[f64; 2]>,
+    pub eigenvalue: Option<EigenvalueLine>,
+    pub periodic: [bool; 3],
+    /// What `Input::Inside` and every `region` number refer to.
+    pub regions: Vec<Region>,
+    /// What `Nonlocal::Reduce` numbers refer to.
+    pub extents: Vec<Extent>,
+    pub fields: Vec<Field>,
+    pub conditions: Vec<Condition>,
+    /// Every `report` and every `unknown`, in the model's order.
+    pub reports: Vec<Report>,
+    pub outputs: Vec<Output>,
+    pub settings: Settings,
+    /// Starting cuts of the domain along `x`, `y`, `z` and `t`: ascending, without the ends.
+    pub cuts: [Vec<f64>; 4],
+    pub layers: Vec<Layer>,
+    pub continuation: Option<Continuation>,
+}
+
+impl Problem {
+    /// With no domain and no fields yet.
+    pub fn blank(coordinates: Coordinates) -> Self {
+        Self {
+            graph: Graph::default(),
+            domain: Shape::nothing(),
+            domain_span: Span::default(),
+            coordinates,
+            time: None,
+            eigenvalue: None,
+            periodic: [false; 3],
+            regions: Vec::new(),
+            extents: Vec::new(),
+            fields: Vec::new(),
+            conditions: Vec::new(),
+            reports: Vec::new(),
+            outputs: Vec::new(),
+            settings: Settings::default(),
+            cuts: Default::default(),
+            layers: Vec::new(),
+            continuation: None,
+        }
+    }
+
+    pub fn is_axisymmetric(&self) -> bool {
+        self.coordinates == Coordinates::Axisymmetric
+    }
+
+    /// The conditions that hold inside the domain or a region, each with that region.
+    pub fn equations(&self) -> impl Iterator<Item = (&Condition, Option<usize>)> + Clone {
+        self.conditions.iter().filter_map(|line| match line.place {
+            Place::Interior(region) => Some((line, region)),
+            _ => None,
+        })
+    }
+
+    /// Of the conditions whose place is wanted.
+    pub fn residuals(&self, is_wanted: impl Fn(&Place) -> bool) -> Vec<Expr> {
+        let wanted = self.conditions.iter().filter(|line| is_wanted(&line.place));
+        wanted.flat_map(|line| line.residuals.clone()).collect()
+    }
+
+    pub fn dimension(&self) -> usize {
+        self.domain.dimension()
+    }
+
+    /// The diameter of the domain's bounding box.
+    pub fn size(&self) -> f64 {
+        diameter(&self.domain)
+    }
+
+    /// The accuracy that `solved` promises. Pinning the size of a basis loosens the default.
+    pub fn tolerance(&self) -> f64 {
+        let is_pinned = self
+            .fields
+            .iter()
+            .any(|field| field.basis.features.is_some());
+        self.settings
+            .tolerance
+            .unwrap_or(if is_pinned { 1e-2 } else { 1e-5 })
+    }
+}
+
+pub fn diameter(shape: &Shape) -> f64 {
+    let bounds = shape.bounds();
+    (0..3)
+        .map(|axis| bounds.high[axis] - bounds.low[axis])
+        .fold(0.0, f64::hypot)
+}
+
+#[derive(Clone, Debug)]
+pub struct Region {
+    pub name: String,
+    pub shape: Shape,
+    /// Whether the equations change across its surface, so that no patch may straddle it.
+    pub divides: bool,
+}
+
+/// Where a reduction is taken.
+#[derive(Clone, Debug)]
+pub enum Extent {
+    /// The domain, or its part in a region.
+    Volume(Option<usize>),
+    Surface(Surface),
+}
+
+/// Part of the boundary of the domain, or of the domain's part in a region.
+#[derive(Clone, Debug)]
+pub struct Surface {
+    pub region: Option<usize>,
+    pub selector: Selector,
+}
+
+/// Picks boundary points. Faces joined by `periodic` are never offered to it.
+#[derive(Clone, Debug)]
+pub enum Selector {
+    All,
+    /// The faces that lie in a coordinate plane.
+    Plane {
+        axis: usize,
+        value: f64,
+    },
+    /// The boundary that a shape contributes.
+    Shape(Shape),
+    /// The points where a condition on the coordinates and the normal is not zero.
+    Where(Box<Selector>, Expr),
+    Union(Vec<Selector>),
+    Except(Box<Selector>, Box<Selector>),
+}
+
+#[derive(Clone, Debug)]
+pub struct Field {
+    pub name: String,
+    pub span: Span,
+    pub structure: Structure,
+    /// 1 for a scalar or a number. A 1D `vector` also has 1.
+    pub components: usize,
+    pub is_vector: bool,
+    pub region: Option<usize>,
+    pub basis: BasisSettings,
+    /// One expression of the coordinates per component.
+    pub guess: Option<Vec<Expr>>,
+    /// One expression of the coordinates per component. Only `verify` may read it.
+    pub exact: Option<Vec<Expr>>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Structure {
+    Plain,
+    DivFree,
+    CurlFree,
+    /// An `unknown`: constant in space.
+    Number,
+}
+
+/// Scalar residuals that must vanish somewhere.
+#[derive(Clone, Debug)]
+pub struct Condition {
+    /// The user's name, or one such as `boundary@12` that gives the kind and the line.
+    pub name: String,
+    pub span: Span,
+    pub place: Place,
+    /// Left side minus right side per component, without those that are identically zero.
+    pub residuals: Vec<Expr>,
+}
+
+#[derive(Clone, Debug)]
+pub enum Place {
+    /// The domain, or its part in a region.
+    Interior(Option<usize>),
+    Boundary(Surface),
+    /// The first time, in the domain or its part in a region.
+    Initial(Option<usize>),
+    /// A region's surface inside the domain. `Side::Own` is the region.
+    Interface {
+        region: usize,
+        /// The fields whose highest matched normal derivative these residuals replace.
+        replaces_flux: Vec<usize>,
+        /// The fields whose whole automatic matching these residuals replace.
+        replaces_all: Vec<usize>,
+    },
+    /// An equation between numbers, at every time.
+    Constraint,
+}
+
+#[derive(Clone, Debug)]
+pub struct Report {
+    pub name: String,
+    pub span: Span,
+    /// Depends on no space coordinate.
+    pub value: Expr,
+    pub uses_exact: bool,
+}
+
+/// A derived field for files and plots.
+#[derive(Clone, Debug)]
+pub struct Output {
+    pub name: String,
+    /// In the order in which a model writes them.
+    pub components: Vec<Expr>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Layer {
+    pub surface: Surface,
+    pub thickness: f64,
+}
+
+/// A parameter that is walked from `start` to its value in this problem, `end`.
+#[derive(Clone, Debug)]
+pub struct Continuation {
+    pub parameter: String,
+    pub start: f64,
+    pub end: f64,
+    pub span: Span,
+}
+
+/// Every residual is then linear in the fields and affine in `Supplied::Shift`.
+#[derive(Clone, Debug)]
+pub struct EigenvalueLine {
+    pub name: String,
+    pub span: Span,
+    pub near: f64,
+}
+
+impl Field {
+    /// Whether one network spans all patches.
+    pub fn is_global(&self) -> bool {
+        self.basis.global || self.structure == Structure::Number
+    }
+}

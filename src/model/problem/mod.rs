@@ -1,0 +1,16 @@
+//! The checked problem: plain data, and questions about it.
+
+mod coordinates;
+mod data;
+mod geometry;
+mod inspect;
+mod names;
+mod selector;
+mod settings;
+
+pub use coordinates::*;
+pub use data::*;
+pub use geometry::*;
+pub use inspect::*;
+pub use selector::*;
+pub use settings::*;
