@@ -60,7 +60,7 @@ pub use diagnostic::{Diagnostic, Severity};
 pub use editor::serve_editor;
 #[cfg(feature = "files")]
 pub use export::{Folder, Table};
-pub use output::{Diagnostics, Outcome};
+pub use output::{Diagnostics, JSON_FORMAT, Outcome};
 pub use saved::{Quantity, Solution};
 pub use solution::Series;
 use solve::Resumption;
@@ -169,7 +169,7 @@ impl Model {
         stop: &AtomicBool,
     ) -> Result<Outcome, Diagnostics> {
         let start = Instant::now();
-        let (problem, mut remarks) = self.program.lower()?;
+        let (problem, remarks) = self.program.lower()?;
         if let Some(solution) = &self.start {
             solution.suits(&problem)?;
         }
@@ -187,7 +187,7 @@ impl Model {
         };
         let run = |resumption: Resumption| solve::solve(&self.program, problem, &watch, resumption);
         #[cfg(feature = "files")]
-        let solved = export::with_checkpoints(self, &mut remarks, run);
+        let (solved, remarks) = export::with_checkpoints(self, remarks, run);
         #[cfg(not(feature = "files"))]
         let solved = run(Resumption::default());
         let history = history.into_inner().unwrap_or_else(PoisonError::into_inner);

@@ -107,6 +107,7 @@ fn read_folder(folder: &Path, module: Module, paths: &mut BTreeMap<Module, Vec<M
         let path = entry.unwrap().path();
         let own = match path.file_stem().unwrap().to_str().unwrap() {
             "tests" | "main" => continue,
+            _ if path.extension().is_some_and(|ending| ending != "rs") => continue,
             "mod" | "lib" => module.clone(),
             name => [&module[..], &[name.to_owned()]].concat(),
         };

@@ -208,3 +208,23 @@ fn closed_pipes_leave_the_exit_code_alone() {
         assert_eq!(output.status.code(), Some(code));
     }
 }
+
+#[test]
+fn verbose_tells_each_decision_on_standard_error_alone() {
+    let output = spdsl_with(BURGERS, "run m.pde --json -v", |_| {});
+    let trace = String::from_utf8(output.stderr).unwrap();
+    for words in [
+        "space: ",
+        "step 2: ",
+        "residual at fresh points",
+        "estimate: ",
+        "Solved: ",
+    ] {
+        assert!(trace.contains(words), "{trace}");
+    }
+    assert_eq!(
+        serde_json::from_slice::<Value>(&output.stdout).unwrap()["status"],
+        "solved"
+    );
+    assert_eq!(spdsl_with(BURGERS, "run m.pde", |_| {}).stderr, b"");
+}

@@ -22,7 +22,7 @@ mod waves;
 
 pub use activation::Activation;
 pub use draw::{Design, Family};
-pub use features::{Features, Retiming, Rows, Term};
+pub use features::{Columns, Features, Retiming, Rows, Term};
 pub use network::Network;
 pub use stencil::Stencil;
 pub use stored::{Radial, StoredNetwork};

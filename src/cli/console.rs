@@ -18,6 +18,9 @@ pub struct Console {
     /// Show no progress, warnings or notes
     #[arg(long, short)]
     quiet: bool,
+    /// Print each decision of the solver, with its evidence; twice for every time step too
+    #[arg(long, short, action = clap::ArgAction::Count)]
+    pub verbose: u8,
 }
 
 impl Console {
@@ -103,7 +106,7 @@ pub(super) fn usage(error: &clap::Error) -> Exit {
 
 fn document(fault: &Fault) -> String {
     let document = json!({
-        "format": 1,
+        "format": spdsl::JSON_FORMAT,
         "status": "invalid",
         "diagnostics": [{
             "severity": "error",

@@ -78,7 +78,7 @@ pub fn eval(arguments: &EvalArguments, console: Console) -> Result<Exit, Refusal
     }
     let document = || {
         let status = if is_solved { "solved" } else { "not_solved" };
-        json!({"format": 1, "status": status, "columns": columns, "rows": rows, "outside": outside})
+        json!({"format": spdsl::JSON_FORMAT, "status": status, "columns": columns, "rows": rows, "outside": outside})
             .to_string()
     };
     let mut table = Table::new(&columns);

@@ -1,9 +1,11 @@
 //! What surrounds a solve: its threads, the progress line and Ctrl-C.
 
+use std::io::Write;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressStyle};
+use log::LevelFilter;
 use spdsl::Progress;
 
 use super::Refusal;
@@ -23,7 +25,12 @@ pub struct Watch {
 impl Watch {
     /// From here on the first Ctrl-C sets [`STOP`], and the second exits.
     pub fn new(console: Console) -> Self {
-        let line = console.shows_progress().then(progress_line);
+        let level = [LevelFilter::Off, LevelFilter::Debug, LevelFilter::Trace];
+        let level = level[usize::from(console.verbose.min(2))];
+        let mut logger = env_logger::Builder::new();
+        let logger = logger.filter_module("spdsl", level);
+        let _ = (logger.format(|to, record| writeln!(to, "{}", record.args()))).try_init();
+        let line = (console.shows_progress() && console.verbose == 0).then(progress_line);
         let interrupted_line = line.clone();
         // Without a handler Ctrl-C just ends the process, which is no reason not to solve.
         let _ = ctrlc::set_handler(move || {

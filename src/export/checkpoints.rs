@@ -65,11 +65,11 @@ impl<'a> Checkpoints<'a> {
 /// Runs a solve from the checkpoint in the model's folder, if it has one, and keeps new ones there.
 pub fn with_checkpoints(
     model: &Model,
-    remarks: &mut Vec<Diagnostic>,
+    mut remarks: Vec<Diagnostic>,
     run: impl FnOnce(Resumption) -> Solved,
-) -> Solved {
+) -> (Solved, Vec<Diagnostic>) {
     let Some(folder) = &model.checkpoints else {
-        return run(Resumption::default());
+        return (run(Resumption::default()), remarks);
     };
     let kept = Checkpoints::new(folder, &model.program);
     let solved = run(Resumption {
@@ -77,5 +77,5 @@ pub fn with_checkpoints(
         save: Some(&|checkpoint| kept.save(checkpoint)),
     });
     remarks.extend(kept.remarks());
-    solved
+    (solved, remarks)
 }

@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 
 use crate::mesh::{Block, View};
-use crate::model::{Problem, Structure};
+use crate::model::Problem;
 use crate::patches::TIME;
 use crate::saved::{Sampler, Variable};
 use crate::solution::Solution;
@@ -29,7 +29,7 @@ impl<'a> Scene<'a> {
         let problem = solution.problem();
         let mut graph = problem.graph.clone();
         let fields: Vec<_> = (0..problem.fields.len())
-            .filter(|&field| problem.fields[field].structure != Structure::Number)
+            .filter(|&field| !problem.fields[field].is_number())
             .collect();
         let field = |&field: &usize| Variable {
             name: problem.fields[field].name.clone(),

@@ -5,6 +5,7 @@
 mod chebyshev;
 mod conic;
 mod edge;
+mod error;
 mod events;
 mod line;
 mod outline;
@@ -23,8 +24,9 @@ mod topology;
 mod trapezoid;
 mod vector;
 
+pub use error::ShapeError;
 pub use quadrature::gauss;
-pub use shape::{Shape, ShapeError};
+pub use shape::Shape;
 
 /// A point in space. Unused axes are zero.
 pub type Position = [f64; 3];

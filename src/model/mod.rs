@@ -18,5 +18,6 @@ mod survey;
 mod tests;
 
 pub use problem::*;
+pub use problem::{Condition, Field, Method, Problem, Report, Scheme};
 pub use program::{Program, StoredProgram};
 pub use survey::{Survey, Symbol, functions, settings};

@@ -48,10 +48,7 @@ pub fn explain(problem: Problem, sources: &Sources) -> String {
 
 fn starting_size(problem: &Problem) -> String {
     let start = starting_sizes(problem);
-    let mut text = format!(
-        "Starting size: {}",
-        sizes(start.unknowns, start.rows, start.patches)
-    );
+    let mut text = format!("Starting size: {}", sizes(start.size));
     for (field, features) in &start.features {
         text += &format!("\n  {field}: {}", counted(*features, "feature", "features"));
     }

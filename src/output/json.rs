@@ -7,7 +7,8 @@ use serde_json::{Map, Value, json};
 use crate::diagnostic::Diagnostic;
 use crate::solve::{Eigenvalue, ErrorNorms, FieldSummary, Solved, Status};
 
-const FORMAT: u32 = 1;
+/// The `format` of every JSON document. It rises only if a key is removed or changes its meaning.
+pub const JSON_FORMAT: u32 = 1;
 
 /// Tables and `.spsol` files use the same words.
 pub const STATUS_WORDS: [(Status, &str); 4] = [
@@ -24,12 +25,12 @@ pub fn status_word(status: Status) -> &'static str {
 
 pub fn run(solved: &Solved, elapsed: Duration) -> String {
     let mut document = json!({
-        "format": FORMAT,
+        "format": JSON_FORMAT,
         "status": status_word(solved.status),
         "tolerance": solved.tolerance,
-        "unknowns": solved.unknowns,
-        "rows": solved.rows,
-        "patches": solved.patches,
+        "unknowns": solved.size.unknowns,
+        "rows": solved.size.rows,
+        "patches": solved.size.patches,
         "iterations": solved.iterations,
         "seconds": elapsed.as_secs_f64(),
         "residuals": by_name(&solved.residuals, |(name, size)| (name, json!(size))),
@@ -51,7 +52,8 @@ pub fn run(solved: &Solved, elapsed: Duration) -> String {
 
 pub fn check(is_valid: bool, found: &[Diagnostic]) -> String {
     let status = if is_valid { "valid" } else { "invalid" };
-    let document = json!({"format": FORMAT, "status": status, "diagnostics": diagnostics(found)});
+    let document =
+        json!({"format": JSON_FORMAT, "status": status, "diagnostics": diagnostics(found)});
     format!("{document:#}")
 }
 

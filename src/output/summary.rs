@@ -20,7 +20,7 @@ pub fn summary(solved: &Solved, elapsed: Duration) -> String {
     };
     let mut sections = vec![format!(
         "{verdict}\n{}, {}, {:.2} s",
-        sizes(solved.unknowns, solved.rows, solved.patches),
+        sizes(solved.size),
         match solved.march {
             Some(march) => counted(
                 march.count,

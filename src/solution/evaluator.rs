@@ -10,7 +10,7 @@ use crate::patches::{Patch, Point, Sample, TIME, position};
 use crate::symbolic::{Expr, Graph, Input, Jet, Nonlocal, Reduction, Side, Slope, Tape};
 
 pub struct Evaluator<'a> {
-    pub(super) solution: &'a Solution,
+    pub solution: &'a Solution,
     graph: &'a Graph,
     /// Multiplies the order of every quadrature.
     pub(super) fineness: f64,
@@ -29,6 +29,11 @@ impl<'a> Evaluator<'a> {
             disturbance: Vec::new(),
             reductions: Mutex::default(),
         }
+    }
+
+    /// For the expressions of the solution's own problem.
+    pub fn of(solution: &'a Solution) -> Self {
+        Self::new(solution, &solution.problem.graph)
     }
 
     pub fn with_fineness(self, fineness: f64) -> Self {

@@ -16,10 +16,9 @@ mod space;
 mod system;
 mod verdict;
 
-pub use drivers::check;
-pub use drivers::{solve, starting_sizes};
+pub use drivers::{check, solve, starting_sizes};
 pub use run::{
     Checkpoint, Eigenvalue, ErrorNorms, FieldSummary, Mode, Progress, ReportValue, Resumption,
-    Solved, Status, Watch,
+    Size, Solved, Status, Watch,
 };
 pub use space::activations;

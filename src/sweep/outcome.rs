@@ -50,7 +50,7 @@ impl SweepOutcome {
             json!({"parameters": parameters, "status": status(record), "result": result})
         };
         let document = json!({
-            "format": 1,
+            "format": crate::JSON_FORMAT,
             "status": if self.is_solved() { "solved" } else { "incomplete" },
             "points": self.rows.iter().map(point).collect::<Value>(),
         });

@@ -4,6 +4,7 @@ mod benchmarks;
 mod geometry;
 mod mirrors;
 mod one_patch;
+mod rates;
 mod refinement;
 
 use spdsl::{Model, Outcome, Status};

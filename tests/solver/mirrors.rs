@@ -90,7 +90,11 @@ fn borrowed_factors_do_not_hide_a_free_mode() {
         boundary all: w = 1
         boundary all: v = (exp(x), 0, 0)";
     let outcome = run(model, &[("max_unknowns", "1500")]);
-    assert_ne!(outcome.status(), Status::Solved, "{outcome}");
+    assert_eq!(outcome.status(), Status::IllPosed, "{outcome}");
+    assert_eq!(
+        outcome.diagnostics().last().unwrap().code(),
+        "many_solutions"
+    );
 }
 
 #[test]

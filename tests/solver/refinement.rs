@@ -102,7 +102,8 @@ fn a_condition_too_many_is_not_squeezed_out_of_sight() {
         initial: u = sin(pi * x)
         initial: dt(u) = -1.05 * pi^2 * sin(pi * x)";
     let outcome = run(model, &[("tolerance", "1e-4"), ("max_unknowns", "4000")]);
-    assert_ne!(outcome.status(), Status::Solved);
+    assert_eq!(outcome.status(), Status::IllPosed, "{outcome}");
+    assert_eq!(outcome.diagnostics().last().unwrap().code(), "no_solution");
 }
 
 /// Troesch's problem. Its first integral gives u′(1)² = u′(0)² + 2 cosh μ − 2.

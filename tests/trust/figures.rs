@@ -95,6 +95,11 @@ fn figures() {
 fn run(cases: impl Iterator<Item = Case>) -> Tally {
     let mut tally = Tally::default();
     for case in cases {
+        if let Some(folder) = env::var_os("TRUST_MODELS") {
+            fs::create_dir_all(&folder).unwrap();
+            let path = std::path::Path::new(&folder).join(format!("{}.pde", case.name));
+            fs::write(path, &case.text).unwrap();
+        }
         let start = Instant::now();
         let outcome = Model::parse(&case.name, &case.text).unwrap().solve();
         let (fault, detail) = tally.add(&case, outcome.as_ref().ok());

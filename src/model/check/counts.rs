@@ -7,19 +7,11 @@ use crate::symbolic::{Expr, Jet, TIME};
 
 impl Checker<'_> {
     pub fn check_fields_are_used(&mut self) {
-        if self
-            .problem
-            .fields
-            .iter()
-            .all(|field| field.structure == Structure::Number)
-        {
+        if self.problem.fields.iter().all(|field| field.is_number()) {
             let span = self.problem.domain_span;
-            self.faults.error(
-                "no_field",
-                span,
-                "the model has no field to solve for",
-                "add a line such as `field u: scalar`",
-            );
+            let message = "the model has no field to solve for";
+            let help = "add a line such as `field u: scalar`";
+            self.faults.error("no_field", span, message, help);
             return;
         }
         let inside = local_fields(
@@ -48,12 +40,8 @@ impl Checker<'_> {
             };
             if !is_used {
                 let message = format!("`{name}` appears in no equation");
-                self.faults.error(
-                    "unused_field",
-                    span,
-                    message,
-                    "add the equation that determines it, or remove it",
-                );
+                let help = "add the equation that determines it, or remove it";
+                self.faults.error("unused_field", span, message, help);
             }
         }
     }
@@ -119,7 +107,7 @@ impl Checker<'_> {
             .problem
             .fields
             .iter()
-            .filter(|field| field.structure == Structure::Number)
+            .filter(|field| field.is_number())
             .collect();
         let is_number =
             |residual: &Expr| !self.problem.varying_axes(&[*residual])[..TIME].contains(&true);
@@ -136,12 +124,9 @@ impl Checker<'_> {
             .filter(|_| !is_line && given < numbers.len())
         {
             let message = "there are more `unknown` numbers than constraints";
-            self.faults.error(
-                "too_few_equations",
-                first.span,
-                message,
-                "add a `constraint` for each `unknown`",
-            );
+            let help = "add a `constraint` for each `unknown`";
+            self.faults
+                .error("too_few_equations", first.span, message, help);
         }
     }
 
@@ -182,9 +167,7 @@ impl Checker<'_> {
             })
         };
         let mut jets = local_jets(&self.problem.graph, &equations);
-        jets.retain(|jet| {
-            !is_static(jet.field) && self.problem.fields[jet.field].structure != Structure::Number
-        });
+        jets.retain(|jet| !is_static(jet.field) && !self.problem.fields[jet.field].is_number());
         let states =
             distinct(jets.iter().flat_map(|jet| {
                 (0..time_order(jet)).map(|order| (jet.field, order, jet.component))
@@ -220,11 +203,12 @@ impl Checker<'_> {
                 format!("dt({inner})")
             });
             let message = format!("there is no initial condition for `{subject}`");
+            let help = format!("add `initial: {subject} = …`");
             self.faults.error(
                 "missing_initial",
                 self.problem.fields[field].span,
                 message,
-                format!("add `initial: {subject} = …`"),
+                help,
             );
         }
     }

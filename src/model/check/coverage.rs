@@ -4,8 +4,8 @@ use super::Checker;
 use crate::diagnostic::Diagnostic;
 use crate::geometry::Node;
 use crate::model::problem::{
-    COARSE, Condition, Field, NEARNESS, Place, Structure, distinct, inward, lies_in_plane,
-    local_fields, local_jets, sample,
+    COARSE, Condition, Field, NEARNESS, Place, distinct, inward, lies_in_plane, local_fields,
+    local_jets, sample,
 };
 use crate::symbolic::{Expr, Input, Jet};
 
@@ -146,7 +146,7 @@ impl Checker<'_> {
 
     /// A node at which some equation is elliptic in a component of the field, and not degenerate.
     fn elliptic_at_any(&mut self, field: usize, nodes: &[Node]) -> Option<Node> {
-        if nodes.is_empty() || self.problem.fields[field].structure == Structure::Number {
+        if nodes.is_empty() || self.problem.fields[field].is_number() {
             return None;
         }
         for (residuals, region) in self.equation_rows() {

@@ -12,12 +12,8 @@ impl Checker<'_> {
         for (time, span) in std::mem::take(&mut self.places.probed_times) {
             if !(first - margin..=last + margin).contains(&time) {
                 let message = format!("t = {time} is outside the model's time");
-                self.faults.error(
-                    "probe_outside",
-                    span,
-                    message,
-                    format!("t runs from {first} to {last}"),
-                );
+                let help = format!("t runs from {first} to {last}");
+                self.faults.error("probe_outside", span, message, help);
             }
         }
     }
@@ -68,24 +64,18 @@ impl Checker<'_> {
                 .diagnostics
                 .last()
                 .map(|cause| format!("there, {}", cause.message()));
-            self.faults.error(
-                "bad_continuation",
-                continuation.span,
-                message,
-                cause.unwrap_or_default(),
-            );
+            let help = cause.unwrap_or_default();
+            self.faults
+                .error("bad_continuation", continuation.span, message, help);
         } else if outline(&start.places, start.problem.time)
             != outline(self.places, self.problem.time)
         {
             let message = format!(
                 "`{name}` shapes the domain, a region or the time range, so it cannot be continued"
             );
-            self.faults.error(
-                "bad_continuation",
-                continuation.span,
-                message,
-                "continue a parameter of the equations or the data",
-            );
+            let help = "continue a parameter of the equations or the data";
+            self.faults
+                .error("bad_continuation", continuation.span, message, help);
         }
     }
 }

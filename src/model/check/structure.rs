@@ -36,12 +36,9 @@ impl Checker<'_> {
                     } else {
                         "grad"
                     };
-                    self.faults.error(
-                        "bad_initial",
-                        span,
-                        message,
-                        format!("correct it, or write it as the `{potential}` of a potential"),
-                    );
+                    let help =
+                        format!("correct it, or write it as the `{potential}` of a potential");
+                    self.faults.error("bad_initial", span, message, help);
                 }
             }
             if field

@@ -1,7 +1,7 @@
 //! The checked model: everything the solver is told about a problem.
 
 use super::coordinates::Coordinates;
-use super::settings::{BasisSettings, Settings};
+use super::settings::{BasisSettings, Scheme, Settings};
 use crate::diagnostic::Span;
 use crate::geometry::Shape;
 use crate::symbolic::{Expr, Graph};
@@ -85,13 +85,28 @@ impl Problem {
 
     /// The accuracy that `solved` promises. Pinning the size of a basis loosens the default.
     pub fn tolerance(&self) -> f64 {
-        let is_pinned = self
-            .fields
-            .iter()
-            .any(|field| field.basis.features.is_some());
-        self.settings
-            .tolerance
-            .unwrap_or(if is_pinned { 1e-2 } else { 1e-5 })
+        let mut sizes = self.fields.iter().map(|field| field.basis.features);
+        let default = if sizes.any(|size| size.is_some()) {
+            1e-2
+        } else {
+            1e-5
+        };
+        self.settings.tolerance.unwrap_or(default)
+    }
+
+    /// Whether the model fixes the number of features, so that nothing may be refined.
+    pub fn is_pinned(&self) -> bool {
+        let has_size = |field: &Field| field.basis.features.is_some() && !field.is_number();
+        self.settings.scheme == Scheme::Published || self.fields.iter().any(has_size)
+    }
+
+    /// The same problem with each residual changed.
+    pub fn rewritten(&self, mut change: impl FnMut(&mut Graph, Expr) -> Expr) -> Problem {
+        let mut problem = self.clone();
+        for line in &mut problem.conditions {
+            (line.residuals.iter_mut()).for_each(|row| *row = change(&mut problem.graph, *row));
+        }
+        problem
     }
 }
 
@@ -238,6 +253,10 @@ pub struct EigenvalueLine {
 }
 
 impl Field {
+    pub fn is_number(&self) -> bool {
+        self.structure == Structure::Number
+    }
+
     /// Whether one network spans all patches.
     pub fn is_global(&self) -> bool {
         self.basis.global || self.structure == Structure::Number

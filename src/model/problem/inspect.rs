@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::data::{Place, Problem, Structure};
+use super::data::{Place, Problem};
 use crate::geometry::Position;
 use crate::symbolic::{
     AXES, Expr, Function, Graph, Input, Jet, Node, Nonlocal, Operator, Side, TIME, Tape,
@@ -160,9 +160,7 @@ impl Problem {
             Input::Coordinate(own) => own == axis,
             Input::Normal(_) | Input::Inside(..) => axis < dimension,
             Input::Jet(_) if axis == TIME => self.time.is_some(),
-            Input::Jet(jet) => {
-                axis < dimension && self.fields[jet.field].structure != Structure::Number
-            }
+            Input::Jet(jet) => axis < dimension && !self.fields[jet.field].is_number(),
             Input::Nonlocal(index) => known[&index][axis],
             Input::Supplied(_) => false,
         };

@@ -1,6 +1,6 @@
 //! What the equations say about each field before anything is solved.
 
-use crate::model::{Place, Problem, Structure};
+use crate::model::{Place, Problem};
 use crate::symbolic::{Jet, TIME};
 
 #[derive(Clone, Debug, Default)]
@@ -33,7 +33,7 @@ pub fn field_orders(problem: &Problem) -> Vec<FieldOrders> {
             orders.along = std::array::from_fn(|axis| orders.along[axis].max(jet.orders[axis]));
             orders.space_order = orders.space_order.max(jet.space_order());
             let leads = Some(jet.space_order()) == top || jet.orders[TIME] > 0;
-            orders.secondary &= !leads || problem.fields[jet.field].structure == Structure::Number;
+            orders.secondary &= !leads || problem.fields[jet.field].is_number();
         }
     }
     field_orders

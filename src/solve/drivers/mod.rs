@@ -7,56 +7,57 @@ mod steady;
 
 use std::sync::Arc;
 
+pub use prepare::check;
+
 use super::compile::Compiler;
 use super::rows::Discretisation;
-use super::run::{Budget, Resumption, Sizes, Solved, Status, Watch};
-use super::space::{first_space, pinned_degree};
-use super::verdict::conclude;
-use crate::model::{Problem, Program};
-use prepare::{Prepared, prepare};
-use steady::reach;
+use super::run::{Budget, Resumption, Size, Sizes, Solved, Watch};
+use super::space::first_space;
+use super::verdict::{Ending, conclude};
+use crate::model::{Field, Problem, Program};
+use marching::MarchSetup;
+use prepare::prepare;
 
 pub fn solve(program: &Program, problem: Problem, watch: &Watch, resumption: Resumption) -> Solved {
-    let tolerance = problem.tolerance();
-    let Prepared {
-        compiler,
-        space,
-        notes,
-    } = match prepare(problem) {
+    let (compiler, space, notes) = match prepare(problem.clone()) {
         Ok(prepared) => prepared,
-        Err(faults) => return Solved::new(Status::IllPosed, tolerance, faults),
+        Err(faults) => return conclude(&problem, Ending::default(), faults),
     };
-    let is_pinned = pinned_degree(&compiler.problem, 1.0).is_some();
-    let budget = Budget::new(&compiler.problem.settings, is_pinned, watch);
-    if let Some(line) = &compiler.problem.eigenvalue {
-        return eigen::solve(&compiler, line, space, &budget, notes);
-    }
-    marching::solve(&compiler, &space, &budget, resumption, &notes, || {
-        let ending = reach(program, &compiler, space.clone(), &budget);
-        conclude(&compiler, ending, &budget, notes.clone())
-    })
+    let (compiler, problem) = (&compiler, &*compiler.problem);
+    let budget = &Budget::new(&problem.settings, problem.is_pinned(), watch);
+    let whole = || steady::solve(program, compiler, space.clone(), budget);
+    let ending = if let Some(line) = &problem.eigenvalue {
+        eigen::solve(compiler, line, space, budget)
+    } else if !marching::is_possible(problem) {
+        whole()
+    } else {
+        let setup = &MarchSetup::new(compiler, &space, budget);
+        match marching::solve(setup, resumption) {
+            Some(marched) => marched,
+            None => marching::instead_of(whole(), setup, resumption),
+        }
+    };
+    conclude(problem, ending, notes)
 }
 
 /// The first discretisation that `solve` would try.
 pub fn starting_sizes(problem: &Problem) -> Sizes {
-    let (compiler, space) = match prepare(problem.clone()) {
-        Ok(prepared) => (prepared.compiler, prepared.space),
-        Err(_) => {
-            let space = first_space(problem);
-            (
-                Compiler::new(Arc::new(problem.clone()), &space.patchwork),
-                space,
-            )
-        }
-    };
-    let fields = compiler.problem.fields.iter().enumerate();
-    Sizes {
-        patches: space.degrees.len(),
+    let (compiler, space, _) = prepare(problem.clone()).unwrap_or_else(|notes| {
+        let (problem, space) = (Arc::new(problem.clone()), first_space(problem));
+        (Compiler::new(problem, &space.patchwork), space, notes)
+    });
+    let size = Size {
         unknowns: space.unknowns(&compiler),
         rows: Discretisation::new(&compiler, &space).layout.rows(),
-        features: fields
-            .map(|(k, field)| (field.name.clone(), space.features(&compiler, k)))
-            .collect(),
-    }
+        patches: space.degrees.len(),
+    };
+    let count = |(k, field): (usize, &Field)| (field.name.clone(), space.features(&compiler, k));
+    let features = compiler
+        .problem
+        .fields
+        .iter()
+        .enumerate()
+        .map(count)
+        .collect();
+    Sizes { size, features }
 }
-pub use prepare::check;

@@ -8,16 +8,13 @@ use crate::solve::compile::Compiler;
 use crate::solve::preflight::{NarrowData, fix_free_constants, inspect, layers};
 use crate::solve::space::{Space, base_degree, first_space, pinned_degree};
 
-pub struct Prepared {
-    pub compiler: Compiler,
-    pub space: Space,
-    /// Not yet attached to their sources. An error among them bars the status `solved`.
-    pub notes: Vec<Diagnostic>,
-}
-
+/// With notes, of which any error bars the status `solved`.
+///
 /// `Err` if the data alone show that the problem has no solution, or many. The paper's
 /// scheme goes on to a result all the same, as the paper poses such a problem.
-pub fn prepare(mut problem: Problem) -> Result<Prepared, Vec<Diagnostic>> {
+pub fn prepare(
+    mut problem: Problem,
+) -> Result<(Compiler, Space, Vec<Diagnostic>), Vec<Diagnostic>> {
     let findings = inspect(&problem);
     let is_refused = !findings.errors.is_empty() && problem.settings.scheme == Scheme::Tuned;
     let mut notes = [findings.errors, findings.warnings].concat();
@@ -30,11 +27,7 @@ pub fn prepare(mut problem: Problem) -> Result<Prepared, Vec<Diagnostic>> {
     notes.extend(spots.unseen(&problem, &space.patchwork));
     let mut compiler = Compiler::new(Arc::new(problem), &space.patchwork);
     compiler.left_out = findings.left_out;
-    Ok(Prepared {
-        compiler,
-        space,
-        notes,
-    })
+    Ok((compiler, space, notes))
 }
 
 /// What `prepare` would say of the data, not yet attached to the sources.

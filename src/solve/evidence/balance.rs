@@ -1,13 +1,18 @@
 //! Signs that a condition is not met although the fields have settled.
 
+use super::estimate::allowed_imbalance;
 use super::level::Level;
-use crate::model::Place;
+use crate::model::{Condition, Place};
 use crate::solve::compile::Compiler;
 
-/// Derivatives converge more slowly than values, so a balance has a looser bound than a field.
-pub fn allowed_imbalance(tolerance: f64) -> f64 {
-    (3.0 * tolerance.sqrt()).min(0.1)
-}
+/// A slab is thinner than this share of the domain, and fails by more than this share of its terms.
+const SLAB: f64 = 0.02;
+/// Of a face: more than the patches along a singular edge cover.
+const FACE_SHARE: f64 = 0.15;
+/// In tolerances: what converged fields do not leave on a wall.
+const CLEARLY_MISSED: f64 = 30.0;
+/// Two draws of features differ by less than this in a balance.
+const WORSENING: f64 = 1.3;
 
 /// The thickness, as a share of the domain, of a slab along a face in which some condition fails.
 ///
@@ -15,17 +20,17 @@ pub fn allowed_imbalance(tolerance: f64) -> f64 {
 /// but only at points and along edges.
 pub fn squeezed(compiler: &Compiler, level: &Level) -> Option<f64> {
     let patchwork = &level.space.patchwork;
-    let allowed = allowed_imbalance(compiler.problem.tolerance()).max(0.02);
+    let allowed = allowed_imbalance(compiler.problem.tolerance()).max(SLAB);
     let slab = |axis: usize| {
         let (mut cover, mut thickness) = (0.0, 0.0_f64);
         for (patch, &imbalance) in patchwork.patches.iter().zip(&level.residuals.imbalances) {
             let thinness = patch.bounds.width(axis) / patchwork.bounds.width(axis);
-            if thinness < 0.02 && imbalance > allowed && !compiler.leaves_out(&patch.bounds) {
+            if thinness < SLAB && imbalance > allowed && !compiler.leaves_out(&patch.bounds) {
                 cover += patch.bounds.measure() / patchwork.bounds.measure() / thinness;
                 thickness = thickness.max(thinness);
             }
         }
-        (cover > 0.15).then_some(thickness)
+        (cover > FACE_SHARE).then_some(thickness)
     };
     // On a line a face is a point, which may be singular.
     let axes = Some(patchwork.bounds.axes()).filter(|axes| axes.len() > 1)?;
@@ -35,19 +40,11 @@ pub fn squeezed(compiler: &Compiler, level: &Level) -> Option<f64> {
 /// Whether a boundary or initial condition is clearly missed, and by more than in the coarser solve.
 pub fn is_giving_way(compiler: &Compiler, fine: &Level, coarse: &Level) -> bool {
     let problem = &*compiler.problem;
-    let pairs = fine
-        .residuals
-        .by_condition
-        .iter()
-        .zip(&coarse.residuals.by_condition);
-    problem
-        .conditions
-        .iter()
-        .zip(pairs)
-        .any(|(condition, (own, other))| {
-            let [own, other] = [own, other].map(|balance| balance.relative(&fine.scales));
-            matches!(condition.place, Place::Boundary(_) | Place::Initial(_))
-                && own > 30.0 * problem.tolerance()
-                && own > 1.3 * other
-        })
+    let is_worse = |(index, line): (usize, &Condition)| {
+        let balance = |level: &Level| level.residuals.by_condition[index].relative(&fine.scales);
+        matches!(line.place, Place::Boundary(_) | Place::Initial(_))
+            && balance(fine) > CLEARLY_MISSED * problem.tolerance()
+            && balance(fine) > WORSENING * balance(coarse)
+    };
+    problem.conditions.iter().enumerate().any(is_worse)
 }

@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use log::debug;
+
 use super::noise::noise_response;
 use super::residuals::{FieldResidual, Residuals};
 use super::survey::FieldSamples;
@@ -12,21 +14,30 @@ use crate::solution::Solution;
 use crate::solve::compile::Compiler;
 use crate::solve::newton::{Fit, Stopping, newton};
 use crate::solve::rows::Discretisation;
-use crate::solve::run::{Budget, Failure};
+use crate::solve::run::{Budget, Failure, Size};
 use crate::solve::space::Space;
 
+/// The usual indicator per unit of relative error, for a problem that does not amplify residuals.
+pub const RESIDUAL_PER_ERROR: f64 = 3.0;
 /// The weighted residual that rounding alone leaves on a patch.
 pub const ROUNDING: f64 = 2e-15;
 /// Smaller weights would cost the links' Cholesky factor too many digits.
 const LEAST_CONFIDENCE: f64 = 1e-4;
 /// Of its field's scale, the least size of a free mode whose links have norm 1.
 const LEAST_FREE_SHARE: f64 = 1e-6;
+/// A field has a size of its own if that is this many responses to noise.
+const ABOVE_NOISE: f64 = 10.0;
+/// A constant offset is easy to fit, so it counts only this much in a scale.
+pub const OFFSET_SHARE: f64 = 1e-2;
+/// Of the size at which a field matters in its equations; a smaller scale would weight rounding.
+const LEAST_SCALE: f64 = 1e-5;
+/// Powers of a patch's relative length. One that the verdict leaves out matters only by what it spreads.
+const INFLUENCE: [f64; 2] = [0.9, 1.25];
 
 pub struct Level {
     pub space: Space,
     pub solution: Solution,
-    pub unknowns: usize,
-    pub rows: usize,
+    pub size: Size,
     pub converged: bool,
     pub residuals: Residuals,
     pub survey: FieldSamples,
@@ -71,27 +82,22 @@ impl Level {
         budget: &Budget,
     ) -> Result<Self, Failure> {
         let discretisation = discretise(compiler, &space, before, budget)?;
-        let fit = newton(
-            &discretisation,
-            start,
-            before.map(|level| &level.scales[..]),
-            stopping,
-            budget,
-        )?;
-        let mut level = Self::of(&discretisation, &fit)?;
+        let scales = before.map(|level| &level.scales[..]);
+        let fit = newton(&discretisation, start, scales, stopping, budget)?;
+        let mut level = Self::of(&discretisation, &fit, before)?;
         let free_mode = fit.system.free_mode(&discretisation);
         level.free_field = free_mode.and_then(|mode| level.most_changed_by(&mode));
-        if let Some(before) = before {
-            level.residual_ratios = level.residual_ratios_since(before);
-        }
+
         Ok(level)
     }
 
-    /// Gathers the evidence about a fit.
-    pub fn of(discretisation: &Discretisation, fit: &Fit) -> Result<Self, Failure> {
-        let Discretisation {
-            compiler, space, ..
-        } = discretisation;
+    /// Gathers the evidence about a fit. `before` is the level that its space was refined from.
+    pub fn of(
+        discretisation: &Discretisation,
+        fit: &Fit,
+        before: Option<&Level>,
+    ) -> Result<Self, Failure> {
+        let (compiler, space) = (discretisation.compiler, discretisation.space);
         let survey = FieldSamples::new(&fit.solution, &compiler.left_out);
         let sizes = survey.sizes();
         if sizes.iter().any(|size| !size.is_finite()) {
@@ -104,9 +110,9 @@ impl Level {
         let response = noise_response(discretisation, fit, &residuals);
         let noise = survey.distances(&fit.solution, 0.0, &response);
         let mut level = Self {
-            unknowns: fit.system.unknowns(discretisation),
+            size: fit.system.size(discretisation),
             residual_ratios: vec![0.0; space.degrees.len()],
-            rows: discretisation.layout.rows(),
+
             converged: fit.converged,
             free_field: None,
             indicators: Vec::new(),
@@ -121,7 +127,7 @@ impl Level {
             noise,
             perturbed: fit.solution.clone().plus(&response),
         };
-        level.scales = level.next_scales(compiler);
+        level.scales = level.next_scales();
         level.rescale_residuals();
         let patchwork = &space.patchwork;
         let patches = patchwork.patches.iter().zip(&level.residuals.by_patch);
@@ -130,6 +136,10 @@ impl Level {
                 residual * influence(compiler, &patch.bounds, &patchwork.bounds)
             })
             .collect();
+        if let Some(before) = before {
+            level.residual_ratios = level.residual_ratios_since(before);
+        }
+        debug!("  residual at fresh points: {:.1e}", level.indicator());
         Ok(level)
     }
 
@@ -142,7 +152,7 @@ impl Level {
             .max_by(|a, b| share(a).total_cmp(&share(b)))
     }
 
-    pub fn residual_ratios_since(&self, before: &Level) -> Vec<f64> {
+    fn residual_ratios_since(&self, before: &Level) -> Vec<f64> {
         let (old, new) = (&before.space, &self.space);
         let ratio = |(patch, parent): (usize, usize)| {
             let is_same = old.patchwork.patches[parent].bounds
@@ -157,7 +167,7 @@ impl Level {
         parents.into_iter().enumerate().map(ratio).collect()
     }
 
-    /// About three times the relative error, for a problem that does not amplify residuals.
+    /// The residual at fresh points, with each patch weighted by its influence.
     pub fn indicator(&self) -> f64 {
         norm(&self.indicators).max(ROUNDING)
     }
@@ -178,7 +188,7 @@ impl Level {
 
     /// Whether a field can be told from zero.
     pub fn has_size(&self, field: usize) -> bool {
-        self.sizes[field] > 10.0 * self.noise[field]
+        self.sizes[field] > ABOVE_NOISE * self.noise[field]
     }
 
     /// Per condition, its residual relative to its own terms.
@@ -188,17 +198,19 @@ impl Level {
     }
 
     /// The sizes at which a field would matter in each of the equations that hold it.
-    pub fn equation_scales(&self, compiler: &Compiler, field: usize) -> Vec<f64> {
-        let pairs = compiler
-            .problem
-            .conditions
-            .iter()
-            .zip(&self.residuals.by_condition);
-        let equations =
-            pairs.filter(|(condition, _)| matches!(condition.place, Place::Interior(_)));
-        equations
-            .filter_map(|(_, balance)| balance.scale_of(field, &self.sizes))
-            .collect()
+    pub fn equation_scales(&self, field: usize) -> impl Iterator<Item = f64> {
+        let pairs = (self.solution.problem.conditions.iter()).zip(&self.residuals.by_condition);
+        let equations = pairs.filter(|(line, _)| matches!(line.place, Place::Interior(_)));
+        equations.filter_map(move |(_, balance)| balance.scale_of(field, &self.sizes))
+    }
+
+    pub fn least_equation_scale(&self, field: usize) -> Option<f64> {
+        self.equation_scales(field).reduce(f64::min)
+    }
+
+    /// Per field, the root mean square of its difference from a solution on these or coarser patches.
+    pub fn distances(&self, other: &Solution) -> Vec<f64> {
+        self.survey.distances(&self.solution, 1.0, other)
     }
 
     /// Least squares is most accurate with each row weighted by the inverse of its own error.
@@ -213,12 +225,8 @@ impl Level {
                 .max(least)
                 .min(1.0)
         };
-        patchwork
-            .patches
-            .iter()
-            .zip(parents)
-            .map(confidence)
-            .collect()
+        let pairs = patchwork.patches.iter().zip(parents);
+        pairs.map(confidence).collect()
     }
 
     /// Puts the residuals in units of the fields as found, which the first guess of scales can miss by far.
@@ -243,18 +251,14 @@ impl Level {
         }
     }
 
-    /// A constant offset is easy to fit, so what counts is mostly a field's variation.
-    fn next_scales(&self, compiler: &Compiler) -> Vec<f64> {
+    /// What counts is mostly a field's variation.
+    fn next_scales(&self) -> Vec<f64> {
         let spreads = self.survey.spreads();
         let scale = |field: usize| {
-            let given = self
-                .equation_scales(compiler, field)
-                .into_iter()
-                .reduce(f64::min)
-                .unwrap_or(0.0);
+            let given = self.least_equation_scale(field).unwrap_or(0.0);
             let scale = spreads[field]
-                .max(1e-2 * self.sizes[field])
-                .max(1e-5 * given);
+                .max(OFFSET_SHARE * self.sizes[field])
+                .max(LEAST_SCALE * given);
             if scale.is_normal() {
                 scale
             } else {
@@ -265,36 +269,38 @@ impl Level {
     }
 }
 
-/// Makes the points and the layout, if the budget allows what they will lead to.
+/// A space that is ready to be fitted, with each patch weighted by how it did `before`.
 pub fn discretise<'a>(
     compiler: &'a Compiler,
     space: &'a Space,
     before: Option<&Level>,
     budget: &Budget,
 ) -> Result<Discretisation<'a>, Failure> {
-    let unknowns = space.unknowns(compiler);
-    // Each block's triangle alone takes this much, which rules out absurd sizes before any points are made.
-    budget.admit(
-        unknowns,
-        8.0 * (unknowns as f64).powi(2) / space.degrees.len() as f64,
-    )?;
-    let mut discretisation = Discretisation::new(compiler, space);
+    let mut discretisation = admit(compiler, space, budget)?;
     if let Some(before) = before.filter(|_| compiler.problem.settings.scheme == Scheme::Tuned) {
         discretisation.set_confidences(before.confidences(compiler, space));
     }
+    budget.start_on(space.unknowns(compiler), space.degrees.len());
+    Ok(discretisation)
+}
+
+/// Makes the points and the layout, if the budget allows what they will lead to.
+pub fn admit<'a>(
+    compiler: &'a Compiler,
+    space: &'a Space,
+    budget: &Budget,
+) -> Result<Discretisation<'a>, Failure> {
+    let (unknowns, patches) = (space.unknowns(compiler), space.degrees.len());
+    // Each block's triangle alone takes this much, which rules out absurd sizes before any points are made.
+    budget.admit(unknowns, 8.0 * (unknowns as f64).powi(2) / patches as f64)?;
+    let discretisation = Discretisation::new(compiler, space);
     budget.admit(unknowns, discretisation.layout.cost().1)?;
-    budget
-        .report(|progress| (progress.unknowns, progress.patches) = (unknowns, space.degrees.len()));
     Ok(discretisation)
 }
 
 /// What a residual on a patch costs the L² norm of a field over the domain.
 pub fn influence(compiler: &Compiler, patch: &Bounds, whole: &Bounds) -> f64 {
     let length = (patch.measure() / whole.measure()).powf(1.0 / whole.axes().len() as f64);
-    // A residual that the verdict leaves out matters only through what it spreads.
-    length.powf(if compiler.leaves_out(patch) {
-        1.25
-    } else {
-        0.9
-    })
+
+    length.powf(INFLUENCE[usize::from(compiler.leaves_out(patch))])
 }

@@ -2,6 +2,7 @@
 //! Knows nothing of what to do next.
 
 mod balance;
+mod comparison;
 mod estimate;
 mod level;
 mod noise;
@@ -10,9 +11,11 @@ mod reports;
 mod residuals;
 mod survey;
 
-pub use balance::{allowed_imbalance, squeezed};
-pub use estimate::{Ending, Estimate};
-pub use level::{Level, discretise, influence};
-pub use reports::{Reported, estimate_reports, report_numbers};
+pub use balance::squeezed;
+pub use comparison::compare;
+pub use estimate::{DISTINCT, Estimate, Reported, VANISHING, error_per_difference};
+pub use level::{Level, OFFSET_SHARE, RESIDUAL_PER_ERROR, admit, discretise, influence};
+pub use ratios::SLOWEST_PATCH;
+pub use reports::{estimate_reports, report_numbers};
 pub use residuals::FieldResidual;
-pub use survey::{FieldSamples, retain_judged};
+pub use survey::{FieldSamples, is_judged};

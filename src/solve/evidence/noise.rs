@@ -18,13 +18,8 @@ pub fn noise_response(
     fit: &Fit,
     residuals: &Residuals,
 ) -> Solution {
-    let Discretisation {
-        compiler,
-        space,
-        layout,
-        collocation,
-        ..
-    } = discretisation;
+    let (compiler, space) = (discretisation.compiler, discretisation.space);
+    let (layout, collocation) = (&discretisation.layout, &discretisation.collocation);
     if compiler.problem.settings.scheme == Scheme::Published {
         // Its rows are not in the residuals' units.
         return discretisation.zero.clone();
@@ -40,16 +35,10 @@ pub fn noise_response(
         for &index in &block.groups {
             let (group, lead) = (&collocation.groups[index], fit.system.weights.leads[index]);
             let side = usize::from(group.patches[0] != patch);
-            for start in layout.starts[index]
-                .iter()
-                .filter_map(|starts| starts[side])
-            {
-                runs.push((
-                    start..start + group.moments.rows(),
-                    lead,
-                    discretisation.confidence(group),
-                ));
-                counts[lead] += group.moments.rows();
+            let (length, confidence) = (group.moments.rows(), discretisation.confidence(group));
+            for start in layout.starts[index].iter().filter_map(|own| own[side]) {
+                runs.push((start..start + length, lead, confidence));
+                counts[lead] += length;
             }
         }
         for (run, lead, confidence) in runs {

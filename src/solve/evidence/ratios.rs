@@ -2,18 +2,15 @@
 
 use std::sync::Arc;
 
+use super::estimate::{LARGEST_FACTOR, error_per_difference};
 use super::level::Level;
 use crate::linalg::norm;
 use crate::model::Problem;
 use crate::solve::compile::Compiler;
 use crate::symbolic::{Expr, Input, Nonlocal, Reduction};
 
-/// The error is taken to be this much more than θ says.
-const SAFETY: f64 = 2.0;
-/// Of the difference. It covers errors that fall as slowly as at a corner.
-const LARGEST_FACTOR: f64 = 3.0;
 /// On the same patches θ is at least that of the slowest patch, up to this.
-const SLOWEST_PATCH: f64 = 0.08;
+pub const SLOWEST_PATCH: f64 = 0.08;
 /// The same for the ratio of residuals that are not weighted by the size of their patches.
 const UNWEIGHTED: f64 = 0.25;
 /// On the same patches, the least θ for a value at a point, which may lie where a patch is worst.
@@ -24,6 +21,12 @@ const ALGEBRAIC: f64 = 0.3;
 const SINGULAR_FACTOR: f64 = 5.0;
 /// A difference of this many responses to noise has a cause that noise does not model.
 const UNEXPLAINED: f64 = 8.0;
+/// A patch with less than this share of the residual has no say in θ.
+const NOTICEABLE: f64 = 1e-2;
+/// At this many, the fall of the residuals says nothing of the difference.
+const ALIEN: f64 = 1e3;
+/// No singularity lets the response to noise fall by this factor.
+const SMOOTH_FALL: f64 = 0.02;
 
 pub struct Ratios<'a> {
     fine: &'a Level,
@@ -39,14 +42,9 @@ impl<'a> Ratios<'a> {
         let has_same_patches = own.patches.len() > 1 && Arc::ptr_eq(own, other);
         let pairs = fine.indicators.iter().zip(&coarse.indicators);
         let noticeable =
-            pairs.filter(|(own, _)| has_same_patches && **own > 1e-2 * fine.indicator());
+            pairs.filter(|(own, _)| has_same_patches && **own > NOTICEABLE * fine.indicator());
         let judged = |level: &Level| {
-            let pairs = level
-                .space
-                .patchwork
-                .patches
-                .iter()
-                .zip(&level.residuals.by_patch);
+            let pairs = (level.space.patchwork.patches.iter()).zip(&level.residuals.by_patch);
             let kept = pairs.filter(|(patch, _)| !compiler.leaves_out(&patch.bounds));
             norm(&kept.map(|(_, residual)| *residual).collect::<Vec<f64>>())
         };
@@ -78,7 +76,7 @@ impl<'a> Ratios<'a> {
         let is_probed =
             self.slowest_patch > 0.0 && problem.graph.inputs(&values).into_iter().any(is_local);
         let ratio = self.indicators.max(self.slowest_patch);
-        factor(if is_probed {
+        error_per_difference(if is_probed {
             ratio.max(AT_A_POINT)
         } else {
             ratio
@@ -106,7 +104,7 @@ impl<'a> Ratios<'a> {
         let factor = match (is_vector, is_singular, is_polluted) {
             (true, true, _) => SINGULAR_FACTOR,
             (true, _, true) => LARGEST_FACTOR,
-            _ => factor(self.of_field(field, distance)),
+            _ => error_per_difference(self.of_field(field, distance)),
         };
         factor * distance
     }
@@ -119,11 +117,9 @@ impl<'a> Ratios<'a> {
             false => self.indicators,
         };
         let surprise = self.surprise(field, distance);
-        if surprise > 1e3 {
-            // The difference has another cause than the residuals, so their fall says nothing of it.
+        if surprise > ALIEN {
             1.0
-        } else if own < 0.02 {
-            // No singularity lets the error fall that fast.
+        } else if own < SMOOTH_FALL {
             ratio
         } else if surprise > UNEXPLAINED {
             // An error that noise cannot explain may come from patches that the indicator belittles.
@@ -132,10 +128,4 @@ impl<'a> Ratios<'a> {
             ratio.max(self.slowest_patch)
         }
     }
-}
-
-/// The finer solve's error per unit of the difference between the two.
-fn factor(ratio: f64) -> f64 {
-    let ratio = ratio.min(0.9);
-    (SAFETY * ratio / (1.0 - ratio)).min(LARGEST_FACTOR)
 }

@@ -1,22 +1,21 @@
 //! The values of a model's reports, and their errors.
 
+use super::estimate::{DISTINCT, Reported};
+use crate::linalg::difference;
 use crate::patches::TIME;
 use crate::solution::{Evaluator, Solution};
 use crate::symbolic::{Expr, Tape};
 
 /// Quadratures are refined until they have about this many points.
 const MAX_QUADRATURE_POINTS: f64 = 4e5;
-
-pub struct Reported {
-    pub value: f64,
-    pub error: f64,
-    /// The error relative to the size that the tolerance applies to; zero if the report is exempt.
-    pub relative: f64,
-}
+/// Of the tolerance: what a quadrature may add to a report.
+const QUADRATURE_SHARE: f64 = 0.1;
+/// The first factor on a quadrature's order, its growth and its limit. No two orders share points.
+const FINENESS: [f64; 3] = [1.4, 1.9, 100.0];
 
 /// A report's error is the largest of its differences from `others`, each times its factor.
-/// `references` are the fields'
-/// sizes, and `iteration` is the relative error that the iteration left in them.
+/// `references` are the fields' sizes, and `iteration` is the relative error that the iteration
+/// left in them.
 pub fn estimate_reports(
     fine: &Solution,
     others: &[(&Solution, f64)],
@@ -26,16 +25,10 @@ pub fn estimate_reports(
     let problem = &*fine.problem;
     let tolerance = problem.tolerance();
     let end = fine.patchwork.bounds.high[TIME];
-    let evaluator = Evaluator::new(fine, &problem.graph);
-    let first = report_numbers(fine, &evaluator);
-    let others: Vec<(Vec<f64>, f64)> = (others.iter())
-        .map(|&(other, factor)| {
-            (
-                report_numbers(other, &Evaluator::new(other, &problem.graph)),
-                factor,
-            )
-        })
-        .collect();
+    let evaluator = Evaluator::of(fine);
+    let first = report_numbers(&evaluator);
+    let numbers = |&(other, factor)| (report_numbers(&Evaluator::of(other)), factor);
+    let others: Vec<(Vec<f64>, f64)> = others.iter().map(numbers).collect();
     let sizes = problem
         .reports
         .iter()
@@ -44,7 +37,7 @@ pub fn estimate_reports(
     let sizes: Vec<f64> = sizes.collect();
 
     let is_settled = |k: usize, change: f64| {
-        problem.reports[k].uses_exact || change <= 0.1 * tolerance * sizes[k]
+        problem.reports[k].uses_exact || change <= QUADRATURE_SHARE * tolerance * sizes[k]
     };
     let (best, changes) = refine_quadrature(fine, first.clone(), is_settled);
     let disturbance: Vec<f64> = references.iter().map(|size| tolerance * size).collect();
@@ -60,10 +53,10 @@ pub fn estimate_reports(
             });
         let error = spread + changes[k] + (iteration + 4.0 * f64::EPSILON) * sizes[k];
         let mut size = sizes[k];
-        if error > tolerance * size && best[k].abs() <= 3.0 * difference.max(error) {
+        if error > tolerance * size && best[k].abs() <= DISTINCT * difference.max(error) {
             // It cannot be told from zero: measure it against what fields of their size could give.
-            let evaluator = || Evaluator::new(fine, &problem.graph).disturbed(disturbance.clone());
-            let disturbed = disturbed.get_or_insert_with(|| report_numbers(fine, &evaluator()));
+            let evaluator = || Evaluator::of(fine).disturbed(disturbance.clone());
+            let disturbed = disturbed.get_or_insert_with(|| report_numbers(&evaluator()));
             size = size.max((disturbed[k] - first[k]).abs() / tolerance);
         }
         let relative = if report.uses_exact || error == 0.0 {
@@ -81,13 +74,13 @@ pub fn estimate_reports(
 }
 
 /// The reports at the last time.
-pub fn report_numbers(solution: &Solution, evaluator: &Evaluator) -> Vec<f64> {
-    let problem = &*solution.problem;
+pub fn report_numbers(evaluator: &Evaluator) -> Vec<f64> {
+    let (problem, bounds) = (
+        &evaluator.solution.problem,
+        evaluator.solution.patchwork.bounds,
+    );
     let reports: Vec<Expr> = problem.reports.iter().map(|report| report.value).collect();
-    evaluator.numbers(
-        &Tape::new(&problem.graph, &reports),
-        solution.patchwork.bounds.high[TIME],
-    )
+    evaluator.numbers(&Tape::new(&problem.graph, &reports), bounds.high[TIME])
 }
 
 /// Raises the quadrature's order until the reports settle. Gives their values and last changes.
@@ -102,27 +95,18 @@ fn refine_quadrature(
         .iter()
         .map(|&degree| (degree as f64 + 3.0).powi(dimension))
         .sum();
-    let mut fineness: f64 = 1.4;
+    let [mut fineness, growth, finest] = FINENESS;
     loop {
-        let finer = report_numbers(
-            solution,
-            &Evaluator::new(solution, &solution.problem.graph).with_fineness(fineness),
-        );
-        let changes: Vec<f64> = finer
-            .iter()
-            .zip(&best)
-            .map(|(a, b)| (a - b).abs())
+        let finer = report_numbers(&Evaluator::of(solution).with_fineness(fineness));
+        let changes: Vec<f64> = difference(&finer, &best)
+            .into_iter()
+            .map(f64::abs)
             .collect();
         best = finer;
-        fineness *= 1.9;
+        fineness *= growth;
         let is_spent =
-            points * fineness.powi(dimension) > MAX_QUADRATURE_POINTS || fineness > 100.0;
-        if is_spent
-            || changes
-                .iter()
-                .enumerate()
-                .all(|(k, &change)| is_settled(k, change))
-        {
+            points * fineness.powi(dimension) > MAX_QUADRATURE_POINTS || fineness > finest;
+        if is_spent || (0..changes.len()).all(|k| is_settled(k, changes[k])) {
             return (best, changes);
         }
     }

@@ -2,12 +2,14 @@
 
 use rayon::prelude::*;
 
+use super::survey::is_judged;
+use crate::linalg::add_scaled;
 use crate::patches::Point;
 use crate::solution::Solution;
 use crate::solve::compile::Compiler;
 use crate::solve::rows::{
-    Collocation, Discretisation, Group, LOWEST_WAVE, Linearisation, Role, Sampling, Weights,
-    check_finite, combined, responses,
+    Collocation, Discretisation, Group, LOWEST_WAVE, Linearisation, Role, Weights, check_finite,
+    combined, responses,
 };
 use crate::solve::run::Failure;
 use crate::symbolic::Linearised;
@@ -48,16 +50,9 @@ impl Residuals {
         solution: &Solution,
         scales: &[f64],
     ) -> Result<Self, Failure> {
-        let Discretisation {
-            compiler,
-            zero,
-            contacts,
-            space,
-            ..
-        } = discretisation;
-        let collocation =
-            Collocation::new(compiler, zero, contacts, &Sampling::for_checking(space));
-        let state = collocation.state(zero, Some(solution));
+        let (compiler, space) = (discretisation.compiler, discretisation.space);
+        let collocation = discretisation.fresh_points();
+        let state = collocation.state(&discretisation.zero, Some(solution));
         let at = collocation.linearise(&state);
         check_finite(compiler, &collocation, &state, &at)?;
         let weights = Weights::balanced(compiler, &space.patchwork, &collocation, &at, scales);
@@ -159,10 +154,7 @@ impl Balance {
     fn add(&mut self, other: &Self) {
         self.residual += other.residual;
         self.terms += other.terms;
-        self.responses
-            .iter_mut()
-            .zip(&other.responses)
-            .for_each(|(own, other)| *own += other);
+        add_scaled(&mut self.responses, 1.0, &other.responses);
         if other.worst.0 > self.worst.0 {
             self.worst = other.worst;
         }
@@ -175,9 +167,7 @@ fn balance(
     inputs: &[Vec<f64>],
     at: &Linearised,
 ) -> Balance {
-    let Discretisation {
-        compiler, space, ..
-    } = discretisation;
+    let (compiler, space) = (discretisation.compiler, discretisation.space);
     let mut balance = Balance::default();
     if group.compiled.source.condition().is_none() {
         return balance;
@@ -191,11 +181,7 @@ fn balance(
     let terms = group.compiled.terms.evaluate(&inputs, group.samples.len());
     let mut measure = 0.0;
     for (k, sample) in group.samples.iter().enumerate() {
-        if compiler
-            .left_out
-            .iter()
-            .any(|bounds| bounds.holds(sample.point))
-        {
+        if !is_judged(sample, &compiler.left_out) {
             continue;
         }
         let residual: f64 = at.values.iter().map(|values| values[k].abs()).sum();
@@ -206,17 +192,9 @@ fn balance(
             balance.worst = (residual, Some(sample.point));
         }
     }
-    let [own, other] = responses(
-        group,
-        at,
-        [space.patchwork.bounds; 2],
-        LOWEST_WAVE,
-        compiler.problem.fields.len(),
-    );
-    balance.responses = own
-        .iter()
-        .zip(other)
-        .map(|(own, other)| measure * own.hypot(other))
-        .collect();
+    let (bounds, fields) = ([space.patchwork.bounds; 2], compiler.problem.fields.len());
+    let [own, other] = responses(group, at, bounds, LOWEST_WAVE, fields);
+    let both = |field: usize| measure * own[field].hypot(other[field]);
+    balance.responses = (0..fields).map(both).collect();
     balance
 }

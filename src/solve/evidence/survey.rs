@@ -1,130 +1,113 @@
 //! Root-mean-square sizes of fields and of their differences, at points that no fit has used.
 
+use std::sync::Arc;
+
 use rayon::prelude::*;
 
-use crate::patches::{Bounds, Layout, Point, Sample};
+use crate::basis::Columns;
+use crate::patches::{Bounds, Layout, Patch, Point, Sample};
 use crate::solution::Solution;
 
 /// A solution's values at fresh points.
 pub struct FieldSamples {
     points: Vec<Vec<Point>>,
     weights: Vec<Vec<f64>>,
-    /// By patch, field, component and point. Empty where the field does not exist.
-    values: Vec<Vec<Vec<Vec<f64>>>>,
+    /// By patch and field: its components at the points, or none where it does not exist.
+    values: Vec<Vec<Columns>>,
 }
 
-/// Drops the samples in the neighbourhoods that the verdict leaves out.
-pub fn retain_judged(samples: &mut Vec<Sample>, left_out: &[Bounds]) {
-    samples.retain(|sample| !left_out.iter().any(|bounds| bounds.holds(sample.point)));
+/// Whether a sample is outside the neighbourhoods that the verdict leaves out.
+pub fn is_judged(sample: &Sample, left_out: &[Bounds]) -> bool {
+    !left_out.iter().any(|bounds| bounds.holds(sample.point))
 }
 
 impl FieldSamples {
     pub fn new(solution: &Solution, left_out: &[Bounds]) -> Self {
-        let on_patch = |(patch, degree): (&std::sync::Arc<crate::patches::Patch>, &usize)| {
-            // The fit on a lone box has odd orders.
-            let step = if solution.patchwork.is_lone_box() {
-                2
-            } else {
-                1
-            };
-            let order = (degree + 3).next_multiple_of(step);
-            let mut samples = patch.interior.samples(Layout::Lattice(order));
-            retain_judged(&mut samples, left_out);
-            samples
-                .iter()
-                .map(|sample| (sample.point, sample.weight))
-                .unzip()
+        // The fit on a lone box has odd orders.
+        let step = 1 + usize::from(solution.patchwork.is_lone_box());
+        let on_patch = |(patch, degree): (&Arc<Patch>, &usize)| {
+            let layout = Layout::Lattice((degree + 3).next_multiple_of(step));
+            let samples = patch.interior.samples(layout).into_iter();
+            let judged = samples.filter(|sample| is_judged(sample, left_out));
+            judged.map(|sample| (sample.point, sample.weight)).unzip()
         };
-        let (points, weights) = solution
-            .patchwork
-            .patches
-            .par_iter()
-            .zip(&solution.degrees)
-            .map(on_patch)
-            .unzip();
-        let mut survey = Self {
+        let pairs = solution.patchwork.patches.par_iter().zip(&solution.degrees);
+        let (points, weights): (Vec<_>, _) = pairs.map(on_patch).unzip();
+        let values = values_at(&points, solution, solution);
+        Self {
             points,
             weights,
-            values: Vec::new(),
-        };
-        survey.values = survey.values_of(solution, solution);
-        survey
+            values,
+        }
     }
 
     /// Per field.
     pub fn sizes(&self) -> Vec<f64> {
-        self.mean(
-            |patch, field, component, k| self.values[patch][field][component][k].powi(2),
-            None,
-        )
-        .into_iter()
-        .map(f64::sqrt)
-        .collect()
+        self.root_mean_square(|_, value| value)
     }
 
     /// Per field, its size about its own mean.
     pub fn spreads(&self) -> Vec<f64> {
-        let value = |patch: usize, field: usize, component: usize, k: usize| {
-            self.values[patch][field][component][k]
-        };
-        let means = [0, 1, 2].map(|component| self.mean(value, Some(component)));
-        let square = |patch, field: usize, component: usize, k| {
-            (value(patch, field, component, k) - means[component][field]).powi(2)
-        };
-        self.mean(square, None).into_iter().map(f64::sqrt).collect()
+        let means =
+            [0, 1, 2].map(|own| self.mean(|[_, _, k, _], value| f64::from(k == own) * value));
+        self.root_mean_square(|[_, field, component, _], value| value - means[component][field])
     }
 
     /// Per field, the size of `own·(surveyed) − other`. `other` is on the same patches or coarser ones.
     pub fn distances(&self, surveyed: &Solution, own: f64, other: &Solution) -> Vec<f64> {
-        let others = self.values_of(surveyed, other);
-        let square = |patch: usize, field: usize, component: usize, k: usize| {
-            (own * self.values[patch][field][component][k] - others[patch][field][component][k])
-                .powi(2)
-        };
-        self.mean(square, None).into_iter().map(f64::sqrt).collect()
+        let others = values_at(&self.points, surveyed, other);
+        self.root_mean_square(|[a, b, c, k], value| own * value - others[a][b][c][k])
     }
 
-    fn values_of(&self, surveyed: &Solution, solution: &Solution) -> Vec<Vec<Vec<Vec<f64>>>> {
-        let parents = solution.patchwork.parents_of(&surveyed.patchwork);
-        let on_patch = |(points, parent): (&Vec<Point>, usize)| {
-            let field = |field: usize| match solution
-                .exists(field, solution.patchwork.patches[parent].zone)
-            {
-                true => solution.jets(parent, &solution.value_jets(field), points),
-                false => Vec::new(),
-            };
-            (0..solution.problem.fields.len()).map(field).collect()
-        };
-        self.points.par_iter().zip(parents).map(on_patch).collect()
+    /// By field: the values of `other`, weighted so that their norm is its root mean square.
+    pub fn weighted(&self, surveyed: &Solution, other: &Solution) -> Vec<Vec<f64>> {
+        let measure: f64 = self.weights.iter().flatten().sum();
+        let mut fields = vec![Vec::new(); self.values[0].len()];
+        for (own, weights) in values_at(&self.points, surveyed, other)
+            .iter()
+            .zip(&self.weights)
+        {
+            for (rows, components) in fields.iter_mut().zip(own) {
+                let pairs = components.iter().flatten().zip(weights.iter().cycle());
+                rows.extend(pairs.map(|(value, weight)| value * (weight / measure).sqrt()));
+            }
+        }
+        fields
     }
 
-    /// Per field, the mean over its region of a quantity's sum over components, or of one component's.
-    fn mean(
-        &self,
-        quantity: impl Fn(usize, usize, usize, usize) -> f64,
-        only: Option<usize>,
-    ) -> Vec<f64> {
+    fn root_mean_square(&self, quantity: impl Fn([usize; 4], f64) -> f64) -> Vec<f64> {
+        let squares = self.mean(|place, value| quantity(place, value).powi(2));
+        squares.into_iter().map(f64::sqrt).collect()
+    }
+
+    /// Per field, the mean over its region of a quantity's sum over components. The quantity is
+    /// given the patch, field, component and point, and the value there.
+    fn mean(&self, quantity: impl Fn([usize; 4], f64) -> f64) -> Vec<f64> {
         let field = |field: usize| {
             let (mut sum, mut measure) = (0.0, f64::MIN_POSITIVE);
             for (patch, weights) in self.weights.iter().enumerate() {
-                let components = self.values[patch][field].len();
-                measure += if components > 0 {
-                    weights.iter().sum()
-                } else {
-                    0.0
-                };
-                for component in
-                    (0..components).filter(|&component| only.is_none_or(|only| only == component))
-                {
-                    sum += weights
-                        .iter()
-                        .enumerate()
-                        .map(|(k, w)| w * quantity(patch, field, component, k))
-                        .sum::<f64>();
+                let components = &self.values[patch][field];
+                measure += f64::from(!components.is_empty()) * weights.iter().sum::<f64>();
+                for (component, values) in components.iter().enumerate() {
+                    let term =
+                        |k: usize| weights[k] * quantity([patch, field, component, k], values[k]);
+                    sum += (0..weights.len()).map(term).sum::<f64>();
                 }
             }
             sum / measure
         };
         (0..self.values[0].len()).map(field).collect()
     }
+}
+
+fn values_at(points: &[Vec<Point>], surveyed: &Solution, of: &Solution) -> Vec<Vec<Columns>> {
+    let parents = of.patchwork.parents_of(&surveyed.patchwork);
+    let on_patch = |(points, parent): (&Vec<Point>, usize)| {
+        let field = |field: usize| match of.exists(field, of.patchwork.patches[parent].zone) {
+            true => of.jets(parent, &of.value_jets(field), points),
+            false => Vec::new(),
+        };
+        (0..of.problem.fields.len()).map(field).collect()
+    };
+    points.par_iter().zip(parents).map(on_patch).collect()
 }

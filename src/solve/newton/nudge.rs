@@ -3,8 +3,7 @@
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 
-use super::SLOW;
-use super::step::step_size;
+use super::step::{SLOW, step_size};
 use crate::solution::Solution;
 use crate::solve::rows::{Discretisation, State};
 use crate::solve::system::System;
@@ -18,23 +17,23 @@ const UNDONE: f64 = 1e-4;
 /// The true slopes then pin the solution about as well as the system's do. `floor` is a distance
 /// that the settled state is itself within.
 pub fn undoes_a_nudge(
-    discretisation: &Discretisation,
+    on: &Discretisation,
     system: &System,
     solution: &Solution,
     settled: &State,
     floor: f64,
 ) -> bool {
-    let Discretisation {
-        collocation, zero, ..
-    } = discretisation;
-    let distance = |state: &State| step_size(discretisation, system, state, settled).1;
+    let distance = |state: &State| step_size(on, system, state, settled).1;
     let advance = |state: &State| {
-        let next = system.step(discretisation, state, &collocation.residuals(state));
-        collocation.state(zero, Some(&next))
+        on.state(Some(&system.step(
+            on,
+            state,
+            &on.collocation.residuals(state),
+        )))
     };
-    let nudged = nudge(discretisation, system, NUDGE).plus(solution);
+    let nudged = nudge(on, system, NUDGE).plus(solution);
     // The first step removes the modes for which the system is exact, and those can be the largest.
-    let mut state = advance(&collocation.state(zero, Some(&nudged)));
+    let mut state = advance(&on.state(Some(&nudged)));
     let first = distance(&state);
     let (mut left, mut allowed) = (first, first);
     while left <= allowed && left.is_finite() {
@@ -48,13 +47,11 @@ pub fn undoes_a_nudge(
 }
 
 /// A lone patch's response to a random right side of some norm.
-fn nudge(discretisation: &Discretisation, system: &System, norm: f64) -> Solution {
-    let Discretisation {
-        compiler, space, ..
-    } = discretisation;
-    let mut rng = Xoshiro256PlusPlus::seed_from_u64(space.seed(&compiler.problem, usize::MAX - 2));
-    let rows = discretisation.layout.rows();
+fn nudge(on: &Discretisation, system: &System, norm: f64) -> Solution {
+    let mut rng =
+        Xoshiro256PlusPlus::seed_from_u64(on.space.seed(&on.compiler.problem, usize::MAX - 2));
+    let rows = on.layout.rows();
     let size = norm / (rows as f64).sqrt();
     let entry = |_| if rng.random() { size } else { -size };
-    system.solve(discretisation, &[(0..rows).map(entry).collect()])
+    system.solve(on, &[(0..rows).map(entry).collect()])
 }

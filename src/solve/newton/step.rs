@@ -2,63 +2,80 @@
 
 use rayon::prelude::*;
 
+use crate::linalg::{add_scaled, largest};
+use crate::solution::Solution;
 use crate::solve::rows::{Discretisation, Linearisation, Role, State, WAVE, jet_size};
 use crate::solve::system::System;
 use crate::symbolic::Linearised;
 
-const LEAST_DAMPING: f64 = 1.0 / 256.0;
+/// A step that shrinks by less than this calls for a new factorisation, which costs some twenty steps.
+pub const SLOW: f64 = 0.3;
+/// A step that must be shorter than this is better left to continuation.
+const MOST_HALVINGS: i32 = 8;
+/// The least fall in the residual, as a share of the one predicted: small, as is usual.
+const ARMIJO: f64 = 1e-3;
+/// Of its scale: the size that a vanishing field counts as, so that its rounding is no change.
+const LEAST_SIZE: f64 = 1e-4;
 
 pub struct Iterate {
     pub state: State,
     pub residuals: Linearisation,
 }
 
+impl Iterate {
+    pub fn new(on: &Discretisation, state: State) -> Self {
+        let residuals = on.collocation.residuals(&state);
+        Self { state, residuals }
+    }
+}
+
+/// An undamped step.
+pub struct Step {
+    pub solution: Solution,
+    pub next: Iterate,
+    /// Per field, the root-mean-square change of its jets in the field's units.
+    pub changes: Vec<f64>,
+    /// The largest relative change.
+    pub size: f64,
+}
+
+impl Step {
+    pub fn new(on: &Discretisation, system: &System, from: &Iterate) -> Self {
+        let solution = system.step(on, &from.state, &from.residuals);
+        let next = Iterate::new(on, on.state(Some(&solution)));
+        let (changes, size) = step_size(on, system, &from.state, &next.state);
+        Self {
+            solution,
+            next,
+            changes,
+            size,
+        }
+    }
+}
+
 /// Halves the step until the residual falls. Jets are linear in the coefficients, so they mix too.
-pub fn damp(
-    from: &Iterate,
-    to: &Iterate,
-    before: f64,
-    iterate: &dyn Fn(State) -> Iterate,
-    merit: &dyn Fn(&Iterate) -> f64,
-) -> Option<(f64, Iterate)> {
-    let mut fractions =
-        std::iter::successors(Some(0.5), |f| Some(f / 2.0)).take_while(|&f| f >= LEAST_DAMPING);
-    fractions.find_map(|fraction| {
-        let mut state = from.state.clone();
-        let pairs = state
-            .iter_mut()
-            .flatten()
-            .flatten()
-            .zip(to.state.iter().flatten().flatten());
+pub fn damp(on: &Discretisation, system: &System, ends: [&Iterate; 2]) -> Option<(f64, Iterate)> {
+    let merit = |at: &Iterate| system.weights.merit(&on.collocation, &at.residuals);
+    let ([from, to], before) = (ends, merit(ends[0]));
+    (1..=MOST_HALVINGS).find_map(|halvings| {
+        let (fraction, mut state) = (0.5_f64.powi(halvings), from.state.clone());
+        let pairs = (state.iter_mut().flatten().flatten()).zip(to.state.iter().flatten().flatten());
         pairs.for_each(|(from, to)| *from += fraction * (to - *from));
-        let trial = iterate(state);
-        (merit(&trial) < before * (1.0 - 1e-3 * fraction)).then_some((fraction, trial))
+        let trial = Iterate::new(on, state);
+        (merit(&trial) < before * (1.0 - ARMIJO * fraction)).then_some((fraction, trial))
     })
 }
 
 /// The residuals as the system's slopes predict them after a step.
-pub fn predict(
-    discretisation: &Discretisation,
-    system: &System,
-    from: &Iterate,
-    to: &State,
-) -> Linearisation {
-    let collocation = &discretisation.collocation;
+pub fn predict(on: &Discretisation, system: &System, from: &Iterate, to: &State) -> Linearisation {
+    let collocation = &on.collocation;
     let group = |(index, at): (usize, &Linearised)| {
         let mut values = from.residuals.groups[index].values.clone();
         for slope in &at.slopes {
-            let changes = to[index][slope.input]
-                .iter()
-                .zip(&from.state[index][slope.input]);
-            let terms = slope
-                .values
-                .iter()
-                .zip(changes)
-                .map(|(slope, (to, from))| slope * (to - from));
-            values[slope.output]
-                .iter_mut()
-                .zip(terms)
-                .for_each(|(value, term)| *value += term);
+            let (to, from) = (&to[index][slope.input], &from.state[index][slope.input]);
+            for (k, value) in values[slope.output].iter_mut().enumerate() {
+                *value += slope.values[k] * (to[k] - from[k]);
+            }
         }
         Linearised {
             values,
@@ -75,39 +92,31 @@ pub fn predict(
 pub fn less(mut from: Linearisation, other: &Linearisation) -> Linearisation {
     let own = from.groups.iter_mut().chain(&mut from.constraints);
     for (own, other) in own.zip(other.groups.iter().chain(&other.constraints)) {
-        let pairs = own
-            .values
-            .iter_mut()
-            .flatten()
-            .zip(other.values.iter().flatten());
-        pairs.for_each(|(own, other)| *own -= other);
+        (own.values.iter_mut().zip(&other.values)).for_each(|(a, b)| add_scaled(a, -1.0, b));
     }
     from
 }
 
-/// Per field, the root-mean-square change of its jets in the field's units; and the largest relative one.
+/// The `changes` and the `size` of a step between two states.
 pub fn step_size(
-    discretisation: &Discretisation,
+    on: &Discretisation,
     system: &System,
     from: &State,
     to: &State,
 ) -> (Vec<f64>, f64) {
-    let patchwork = &discretisation.space.patchwork;
+    let patchwork = &on.space.patchwork;
     // Sums over all jets of the squared change, the squared size, and the measure.
     let mut sums = vec![[0.0; 3]; system.weights.scales[0].len()];
-    for (index, group) in discretisation.collocation.groups.iter().enumerate() {
+    for (index, group) in on.collocation.groups.iter().enumerate() {
         for input in (0..to[index].len()).filter(|_| group.role == Role::Interior) {
             let Some(jet) = group.jet(input) else {
                 continue;
             };
             let per_unit = 1.0 / jet_size(jet, &patchwork.patches[group.patches[0]].bounds, WAVE);
-            let least = 1e-4 * system.weights.scales[group.patches[0]][jet.field];
+            let least = LEAST_SIZE * system.weights.scales[group.patches[0]][jet.field];
             let [mut change, mut size, mut measure] = sums[jet.field];
-            for ((from, to), sample) in from[index][input]
-                .iter()
-                .zip(&to[index][input])
-                .zip(&group.samples)
-            {
+            for (k, sample) in group.samples.iter().enumerate() {
+                let (from, to) = (from[index][input][k], to[index][input][k]);
                 change += sample.weight * ((to - from) * per_unit).powi(2);
                 size += sample.weight * ((to * per_unit).powi(2) + least * least);
                 measure += sample.weight;
@@ -115,17 +124,9 @@ pub fn step_size(
             sums[jet.field] = [change, size, measure];
         }
     }
-    sums.iter_mut()
-        .filter(|sums| sums[2] == 0.0)
-        .for_each(|sums| *sums = [0.0, 1.0, 1.0]);
-    let relative = sums
-        .iter()
-        .map(|[change, size, _]| change / size)
-        .max_by(|a, b| a.abs().total_cmp(&b.abs()));
-    (
-        sums.iter()
-            .map(|[change, _, measure]| 2.0 * (change / measure).sqrt())
-            .collect(),
-        relative.unwrap_or(0.0).sqrt(),
-    )
+    let relative = sums.iter().filter(|sums| sums[2] > 0.0);
+    let relative = largest(relative.map(|[change, size, _]| change / size));
+    let change =
+        |&[change, _, measure]: &[f64; 3]| 2.0 * (change / measure.max(f64::MIN_POSITIVE)).sqrt();
+    (sums.iter().map(change).collect(), relative.sqrt())
 }

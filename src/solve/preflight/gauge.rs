@@ -1,7 +1,7 @@
 //! Gives mean zero to a field that the model fixes only up to a constant.
 
 use crate::diagnostic::Diagnostic;
-use crate::model::{Condition, Extent, Place, Problem, Structure};
+use crate::model::{Condition, Extent, Place, Problem};
 use crate::symbolic::{Expr, Input, Jet, Nonlocal, Reduction, TIME};
 
 /// Adds a constraint for each component that appears only under space derivatives.
@@ -12,7 +12,7 @@ pub fn fix_free_constants(problem: &mut Problem) -> Vec<Diagnostic> {
         let free: Vec<usize> = (0..field.components)
             .filter(|&component| is_free(problem, index, component))
             .collect();
-        if free.is_empty() || field.structure == Structure::Number {
+        if free.is_empty() || field.is_number() {
             continue;
         }
         problem.extents.push(Extent::Volume(field.region));

@@ -1,7 +1,7 @@
 //! Linear conditions on the values of the fields at one point, and what they imply together.
 //! Knows nothing of where they hold.
 
-use crate::linalg::dot;
+use crate::linalg::{add_scaled, dot, norm, orthogonalise};
 
 /// A row is a combination of others if no more than this is left of it.
 const DEPENDENT: f64 = 1e-4;
@@ -36,7 +36,7 @@ pub struct Prescribed {
 impl Row {
     /// `None` if it says nothing, or is not finite.
     pub fn new(condition: usize, mut coefficients: Vec<f64>, value: f64) -> Option<Row> {
-        let length = dot(&coefficients, &coefficients).sqrt();
+        let length = norm(&coefficients);
         coefficients.iter_mut().for_each(|entry| *entry /= length);
         (length.is_finite() && (value / length).is_finite()).then_some(Row {
             condition,
@@ -73,7 +73,7 @@ impl Prescribed {
     /// Takes in a row, unless those before it already fix what it prescribes.
     pub fn add(&mut self, row: &Row) -> Option<Conflict> {
         let (rest, implied) = self.project(&row.coefficients);
-        if dot(&rest, &rest).sqrt() > DEPENDENT {
+        if norm(&rest) > DEPENDENT {
             self.basis
                 .extend(Row::new(row.condition, rest, row.value - implied));
             return None;
@@ -90,16 +90,14 @@ impl Prescribed {
     /// The value of a combination of unit length, if the rows fix it.
     pub fn value(&self, combination: &[f64]) -> Option<f64> {
         let (rest, value) = self.project(combination);
-        (dot(&rest, &rest).sqrt() < FIXED).then_some(value)
+        (norm(&rest) < FIXED).then_some(value)
     }
 
     /// The values nearest to these that satisfy the rows.
     pub fn nearest(&self, values: &[f64]) -> Vec<f64> {
         let (mut nearest, _) = self.project(values);
         for row in &self.basis {
-            for (entry, coefficient) in nearest.iter_mut().zip(&row.coefficients) {
-                *entry += row.value * coefficient;
-            }
+            add_scaled(&mut nearest, row.value, &row.coefficients);
         }
         nearest
     }
@@ -107,13 +105,10 @@ impl Prescribed {
     /// The part of a combination that the rows leave free, and the value of the part that they fix.
     fn project(&self, combination: &[f64]) -> (Vec<f64>, f64) {
         let (mut rest, mut value) = (combination.to_vec(), 0.0);
-        for row in &self.basis {
-            let share = dot(&rest, &row.coefficients);
-            for (entry, coefficient) in rest.iter_mut().zip(&row.coefficients) {
-                *entry -= share * coefficient;
-            }
-            value += share * row.value;
-        }
+        let basis = self.basis.iter().map(|row| &row.coefficients[..]);
+        orthogonalise(&mut rest, basis, |k, part| {
+            value += part * self.basis[k].value
+        });
         (rest, value)
     }
 }

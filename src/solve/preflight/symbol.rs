@@ -103,7 +103,7 @@ impl<'a> Symbol<'a> {
         }
         let mut columns = Vec::new();
         for (field, &first) in wall.problem.fields.iter().zip(&wall.columns) {
-            if field.structure == Structure::Number || !holds(field.region) {
+            if field.is_number() || !holds(field.region) {
                 continue;
             }
             columns.extend(first..first + field.components);

@@ -20,12 +20,29 @@ const HALVING: f64 = 0.6;
 const COST: f64 = 1.6;
 /// A cut toward a singularity leaves this share of the width on its side.
 const NEAR: f64 = 0.25;
+/// A patch is singular if its last refinement left this share of its residual, and its modes shrink no faster than the next.
+const SINGULAR_RATIO: f64 = 0.2;
+const SINGULAR_DECAY: f64 = 0.5;
+/// Modes that shrink more slowly than this hint at a singularity, where they add up by more than the next.
+const LEANING_DECAY: f64 = 0.55;
+const LEANING: f64 = 0.7;
+/// Bounds on the decay per degree that is believed, each on the safe side of its use.
+const SPARING_DECAY: [f64; 2] = [0.05, 0.4];
+const GAINING_DECAY: [f64; 2] = [0.25, 0.95];
+/// Axes whose widths are within this ratio are cut together, so that a cut patch stays stout.
+const ALIKE: f64 = 0.6;
 
 pub struct Change {
     pub degree: usize,
     planes: Vec<(usize, f64)>,
     /// A corner, edge or face toward which the part that holds it is cut again.
     focus: Option<Bounds>,
+}
+
+impl Change {
+    pub fn is_cut(&self) -> bool {
+        !self.planes.is_empty()
+    }
 }
 
 /// What is known of a patch.
@@ -56,13 +73,19 @@ impl<'a> Choice<'a> {
             axes,
             degree: level.space.degrees[patch],
             base: base_degree(axes, compiler.problem.tolerance()),
-            is_singular: level.residual_ratios[patch] > 0.2 && spectrum.decay > 0.5,
+            is_singular: level.residual_ratios[patch] > SINGULAR_RATIO
+                && spectrum.decay > SINGULAR_DECAY,
         }
     }
 
     /// `slack` is the factor by which the patch's error may grow.
     pub fn relax(&self, slack: f64) -> Change {
-        let spare = degrees_for(slack, self.spectrum.decay.clamp(0.05, 0.4)) as usize;
+        let spare = degrees_for(
+            slack,
+            self.spectrum
+                .decay
+                .clamp(SPARING_DECAY[0], SPARING_DECAY[1]),
+        ) as usize;
         let lowered = self.degree.saturating_sub(spare.min(2)).max(self.lowest());
         self.cut(&[], lowered.min(self.degree))
     }
@@ -96,7 +119,7 @@ impl<'a> Choice<'a> {
         // The modes of a cut patch do not tell apart the axes that its wall slants across.
         let slanted = slanted_axes(self.patch);
         let widest = slanted.iter().map(|&axis| width(axis)).fold(0.0, f64::max);
-        let is_tied = |axis: &&usize| slanted.contains(axis) && width(**axis) > 0.6 * widest;
+        let is_tied = |axis: &&usize| slanted.contains(axis) && width(**axis) > ALIKE * widest;
         let subset = |choice: usize| {
             let chosen = (0..axes.len()).filter(|k| choice >> k & 1 == 1);
             chosen.map(|k| axes[k]).collect::<Vec<usize>>()
@@ -116,7 +139,11 @@ impl<'a> Choice<'a> {
             std::array::from_fn(|axis| if across.contains(&axis) { HALVING } else { 1.0 });
         let left = self.spectrum.tail(narrowing) / self.spectrum.tail([1.0; 4]);
         let left = if left.is_finite() { left } else { 1.0 };
-        let decay = self.spectrum.decay.clamp(0.25, 0.95) * left.powf(1.0 / self.degree as f64);
+        let decay = self
+            .spectrum
+            .decay
+            .clamp(GAINING_DECAY[0], GAINING_DECAY[1])
+            * left.powf(1.0 / self.degree as f64);
         let wanted = self.degree as f64 + degrees_for(need * left, decay).ceil();
         let most = match (self.is_singular, across.len() == self.axes) {
             (false, _) => self.base + HEADROOM[self.axes - 1],
@@ -137,14 +164,14 @@ impl<'a> Choice<'a> {
     fn cut(&self, across: &[usize], degree: usize) -> Change {
         // On a cut patch the modes also lean toward a wall that is merely curved.
         let may_lean = match self.patch.filled {
-            true => self.is_singular || self.spectrum.decay > 0.55,
+            true => self.is_singular || self.spectrum.decay > LEANING_DECAY,
             false => self.is_singular && self.axes <= 2,
         };
         let bounds = &self.patch.bounds;
         let (mut planes, mut focus) = (Vec::new(), Some(*bounds));
         for &axis in across {
             let lean = self.spectrum.leans[axis];
-            if may_lean && lean.abs() > 0.7 {
+            if may_lean && lean.abs() > LEANING {
                 let end = bounds.range(axis)[usize::from(lean > 0.0)];
                 planes.push((axis, near(bounds, axis, end)));
                 focus = focus.map(|focus| focus.with(axis, [end; 2]));

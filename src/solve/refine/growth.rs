@@ -1,7 +1,10 @@
 //! The next space after a single patch: a higher degree and weights that suit the solution, or a grid.
 
 use std::f64::consts::{LN_2, PI};
+use std::ops::Range;
 use std::sync::Arc;
+
+use log::debug;
 
 use super::AIM;
 use super::roughness::Roughness;
@@ -12,6 +15,22 @@ use crate::solve::space::{Space, base_degree};
 /// By number of axes: the highest degree worth having on one patch, and the largest step toward it.
 const MAX_DEGREE: [usize; 4] = [48, 28, 17, 12];
 const MAX_STEP: [usize; 4] = [16, 8, 4, 2];
+/// The values of `patience`, which gives the reasons.
+const PATIENCE: [f64; 3] = [3.0, 0.95, 1.25];
+/// By number of axes: the degrees of a grid along an axis, over those of the patch that it replaces.
+const GRID_GAIN: [f64; 4] = [1.8, 1.8, 1.3, 1.1];
+/// Per degree: a faster wave is not resolved, so its measured frequency means nothing.
+const MOST_FREQUENCY: f64 = 0.7;
+/// In radians per half-width: the least range of weights covers a slower wave anyway.
+const LEAST_FREQUENCY: f64 = 2.5;
+/// Derivatives whose growth per order changes by a factor within this belong to a wave.
+const STEADY_GROWTH: Range<f64> = 0.8..1.3;
+/// Weights reach a little beyond a wave, which then lies inside their range.
+const COVER: f64 = 1.1;
+/// An axis with less than this share of the steepest slope has no frequency to speak of.
+const FLAT: f64 = 1e-2;
+/// An axis keeps this share of the largest weights, or its features would be dependent.
+const LEAST_STRETCH: f64 = 0.1;
 
 /// `excess` is the estimated error over the tolerance. `None` if several patches would do better.
 pub fn grow(
@@ -28,6 +47,7 @@ pub fn grow(
         let gain = (before.indicator() / level.indicator()).ln()
             / (degree - before.space.degrees[0]) as f64;
         let needed = (AIM * excess).ln() / gain.max(1e-3);
+        debug!("one patch of degree {degree}: the tolerance is about {needed:.0} degrees away");
         if degree as f64 + needed > patience(axes, 2 * degree < top, gain) * top as f64 {
             return None;
         }
@@ -48,10 +68,10 @@ fn patience(axes: usize, is_early: bool, gain: f64) -> f64 {
         // Patches are dear beyond two axes, and the lowest degrees tell little.
         true if axes > 2 => f64::INFINITY,
         // Smooth solutions converge faster and faster, so an early slow step is forgiven.
-        true => 3.0,
+        true => PATIENCE[0],
         // A late one is the mark of a singularity, and the top degree costs as much as a grid.
-        false if axes == 2 && gain < LN_2 => 0.95,
-        false => 1.25,
+        false if axes == 2 && gain < LN_2 => PATIENCE[1],
+        false => PATIENCE[2],
     }
 }
 
@@ -61,9 +81,8 @@ pub fn grid(compiler: &Compiler, level: &Level) -> Space {
     let base = base_degree(bounds.axes().len(), compiler.problem.tolerance());
     let sizes = Roughness::of(compiler, level, 0, 4).sizes;
     let roughest = sizes.iter().copied().fold(0.0, f64::max);
-    let parts = ([1.8, 1.8, 1.3, 1.1][bounds.axes().len() - 1] * level.space.degrees[0] as f64
-        / base as f64)
-        .max(2.0);
+    let parts =
+        (GRID_GAIN[bounds.axes().len() - 1] * level.space.degrees[0] as f64 / base as f64).max(2.0);
     let cuts = |axis: usize| {
         let count = (parts * (sizes[axis] / roughest).powf(0.25))
             .round()
@@ -111,16 +130,21 @@ pub fn suited(compiler: &Compiler, level: &Level, space: &Space) -> Space {
 fn frequencies(compiler: &Compiler, level: &Level) -> [f64; 4] {
     let [first, third, fifth] =
         [1, 3, 5].map(|order| Roughness::of(compiler, level, 0, order).sizes);
-    let limit = level.space.degrees[0] as f64 * 0.7;
+    let limit = level.space.degrees[0] as f64 * MOST_FREQUENCY;
     let steepest = first.iter().copied().fold(0.0, f64::max);
     std::array::from_fn(|axis| {
         let (low, high) = (
             (third[axis] / first[axis]).sqrt(),
             (fifth[axis] / third[axis]).sqrt(),
         );
-        let is_wave =
-            first[axis] > 1e-2 * steepest && low > 2.5 && (0.8..1.3).contains(&(high / low));
-        if is_wave { (1.1 * low).min(limit) } else { 0.0 }
+        let is_wave = first[axis] > FLAT * steepest
+            && low > LEAST_FREQUENCY
+            && STEADY_GROWTH.contains(&(high / low));
+        if is_wave {
+            (COVER * low).min(limit)
+        } else {
+            0.0
+        }
     })
 }
 
@@ -131,7 +155,7 @@ fn stretch(compiler: &Compiler, level: &Level) -> [f64; 4] {
     let axes = level.space.patchwork.bounds.axes();
     let waves = Roughness::of(compiler, level, 0, 3).sizes.map(f64::cbrt);
     let fastest = waves.iter().copied().fold(f64::MIN_POSITIVE, f64::max);
-    let shares = waves.map(|wave| (wave / fastest).max(0.1));
+    let shares = waves.map(|wave| (wave / fastest).max(LEAST_STRETCH));
     let product: f64 = axes.iter().map(|&axis| shares[axis]).product();
     shares.map(|share| share / product.powf(1.0 / axes.len() as f64))
 }

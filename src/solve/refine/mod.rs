@@ -12,6 +12,7 @@ mod stall;
 
 use std::sync::Arc;
 
+use log::debug;
 use rayon::prelude::*;
 
 pub use growth::{grid, suited};
@@ -19,8 +20,9 @@ pub use stall::Stall;
 
 use super::compile::Compiler;
 use super::evidence::Level;
-use super::space::Space;
+use super::space::{CHECK_SHARE, Space};
 use crate::linalg::norm;
+use crate::model::Problem;
 use change::Choice;
 use spectrum::Spectrum;
 
@@ -30,6 +32,11 @@ const AIM: f64 = 2.0;
 const LONGEST_STEP: f64 = 0.015;
 /// A patch this far below its share of the final error can spare some features.
 const NEGLIGIBLE: f64 = 0.3;
+/// Up to this, a check with two degrees fewer would be too poor to say anything.
+const LOW_DEGREE: usize = 6;
+/// Of the largest priority: the highest threshold, which takes in its near equals; and the ratio of the next ones.
+const FIRST_TRIAL: f64 = 0.7;
+const NEXT_TRIAL: f64 = 0.8;
 
 /// `excess` is the estimated error over the tolerance.
 pub fn next_space(
@@ -72,6 +79,14 @@ fn refine(compiler: &Compiler, level: &Level, excess: f64) -> Space {
         .enumerate()
         .map(change)
         .collect();
+    let (cut, raised) = (
+        changes.iter().filter(|own| own.is_cut()).count(),
+        priorities.iter().filter(|&&own| own >= threshold).count(),
+    );
+    debug!(
+        "refining for {excess:.1e} tolerances: {raised} of {} patches have a priority above {threshold:.1e}; {cut} are cut",
+        changes.len()
+    );
     let finer = change::split(patchwork, &changes);
     let parents = patchwork.parents_of(&finer).into_iter();
     Space {
@@ -88,30 +103,30 @@ fn threshold(priorities: &[f64], wanted: f64) -> f64 {
     let largest = priorities.iter().copied().fold(0.0, f64::max);
     // A refined patch ends at about half the threshold.
     let left = |threshold: f64| {
-        let end = |&priority: &f64| {
-            if priority < threshold {
-                priority
+        let end = |&own: &f64| {
+            if own < threshold {
+                own
             } else {
                 threshold / 2.0
             }
         };
-        priorities
-            .iter()
-            .map(end)
-            .map(|end| end * end)
-            .sum::<f64>()
-            .sqrt()
+        norm(&priorities.iter().map(end).collect::<Vec<_>>())
     };
     let least = LONGEST_STEP * largest;
-    let trials = std::iter::successors(Some(largest * 0.7), |trial| Some(trial * 0.8));
+    let trials = std::iter::successors(Some(largest * FIRST_TRIAL), |trial| {
+        Some(trial * NEXT_TRIAL)
+    });
     let mut trials = trials.take_while(|&trial| trial > least);
     trials.find(|&trial| left(trial) <= wanted).unwrap_or(least)
 }
 
 /// The same patches with fewer features, drawn afresh.
-pub fn lowered(space: &Space) -> Space {
+pub fn checking_space(problem: &Problem, space: &Space) -> Space {
+    if problem.is_pinned() {
+        return space.with_share(problem, CHECK_SHARE, space.draw + 1);
+    }
     let step = degree_step(space.patchwork.bounds.axes().len());
-    let lower = |&degree: &usize| degree - if degree > 6 { 2 } else { step };
+    let lower = |&degree: &usize| degree - if degree > LOW_DEGREE { 2 } else { step };
     Space {
         degrees: space.degrees.iter().map(lower).collect(),
         draw: !space.draw,

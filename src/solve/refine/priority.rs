@@ -10,11 +10,13 @@ use crate::symbolic::{Input, Nonlocal};
 const PROBE: f64 = 0.3;
 /// The usual residual of a patch over the size of the first modes that it lacks.
 const RESIDUAL_PER_MODE: f64 = 3.0;
+/// The modes are a rough guide, so they change a priority only within these bounds.
+const SOURCE_FACTORS: [f64; 2] = [0.1, 3.0];
 
 /// By patch. Beyond `Level::indicators`, it counts what only refinement needs to know: that a
 /// secondary field's error grows as patches shrink, and where the reports probe.
 pub fn priorities(compiler: &Compiler, level: &Level, spectra: &[Spectrum]) -> Vec<f64> {
-    let source_factors = source_factors(level, spectra);
+    let factors = source_factors(level, spectra);
     let patchwork = &level.space.patchwork;
     let probes = probes(compiler, &patchwork.bounds);
     let priority = |(index, shares): (usize, &Vec<FieldResidual>)| {
@@ -35,7 +37,7 @@ pub fn priorities(compiler: &Compiler, level: &Level, spectra: &[Spectrum]) -> V
             };
             (share.residual * weight.max(influence(compiler, bounds, &patchwork.bounds))).powi(2)
         });
-        source_factors[index] * squares.sum::<f64>().sqrt()
+        factors[index] * squares.sum::<f64>().sqrt()
     };
     level
         .residuals
@@ -50,14 +52,14 @@ pub fn priorities(compiler: &Compiler, level: &Level, spectra: &[Spectrum]) -> V
 /// own high modes. By patch, a factor that is about 1 where the two agree.
 fn source_factors(level: &Level, spectra: &[Spectrum]) -> Vec<f64> {
     let pairs = spectra.iter().zip(&level.residuals.by_patch);
-    let source_factors = |(spectrum, residual): (&Spectrum, &f64)| {
+    let factor = |(spectrum, residual): (&Spectrum, &f64)| {
         let expected =
             RESIDUAL_PER_MODE * spectrum.tail([1.0; 4]) * spectrum.decay.min(1.0).powi(2);
         (expected / residual.max(f64::MIN_POSITIVE))
             .sqrt()
-            .clamp(0.1, 3.0)
+            .clamp(SOURCE_FACTORS[0], SOURCE_FACTORS[1])
     };
-    pairs.map(source_factors).collect()
+    pairs.map(factor).collect()
 }
 
 /// The points, lines and planes at which reports evaluate the fields.

@@ -4,6 +4,8 @@ use crate::solve::evidence::Level;
 
 /// Refinement gives up after this many levels without halving the residual.
 const PATIENCE: usize = 5;
+/// A residual this small cannot fall further, so it is given less patience.
+const AT_ROUNDING: f64 = 1e-14;
 
 /// Counts the levels since the residual or its effect last halved.
 #[derive(Default)]
@@ -29,7 +31,7 @@ impl Stall {
                 (*record, self.levels) = (Some(measure), 0);
             }
         }
-        self.levels >= PATIENCE || indicator < 1e-14 && self.levels >= 2
+        self.levels >= PATIENCE || indicator < AT_ROUNDING && self.levels >= 2
     }
 
     /// Whether it is time to ask if the problem is ill-posed.

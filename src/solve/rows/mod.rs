@@ -25,6 +25,5 @@ pub use finite::check_finite;
 pub use group::Group;
 pub use linearise::Linearisation;
 pub use role::Role;
-pub use sampling::Sampling;
 pub use scales::{LOWEST_WAVE, scales_from_data};
 pub use weights::{WAVE, Weights, combined, jet_size, responses};

@@ -5,7 +5,8 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use faer::Mat;
 
-use crate::linalg::simd::{Kernel, add_scaled, dispatch, dot};
+use crate::linalg::orthogonalise;
+use crate::linalg::simd::{Kernel, dispatch, dot};
 use crate::patches::{Bounds, Sample};
 
 /// A polynomial with less than this outside the span of the earlier ones is dropped.
@@ -69,11 +70,8 @@ impl Kernel for &Pattern {
         for degree in 0..self.degrees {
             for (first_axis, mut values) in std::mem::take(&mut candidates) {
                 let before = dot::<FUSED>(&values, &values).sqrt();
-                for (_, earlier) in &found {
-                    let overlap = dot::<FUSED>(&values, earlier);
-                    add_scaled::<FUSED>(&mut values, -overlap, earlier);
-                }
-                let after = dot::<FUSED>(&values, &values).sqrt();
+                let earlier = found.iter().map(|(_, earlier)| &earlier[..]);
+                let after = orthogonalise(&mut values, earlier, |_, _| {});
                 if after <= INDEPENDENT * before || found.len() == self.limit {
                     continue;
                 }

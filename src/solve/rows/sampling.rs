@@ -18,6 +18,10 @@ const PUBLISHED_SLICES: usize = 200;
 const MATCHED_SHARE: f64 = 0.62;
 /// A patch is stout across a face if it is at most this many times as long as it is thick.
 const STOUT: f64 = 4.0;
+/// Of the degree, on sides and inside: the moments that get a gain. More would outnumber the features.
+const WEIGHTED_SHARES: [f64; 2] = [0.3, 0.5];
+/// Points per axis beyond the degree: just enough to overdetermine it, and more on a line, where they are cheap.
+const SPARE_POINTS: [usize; 2] = [2, 6];
 
 pub struct Sampling {
     /// Points per axis, by patch.
@@ -96,7 +100,7 @@ impl Sampling {
 
     fn lattices(space: &Space, extra: usize) -> Self {
         let bounds = space.patchwork.bounds;
-        let margin = if bounds.axes().len() == 1 { 6 } else { 2 };
+        let margin = SPARE_POINTS[usize::from(bounds.axes().len() == 1)];
         Self {
             orders: space
                 .degrees
@@ -154,7 +158,7 @@ impl Sampling {
             return Degrees::default();
         }
         let [own, other] = patches.map(|patch| self.degrees[patch]);
-        let share = if role == Role::Interior { 0.5 } else { 0.3 };
+        let share = WEIGHTED_SHARES[usize::from(role == Role::Interior)];
         let is_face =
             role == Role::Contact && self.bounds.axes().len() > 1 && patches[0] != patches[1];
         Degrees {

@@ -17,7 +17,9 @@ pub const WAVE: f64 = 3.0;
 /// Beside interior rows, which weigh 1. Heavier sides pin their own high modes at the interior's cost.
 const SIDE_WEIGHT: f64 = 0.6;
 const CONTACT_WEIGHT: f64 = 0.55;
+/// One row stands against all those of a patch.
 const CONSTRAINT_WEIGHT: f64 = 3.0;
+/// The paper's γ.
 const PUBLISHED_SIDE_WEIGHT: f64 = 100.0;
 
 pub struct Weights {

@@ -4,6 +4,8 @@ use std::cell::{Cell, RefCell};
 use std::sync::atomic::Ordering;
 use std::time::Instant;
 
+use log::debug;
+
 use super::failure::Failure;
 use super::outcome::{Progress, Watch};
 use crate::model::Settings;
@@ -13,6 +15,10 @@ use crate::solution::Solution;
 /// rather than seconds keeps results the same on a busy machine.
 const DEFAULT_WORK: f64 = 4e12;
 const DEFAULT_BYTES: f64 = 3.5 * (1u64 << 30) as f64;
+/// Bytes that any machine has to spare. Asking it costs a millisecond.
+const ALWAYS_FREE: f64 = 2e8;
+/// Of the free memory, since the sizes of the factors are known only roughly.
+const FREE_SHARE: f64 = 0.8;
 
 pub struct Budget<'a> {
     watch: &'a Watch<'a>,
@@ -47,7 +53,7 @@ impl<'a> Budget<'a> {
             )));
         }
         let gibibytes = |bytes: f64| bytes / f64::from(1 << 30);
-        if bytes > 2e8 {
+        if bytes > ALWAYS_FREE {
             let limit = if self.is_default {
                 DEFAULT_BYTES.min(free_memory())
             } else {
@@ -98,6 +104,11 @@ impl<'a> Budget<'a> {
     pub fn iterations(&self) -> usize {
         self.progress.borrow().iteration
     }
+
+    pub fn start_on(&self, unknowns: usize, patches: usize) {
+        debug!("space: {unknowns} unknowns on {patches} patches");
+        self.report(|progress| (progress.unknowns, progress.patches) = (unknowns, patches));
+    }
 }
 
 /// Most of what the machine has free, in bytes.
@@ -109,6 +120,6 @@ fn free_memory() -> f64 {
         .map_or(u64::MAX, |limits| limits.total_memory);
     match system.available_memory().min(in_container) {
         0 => DEFAULT_BYTES,
-        bytes => 0.8 * bytes as f64,
+        bytes => FREE_SHARE * bytes as f64,
     }
 }

@@ -11,6 +11,8 @@ pub enum Failure {
     Diverged(Option<String>),
     /// Larger spaces have stopped helping.
     Stalled,
+    /// Time steps cannot start from the initial conditions.
+    CannotStart,
     NoSolution,
     ManySolutions,
 }

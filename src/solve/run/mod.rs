@@ -8,5 +8,5 @@ pub use budget::Budget;
 pub use failure::Failure;
 pub use outcome::{
     Checkpoint, Eigenvalue, ErrorNorms, FieldSummary, March, Mode, Progress, ReportValue,
-    Resumption, Sizes, Solved, Status, Watch,
+    Resumption, Size, Sizes, Solved, Status, Watch,
 };

@@ -43,13 +43,19 @@ pub enum Status {
     IllPosed,
 }
 
+/// Of a discretisation.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Size {
+    pub unknowns: usize,
+    pub rows: usize,
+    pub patches: usize,
+}
+
 #[derive(Debug)]
 pub struct Solved {
     pub status: Status,
     pub tolerance: f64,
-    pub unknowns: usize,
-    pub rows: usize,
-    pub patches: usize,
+    pub size: Size,
     pub iterations: usize,
     /// Each condition's residual at fresh points, relative to its own terms.
     pub residuals: Vec<(String, f64)>,
@@ -64,28 +70,6 @@ pub struct Solved {
     /// Not yet attached to their sources.
     pub diagnostics: Vec<Diagnostic>,
     pub solution: Option<Solution>,
-}
-
-impl Solved {
-    /// A verdict with no figures yet.
-    pub fn new(status: Status, tolerance: f64, diagnostics: Vec<Diagnostic>) -> Self {
-        Self {
-            status,
-            tolerance,
-            unknowns: 0,
-            rows: 0,
-            patches: 0,
-            iterations: 0,
-            residuals: Vec::new(),
-            fields: Vec::new(),
-            reports: Vec::new(),
-            eigenvalues: Vec::new(),
-            modes: Vec::new(),
-            march: None,
-            diagnostics,
-            solution: None,
-        }
-    }
 }
 
 /// One eigenvalue of a model with an `eigenvalue` line.
@@ -180,8 +164,6 @@ pub struct ReportValue {
 /// Of the first discretisation, with the features of each field by name.
 #[derive(Clone, Debug)]
 pub struct Sizes {
-    pub patches: usize,
-    pub unknowns: usize,
-    pub rows: usize,
+    pub size: Size,
     pub features: Vec<(String, usize)>,
 }

@@ -8,13 +8,20 @@ use crate::model::{Layer, Problem, Scheme};
 use crate::patches::{Bounds, Layout, Patch, Patchwork, TIME};
 use crate::solution::surface_samples;
 
-/// By number of axes, for a single patch.
+/// By number of axes, for a single patch: cheap, yet enough to show the fields' scales.
 const FIRST_DEGREE: [usize; 4] = [10, 8, 4, 3];
 /// The patch at a wall spans this many layer thicknesses, and each next cut is this much farther out.
 const FIRST_LAYER: f64 = 4.0;
 const GRADING: f64 = 4.0;
 /// Geometry and curved layers alone do not refine past this many patches.
 const MAX_PATCHES: usize = 300;
+/// By number of axes: a degree for no digits and its rise with each, both lower where degrees are dear.
+const BASE_DEGREE: [f64; 4] = [10.0, 6.0, 5.5, 4.0];
+const DEGREES_PER_DIGIT: [f64; 4] = [1.0, 1.0, 0.45, 0.3];
+/// A patch beside a curved body spans at most this many of its radii.
+const BODY_RADII: f64 = 4.0;
+/// Of a patch's width: cuts from two opposite walls must not meet.
+const DEEPEST_CUT: f64 = 0.35;
 
 pub fn first_space(problem: &Problem) -> Space {
     let dividing: Vec<_> = problem
@@ -62,10 +69,10 @@ pub fn first_space(problem: &Problem) -> Space {
     }
 }
 
-/// The degree of a new patch among many: about one per half digit, less where degrees are dear.
+/// The degree of a new patch among many.
 pub fn base_degree(axes: usize, tolerance: f64) -> usize {
     let digits = (-tolerance.log10()).clamp(2.0, 10.0);
-    ([10.0, 6.0, 5.5, 4.0][axes - 1] + digits * [1.0, 1.0, 0.45, 0.3][axes - 1]).round() as usize
+    (BASE_DEGREE[axes - 1] + digits * DEGREES_PER_DIGIT[axes - 1]).round() as usize
 }
 
 /// Splits until `planes` gives no more.
@@ -169,7 +176,7 @@ fn toward_small_bodies(patch: &Patch) -> Vec<(usize, f64)> {
     };
     let radius = body.diameter() / samples.iter().map(turn).fold(0.0, f64::max).sqrt();
     let is_large = |&axis: &usize| {
-        patch.bounds.width(axis) > (4.0 * radius).max(2.0 * body.width(axis)) && radius > 0.0
+        patch.bounds.width(axis) > (BODY_RADII * radius).max(2.0 * body.width(axis)) && radius > 0.0
     };
     patch
         .bounds
@@ -236,7 +243,7 @@ pub fn graded(
     let first = (FIRST_LAYER * thickness).max(1e-8 * width);
     let depths = std::iter::successors(Some(first), |depth| Some(depth * GRADING));
     depths
-        .take_while(|&depth| depth < 0.35 * width)
+        .take_while(|&depth| depth < DEEPEST_CUT * width)
         .map(|depth| (axis, if up { level - depth } else { level + depth }))
         .collect()
 }

@@ -16,6 +16,8 @@ const TOP_LEVEL: f64 = 1e-13;
 const PUBLISHED_FEATURES: usize = 400;
 /// The share of the pinned features that the solve which checks them has.
 pub const CHECK_SHARE: f64 = 0.7;
+/// Of a sine's range, for the other activations, which have a wide spectrum of their own.
+const OTHER_RANGE: f64 = 0.4;
 
 #[derive(Clone, Debug)]
 pub struct Space {
@@ -175,12 +177,8 @@ impl Space {
             false => self.patchwork.patches[patch].bounds,
         };
         let least = least_range(self.degree(compiler, index, patch) + 1);
-        // The other activations have a wide spectrum of their own.
-        let narrowing = if activations.iter().all(|a| matches!(a, Activation::Sin)) {
-            1.0
-        } else {
-            0.4
-        };
+        let is_sine = activations.iter().all(|a| matches!(a, Activation::Sin));
+        let narrowing = if is_sine { 1.0 } else { OTHER_RANGE };
         let ranges = match field.basis.range {
             Some(range) => [range; 4],
             None if published => [1.0; 4],
@@ -206,6 +204,17 @@ impl Space {
                 _ => Radial::Plain,
             },
             seed: self.seed(problem, index + if published { patch << 16 } else { 0 }),
+        }
+    }
+
+    /// Another draw, with a share of the features that the model pins.
+    pub fn with_share(&self, problem: &Problem, share: f64, draw: u64) -> Space {
+        let degrees = vec![pinned_degree(problem, share).unwrap_or(0); self.degrees.len()];
+        Space {
+            degrees,
+            share,
+            draw,
+            ..self.clone()
         }
     }
 }

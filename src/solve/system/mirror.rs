@@ -14,7 +14,7 @@ use crate::model::Scheme;
 use crate::solution::{Expansion, Solution};
 use crate::solve::compile::Compiler;
 use crate::solve::rows::Assembly;
-use crate::solve::space::{Parity, Space, natural_families, pinned_degree};
+use crate::solve::space::{Parity, Space, natural_families};
 
 /// With fewer unknowns the whole QR is cheap.
 const FEWEST_UNKNOWNS: usize = 300;
@@ -44,7 +44,7 @@ pub fn is_promising(compiler: &Compiler, space: &Space) -> bool {
         && !problem.is_axisymmetric()
         && bases.all(|basis| basis.activations.is_empty() && !basis.centred_bias)
         && (0..problem.fields.len()).all(|field| space.features(compiler, field) > 0)
-        && pinned_degree(problem, 1.0).is_none()
+        && !problem.is_pinned()
         && space.unknowns(compiler) >= FEWEST_UNKNOWNS
 }
 

@@ -6,13 +6,19 @@ mod mirror;
 #[cfg(test)]
 mod tests;
 
+use log::debug;
+
 pub use mirror::{MIRRORED_WORK, is_promising};
 
 use super::rows::{Assembly, Discretisation, Linearisation, State, Weights};
+use super::run::{Budget, Failure, Size};
 use crate::solution::Solution;
 use blocks::factor_blocks;
 use factor::{Factor, RowValues};
 use mirror::Mirrored;
+
+/// What a solve with stored factors costs, with its residuals, as a share of making them.
+pub const STEP_WORK: f64 = 0.05;
 
 /// The problem linearised at one iterate and factored. Later iterates can reuse it.
 pub struct System {
@@ -23,31 +29,44 @@ pub struct System {
 }
 
 impl System {
-    pub fn new(discretisation: &Discretisation, at: Linearisation, scales: &[f64]) -> Self {
-        let weights = discretisation.weights(&at, scales);
-        let factor = Box::new(factor_blocks(&discretisation.rows(&at, &weights)));
-        Self {
+    pub fn new(
+        on: &Discretisation,
+        at: Linearisation,
+        scales: &[f64],
+        budget: &Budget,
+    ) -> Result<Self, Failure> {
+        budget.spend(on.layout.cost().0)?;
+        let weights = on.weights(&at, scales);
+        let factor = Box::new(factor_blocks(&on.rows(&at, &weights)));
+        Ok(Self {
             at,
             weights,
             is_mirrored: false,
             factor,
-        }
+        })
     }
 
-    /// `None` if the operator has no mirror symmetry. Its solutions have features of their own.
+    /// At the guess. `None` if the operator has no mirror symmetry there, or too little to gain.
+    /// Its solutions have features of their own.
     pub fn mirrored(
-        discretisation: &Discretisation,
-        at: Linearisation,
+        on: &Discretisation,
         scales: &[f64],
-    ) -> Option<Self> {
-        let weights = discretisation.weights(&at, scales);
-        let factor = Box::new(Mirrored::new(&discretisation.rows(&at, &weights))?);
-        Some(Self {
+        budget: &Budget,
+    ) -> Result<Option<Self>, Failure> {
+        if !is_promising(on.compiler, on.space) {
+            return Ok(None);
+        }
+        budget.spend(MIRRORED_WORK * on.layout.cost().0)?;
+        let at = on.collocation.linearise(&on.state(None));
+        let weights = on.weights(&at, scales);
+        let factor = Mirrored::new(&on.rows(&at, &weights));
+        debug!("  mirror symmetry: {}", factor.is_some());
+        Ok(factor.map(|factor| Self {
             at,
             weights,
             is_mirrored: true,
-            factor,
-        })
+            factor: Box::new(factor),
+        }))
     }
 
     /// The next iterate after `state`, whose residuals are given.
@@ -68,8 +87,12 @@ impl System {
         self.factor.free_mode(&self.rows(on))
     }
 
-    pub fn unknowns(&self, on: &Discretisation) -> usize {
-        self.factor.unknowns(&self.rows(on))
+    pub fn size(&self, on: &Discretisation) -> Size {
+        Size {
+            unknowns: self.factor.unknowns(&self.rows(on)),
+            rows: on.layout.rows(),
+            patches: on.space.degrees.len(),
+        }
     }
 
     /// The operations of its factorisation, roughly.

@@ -5,22 +5,30 @@ use crate::linalg::{dot, norm};
 use crate::model::Program;
 use crate::solve::compile::Compiler;
 use crate::solve::rows::Discretisation;
+use crate::solve::run::{Budget, Watch};
 use crate::solve::space::first_space;
 
 /// c·(A⁺b) = ((A⁺)ᵀc)·b. A wide range of weights keeps the matrix well conditioned.
 fn assert_transposes(model: &str, degree: usize, is_mirrored: bool) {
-    let text = format!("{model};basis u: range = 9").replace(';', "\n");
+    let text = format!("{model};basis u: range = 14").replace(';', "\n");
     let (problem, _) = Program::parse("m.pde", &text).unwrap().lower().unwrap();
     let mut space = first_space(&problem);
     space.degrees.fill(degree);
     let compiler = Compiler::new(Arc::new(problem), &space.patchwork);
     let on = &Discretisation::new(&compiler, &space);
-    let at = on
-        .collocation
-        .linearise(&on.collocation.state(&on.zero, None));
+    let (stop, settings) = (Default::default(), &compiler.problem.settings);
+    let watch = Watch {
+        progress: &|_| {},
+        stop: &stop,
+        start: None,
+    };
+    let (budget, scales) = (
+        &Budget::new(settings, false, &watch),
+        vec![1.0; on.bases.shared.len()],
+    );
     let system = match is_mirrored {
-        true => System::mirrored(on, at, &[1.0]).unwrap(),
-        false => System::new(on, at, &[1.0; 2][..compiler.field_orders.len()]),
+        true => System::mirrored(on, &scales, budget).unwrap().unwrap(),
+        false => System::new(on, on.linearise(&on.rest()).unwrap(), &scales, budget).unwrap(),
     };
     let mut numbers = (0..).map(|k: i32| f64::from(k).powi(2).sin());
     let mut b = on.layout.zero_rows();
@@ -52,7 +60,7 @@ fn every_factor_passes_the_dot_product_test() {
     assert_transposes(&format!("{bordered};constraint: mean(u) = 1"), 7, false);
     assert_transposes(
         &format!("domain box([0, 1], [0, 1], [0, 1]);{heat}"),
-        5,
+        11,
         true,
     );
 }

@@ -1,162 +1,192 @@
-//! Words a failure of the solver with its line, its place and what to try: `Evidence::explain`.
+//! Words the reason why a result is not solved, with its line, its place and what to try: `explain`.
 
-use super::balances;
+use super::ending::{Driver, Ending};
+use super::judge::{Finding, judge};
 use crate::diagnostic::Diagnostic;
-use crate::model::{Place, Problem, Structure};
+use crate::model::Problem;
 use crate::patches::{Layout, Point};
-use crate::solve::evidence::{Estimate, Level};
+use crate::solve::evidence::Estimate;
 use crate::solve::run::Failure;
 
 /// An error that stalls below this is probably rounding, amplified by the problem.
 const NEAR_ROUNDING: f64 = 1e-10;
+/// A condition that is met this much better than the worst is not named beside it.
+const MINOR: f64 = 1e-3;
 
-/// What the search had when it ended.
-pub struct Evidence<'a> {
-    pub problem: &'a Problem,
-    pub level: Option<&'a Level>,
-    /// The independent solve that `estimate` compares `level` with.
-    pub check: Option<&'a Level>,
-    pub estimate: Option<&'a Estimate>,
+struct Cause<'a> {
+    problem: &'a Problem,
+    ending: &'a Ending,
+    finding: Option<Finding>,
 }
 
-impl Evidence<'_> {
-    pub fn explain(&self, failure: Failure) -> Diagnostic {
-        match failure {
-            Failure::NotFinite(diagnostic) => *diagnostic,
-            Failure::ManySolutions => self.many_solutions(),
-            Failure::NoSolution => {
-                let message = "the conditions cannot all hold: their residual does not fall as features are added";
-                self.at_conditions(Diagnostic::error("no_solution", message), 2)
-                    .help("look for one condition too many, for sources and boundary fluxes that do not balance, or for a parameter at a resonance")
-            }
-            Failure::Diverged(reach) => self.diverged(reach),
-            Failure::Budget(reason) => self.short(
-                Diagnostic::error("budget", format!("{}, and {reason}", self.shortfall())),
-                "give it longer or allow it more, with `max_seconds`, `max_unknowns` or `features`",
-            ),
-            Failure::Stalled => {
-                let message = format!(
-                    "{}, and more features have stopped helping",
-                    self.shortfall()
-                );
-                let advice = match self
-                    .estimate
-                    .is_some_and(|estimate| estimate.worst() < NEAR_ROUNDING)
-                {
-                    true => "this is about as far as double precision goes",
-                    false => {
-                        "look there for a singularity, for conditions that conflict, or for a thin layer to name with `layer`"
-                    }
-                };
-                self.short(Diagnostic::error("unresolved", message), advice)
-            }
+/// `None` if nothing went wrong, or if there was no attempt.
+pub fn explain(problem: &Problem, ending: &Ending, finding: Option<Finding>) -> Option<Diagnostic> {
+    let cause = Cause {
+        problem,
+        ending,
+        finding,
+    };
+    let is_short = finding.is_some_and(|finding| finding != Finding::Met);
+    Some(match ending.failure.clone().or(is_short.then_some(Failure::Stalled))? {
+        Failure::NotFinite(diagnostic) => *diagnostic,
+        Failure::ManySolutions => cause.many_solutions(),
+        Failure::NoSolution => {
+            let message = "the conditions cannot all hold: their residual does not fall as features are added";
+            cause.at_conditions(Diagnostic::error("no_solution", message), 2)
+                .help("look for one condition too many, for sources and boundary fluxes that do not balance, or for a parameter at a resonance")
         }
+        Failure::Diverged(reach) => cause.diverged(reach),
+        Failure::Budget(reason) => cause.short("budget", &reason, match ending.driver {
+            Driver::Single => "give it longer or allow it more, with `max_seconds`, `max_unknowns` or `features`",
+            Driver::Modes => "ask for fewer `modes`, move `near` closer, loosen `tolerance`, or allow more with `max_seconds`",
+            _ => "allow more with `max_seconds`, loosen `tolerance`, shorten `time`, or try another `marching`",
+        }),
+        Failure::CannotStart => cause.short(
+            "unresolved",
+            "steps cannot start from the initial conditions",
+            "they must fix all that stands under `dt`, and agree with each other and with the other conditions; else use `marching = whole`",
+        ),
+        Failure::Stalled => cause.stalled(),
+    })
+}
+
+impl Cause<'_> {
+    fn stalled(&self) -> Diagnostic {
+        let worst = self.ending.estimate.as_ref().map_or(1.0, Estimate::worst);
+        let advice = match self.ending.driver {
+            Driver::Modes => {
+                "ask for fewer `modes` or move `near`; a continuous spectrum has no modes to find, and a missing or extra boundary condition leaves none"
+            }
+            _ if worst < NEAR_ROUNDING => "this is about as far as double precision goes",
+            Driver::Single => {
+                "look there for a singularity, for conditions that conflict, or for a thin layer to name with `layer`"
+            }
+            _ => {
+                "loosen `tolerance` or shorten `time`, as errors grow fast in a chaotic flow; or look for a shock, or conditions that conflict"
+            }
+        };
+        let reason = match self.ending.march() {
+            Some(_) => "finer marches have stopped helping",
+            None => "more features have stopped helping",
+        };
+        self.short("unresolved", reason, advice)
     }
 
     fn shortfall(&self) -> String {
         let (problem, tolerance) = (self.problem, self.problem.tolerance());
-        let Some(estimate) = self.estimate else {
+        if let Some(reached) = self.ending.cut_short(problem) {
+            return format!("the march got to t = {reached:.6}");
+        }
+        let (Some(estimate), Some(finding)) = (&self.ending.estimate, self.finding) else {
             return "there is no error estimate yet".into();
         };
-        if estimate.worst() <= tolerance {
-            return "a condition is not met".into();
-        }
-        let (name, error) = match self.failing_report() {
-            Some(report) => (
-                &problem.reports[report].name,
-                estimate.reports[report].relative,
-            ),
-            None => {
-                let field = place_of_largest(&estimate.fields);
-                (&problem.fields[field].name, estimate.fields[field])
+        let (name, error) = match (finding, &problem.eigenvalue) {
+            (Finding::Field(k) | Finding::ManySolutions(k), _) => {
+                (&problem.fields[k].name, estimate.fields[k])
             }
+            (Finding::Report(k), _) => (&problem.reports[k].name, estimate.reports[k].relative),
+            (Finding::Eigenvalue(k), Some(line)) => (&line.name, estimate.eigenvalues[k].relative),
+            (Finding::MissingModes, _) => {
+                let found = self.ending.modes.len();
+                return format!(
+                    "{found} of {} modes are resolved",
+                    found + estimate.missing_modes
+                );
+            }
+            (Finding::Met, Some(_)) => return "a nearer mode may be unresolved".into(),
+            _ => return "a condition is not met".into(),
         };
         format!(
             "the estimated error of `{name}` is {error:.1e}, above the tolerance {tolerance:.1e}"
         )
     }
 
-    /// The report that is furthest from the tolerance, if the fields all meet it.
-    fn failing_report(&self) -> Option<usize> {
-        let (estimate, tolerance) = (self.estimate?, self.problem.tolerance());
-        let errors: Vec<f64> = estimate
-            .reports
-            .iter()
-            .map(|report| report.relative)
-            .collect();
-        let fields_meet = estimate.fields.iter().all(|&error| error <= tolerance);
-        (fields_meet && estimate.worst() > tolerance).then(|| place_of_largest(&errors))
-    }
-
-    /// Completes the error for too little resolution.
-    fn short(&self, mut error: Diagnostic, advice: &str) -> Diagnostic {
-        if let Some(report) = self.failing_report() {
+    /// The error for too little resolution.
+    fn short(&self, code: &'static str, reason: &str, advice: &str) -> Diagnostic {
+        let mut error = Diagnostic::error(code, format!("{}, and {reason}", self.shortfall()));
+        if let Some(Finding::Report(report)) = self.finding {
             let label = "the fields meet the tolerance, but this does not";
             error = error.at(self.problem.reports[report].span, label);
         }
-        let reached = self.estimate.and_then(|estimate| {
+        let reached = self.ending.estimate.as_ref().and_then(|estimate| {
             let powers = (2..16).rev().map(|digits| 10f64.powi(-digits));
             (powers.filter(|&power| power > 1.01 * self.problem.tolerance()))
-                .find(|&power| estimate.meets(power))
+                .find(|&power| judge(estimate, power) == Finding::Met)
         });
         self.at_conditions(error, 1).help(match reached {
-            Some(tolerance) => {
-                format!("{advice}; this result would meet `tolerance = {tolerance:.0e}`")
-            }
+            Some(looser) => format!("{advice}; this result would meet `tolerance = {looser:.0e}`"),
             None => advice.into(),
         })
     }
 
     fn diverged(&self, reach: Option<String>) -> Diagnostic {
         let reach = reach.map_or(String::new(), |reach| format!("; {reach}"));
-        let message = format!("the nonlinear iteration did not converge{reach}");
-        let error = self.at_conditions(Diagnostic::error("diverged", message), 1);
-        match &self.problem.continuation {
-            Some(line) => error.at(line.span, "while following this").help(
+        let failed = format!("the nonlinear iteration did not converge{reach}");
+        let (message, help) = match self.ending.driver {
+            Driver::Modes => (
+                "no eigenvalue was found".into(),
+                "check the terms that hold the eigenvalue, and move `near`",
+            ),
+            Driver::Windows | Driver::Steps => (
+                format!(
+                    "{}, and no step from there is short enough",
+                    self.shortfall()
+                ),
+                "the solution may blow up or form a shock there; if the initial and boundary data disagree, use `marching = windows`",
+            ),
+            _ if self.problem.continuation.is_some() => (
+                failed,
                 "the solution may turn back or end there; else start from an easier value, or give a `guess`",
             ),
-            None => error.help(
+            _ => (
+                failed,
                 "the model may have no solution; else give a `guess`, or `continue` a parameter from an easier value",
             ),
-        }
+        };
+        let error = self.at_conditions(Diagnostic::error("diverged", message).help(help), 1);
+        let lines = self.problem.continuation.iter();
+        lines.fold(error, |error, line| {
+            error.at(line.span, "while following this")
+        })
     }
 
-    /// Labels up to `count` of the conditions that are met worst, or the first equation.
+    /// Labels up to `count` of the conditions that are met worst, or else the line that is solved.
     fn at_conditions(&self, mut error: Diagnostic, count: usize) -> Diagnostic {
         let problem = self.problem;
-        let Some(level) = self.level else {
-            return at_first_equation(problem, error);
-        };
-        let balances = balances(level, self.estimate);
-        let mut order: Vec<usize> = (0..balances.len()).collect();
-        order.sort_by(|&a, &b| balances[b].total_cmp(&balances[a]));
-        for &index in order.iter().take(count) {
-            if balances[index] < 1e-3 * balances[order[0]] {
-                break;
-            }
-            let place = self.most_near(level.residuals.by_condition[index].worst.1);
-            let label = format!(
-                "the residual here is {:.1e} of the terms{place}",
-                balances[index]
-            );
-            error = error.at(problem.conditions[index].span, label);
+        if let Some(line) = &problem.eigenvalue {
+            return error.at(line.span, "while solving for this");
+        }
+        let mut worst: Vec<_> = self
+            .ending
+            .balances
+            .iter()
+            .zip(&problem.conditions)
+            .collect();
+        worst.sort_by(|a, b| b.0.0.total_cmp(&a.0.0));
+        if worst.is_empty() || self.ending.march().is_some() {
+            let first = problem.equations().next().map(|(line, _)| line.span);
+            return error.at(first.unwrap_or(problem.domain_span), "while solving this");
+        }
+        let least = MINOR * worst[0].0.0;
+        worst.retain(|((balance, _), _)| *balance >= least || least.is_nan());
+        for (&(balance, point), line) in worst.into_iter().take(count) {
+            let place = self.most_near(point);
+            let label = format!("the residual here is {balance:.1e} of the terms{place}");
+            error = error.at(line.span, label);
         }
         error
     }
 
     fn many_solutions(&self) -> Diagnostic {
-        let index = self
-            .estimate
-            .map_or(0, |estimate| place_of_largest(&estimate.fields));
+        let index = match self.finding {
+            Some(Finding::ManySolutions(field) | Finding::Field(field)) => field,
+            _ => 0,
+        };
         let field = &self.problem.fields[index];
-        let message = format!(
-            "the model has more than one solution: it does not determine `{}`",
-            field.name
-        );
-        // Both solves damp a mode that was found from the factors, so their gap does not show it.
-        let is_in_gap = field.structure != Structure::Number
-            && self.level.is_some_and(|level| level.free_field.is_none());
-        let place = self.most_near(self.widest_gap(index).filter(|_| is_in_gap));
+        let name = &field.name;
+        let message =
+            format!("the model has more than one solution: it does not determine `{name}`");
+        let place = self.most_near(self.widest_gap(index).filter(|_| !field.is_number()));
         Diagnostic::error("many_solutions", message)
             .at(field.span, format!("it can change while every condition holds{place}"))
             .help("add the missing boundary condition, initial condition or `constraint`; or move a parameter off a resonance")
@@ -164,7 +194,7 @@ impl Evidence<'_> {
 
     /// Where the two solves differ most in a field.
     fn widest_gap(&self, field: usize) -> Option<Point> {
-        let (one, other) = (&self.level?.solution, &self.check?.solution);
+        let (one, other) = (self.ending.solution.as_ref()?, self.ending.other.as_ref()?);
         let gap = |point: Point| {
             let pairs = one
                 .field_at(field, point)?
@@ -183,23 +213,7 @@ impl Evidence<'_> {
     }
 
     fn most_near(&self, point: Option<Point>) -> String {
-        point.map_or(String::new(), |point| {
-            format!(", most near {}", self.problem.describe(point))
-        })
+        let place = point.map(|point| format!(", most near {}", self.problem.describe(point)));
+        place.unwrap_or_default()
     }
-}
-
-/// The place of the place_of_largest; a NaN counts as larger than any number.
-fn place_of_largest(errors: &[f64]) -> usize {
-    (0..errors.len())
-        .max_by(|&a, &b| errors[a].abs().total_cmp(&errors[b].abs()))
-        .unwrap_or(0)
-}
-
-/// For an error that no one condition is known to cause.
-pub fn at_first_equation(problem: &Problem, error: Diagnostic) -> Diagnostic {
-    let mut conditions = problem.conditions.iter();
-    let first = conditions.find(|condition| matches!(condition.place, Place::Interior(_)));
-    let span = first.map_or(problem.domain_span, |condition| condition.span);
-    error.at(span, "while solving this")
 }

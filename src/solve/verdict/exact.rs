@@ -2,42 +2,49 @@
 
 use rayon::prelude::*;
 
+use super::ending::Driver;
 use crate::model::{Field, Structure};
 use crate::patches::{Contact, Layout, Sample};
 use crate::solution::{Evaluator, Solution};
 use crate::solve::run::{ErrorNorms, FieldSummary};
 use crate::symbolic::{Expr, Graph, Input, Jet, Tape};
 
-/// For every field but the numbers. `errors` gives a field's true error overall and at the end.
-pub fn field_summaries(
-    solution: &Solution,
-    estimate: impl Fn(usize) -> f64,
-    errors: impl Fn(usize) -> [Option<ErrorNorms>; 2],
-) -> Vec<FieldSummary> {
-    let fields = solution.problem.fields.iter().enumerate();
-    let functions = fields.filter(|(_, field)| field.structure != Structure::Number);
+/// The true error of a march is summed from one in this many saved times.
+const SPACING: usize = 4;
+
+/// For every field but the numbers. `estimates` has their relative errors, if any are known.
+pub fn field_summaries(whole: &Solution, driver: Driver, estimates: &[f64]) -> Vec<FieldSummary> {
+    let end = whole.problem.time.map(|[_, end]| end);
+    let is_marched = matches!(driver, Driver::Windows | Driver::Steps);
+    let last = end
+        .filter(|_| is_marched)
+        .map(|end| whole.held(end, [end; 2]));
+    let solution = last.as_ref().unwrap_or(whole);
     let summary = |(index, field): (usize, &Field)| {
-        let [error, final_error] = errors(index);
+        let at = |time| error_sizes(whole, index, time).map(ErrorNorms::new);
         FieldSummary {
             name: field.name.clone(),
-            error_estimate: estimate(index),
+            error_estimate: estimates.get(index).copied().unwrap_or(f64::NAN),
             divergence: structure_defect(solution, index, Structure::DivFree),
             curl: structure_defect(solution, index, Structure::CurlFree),
             normal_jump: normal_jump(solution, index),
-            error,
-            final_error,
+            error: match driver {
+                Driver::Single => at(None),
+                Driver::Modes => None,
+                _ => overall_error(whole, index),
+            },
+            final_error: end.and_then(|end| at(Some(end))),
         }
     };
-    functions.map(summary).collect()
-}
-
-/// Over space-time, or at one time. `None` if the field has no `exact`.
-pub fn true_errors(solution: &Solution, field: usize, time: Option<f64>) -> Option<ErrorNorms> {
-    error_sizes(solution, field, time).map(ErrorNorms::new)
+    let fields = solution.problem.fields.iter().enumerate();
+    fields
+        .filter(|own| !own.1.is_number())
+        .map(summary)
+        .collect()
 }
 
 impl ErrorNorms {
-    pub(in crate::solve) fn new([l2, size, slope]: [f64; 3]) -> Self {
+    fn new([l2, size, slope]: [f64; 3]) -> Self {
         Self {
             l2,
             l2_relative: l2 / size,
@@ -47,7 +54,7 @@ impl ErrorNorms {
 }
 
 /// The L² norms of the error, of the exact field, and of the error's gradient.
-pub fn error_sizes(solution: &Solution, field: usize, time: Option<f64>) -> Option<[f64; 3]> {
+fn error_sizes(solution: &Solution, field: usize, time: Option<f64>) -> Option<[f64; 3]> {
     let exact = solution.problem.fields[field].exact.as_ref()?;
     let mut graph = solution.problem.graph.clone();
     let pairs = components(&mut graph, solution, field)
@@ -198,4 +205,23 @@ fn norms<const N: usize>(
     };
     let squares: Vec<[f64; N]> = patches.par_iter().map(on_patch).collect();
     std::array::from_fn(|k| squares.iter().map(|squares| squares[k]).sum::<f64>().sqrt())
+}
+
+/// Over space-time, by the trapezium rule. `None` if the field has no `exact`.
+fn overall_error(solution: &Solution, field: usize) -> Option<ErrorNorms> {
+    let times: Vec<f64> = solution
+        .saved_times()
+        .into_iter()
+        .rev()
+        .step_by(SPACING)
+        .collect();
+    let mut squares = [0.0; 3];
+    for (index, &time) in times.iter().enumerate() {
+        let [error, size, slope] = error_sizes(solution, field, Some(time))?;
+        let weight =
+            (times[index.saturating_sub(1)] - times[(index + 1).min(times.len() - 1)]) / 2.0;
+        (squares.iter_mut().zip([error, size, slope]))
+            .for_each(|(sum, norm)| *sum += weight * norm * norm);
+    }
+    Some(ErrorNorms::new(squares.map(f64::sqrt)))
 }

@@ -132,12 +132,8 @@ impl Lowering {
         let span = expression.span;
         let ExpressionKind::List(ends) = &expression.kind else {
             let help = "write its ends in square brackets: `[0, 1]`";
-            return Err(self.faults.error(
-                "bad_range",
-                span,
-                format!("{user} needs a range"),
-                help,
-            ));
+            let message = format!("{user} needs a range");
+            return Err(self.faults.error("bad_range", span, message, help));
         };
         match every(
             ends.iter()
@@ -253,12 +249,8 @@ impl Lowering {
         let size = items.len();
         if size > 3 {
             let message = format!("a vector has at most 3 components, and this has {size}");
-            return Err(self.faults.error(
-                "shape_mismatch",
-                span,
-                message,
-                "the decimal mark is a point",
-            ));
+            let help = "the decimal mark is a point";
+            return Err(self.faults.error("shape_mismatch", span, message, help));
         }
         let singles: Option<Vec<_>> = items.iter().map(|item| item.tensor.single()).collect();
         if let Some(components) = singles {
@@ -419,12 +411,8 @@ impl Lowering {
         let help = format!(
             "for a product write `{name}*(…)`; for a value at a point, `at({name}, x = …)`"
         );
-        self.faults.error(
-            "wrong_kind",
-            call.span,
-            format!("`{name}` is not a function"),
-            help,
-        )
+        let message = format!("`{name}` is not a function");
+        self.faults.error("wrong_kind", call.span, message, help)
     }
 
     /// The value of a `let` function's body, which sees only what was declared above it.
@@ -467,11 +455,7 @@ impl Lowering {
             allowed.start(),
             allowed.end()
         );
-        Err(self.faults.error(
-            "bad_setting",
-            value.span,
-            format!("{key} cannot be {}", self.faults.quote(value.span)),
-            help,
-        ))
+        let message = format!("{key} cannot be {}", self.faults.quote(value.span));
+        Err(self.faults.error("bad_setting", value.span, message, help))
     }
 }

@@ -137,10 +137,8 @@ impl Lowering {
                 .collect();
         }
         if !layer.is_empty() {
-            return Err(self.faults.exceed(
-                span,
-                format!("reductions and `at` nest at most {DEEPEST} deep"),
-            ));
+            let message = format!("reductions and `at` nest at most {DEEPEST} deep");
+            return Err(self.faults.exceed(span, message));
         }
         Ok(entries)
     }
@@ -148,12 +146,8 @@ impl Lowering {
     pub fn forbid_jump(&mut self, roots: &[Expr], span: Span) -> Checked<()> {
         if self.problem.graph.mentions(roots, is_other_side) {
             let message = "`jump` has a value only in an `interface` condition";
-            return Err(self.faults.error(
-                "misplaced_jump",
-                span,
-                message,
-                "write `interface SHAPE: jump(…) = …`",
-            ));
+            let help = "write `interface SHAPE: jump(…) = …`";
+            return Err(self.faults.error("misplaced_jump", span, message, help));
         }
         Ok(())
     }
@@ -164,12 +158,9 @@ impl Lowering {
             .graph
             .mentions(roots, |input| matches!(input, Input::Normal(_)))
         {
-            return Err(self.faults.error(
-                "misplaced_normal",
-                span,
-                "the normal `n` exists only on a boundary",
-                "use `n`, `dn` and `tangential` in a `boundary` line, or in `integral(e, on SELECTOR)`",
-            ));
+            let message = "the normal `n` exists only on a boundary";
+            let help = "use `n`, `dn` and `tangential` in a `boundary` line, or in `integral(e, on SELECTOR)`";
+            return Err(self.faults.error("misplaced_normal", span, message, help));
         }
         Ok(())
     }
@@ -272,12 +263,8 @@ impl Lowering {
                     })
                     .collect();
                 let help = format!("choose a point in it; it spans {}", ranges.join(", "));
-                return Err(self.faults.error(
-                    "probe_outside",
-                    span,
-                    format!("this point is outside {place}"),
-                    help,
-                ));
+                let message = format!("this point is outside {place}");
+                return Err(self.faults.error("probe_outside", span, message, help));
             }
         }
         Ok(())

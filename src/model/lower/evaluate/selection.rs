@@ -61,10 +61,8 @@ impl Lowering {
             }
         };
         if weight > limits::PARTS {
-            return Err(self.faults.exceed(
-                span,
-                format!("a selector has at most {} parts", limits::PARTS),
-            ));
+            let message = format!("a selector has at most {} parts", limits::PARTS);
+            return Err(self.faults.exceed(span, message));
         }
         let is_part = match &written.kind {
             SelectorKind::Plane(_) | SelectorKind::Where(..) => true,
@@ -118,12 +116,11 @@ impl Lowering {
             )
         };
         if self.problem.graph.mentions(&[test], is_unknown) {
-            return Err(self.faults.error(
-                "not_constant",
-                written.span,
-                "a `where` condition may depend only on the position and on `n`",
-                "to switch with time or with a field, use `if` in the condition itself",
-            ));
+            let message = "a `where` condition may depend only on the position and on `n`";
+            let help = "to switch with time or with a field, use `if` in the condition itself";
+            return Err(self
+                .faults
+                .error("not_constant", written.span, message, help));
         }
         Ok(test)
     }

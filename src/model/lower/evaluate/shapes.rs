@@ -219,12 +219,8 @@ impl Lowering {
                 .mentions(&values, |input| input != Input::Coordinate(TIME))
         {
             let message = "this may depend only on its own variable";
-            return Err(self.faults.error(
-                "not_constant",
-                span,
-                message,
-                "use only that, numbers and parameters",
-            ));
+            let help = "use only that, numbers and parameters";
+            return Err(self.faults.error("not_constant", span, message, help));
         }
         let first = self.problem.graph.input(Input::Coordinate(0));
         Ok(values

@@ -190,12 +190,11 @@ impl Operators<'_> {
                 .graph
                 .mentions(&[resolved], |input| matches!(input, Input::Normal(_)))
             {
-                return Err(self.faults.error(
-                    "derivative_of_normal",
-                    span,
-                    "`n` cannot be differentiated along a curved surface",
-                    "differentiate first and use `n` after, as in `dot(grad(u), n)`",
-                ));
+                let message = "`n` cannot be differentiated along a curved surface";
+                let help = "differentiate first and use `n` after, as in `dot(grad(u), n)`";
+                return Err(self
+                    .faults
+                    .error("derivative_of_normal", span, message, help));
             }
         }
         self.derivative_at_fixed_normal(e, axis, span)

@@ -6,7 +6,7 @@ use super::tensor::{Operand, Tensor, each};
 use crate::diagnostic::Span;
 use crate::model::faults::{Checked, Reported};
 use crate::model::limits;
-use crate::model::problem::{Structure, is_other_side, on_other_side, switches};
+use crate::model::problem::{is_other_side, on_other_side, switches};
 use crate::symbolic::{Expr, Input, Jet, Side, TIME};
 
 impl Operators<'_> {
@@ -70,16 +70,13 @@ impl Operators<'_> {
         let derivative = self.graph.substitute(derivative, &mut |graph, input| {
             let Input::Jet(jet) = input else { return None };
             highest = highest.max(jet.space_order() + usize::from(jet.orders[TIME]));
-            let vanishes =
-                fields[jet.field].structure == Structure::Number && jet.space_order() > 0;
+            let vanishes = fields[jet.field].is_number() && jet.space_order() > 0;
             vanishes.then(|| graph.constant(0.0))
         });
         if highest > limits::DERIVATIVE_ORDER {
             let limit = limits::DERIVATIVE_ORDER;
-            return Err(self.faults.exceed(
-                span,
-                format!("a field has no derivatives above order {limit}"),
-            ));
+            let message = format!("a field has no derivatives above order {limit}");
+            return Err(self.faults.exceed(span, message));
         }
         self.faults.spend(self.graph, span)?;
         Ok(derivative)

@@ -90,10 +90,8 @@ impl Placing<'_> {
         region: Option<usize>,
     ) -> Checked<usize> {
         if self.problem.fields.len() >= limits::FIELDS {
-            return Err(self.faults.exceed(
-                span,
-                format!("a model has at most {} fields", limits::FIELDS),
-            ));
+            let message = format!("a model has at most {} fields", limits::FIELDS);
+            return Err(self.faults.exceed(span, message));
         }
         self.problem.fields.push(Field {
             name: name.to_string(),

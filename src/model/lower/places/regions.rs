@@ -20,10 +20,8 @@ impl Placing<'_> {
             return Ok(known);
         }
         if self.problem.regions.len() >= limits::REGIONS {
-            return Err(self.faults.exceed(
-                span,
-                format!("a model has at most {} regions", limits::REGIONS),
-            ));
+            let message = format!("a model has at most {} regions", limits::REGIONS);
+            return Err(self.faults.exceed(span, message));
         }
         let name = self.faults.quote(span);
         self.problem.regions.push(Region {
@@ -44,12 +42,9 @@ impl Placing<'_> {
                 continue;
             };
             if self.problem.are_apart(so_far, region) {
-                return Err(self.faults.error(
-                    "empty_region",
-                    span,
-                    "the fields named here exist in no common region",
-                    "join them with an `interface` line, or guard each with `if(inside(region), …, 0)`",
-                ));
+                let message = "the fields named here exist in no common region";
+                let help = "join them with an `interface` line, or guard each with `if(inside(region), …, 0)`";
+                return Err(self.faults.error("empty_region", span, message, help));
             }
             let figure = self.places.figures[so_far].intersection(&self.places.figures[region]);
             common = Some(self.region(figure, span)?);

@@ -4,12 +4,11 @@
 use crate::diagnostic::Span;
 use crate::model::faults::{Checked, both};
 use crate::model::limits;
-use crate::model::lower::expr::deferred;
-use crate::model::lower::expr::{Operand, Operation};
+use crate::model::lower::expr::{Operand, Operation, deferred};
 use crate::model::lower::lowering::Lowering;
 use crate::model::lower::places::Equation;
 use crate::model::problem::{
-    Condition, Field, Place, Structure, Surface, is_other_side, local_fields, regions_in,
+    Condition, Field, Place, Surface, is_other_side, local_fields, regions_in,
 };
 use crate::symbolic::{Expr, Input, Side, TIME};
 use crate::syntax::{self, Equality, Expression, ExpressionKind, Name};
@@ -93,7 +92,7 @@ impl Lowering {
             .map(|e| self.resolve_across(e, region))
             .collect();
         let mut replaces_all = local_fields(&self.problem.graph, &residuals);
-        replaces_all.retain(|&field| self.problem.fields[field].structure != Structure::Number);
+        replaces_all.retain(|&field| !self.problem.fields[field].is_number());
         let place = Place::Interface {
             region,
             replaces_flux: Vec::new(),

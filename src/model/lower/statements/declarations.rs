@@ -154,12 +154,10 @@ impl Lowering {
             Some(Entity::Poison) => Err(Reported),
             Some(_) => {
                 let message = format!("`{}` is not a scalar parameter", parameter.text);
-                Err(self.faults.error(
-                    "wrong_kind",
-                    parameter.span,
-                    message,
-                    "`continue` walks a number declared by `param`",
-                ))
+                let help = "`continue` walks a number declared by `param`";
+                Err(self
+                    .faults
+                    .error("wrong_kind", parameter.span, message, help))
             }
             None => Err(self.unknown_name(&parameter.text, parameter.span)),
         };

@@ -48,12 +48,8 @@ impl Lowering {
             return Ok(());
         }
         let message = "`modes` needs an `eigenvalue` line";
-        Err(self.faults.error(
-            "bad_setting",
-            span,
-            message,
-            "add a line such as `eigenvalue σ near 0`",
-        ))
+        let help = "add a line such as `eigenvalue σ near 0`";
+        Err(self.faults.error("bad_setting", span, message, help))
     }
 
     /// For values that are read from a solution, which holds no eigenvalue.

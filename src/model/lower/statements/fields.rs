@@ -54,12 +54,8 @@ impl Lowering {
             }
             (other, _) => {
                 let message = format!("`{other}` is not a kind of field");
-                Err(self.faults.error(
-                    "bad_field",
-                    kind.span,
-                    message,
-                    choose_from(other, &["scalar", "vector"]),
-                ))
+                let help = choose_from(other, &["scalar", "vector"]);
+                Err(self.faults.error("bad_field", kind.span, message, help))
             }
         }
     }
@@ -72,30 +68,19 @@ impl Lowering {
                 "curl_free" => Structure::CurlFree,
                 _ => {
                     let message = format!("`{text}` is not a property of a field");
-                    return Err(self.faults.error(
-                        "bad_field",
-                        *span,
-                        message,
-                        choose_from(text, &["div_free", "curl_free"]),
-                    ));
+                    let help = choose_from(text, &["div_free", "curl_free"]);
+                    return Err(self.faults.error("bad_field", *span, message, help));
                 }
             };
             if size.is_none() {
-                return Err(self.faults.error(
-                    "bad_field",
-                    *span,
-                    format!("a scalar cannot be `{text}`"),
-                    "declare it as a `vector`",
-                ));
+                let message = format!("a scalar cannot be `{text}`");
+                let help = "declare it as a `vector`";
+                return Err(self.faults.error("bad_field", *span, message, help));
             }
             if structure != Structure::Plain && structure != named {
                 let message = "a field cannot be declared both `div_free` and `curl_free`";
-                return Err(self.faults.error(
-                    "bad_field",
-                    *span,
-                    message,
-                    "declare one, and write the other as an equation",
-                ));
+                let help = "declare one, and write the other as an equation";
+                return Err(self.faults.error("bad_field", *span, message, help));
             }
             if self.problem.is_axisymmetric() && named == Structure::CurlFree && size == Some(3) {
                 let message = "an axisymmetric `curl_free` field has no swirl to solve for";
@@ -158,7 +143,7 @@ impl Lowering {
                 "write it in terms of the coordinates; `exact(e)` uses earlier `exact` lines";
             return Err(self.faults.error("not_constant", value.span, message, help));
         }
-        if self.problem.fields[field].structure == Structure::Number {
+        if self.problem.fields[field].is_number() {
             self.need_number(&values, value.span, "the value of an `unknown`")?;
         }
         Ok((field, values))

@@ -8,7 +8,7 @@ use crate::model::lower::lowering::Lowering;
 use crate::model::lower::scope::{Entity, Value};
 use crate::model::problem::{
     ActivationChoice, BASIS_KEYS, BasisSettings, Derivatives, Layer, Marching, Method, SOLVE_KEYS,
-    Scheme, Structure, Surface, unknown_setting,
+    Scheme, Surface, unknown_setting,
 };
 use crate::model::spelling::choose_from;
 use crate::syntax::{self, Binding, Expression, ExpressionKind, Name};
@@ -38,8 +38,7 @@ impl Lowering {
             let _ = match given.field {
                 Some(field) => self.basis_line(&[field], &[given.setting]),
                 None if is_basis => {
-                    let is_function =
-                        |&field: &usize| self.problem.fields[field].structure != Structure::Number;
+                    let is_function = |&field: &usize| !self.problem.fields[field].is_number();
                     let fields: Vec<_> =
                         (0..self.problem.fields.len()).filter(is_function).collect();
                     self.basis_setting(&fields, &given.setting)
@@ -56,12 +55,8 @@ impl Lowering {
                 let tolerance = self.positive(value, key)?;
                 if tolerance >= 1.0 {
                     let message = "`tolerance` is a relative error, and must be below 1";
-                    return Err(self.faults.error(
-                        "bad_setting",
-                        value.span,
-                        message,
-                        "write `tolerance = 1e-5`",
-                    ));
+                    let help = "write `tolerance = 1e-5`";
+                    return Err(self.faults.error("bad_setting", value.span, message, help));
                 }
                 self.problem.settings.tolerance = Some(tolerance);
             }
@@ -235,12 +230,8 @@ impl Lowering {
             let axis = self.axis(&name.text, name.span)?;
             let ExpressionKind::List(items) = &value.kind else {
                 let help = format!("write `{} = [0, 0.5, 1]`", name.text);
-                return Err(self.faults.error(
-                    "bad_setting",
-                    value.span,
-                    "`patches` needs a list of cuts",
-                    help,
-                ));
+                let message = "`patches` needs a list of cuts";
+                return Err(self.faults.error("bad_setting", value.span, message, help));
             };
             let cuts = every(items.iter().map(|item| self.cut(axis, item)))?;
             self.problem.cuts[axis].extend(cuts);
@@ -248,10 +239,8 @@ impl Lowering {
                 count.saturating_mul(cuts.len().max(1))
             });
             if count > limits::PATCHES {
-                return Err(self.faults.exceed(
-                    value.span,
-                    format!("a model starts with at most {} patches", limits::PATCHES),
-                ));
+                let message = format!("a model starts with at most {} patches", limits::PATCHES);
+                return Err(self.faults.exceed(value.span, message));
             }
             Ok(())
         }))
@@ -268,12 +257,10 @@ impl Lowering {
                 "{} runs from {low} to {high}",
                 self.problem.axis_names()[axis]
             );
-            return Err(self.faults.error(
-                "bad_setting",
-                written.span,
-                "this cut is outside the domain",
-                help,
-            ));
+            let message = "this cut is outside the domain";
+            return Err(self
+                .faults
+                .error("bad_setting", written.span, message, help));
         }
         Ok(cut)
     }
@@ -297,12 +284,9 @@ impl Lowering {
             );
         let (selection, thicknesses) = both(self.selection(selector), thicknesses)?;
         let [thickness] = thicknesses[..] else {
-            return Err(self.faults.error(
-                "bad_setting",
-                span,
-                "a layer has one thickness",
-                "write `thickness = …` once",
-            ));
+            let message = "a layer has one thickness";
+            let help = "write `thickness = …` once";
+            return Err(self.faults.error("bad_setting", span, message, help));
         };
         // A layer may line the surface of a region, as in a fluid inside a wall.
         let inner = (0..self.problem.regions.len())
@@ -337,12 +321,9 @@ impl Lowering {
         let words = choices.each_ref().map(|(word, _)| *word);
         let chosen = choices.into_iter().find(|(word, _)| *word == written);
         chosen.map(|(_, choice)| choice).ok_or_else(|| {
-            self.faults.error(
-                "bad_setting",
-                value.span,
-                format!("{key} cannot be `{written}`"),
-                choose_from(&written, &words),
-            )
+            let message = format!("{key} cannot be `{written}`");
+            let help = choose_from(&written, &words);
+            self.faults.error("bad_setting", value.span, message, help)
         })
     }
 
@@ -351,11 +332,8 @@ impl Lowering {
         if number > 0.0 {
             return Ok(number);
         }
-        Err(self.faults.error(
-            "bad_setting",
-            value.span,
-            format!("{key} cannot be {number}"),
-            "give a positive number",
-        ))
+        let message = format!("{key} cannot be {number}");
+        let help = "give a positive number";
+        Err(self.faults.error("bad_setting", value.span, message, help))
     }
 }

@@ -1,107 +1,88 @@
-//! Error estimates for eigenvalues, modes and reports, from two independent spectra: `Agreement`.
+//! Error estimates for eigenvalues, modes and reports, from two independent spectra: `compare_spectra`.
 
 use std::sync::Arc;
 
 use super::spectrum::{Candidate, Spectrum};
-use crate::linalg::{add_scaled, dot, largest};
+use crate::linalg::{difference, largest, norm, orthogonalise};
 use crate::model::Problem;
-use crate::patches::Layout;
 use crate::solution::Solution;
-use crate::solve::compile::Compiler;
-use crate::solve::evidence::{Level, Reported, estimate_reports};
+use crate::solve::evidence::{
+    DISTINCT, Estimate, Level, Reported, error_per_difference, estimate_reports,
+};
 use crate::symbolic::{Input, Supplied};
 
 /// Modes whose eigenvalues are within this share of their distance from the shift may mix freely.
 const CLUSTER: f64 = 1e-2;
 /// A small eigenvalue is measured against this share of the distance to the farthest candidate.
 const SMALL: f64 = 1e-3;
+/// The least θ, as an eigenvalue's error need not follow the residual closely.
+const LEAST_RATIO: f64 = 0.18;
+/// One number can agree by chance, so an eigenvalue's difference counts for more than a mode's.
+const EIGENVALUE_SAFETY: f64 = 2.0;
+/// A field this far below the size at which it matters in its equations is their rounding.
+const ROUNDING_SHARE: f64 = 1e-8;
+/// Conjugate modes share their parts, which leave less than this outside the span the second time.
+const DEPENDENT: f64 = 1e-6;
 
-pub struct Agreement {
-    /// Absolute, for each wanted eigenvalue.
-    pub errors: Vec<f64>,
-    /// Per field, the largest over the modes, in relative L².
-    pub fields: Vec<f64>,
-    /// Of the first mode.
-    pub reports: Vec<Reported>,
-    /// The largest relative error of all.
-    pub worst: f64,
-}
-
-impl Agreement {
-    /// Both spectra lie on the same patches. `problem` is the model's own.
-    pub fn new(
-        problem: &Problem,
-        compiler: &Compiler,
-        (fine, level): (&Spectrum, &Level),
-        (coarse, check): (&Spectrum, &Level),
-    ) -> Self {
-        // As for steady fields, but an eigenvalue's error need not follow the residual closely.
-        let ratio = (2.0 * level.indicator() / check.indicator()).clamp(0.3, 0.75);
-        let factor = ratio / (1.0 - ratio);
-        let scales = references(compiler, level);
-        let mut agreement = Self {
-            errors: Vec::new(),
-            fields: vec![0.0; scales.len()],
-            reports: Vec::new(),
-            worst: 0.0,
+/// Both spectra lie on the same patches. `problem` is the model's own.
+pub fn compare_spectra(
+    problem: &Problem,
+    (fine, level): (&Spectrum, &Level),
+    (coarse, check): (&Spectrum, &Level),
+) -> Estimate {
+    let factor = error_per_difference((level.indicator() / check.indicator()).max(LEAST_RATIO));
+    let scales: Vec<f64> = (0..level.sizes.len())
+        .map(|k| reference(level, k))
+        .collect();
+    let (wanted, mut estimate) = (fine.wanted(), Estimate::default());
+    estimate.fields.resize(scales.len(), 0.0);
+    estimate.balances.extend(level.balances());
+    if wanted.is_empty() || !fine.is_complete {
+        estimate.missing_modes = fine.request.count - wanted.len();
+    }
+    let mut unmatched: Vec<&Candidate> = coarse.candidates.iter().collect();
+    for (index, mode) in wanted.into_iter().enumerate() {
+        let gap = |other: &Candidate| (other.value - mode.value).norm();
+        let closest =
+            (0..unmatched.len()).min_by(|&a, &b| gap(unmatched[a]).total_cmp(&gap(unmatched[b])));
+        let partner = closest.map_or(&coarse.candidates[0], |k| unmatched.remove(k));
+        let value = mode.value.norm();
+        let rounding = 8.0 * f64::EPSILON * (value + fine.shift.abs());
+        let error = EIGENVALUE_SAFETY * factor * gap(partner) + mode.unconverged + rounding;
+        let share = if value <= DISTINCT * error {
+            1.0
+        } else {
+            SMALL
         };
-        let mut unmatched: Vec<&Candidate> = coarse.candidates.iter().collect();
-        for (index, mode) in fine.wanted().into_iter().enumerate() {
-            let gap = |other: &Candidate| (other.value - mode.value).norm();
-            let closest = (0..unmatched.len())
-                .min_by(|&a, &b| gap(unmatched[a]).total_cmp(&gap(unmatched[b])));
-            let partner = closest.map_or(&coarse.candidates[0], |k| unmatched.remove(k));
-            let rounding = 8.0 * f64::EPSILON * (mode.value.norm() + fine.shift.abs());
-            let error = 2.0 * factor * gap(partner) + mode.unconverged + rounding;
-            let size = match mode.value.norm() {
-                size if size <= 3.0 * error => fine.radius(),
-                size => size.max(SMALL * fine.radius()),
-            };
-            agreement.errors.push(error);
-            agreement.note(error / size);
+        let relative = error / value.max(share * fine.radius());
+        estimate.eigenvalues.push(Reported {
+            value,
+            error,
+            relative,
+        });
 
-            let reach = 3.0 * gap(partner) + CLUSTER * (mode.value - fine.shift).norm();
-            let cluster = coarse.candidates.iter().filter(|other| gap(other) <= reach);
-            let span: Vec<&Solution> = cluster.flat_map(|other| &other.parts).collect();
-            let projections: Vec<_> = mode
-                .parts
+        let reach = DISTINCT * gap(partner) + CLUSTER * (mode.value - fine.shift).norm();
+        let cluster = coarse.candidates.iter().filter(|other| gap(other) <= reach);
+        let span: Vec<&Solution> = cluster.flat_map(|other| &other.parts).collect();
+        let parts = mode.parts.iter();
+        let parts: Vec<_> = parts
+            .map(|part| project(level, part, &span, &scales))
+            .collect();
+        let amplitude = parts.iter().fold(0.0, |sum, part| part.size.hypot(sum));
+        for (field, error) in estimate.fields.iter_mut().enumerate() {
+            let left = parts
                 .iter()
-                .map(|part| project(part, &span, &scales))
-                .collect();
-            let amplitude = projections
-                .iter()
-                .map(|found| found.square)
-                .sum::<f64>()
-                .sqrt();
-            for field in 0..scales.len() {
-                let left = projections
-                    .iter()
-                    .map(|found| found.left[field])
-                    .sum::<f64>()
-                    .sqrt();
-                agreement.fields[field] = agreement.fields[field].max(factor * left / amplitude);
-                agreement.note(factor * left / amplitude);
-            }
-            if index == 0 {
-                let own = with_eigenvalue(problem, &mode.parts[0], mode.value.re);
-                let other = with_eigenvalue(
-                    problem,
-                    &projections[0].nearest,
-                    mode.value.re + error / factor,
-                );
-                let sizes: Vec<f64> = scales.iter().map(|scale| scale * amplitude).collect();
-                agreement.reports = estimate_reports(&own, &[(&other, factor)], &sizes, 0.0);
-            }
+                .fold(0.0, |sum, part| part.left[field].hypot(sum));
+            *error = largest([*error, factor * left / amplitude]);
         }
-        for k in 0..agreement.reports.len() {
-            agreement.note(agreement.reports[k].relative);
+        if index == 0 {
+            let own = with_eigenvalue(problem, &mode.parts[0], mode.value.re);
+            let other = with_eigenvalue(problem, &parts[0].nearest, mode.value.re + error / factor);
+            let sizes: Vec<f64> = scales.iter().map(|scale| scale * amplitude).collect();
+            estimate.reports = estimate_reports(&own, &[(&other, factor)], &sizes, 0.0);
         }
-        agreement
     }
-
-    fn note(&mut self, error: f64) {
-        self.worst = largest([self.worst, error].into_iter());
-    }
+    estimate
 }
 
 /// A mode as a solution of the model, whose reports have a number in place of the eigenvalue.
@@ -118,92 +99,57 @@ pub fn with_eigenvalue(problem: &Problem, mode: &Solution, value: f64) -> Soluti
     }
 }
 
-/// Each field's size in the mix of modes; or, if it is zero, the scale that its equations give it.
-fn references(compiler: &Compiler, level: &Level) -> Vec<f64> {
-    let reference = |field: usize| {
-        let given = level
-            .equation_scales(compiler, field)
-            .into_iter()
-            .reduce(f64::min);
-        match level.sizes[field] {
-            size if level.has_size(field) && size > 1e-8 * given.unwrap_or(0.0) => size,
-            size => given.unwrap_or(level.fitted_scales[field]).max(size),
-        }
-    };
-    (0..level.sizes.len()).map(reference).collect()
+/// A field's size in the mix of modes; or, if it is zero, the scale that its equations give it.
+fn reference(level: &Level, field: usize) -> f64 {
+    let (size, given) = (level.sizes[field], level.least_equation_scale(field));
+    match level.has_size(field) && size > ROUNDING_SHARE * given.unwrap_or(0.0) {
+        true => size,
+        false => given.unwrap_or(level.fitted_scales[field]).max(size),
+    }
 }
 
-/// Mean squares are in units of the fields' scales.
+/// Sizes are root mean squares, in units of the fields' scales.
 struct Projection {
     nearest: Solution,
-    /// The largest mean square of a field.
-    square: f64,
-    /// Per field, that of what `nearest` misses.
+    /// Of the mode's largest field.
+    size: f64,
+    /// Per field, of what `nearest` misses.
     left: Vec<f64>,
 }
 
-fn project(mode: &Solution, span: &[&Solution], scales: &[f64]) -> Projection {
-    let target = sampled(mode, mode, scales);
-    let mut rest = target.concat();
-    let mut nearest = Solution::combination(&[(0.0, span[0])]);
-    let mut basis: Vec<(Vec<f64>, Solution)> = Vec::new();
-    for &other in span {
-        let (mut values, mut other) = (sampled(mode, other, scales).concat(), other.clone());
-        let square = dot(&values, &values);
-        for (known_values, known) in &basis {
-            let overlap = dot(known_values, &values) / dot(known_values, known_values);
-            add_scaled(&mut values, -overlap, known_values);
-            other = Solution::combination(&[(1.0, &other), (-overlap, known)]);
+fn project(level: &Level, mode: &Solution, span: &[&Solution], scales: &[f64]) -> Projection {
+    let sampled = |solution: &Solution| {
+        let mut fields = level.survey.weighted(&level.solution, solution);
+        for (rows, scale) in fields.iter_mut().zip(scales) {
+            rows.iter_mut().for_each(|row| *row /= scale);
         }
-        // Conjugate modes share their parts, which add nothing the second time.
-        if dot(&values, &values) > 1e-12 * square {
-            let weight = dot(&values, &rest) / dot(&values, &values);
-            add_scaled(&mut rest, -weight, &values);
-            nearest = Solution::combination(&[(1.0, &nearest), (weight, &other)]);
-            basis.push((values, other));
+        fields
+    };
+    let (mut basis, mut members) = (Vec::<Vec<f64>>::new(), Vec::<Solution>::new());
+    let without =
+        |values: &mut [f64], basis: &[Vec<f64>], members: &[Solution], mut own: Solution| {
+            let basis = basis.iter().map(Vec::as_slice);
+            let left = orthogonalise(values, basis, |k, part| {
+                own = Solution::combination(&[(1.0, &own), (-part, &members[k])])
+            });
+            (left, own)
+        };
+    for &other in span {
+        let mut values = sampled(other).concat();
+        let length = norm(&values);
+        let (left, other) = without(&mut values, &basis, &members, other.clone());
+        if left > DEPENDENT * length {
+            basis.push(values.iter().map(|value| value / left).collect());
+            members.push(Solution::combination(&[(1.0 / left, &other)]));
         }
     }
-    let left = |(own, other): (&Vec<f64>, Vec<f64>)| {
-        own.iter().zip(other).map(|(a, b)| (a - b).powi(2)).sum()
-    };
+    let (target, zero) = (sampled(mode), Solution::combination(&[(0.0, span[0])]));
+    let (_, opposite) = without(&mut target.concat(), &basis, &members, zero);
+    let nearest = Solution::combination(&[(-1.0, &opposite)]);
+    let pairs = target.iter().zip(sampled(&nearest));
     Projection {
-        left: target
-            .iter()
-            .zip(sampled(mode, &nearest, scales))
-            .map(left)
-            .collect(),
-        square: target
-            .iter()
-            .map(|values| dot(values, values))
-            .fold(0.0, f64::max),
+        left: pairs.map(|(a, b)| norm(&difference(a, &b))).collect(),
+        size: largest(target.iter().map(|values| norm(values))),
         nearest,
     }
-}
-
-/// By field: weighted values of `solution` at fresh points of `frame`, whose norm is a root mean square.
-fn sampled(frame: &Solution, solution: &Solution, scales: &[f64]) -> Vec<Vec<f64>> {
-    let mut fields = vec![Vec::new(); scales.len()];
-    let volume: f64 = frame
-        .patchwork
-        .patches
-        .iter()
-        .map(|patch| patch.measure)
-        .sum();
-    for (index, patch) in frame.patchwork.patches.iter().enumerate() {
-        let samples = patch
-            .interior
-            .samples(Layout::Lattice(frame.degrees[index] + 3));
-        let points: Vec<_> = samples.iter().map(|sample| sample.point).collect();
-        for (field, rows) in fields.iter_mut().enumerate() {
-            let values = solution
-                .jets(index, &solution.value_jets(field), &points)
-                .concat();
-            let pairs = values.into_iter().zip(samples.iter().cycle());
-            rows.extend(
-                pairs
-                    .map(|(value, sample)| value * (sample.weight / volume).sqrt() / scales[field]),
-            );
-        }
-    }
-    fields
 }

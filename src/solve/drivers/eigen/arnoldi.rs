@@ -4,7 +4,7 @@
 
 use faer::{Mat, c64};
 
-use crate::linalg::{add_scaled, dot};
+use crate::linalg::{add_scaled, norm, orthogonalise};
 
 /// An image with less than this share outside the basis adds no vector to it.
 const DEPENDENT: f64 = 1e-12;
@@ -26,17 +26,11 @@ pub struct Ritz {
 impl Krylov {
     /// Adds a vector to the basis, and gives its coordinates.
     pub fn add(&mut self, mut vector: Vec<f64>) -> Vec<f64> {
-        let length = dot(&vector, &vector).sqrt();
-        let mut coordinates = vec![0.0; self.basis.len()];
+        let (length, count) = (norm(&vector), self.basis.len());
+        let mut coordinates = vec![0.0; count];
         // The second pass removes what rounding left in the first.
-        for _ in 0..2 {
-            for (known, coordinate) in self.basis.iter().zip(&mut coordinates) {
-                let overlap = dot(known, &vector);
-                add_scaled(&mut vector, -overlap, known);
-                *coordinate += overlap;
-            }
-        }
-        let rest = dot(&vector, &vector).sqrt();
+        let twice = self.basis.iter().chain(&self.basis).map(Vec::as_slice);
+        let rest = orthogonalise(&mut vector, twice, |k, part| coordinates[k % count] += part);
         if rest > DEPENDENT * length {
             vector.iter_mut().for_each(|entry| *entry /= rest);
             self.basis.push(vector);

@@ -11,34 +11,27 @@ use crate::model::Problem;
 use crate::solution::Solution;
 use crate::solve::compile::{Compiler, StepData};
 use crate::solve::evidence::{Level, discretise};
-use crate::solve::newton::{Fit, newton, stopping};
+use crate::solve::newton::{Fit, Stopping, newton};
 use crate::solve::rows::{
-    Collocation, Discretisation, LOWEST_WAVE, Linearisation, Role, Sampling, State, Weights,
-    responses,
+    Collocation, Discretisation, LOWEST_WAVE, Linearisation, Role, State, Weights, responses,
 };
 use crate::solve::run::{Budget, Failure};
 use crate::solve::space::Space;
+use crate::solve::system::STEP_WORK;
 use crate::symbolic::{Input, Supplied, TIME};
 
 /// The problem with B·past added to each residual.
 pub fn driven(problem: &Problem) -> Problem {
-    let mut driven = problem.clone();
-    let graph = &mut driven.graph;
-    for residual in driven
-        .conditions
-        .iter_mut()
-        .flat_map(|condition| &mut condition.residuals)
-    {
+    problem.rewritten(|graph, residual| {
         // The problem is steady, so time is free to stand for σ while B is found as a derivative.
-        let in_time = graph.substitute(*residual, &mut |graph, input| match input {
+        let in_time = graph.substitute(residual, &mut |graph, input| match input {
             Input::Supplied(Supplied::Shift) => Some(graph.input(Input::Coordinate(TIME))),
             Input::Jet(jet) => Some(graph.input(Input::Supplied(Supplied::Past(jet)))),
             _ => None,
         });
         let source = graph.derivative(in_time, TIME);
-        *residual = graph.add(*residual, source);
-    }
-    driven
+        graph.add(residual, source)
+    })
 }
 
 /// The least σ at which B is as large as A in some condition, for the smoothest fields.
@@ -47,10 +40,8 @@ pub fn natural_scale(compiler: &Compiler, space: &Space) -> f64 {
     let mut discretisation = Discretisation::new(compiler, space);
     let [a, b] = [0.0, HUGE].map(|shift| {
         discretisation.set_step_data(step_data(shift, None));
-        let Discretisation {
-            collocation, zero, ..
-        } = &discretisation;
-        let at = collocation.linearise(&collocation.state(zero, Some(zero)));
+        let collocation = &discretisation.collocation;
+        let at = collocation.linearise(&discretisation.rest());
         let (bounds, fields) = ([space.patchwork.bounds; 2], compiler.problem.fields.len());
         let size = |(group, at)| norm(&responses(group, at, bounds, LOWEST_WAVE, fields).concat());
         collocation
@@ -86,20 +77,21 @@ impl<'a> Inverse<'a> {
     ) -> Result<Self, Failure> {
         compiler.set_step_data(step_data(shift, None));
         let discretisation = discretise(compiler, space, before, budget)?;
-        let Discretisation {
-            zero,
-            contacts,
-            collocation,
-            ..
-        } = &discretisation;
+        let zero = &discretisation.zero;
         let scales = before.map(|level| &level.scales[..]);
-        let fit = newton(&discretisation, Some(zero), scales, stopping(1.0), budget)?;
-        let fresh = Collocation::new(compiler, zero, contacts, &Sampling::for_checking(space));
+        let fit = newton(
+            &discretisation,
+            Some(zero),
+            scales,
+            Stopping::at(1.0),
+            budget,
+        )?;
+        let fresh = discretisation.fresh_points();
         let at = fresh.linearise(&fresh.state(zero, Some(zero)));
         let weights = Weights::balanced(compiler, &space.patchwork, &fresh, &at, &fit.scales);
         Ok(Self {
             shift,
-            rest: collocation.state(zero, Some(zero)),
+            rest: discretisation.rest(),
             fresh: (fresh, weights),
             discretisation,
             fit,
@@ -108,17 +100,15 @@ impl<'a> Inverse<'a> {
 
     /// The operations that one `solve` and one `rows` take, roughly.
     pub fn work(&self) -> f64 {
-        self.discretisation.layout.cost().0 / 40.0
+        STEP_WORK / 2.0 * self.fit.system.work(&self.discretisation)
     }
 
     /// The weighted rows of B·past. `past` may lie on any patches.
     pub fn rows(&mut self, past: &Solution) -> Vec<f64> {
         self.discretisation
             .set_step_data(step_data(self.shift, Some(past)));
-        let Discretisation {
-            collocation, zero, ..
-        } = &self.discretisation;
-        let mut values = collocation.residuals(&collocation.state(zero, Some(zero)));
+        let collocation = &self.discretisation.collocation;
+        let mut values = collocation.residuals(&self.discretisation.rest());
         let rows = entries(collocation, &self.fit.system.weights, &mut values);
         rows.map(|(value, weight)| *value * weight).collect()
     }
@@ -150,11 +140,7 @@ impl<'a> Inverse<'a> {
     pub fn level(mut self, past: &Solution, before: Option<&Level>) -> Result<Level, Failure> {
         let rows = self.rows(past);
         self.fit.solution = self.solve(&rows);
-        let mut level = Level::of(&self.discretisation, &self.fit)?;
-        if let Some(before) = before {
-            level.residual_ratios = level.residual_ratios_since(before);
-        }
-        Ok(level)
+        Level::of(&self.discretisation, &self.fit, before)
     }
 }
 

@@ -3,31 +3,46 @@
 mod agreement;
 mod arnoldi;
 mod inverse;
+mod modes;
 mod spectrum;
-mod verdict;
 
 use std::rc::Rc;
 use std::sync::Arc;
 
+use log::debug;
+
 use super::steady::adapt;
-use crate::diagnostic::Diagnostic;
 use crate::model::{EigenvalueLine, Problem};
 use crate::solve::compile::Compiler;
-use crate::solve::evidence::Level;
-use crate::solve::refine::{Stall, lowered, next_space};
-use crate::solve::run::{Budget, Failure, Solved};
-use crate::solve::space::{CHECK_SHARE, Space, pinned_degree};
-use agreement::Agreement;
+use crate::solve::evidence::{Estimate, Level};
+use crate::solve::refine::{Stall, checking_space, next_space};
+use crate::solve::run::{Budget, Failure};
+use crate::solve::space::Space;
+use crate::solve::verdict::{Driver, Ending, Finding, assess};
+use agreement::compare_spectra;
 use inverse::Inverse;
+use modes::{modes, remarks};
 use spectrum::{Request, Spectrum};
 
 const DEFAULT_MODES: usize = 4;
 /// Refinements aimed at a doubtful candidate, once the others are right, before it counts as spurious.
 const SECOND_CHANCES: usize = 3;
+/// Of the first shift from the target: near it, by a share that no simple spectrum has.
 const FIRST_OFFSET: f64 = 0.037;
+/// Enough for a mode that shows in the response to appear in the spectrum.
 const PROBE_TOLERANCE: f64 = 3e-2;
 /// Times the target, which may be an eigenvalue itself.
 const PROBE_SHIFT: f64 = 1.17;
+/// The error per unit of indicator: the least that is believed, the usual, and the most.
+const SENSITIVITY: [f64; 3] = [0.01, 0.05, 1e4];
+/// In tolerances: a forecast this near may turn out to meet it.
+const WORTH_CHECKING: f64 = 2.0;
+/// The least gain that a refinement aims at; more with a doubtful candidate, whose error is unknown.
+const LEAST_EXCESS: [f64; 2] = [2.0, 30.0];
+/// Arnoldi's iteration goes this far below the space's error, as a far from normal operator needs.
+const PRECISION: f64 = 1e-4;
+/// Rounding hides what lies below this.
+const LEAST_PRECISION: f64 = 1e-14;
 
 /// One space's spectrum, and the evidence about the mix of its modes.
 struct Stage {
@@ -44,16 +59,10 @@ struct Search<'a> {
     count: usize,
     /// The last stage, and the last one that was checked.
     last: Option<Rc<Stage>>,
-    checked: Option<(Rc<Stage>, Agreement)>,
+    checked: Option<(Rc<Stage>, Estimate)>,
 }
 
-pub fn solve(
-    compiler: &Compiler,
-    line: &EigenvalueLine,
-    space: Space,
-    budget: &Budget,
-    notes: Vec<Diagnostic>,
-) -> Solved {
+pub fn solve(compiler: &Compiler, line: &EigenvalueLine, space: Space, budget: &Budget) -> Ending {
     let problem = &*compiler.problem;
     let mut search = Search {
         problem,
@@ -65,76 +74,82 @@ pub fn solve(
         checked: None,
     };
     let failure = search.run(space).err();
-    verdict::summarise(&search, failure, notes)
+    let (checked, estimate) = search.checked.unzip();
+    let stage = checked.or(search.last);
+    let mut ending = Ending::of(stage.as_ref().map(|own| &own.level), estimate, failure);
+    ending.driver = Driver::Modes;
+    if let Some(stage) = stage {
+        let errors = ending.estimate.as_ref().map(|own| &own.eigenvalues[..]);
+        ending.modes = modes(problem, &stage.spectrum, errors.unwrap_or_default());
+        ending.solution = ending.modes.first().map(|(_, mode)| mode.real.clone());
+        ending.iterations = 1;
+        if ending.failure.is_none() {
+            ending.remarks = remarks(&stage.spectrum, line.span);
+        }
+    }
+    ending
 }
 
 impl Search<'_> {
     fn run(&mut self, mut space: Space) -> Result<(), Failure> {
-        let tolerance = self.problem.tolerance();
-        let is_pinned = pinned_degree(self.problem, 1.0).is_some();
+        let (tolerance, is_pinned) = (self.problem.tolerance(), self.problem.is_pinned());
         let (mut stall, mut chances) = (Stall::default(), 0);
         // The error per unit of indicator, as last measured.
-        let (mut sensitivity, mut error) = (0.05, 1.0);
+        let (mut sensitivity, mut error) = (SENSITIVITY[1], 1.0);
         loop {
-            let before = self.last.take();
-            let stage = self.stage(&space, before.as_deref(), error);
-            self.last.clone_from(&before);
-            let stage = self.last.insert(Rc::new(stage?)).clone();
-            let (spectrum, level) = (&stage.spectrum, &stage.level);
+            let before = self.last.clone();
+            let stage = Rc::new(self.stage(&space, before.as_deref(), error)?);
+            self.last = Some(stage.clone());
+            let (level, is_in_doubt) = (&stage.level, !stage.spectrum.doubtful().is_empty());
             let is_stuck = stall.record(level);
             error = sensitivity * level.indicator();
             // The first shift is chosen blind, and a mode too close to it would be lost.
-            if before.is_some() && (error <= 2.0 * tolerance || is_stuck || is_pinned) {
-                let check = self.stage(
-                    &self.check_space(&space),
-                    Some(&stage),
-                    error.min(tolerance),
-                )?;
-                let agreement = Agreement::new(
-                    self.problem,
-                    self.compiler,
-                    (spectrum, level),
-                    (&check.spectrum, &check.level),
-                );
-                error = agreement.worst;
-                sensitivity = (error / level.indicator()).clamp(0.01, 1e4);
-                self.budget
-                    .report(|progress| progress.error_estimate = Some(error));
-                self.checked = Some((stage.clone(), agreement));
-                let found = spectrum.wanted().len();
-                if error <= tolerance && (found == self.count || found > 0 && spectrum.is_complete)
-                {
-                    chances += 1;
-                    if spectrum.doubtful().is_empty() || chances > SECOND_CHANCES {
-                        return Ok(());
-                    }
-                }
-                if is_pinned {
-                    return Err(Failure::pinned());
-                }
-                if is_stuck {
-                    return Err(Failure::Stalled);
+            if before.is_some() && (error <= WORTH_CHECKING * tolerance || is_stuck || is_pinned) {
+                let finding;
+                (finding, error) = self.check(&stage, error.min(tolerance))?;
+                sensitivity = (error / level.indicator()).clamp(SENSITIVITY[0], SENSITIVITY[2]);
+                chances += usize::from(finding == Finding::Met);
+                match finding {
+                    Finding::Met if !is_in_doubt || chances > SECOND_CHANCES => return Ok(()),
+                    _ if is_pinned => return Err(Failure::pinned()),
+                    _ if is_stuck => return Err(Failure::Stalled),
+                    _ => finding.failure().map_or(Ok(()), Err)?,
                 }
             }
-            if !is_pinned
-                && before.is_none()
+            if is_pinned {
+                continue;
+            }
+            if before.is_none()
                 && let Some(probed) = self.probe(&stage)?
             {
                 space = probed;
-            } else if !is_pinned {
-                let excess = (error / tolerance).max(if spectrum.doubtful().is_empty() {
-                    2.0
-                } else {
-                    30.0
-                });
-                let before = before.as_deref().map(|before| &before.level);
-                let next = next_space(self.compiler, level, before, excess);
-                if space.degrees.len() == 1 && next.degrees.len() > 1 {
-                    stall = Stall::default();
-                }
-                space = next;
+                continue;
+            }
+            let excess = (error / tolerance).max(LEAST_EXCESS[usize::from(is_in_doubt)]);
+            let before = before.as_deref().map(|before| &before.level);
+            space = next_space(self.compiler, level, before, excess);
+            if level.size.patches == 1 && space.degrees.len() > 1 {
+                stall = Stall::default();
             }
         }
+    }
+
+    /// Compares a stage with a smaller one. Gives the largest relative error too.
+    fn check(&mut self, stage: &Rc<Stage>, error: f64) -> Result<(Finding, f64), Failure> {
+        let check = self.stage(
+            &checking_space(self.problem, &stage.level.space),
+            Some(stage),
+            error,
+        )?;
+        let [fine, coarse] = [&**stage, &check].map(|own| (&own.spectrum, &own.level));
+        let (_, estimate) = self
+            .checked
+            .insert((stage.clone(), compare_spectra(self.problem, fine, coarse)));
+        let tolerance = self.problem.tolerance();
+        Ok((
+            assess(estimate, tolerance, self.budget),
+            estimate.to_steer_by(tolerance),
+        ))
     }
 
     /// `error` is how far from the truth this stage is thought to be.
@@ -142,21 +157,20 @@ impl Search<'_> {
         let (spectrum, level) = before.map(|stage| (&stage.spectrum, &stage.level)).unzip();
         let shift = spectrum.map_or_else(|| self.first_shift(space), Spectrum::next_shift);
         let mut inverse = Inverse::new(self.compiler, space, shift, level, self.budget)?;
+        let tolerance = self.problem.tolerance().min(1e-2);
         let request = Request {
             near: self.line.near,
             count: self.count,
-            precision: (1e-4 * error)
-                .clamp(1e-3 * self.problem.tolerance().min(1e-2), 1e-4)
-                .max(1e-14),
+            precision: (PRECISION * error.clamp(10.0 * tolerance, 1.0)).max(LEAST_PRECISION),
             seed: space.seed(self.problem, usize::MAX - 2),
         };
-        let spectrum = Spectrum::find(
-            &mut inverse,
-            request,
-            spectrum,
-            &space.zero(self.compiler),
-            self.budget,
-        )?;
+        let zero = space.zero(self.compiler);
+        let spectrum = Spectrum::find(&mut inverse, request, spectrum, &zero, self.budget)?;
+        debug!(
+            "  shift {shift:.4e}: {} modes, {} in doubt",
+            spectrum.wanted().len(),
+            spectrum.doubtful().len()
+        );
         let level = inverse.level(&spectrum.mix(), level)?;
         Ok(Stage { spectrum, level })
     }
@@ -183,23 +197,12 @@ impl Search<'_> {
             near => PROBE_SHIFT * near,
         };
         compiler.set_step_data(inverse::step_data(shift, Some(&first.level.solution)));
+        debug!("resolving the response to a smooth source at {shift:.4e}");
         let ending = adapt(&compiler, first.level.space.clone(), None, self.budget);
         match ending.failure {
             None => Ok(ending.level.map(|level| level.space.clone())),
             Some(failure @ Failure::Budget(_)) => Err(failure),
             Some(_) => Ok(None),
-        }
-    }
-
-    fn check_space(&self, space: &Space) -> Space {
-        match pinned_degree(self.problem, CHECK_SHARE) {
-            Some(degree) => Space {
-                degrees: vec![degree; space.degrees.len()],
-                share: CHECK_SHARE,
-                draw: !space.draw,
-                ..space.clone()
-            },
-            None => lowered(space),
         }
     }
 }

@@ -12,6 +12,7 @@ use crate::solve::run::{Budget, Failure};
 
 /// Candidates beyond those asked for. They show whether a nearer mode could be unresolved.
 const GUARDS: usize = 3;
+/// Enough to tell on which side of a wanted eigenvalue a guard lies.
 const GUARD_PRECISION: f64 = 0.03;
 /// A mode whose equations are off by more than this share of their source is spurious or unresolved.
 const GENUINE: f64 = 0.3;
@@ -19,6 +20,12 @@ const GENUINE: f64 = 0.3;
 const TIE: f64 = 1e-3;
 /// Eigenvalues this many times farther from the shift than the nearest are infinite ones, rounded.
 const INFINITE: f64 = 1e9;
+/// Of `GENUINE`: a candidate with a smaller misfit is where it seems to be.
+const SUSPECT: f64 = 0.1;
+/// Of the radius: a shift this far from every eigenvalue loses none.
+const CLEARANCE: f64 = 0.06;
+/// Of the radius: shifts to try, nearest first, at shares that no simple spectrum has.
+const OFFSETS: [f64; 6] = [-0.031, 0.031, -0.073, 0.073, -0.15, 0.15];
 
 #[derive(Clone, Copy)]
 pub struct Request {
@@ -140,7 +147,7 @@ impl Spectrum {
             let doubt = candidate.misfit.min(1.0) * (candidate.value - self.shift).norm();
             let is_wanted = wanted.iter().any(|other| std::ptr::eq(*other, *candidate));
             !is_wanted
-                && candidate.misfit > 0.1 * GENUINE
+                && candidate.misfit > SUSPECT * GENUINE
                 && self.distance(candidate) - doubt < radius
         };
         self.candidates.iter().filter(is_doubtful).collect()
@@ -173,10 +180,9 @@ impl Spectrum {
                 .candidates
                 .iter()
                 .map(|candidate| (candidate.value - shift).norm());
-            distances.fold(0.06 * radius, f64::min)
+            distances.fold(CLEARANCE * radius, f64::min)
         };
-        let shifts = [-0.031, 0.031, -0.073, 0.073, -0.15, 0.15]
-            .map(|share| self.request.near + share * radius);
+        let shifts = OFFSETS.map(|share| self.request.near + share * radius);
         let clearer = |best: f64, shift: f64| {
             if clearance(shift) > clearance(best) {
                 shift

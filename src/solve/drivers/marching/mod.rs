@@ -11,70 +11,68 @@ mod record;
 mod rewrite;
 mod setup;
 mod steps;
-mod verdict;
 mod waves;
 mod windows;
 
-use crate::diagnostic::Diagnostic;
-use crate::model::{Marching, Problem, Scheme};
-use crate::solve::compile::Compiler;
-use crate::solve::run::{Budget, Failure, Resumption, Solved, Status};
-use crate::solve::space::{Space, pinned_degree};
-use setup::MarchSetup;
+use log::debug;
 
-/// `whole` makes the one solve over all space and time, which is all that a steady problem needs.
-pub fn solve(
-    compiler: &Compiler,
-    space: &Space,
-    budget: &Budget,
-    resumption: Resumption,
-    notes: &[Diagnostic],
-    whole: impl Fn() -> Solved,
-) -> Solved {
-    let problem = &*compiler.problem;
-    let marching = problem.settings.marching;
-    if problem.time.is_none()
-        || marching == Marching::Whole
-        || marching == Marching::Auto && asks_for_whole(problem)
-    {
-        return whole();
+pub use setup::MarchSetup;
+
+use crate::model::{Marching, Problem, Scheme};
+use crate::solve::run::{Failure, Resumption};
+use crate::solve::verdict::{Driver, Ending};
+
+/// Whether the model may be marched at all.
+pub fn is_possible(problem: &Problem) -> bool {
+    match problem.settings.marching {
+        Marching::Auto => problem.time.is_some() && !asks_for_whole(problem),
+        marching => marching != Marching::Whole,
     }
-    let setup = MarchSetup::new(compiler, space, budget);
-    let summarise = |method, ending| verdict::summarise(&setup, method, ending, notes.to_vec());
-    let march = |method, march| summarise(method, passes::run(&setup, march, resumption));
-    if marching != Marching::Windows && waves::suit(&setup) {
-        let ending = passes::run(&setup, waves::march, resumption);
+}
+
+/// `None` if one solve over all space and time should be tried first.
+pub fn solve(setup: &MarchSetup, resumption: Resumption) -> Option<Ending> {
+    let marching = setup.problem().settings.marching;
+    let march = |driver, marcher| passes::run(setup, driver, marcher, resumption);
+    if marching != Marching::Windows && waves::suit(setup) {
+        debug!("the box is periodic: stepping on whole waves");
+        let ending = march(Driver::Steps, waves::march);
         // Patches can do what waves cannot, such as follow a front, and they say better what is wrong.
-        if matches!(ending.failure, None | Some(Failure::Budget(_))) || ending.comparison.is_some()
-        {
-            return summarise("steps", ending);
+        if matches!(ending.failure, None | Some(Failure::Budget(_))) || ending.estimate.is_some() {
+            return Some(ending);
         }
     }
     match marching {
-        Marching::Steps => march("steps", patched::march),
-        Marching::Auto if resumption.from.is_none() && !windows::is_long(&setup) => {
-            match whole() {
-                // Newton's method converges more readily over a short window.
-                solved if solved.status == Status::Diverged && !compiler.is_linear => {
-                    Some(march("windows", windows::march))
-                        .filter(|marched| marched.march.is_some())
-                        .unwrap_or(solved)
-                }
-                solved => solved,
-            }
-        }
-        _ => march("windows", windows::march),
+        Marching::Steps => Some(march(Driver::Steps, patched::march)),
+        Marching::Auto if resumption.from.is_none() && !windows::is_long(setup) => None,
+        _ => Some(march(Driver::Windows, windows::march)),
+    }
+}
+
+/// Windows, if they can mend what a single solve failed at: Newton's method converges more
+/// readily over a short time.
+pub fn instead_of(whole: Ending, setup: &MarchSetup, resumption: Resumption) -> Ending {
+    let has_diverged = matches!(
+        whole.failure,
+        Some(Failure::Diverged(_) | Failure::NotFinite(_))
+    );
+    if !has_diverged || setup.compiler.is_linear {
+        return whole;
+    }
+    debug!("the single solve diverged: trying windows");
+    let marched = passes::run(setup, Driver::Windows, windows::march, resumption);
+    if marched.solution.is_some() {
+        marched
+    } else {
+        whole
     }
 }
 
 /// Whether the model has a setting or a condition that means something only in one solve.
 fn asks_for_whole(problem: &Problem) -> bool {
     let settings = &problem.settings;
-    let mut residuals = problem
-        .conditions
-        .iter()
-        .map(|condition| &condition.residuals);
-    pinned_degree(problem, 1.0).is_some()
+
+    problem.is_pinned()
         || settings.scheme == Scheme::Published
         || settings
             .iterations
@@ -82,5 +80,8 @@ fn asks_for_whole(problem: &Problem) -> bool {
             .or(settings.boundary_points)
             .is_some()
         || problem.continuation.is_some()
-        || residuals.any(|residuals| !problem.graph.fixed_times(residuals).is_empty())
+        || !problem
+            .graph
+            .fixed_times(&problem.residuals(|_| true))
+            .is_empty()
 }

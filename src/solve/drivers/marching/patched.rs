@@ -5,19 +5,19 @@ use std::sync::Arc;
 use super::history::Prediction;
 use super::record::{Record, raise};
 use super::rewrite::FirstOrder;
-use super::setup::{MarchSetup, Pass};
+use super::setup::{FLOOR, MarchSetup, Pass};
 use super::steps::{Integrator, Stepper, floors};
-use crate::linalg::difference;
+use crate::linalg::{add_scaled, difference};
 use crate::model::Problem;
 use crate::solution::Solution;
 use crate::solve::compile::{Compiler, StepData, field_orders};
-use crate::solve::evidence::{FieldSamples, Level, discretise};
-use crate::solve::newton::{Fit, newton, stopping};
+use crate::solve::evidence::{FieldSamples, Level, OFFSET_SHARE, RESIDUAL_PER_ERROR, discretise};
+use crate::solve::newton::{Fit, Stopping, newton};
 use crate::solve::refine::{Stall, next_space};
-use crate::solve::rows::{Discretisation, check_finite};
+use crate::solve::rows::Discretisation;
 use crate::solve::run::Failure;
 use crate::solve::space::Space;
-use crate::solve::system::System;
+use crate::solve::system::{STEP_WORK, System};
 
 /// Residuals are judged as those of a step this share of the whole time long, whatever the true step.
 const JUDGED_STEP: f64 = 0.1;
@@ -25,6 +25,14 @@ const JUDGED_STEP: f64 = 0.1;
 const MOST_JUDGED_STEPS: f64 = 100.0;
 /// What a step costs besides its arithmetic, in operations. It makes the default budget end a small model too.
 const OVERHEAD: f64 = 1e7;
+/// Refinement aims this far below the target, so that the new space lasts many steps.
+const OVERSHOOT: f64 = 10.0;
+/// Of the target: a step's noise at first, while the fields move onto a new space's conditions, and later.
+const NOISE_SHARES: [f64; 2] = [0.05, 1e-2];
+/// Rounding in a solve.
+const LEAST_NOISE: f64 = 1e-12;
+/// Steps that have shrunk by more than this have another cause than the space.
+const MOST_SHORTENING: f64 = 100.0;
 
 struct Patched<'a> {
     setup: &'a MarchSetup<'a>,
@@ -41,6 +49,8 @@ struct Patched<'a> {
     /// The evidence at the step that the space did not resolve, and whether it resolved any.
     shortfall: Option<(Level, f64)>,
     has_advanced: bool,
+    /// The level that this space was refined from.
+    coarser: Option<&'a Level>,
     /// Of the longest step that has been judged in this space.
     least_rate: f64,
 }
@@ -58,23 +68,16 @@ pub fn march(setup: &MarchSetup, pass: &Pass, record: &mut Record) -> Result<(),
     };
     let first = compile(form.start(pass.past.is_some()));
     let (stepping, copying) = (compile(form.step()), compile(form.copy(false)));
-    let target = 3.0 * pass.aim.space;
+    let target = RESIDUAL_PER_ERROR * pass.aim.space;
     first.set_step_data(pass.step_data());
     let level = first_level(setup, &first, pass.number, target)?;
     record.statistics.start_error = relative_misfit(&level);
     let floors = floors(setup, &form);
-    let mut scales: Vec<f64> = floors
-        .iter()
-        .zip(&level.sizes)
-        .map(|(floor, size)| size.max(1e3 * floor))
-        .collect();
+    let scale = |(floor, size): (&f64, &f64)| size.max(floor / FLOOR);
+    let mut scales: Vec<f64> = floors.iter().zip(&level.sizes).map(scale).collect();
     let (mut space, mut template) = (level.space, level.solution);
-    let mut integrator = Integrator::new(
-        setup,
-        pass,
-        &form,
-        template.coefficients().copied().collect(),
-    );
+    let value = template.coefficients().copied().collect();
+    let mut integrator = Integrator::new(setup, pass, &form, value);
     let (mut stall, mut before) = (Stall::default(), None::<Level>);
     loop {
         let mut stepper = Patched {
@@ -88,35 +91,24 @@ pub fn march(setup: &MarchSetup, pass: &Pass, record: &mut Record) -> Result<(),
             target,
             shortfall: None,
             has_advanced: false,
+            coarser: before.as_ref(),
             least_rate: f64::INFINITY,
         };
         integrator.run(&mut stepper, record)?;
-        let Some((mut level, excess)) = stepper.shortfall.take() else {
+        let Some((level, excess)) = stepper.shortfall.take() else {
             return Ok(());
         };
+        let coarser = before.as_ref().filter(|_| !stepper.has_advanced);
         if stepper.has_advanced {
-            (stall, before) = (Stall::default(), None);
+            stall = Stall::default();
         }
         if stall.record(&level) {
             return Err(Failure::Stalled);
         }
-        if let Some(before) = &before {
-            level.residual_ratios = level.residual_ratios_since(before);
-        }
-        // Aiming well below the target makes the new space last.
-        let next = plain(next_space(
-            &stepping,
-            &level,
-            before.as_ref(),
-            10.0 * excess,
-        ));
-        template = transfer(
-            setup,
-            &copying,
-            &next,
-            &stepper,
-            &mut integrator.history.differences,
-        )?;
+
+        let next = plain(next_space(&stepping, &level, coarser, OVERSHOOT * excess));
+        let vectors = &mut integrator.history.differences;
+        template = transfer(setup, &copying, &next, &stepper, vectors)?;
         scales = stepper.scales;
         (space, before) = (next, Some(level));
     }
@@ -140,15 +132,10 @@ fn first_level(
     let mut space = setup.space(&compiler.problem, 0.0, pass);
     let (mut stall, mut before) = (Stall::default(), None);
     loop {
-        let level = Level::solve(
-            compiler,
-            plain(space),
-            before.as_ref(),
-            stopping(target),
-            setup.budget,
-        )?;
-        let excess = 10.0 * level.indicator() / target;
-        if excess <= 1.0 || setup.is_pinned() || stall.record(&level) {
+        let (stopping, budget) = (Stopping::at(target), setup.budget);
+        let level = Level::solve(compiler, plain(space), before.as_ref(), stopping, budget)?;
+        let excess = OVERSHOOT * level.indicator() / target;
+        if excess <= 1.0 || setup.problem().is_pinned() || stall.record(&level) {
             return Ok(level);
         }
         space = next_space(compiler, &level, before.as_ref(), excess);
@@ -164,7 +151,7 @@ fn relative_misfit(level: &Level) -> f64 {
     };
     let shares = (0..level.sizes.len()).map(|field| unit(field) / level.sizes[field]);
     let share = shares.fold(0.0, f64::max);
-    share.min(1.0) * level.indicator() / 3.0
+    share.min(1.0) * level.indicator() / RESIDUAL_PER_ERROR
 }
 
 /// Fits each of `vectors` in the next space, and gives a solution there.
@@ -177,22 +164,13 @@ fn transfer(
 ) -> Result<Solution, Failure> {
     copying.set_step_data(StepData::default());
     let mut discretisation = discretise(copying, next, None, setup.budget)?;
-    let fit = newton(
-        &discretisation,
-        None,
-        Some(&old.scales),
-        stopping(1.0),
-        setup.budget,
-    )?;
+    let (scales, stopping) = (Some(&old.scales[..]), Stopping::at(1.0));
+    let fit = newton(&discretisation, None, scales, stopping, setup.budget)?;
     for vector in vectors {
         discretisation.set_step_data(old.step_data(0.0, 0.0, vector));
-        let Discretisation {
-            collocation, zero, ..
-        } = &discretisation;
-        let state = collocation.state(zero, Some(zero));
-        let solution = fit
-            .system
-            .step(&discretisation, &state, &collocation.residuals(&state));
+        let state = discretisation.rest();
+        let residuals = discretisation.collocation.residuals(&state);
+        let solution = fit.system.step(&discretisation, &state, &residuals);
         *vector = solution.coefficients().copied().collect();
     }
     Ok(fit.solution)
@@ -219,11 +197,8 @@ impl Patched<'_> {
 
     /// Makes `dt` of the fields `slope` when they are `value`, and change with them at `rate`.
     fn set_derivative(&mut self, time: f64, value: &[f64], slope: &[f64], rate: f64) {
-        let past: Vec<f64> = slope
-            .iter()
-            .zip(value)
-            .map(|(slope, value)| slope - rate * value)
-            .collect();
+        let mut past = slope.to_vec();
+        add_scaled(&mut past, -rate, value);
         self.discretisation
             .set_step_data(self.step_data(rate, time, &past));
     }
@@ -239,45 +214,26 @@ impl Stepper for Patched<'_> {
         prediction: &Prediction,
         renew: bool,
     ) -> Result<Vec<f64>, Failure> {
-        let Prediction {
-            ref value,
-            ref slope,
-            rate,
-        } = *prediction;
-        self.set_derivative(time, value, slope, rate);
-        let (discretisation, solution) = (&self.discretisation, self.solution(value));
-        let Discretisation {
-            compiler,
-            collocation,
-            zero,
-            layout,
-            ..
-        } = discretisation;
-        let state = collocation.state(zero, Some(&solution));
-        let kept = self
-            .factored
-            .take()
-            .filter(|factored| factored.1 == rate && !renew);
-        let (fit, _) = self.factored.insert(match kept {
+        let Prediction { value, slope, rate } = prediction;
+        self.set_derivative(time, value, slope, *rate);
+        let (on, budget, solution) = (
+            &self.discretisation,
+            self.setup.budget,
+            self.solution(value),
+        );
+        let state = on.state(Some(&solution));
+        self.factored.take_if(|kept| kept.1 != *rate || renew);
+        let (fit, _) = match &mut self.factored {
             Some(kept) => kept,
-            None => {
-                self.setup.budget.spend(layout.cost().0)?;
-                let at = collocation.linearise(&state);
-                check_finite(compiler, collocation, &state, &at)?;
-                let fit = Fit {
-                    solution,
-                    system: System::new(discretisation, at, &self.scales),
-                    scales: self.scales.clone(),
-                    converged: true,
-                    remaining: vec![0.0; self.scales.len()],
-                };
-                (fit, rate)
+            none => {
+                let system = System::new(on, on.linearise(&state)?, &self.scales, budget)?;
+                none.insert((Fit::new(solution, system, self.scales.clone()), *rate))
             }
-        });
-        self.setup.budget.spend(layout.cost().0 / 40.0 + OVERHEAD)?;
+        };
+        budget.spend(STEP_WORK / 2.0 * fit.system.work(on) + OVERHEAD)?;
         let solution = fit
             .system
-            .step(discretisation, &state, &collocation.residuals(&state));
+            .step(on, &state, &on.collocation.residuals(&state));
         Ok(solution.coefficients().copied().collect())
     }
 
@@ -287,9 +243,8 @@ impl Stepper for Patched<'_> {
     }
 
     fn noise(&self) -> f64 {
-        // The first steps in a space also move the fields onto its boundary and contact conditions.
-        let share = if self.has_advanced { 1e-2 } else { 0.05 };
-        (share * self.target).max(1e-12)
+        let share = NOISE_SHARES[usize::from(self.has_advanced)];
+        (share * self.target).max(LEAST_NOISE)
     }
 
     fn resolves(
@@ -310,8 +265,7 @@ impl Stepper for Patched<'_> {
         for _ in 0..3 {
             let value = self.correct(time, &settled, false)?;
             let changes = difference(&value, &settled.value);
-            (settled.slope.iter_mut().zip(changes))
-                .for_each(|(slope, change)| *slope += rate * change);
+            add_scaled(&mut settled.slope, rate, &changes);
             settled.value = value;
         }
         let judged_rate = (1.0 / (JUDGED_STEP * self.setup.duration)).max(rate / MOST_JUDGED_STEPS);
@@ -321,7 +275,11 @@ impl Stepper for Patched<'_> {
             return Ok(true);
         };
         fit.solution = solution;
-        let level = Level::of(&self.discretisation, fit)?;
+        let level = Level::of(
+            &self.discretisation,
+            fit,
+            self.coarser.filter(|_| !self.has_advanced),
+        )?;
         let shares = level
             .sizes
             .iter()
@@ -333,20 +291,20 @@ impl Stepper for Patched<'_> {
         let reached = level.weighted_indicator(&shares, weight);
         // A space at its limit makes noise that shortens the steps, and short steps hide its residual.
         self.least_rate = self.least_rate.min(rate);
-        let shortening = (rate / self.least_rate / 2.0).clamp(1.0, 100.0);
+        let shortening = (rate / self.least_rate / 2.0).clamp(1.0, MOST_SHORTENING);
         let excess = shortening * reached / self.target;
         let pairs = level.scales.iter().zip(references);
         self.scales = pairs
-            .map(|(scale, reference)| scale.max(1e-2 * reference))
+            .map(|(scale, reference)| scale.max(OFFSET_SHARE * reference))
             .collect();
-        if excess > 1.0 && !self.setup.is_pinned() {
+        if excess > 1.0 && !self.setup.problem().is_pinned() {
             self.shortfall = Some((level, excess));
             return Ok(false);
         }
         self.has_advanced = true;
         let statistics = &mut record.statistics;
-        statistics.note_size(level.unknowns, level.rows, level.space.degrees.len());
-        statistics.reached.space = statistics.reached.space.max(reached / 3.0);
+        statistics.note_size(level.size);
+        statistics.reached.space = statistics.reached.space.max(reached / RESIDUAL_PER_ERROR);
         raise(
             &mut statistics.balances,
             level.balances().map(|balance| weight * balance),

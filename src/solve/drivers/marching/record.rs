@@ -6,6 +6,7 @@ use super::setup::Accuracy;
 use crate::model::Problem;
 use crate::patches::TIME;
 use crate::solution::{Solution, saved_times};
+use crate::solve::run::Size;
 use crate::symbolic::Expr;
 
 /// Past either limit, only the slabs that hold a saved or probed time are kept.
@@ -28,10 +29,8 @@ pub struct Record<'a> {
 pub struct Statistics {
     /// Of windows or steps.
     pub count: usize,
-    /// Those of the largest discretisation.
-    pub unknowns: usize,
-    pub rows: usize,
-    pub patches: usize,
+    /// Of the largest discretisation.
+    pub size: Size,
     pub reached: Accuracy,
     /// By how much steps miss the initial conditions. Every march misses alike, so no difference shows it.
     pub start_error: f64,
@@ -101,9 +100,9 @@ impl<'a> Record<'a> {
 }
 
 impl Statistics {
-    pub fn note_size(&mut self, unknowns: usize, rows: usize, patches: usize) {
-        if unknowns >= self.unknowns {
-            (self.unknowns, self.rows, self.patches) = (unknowns, rows, patches);
+    pub fn note_size(&mut self, size: Size) {
+        if size.unknowns >= self.size.unknowns {
+            self.size = size;
         }
     }
 }

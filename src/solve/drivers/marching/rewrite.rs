@@ -233,15 +233,7 @@ fn replaced(
     problem: &Problem,
     mut replace: impl FnMut(&mut Graph, Input) -> Option<Expr>,
 ) -> Problem {
-    let mut problem = problem.clone();
-    for residual in problem
-        .conditions
-        .iter_mut()
-        .flat_map(|condition| &mut condition.residuals)
-    {
-        *residual = problem.graph.substitute(*residual, &mut replace);
-    }
-    problem
+    problem.rewritten(|graph, residual| graph.substitute(residual, &mut replace))
 }
 
 fn drop_conditions(problem: &mut Problem, is_dropped: impl Fn(&Condition) -> bool) {

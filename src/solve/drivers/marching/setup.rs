@@ -11,7 +11,7 @@ use crate::solve::run::Budget;
 use crate::solve::space::{CHECK_SHARE, Space, base_degree, first_space, pinned_degree};
 
 /// While a field is below this share of its scale, its errors are measured against that share.
-const FLOOR: f64 = 1e-3;
+pub const FLOOR: f64 = 1e-3;
 
 pub struct MarchSetup<'a> {
     pub compiler: &'a Compiler,
@@ -45,7 +45,7 @@ pub struct Pass {
 impl<'a> MarchSetup<'a> {
     pub fn new(compiler: &'a Compiler, first: &'a Space, budget: &'a Budget<'a>) -> Self {
         let discretisation = Discretisation::new(compiler, first);
-        let state = discretisation.collocation.state(&discretisation.zero, None);
+        let state = discretisation.state(None);
         let at = discretisation.collocation.linearise(&state);
         let mut stops: Vec<f64> = (first.patchwork.patches.iter())
             .map(|patch| patch.bounds.high[TIME])
@@ -73,10 +73,6 @@ impl<'a> MarchSetup<'a> {
 
     pub fn floor(&self, field: usize) -> f64 {
         FLOOR * self.scales[field]
-    }
-
-    pub fn is_pinned(&self) -> bool {
-        pinned_degree(self.problem(), 1.0).is_some()
     }
 
     /// For a problem made from the model's. `clock` is the true time at its own time 0.
@@ -114,7 +110,7 @@ impl<'a> MarchSetup<'a> {
                 });
             }
         }
-        let share = if pass == 0 && self.is_pinned() {
+        let share = if pass == 0 && self.problem().is_pinned() {
             CHECK_SHARE
         } else {
             1.0

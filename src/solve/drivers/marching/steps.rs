@@ -3,6 +3,8 @@
 //! A step is one linear solve: the residual at the extrapolated fields, corrected with a Jacobian
 //! that was factored some steps ago. Any Jacobian with the right time derivatives keeps the order.
 
+use log::trace;
+
 use super::history::{History, Prediction};
 use super::record::Record;
 use super::rewrite::FirstOrder;
@@ -21,6 +23,14 @@ const JACOBIAN_LIFE: usize = 100;
 const START_ITERATIONS: usize = 3;
 /// How many times a stepper's usual noise an error may be and still count as noise.
 const MOST_NOISE: f64 = 1e4;
+/// Of the step that would just meet its target, so that few are rejected.
+const SAFETY: f64 = 0.8;
+/// A shorter step that leaves this share of the error has not helped.
+const NO_GAIN: f64 = 0.7;
+/// Of the whole error, what the shortest step gets; very short ones are few.
+const LEAST_SHARE: f64 = 1e-4;
+/// E-folds over the whole time by which a remembered size fades.
+const FADING: f64 = 20.0;
 
 /// Fields in one space of features, as a vector of coefficients.
 pub trait Stepper {
@@ -216,13 +226,14 @@ impl<'a> Integrator<'a> {
             let value = stepper.correct(self.clock(time, Some(stop)), &prediction, renew)?;
             let correction = difference(&value, &prediction.value);
             let error = self.relative(stepper, &correction) / (order + 1) as f64;
-            if error > 0.7 * last_error && error < MOST_NOISE * stepper.noise() {
+            if error > NO_GAIN * last_error && error < MOST_NOISE * stepper.noise() {
                 // A shorter step did not help, so this comes from the space and not from the step.
                 self.noise = 3.0 * error;
             }
             last_error = error;
             let excess = error / self.target(stepper, step);
             if excess <= 1.0 {
+                trace!("step of order {order} to t = {time}: {excess:.2} of the error allowed");
                 self.history.push(correction);
                 (self.time, self.count, self.equal_steps) =
                     (time, self.count + 1, self.equal_steps + 1);
@@ -233,7 +244,7 @@ impl<'a> Integrator<'a> {
                 return Err(Failure::Diverged(None));
             }
             (renew, failures) = (true, failures + 1);
-            let shrink = (0.8 * excess.powf(-1.0 / (order + 1) as f64))
+            let shrink = (SAFETY * excess.powf(-1.0 / (order + 1) as f64))
                 .max(0.2)
                 .min(1.0 / S::LEAST_GAIN.sqrt());
             let order = if failures > 2 {
@@ -273,7 +284,7 @@ impl<'a> Integrator<'a> {
                 true => error,
                 false => self.relative(stepper, &differences[other + 1]) / (other + 1) as f64,
             };
-            let gain = 0.8 * (self.target(stepper, step) / error).powf(1.0 / (other + 1) as f64);
+            let gain = SAFETY * (self.target(stepper, step) / error).powf(1.0 / (other + 1) as f64);
             // The past holds the errors of the lower order, which a much longer step would magnify.
             (other, gain.min(if other > order { 2.0 } else { 5.0 }))
         };
@@ -322,14 +333,14 @@ impl<'a> Integrator<'a> {
 
     /// The error allowed to one step: its share of the whole, but never vanishingly little.
     fn target(&self, stepper: &impl Stepper, step: f64) -> f64 {
-        (self.aim.time * (step / self.setup.duration).max(1e-4))
+        (self.aim.time * (step / self.setup.duration).max(LEAST_SHARE))
             .max(stepper.noise())
             .max(self.noise)
     }
 
     /// Sizes fade slowly, so that a field that passes through zero does not shorten the steps.
     fn follow_sizes(&mut self, stepper: &impl Stepper, value: &[f64]) {
-        let fading = (-20.0 * self.history.step / self.setup.duration).exp();
+        let fading = (-FADING * self.history.step / self.setup.duration).exp();
         for (field, size) in stepper.sizes(value).into_iter().enumerate() {
             self.references[field] = (fading * self.references[field])
                 .max(size)

@@ -5,17 +5,20 @@
 
 use std::sync::Arc;
 
+use log::{debug, trace};
+
 use super::record::{Record, raise};
 use super::rewrite;
 use super::setup::{MarchSetup, Pass};
 use crate::patches::{Layout, Point, TIME};
 use crate::solve::compile::{Compiler, StepData};
-use crate::solve::evidence::{Level, discretise};
-use crate::solve::newton::{Fit, Stopping, newton, stopping};
+use crate::solve::evidence::{Level, RESIDUAL_PER_ERROR, discretise};
+use crate::solve::newton::{Fit, Stopping, newton};
 use crate::solve::refine::{Stall, next_space};
 use crate::solve::rows::{Discretisation, Linearisation};
 use crate::solve::run::Failure;
 use crate::solve::space::Space;
+use crate::solve::system::STEP_WORK;
 
 /// The first window's share of the whole time, and the least share of any.
 const FIRST: f64 = 1.0 / 8.0;
@@ -24,9 +27,22 @@ const SHORTEST: f64 = 1e-9;
 const LONGEST_TURN: [f64; 3] = [5.0, 2.0, 1.0];
 /// A model that turns by more than this in half of the first window is too long for one solve.
 const LONG: f64 = 1.9;
+/// Short of doubling, so that a window that fails when longer is not far from one that works.
 const GROWTH: f64 = 1.6;
 /// A window that needs more factorisations than this is too long.
 const FACTORISATIONS: usize = 6;
+/// Weights whose scales are off by less than this factor still serve.
+const SAME_SCALE: f64 = 30.0;
+/// Of the whole error, what the shortest window gets; very short ones are few.
+const LEAST_SHARE: f64 = 1e-3;
+/// Of the last window's share, what the next gets at least: it cannot undo what that one left.
+const CARRIED_SHARE: f64 = 0.7;
+/// A value that is not finite in a window this short is no fault of the iteration.
+const BRIEF: f64 = 1e-4;
+/// Refinement aims this far below the target, so that the new space lasts some windows.
+const OVERSHOOT: f64 = 3.0;
+/// A longer window is tried if the residual is below this share of its target.
+const SLACK: f64 = 0.5;
 
 struct Windows<'a, 'b> {
     setup: &'a MarchSetup<'a>,
@@ -34,7 +50,7 @@ struct Windows<'a, 'b> {
     record: &'a mut Record<'b>,
     step_data: StepData,
     scales: Vec<f64>,
-    /// The least share of the whole error that a window gets. It cannot undo what the last one left.
+    /// The least share of the whole error that the next window gets.
     share: f64,
     /// The same window, in the space before this one.
     coarser: Option<Level>,
@@ -88,7 +104,7 @@ pub fn is_long(setup: &MarchSetup) -> bool {
     let space = setup.space(&compiler.problem, FIRST * setup.duration, 0);
     let rough = Stopping {
         factorisations: 3,
-        ..stopping(1.0)
+        ..Stopping::at(1.0)
     };
     Level::solve(&compiler, space, None, rough, setup.budget)
         .is_ok_and(|level| turn(setup, &level) > LONG)
@@ -103,19 +119,19 @@ impl Windows<'_, '_> {
         let mut discretisation = discretise(compiler, space, self.coarser.as_ref(), setup.budget)?;
         let mut kept = None;
         loop {
-            let share = (length / setup.duration).max(self.share).max(1e-3);
-            let target = 3.0 * self.pass.aim.space * share.sqrt();
+            let share = (length / setup.duration).max(self.share).max(LEAST_SHARE);
+            let target = RESIDUAL_PER_ERROR * self.pass.aim.space * share.sqrt();
             let fit = match self.fit(&discretisation, kept.take(), target) {
                 Ok(fit) if fit.converged => fit,
                 Err(failure @ Failure::Budget(_)) => return Err(failure),
                 Err(failure @ Failure::NotFinite(_))
-                    if compiler.is_linear || length < 1e-4 * setup.duration =>
+                    if compiler.is_linear || length < BRIEF * setup.duration =>
                 {
                     return Err(failure);
                 }
                 _ => return self.shortened(space, Failure::Diverged(None)),
             };
-            let mut level = Level::of(&discretisation, &fit)?;
+            let level = Level::of(&discretisation, &fit, self.coarser.as_ref())?;
             let weight = significance(setup, &level);
             let excess = weight * level.indicator() / target;
             let is_long = turn(setup, &level) > LONGEST_TURN[setup.problem().dimension() - 1];
@@ -123,19 +139,17 @@ impl Windows<'_, '_> {
                 return self.shortened(space, Failure::Stalled);
             }
             self.scales.clone_from(&level.scales);
-            if excess > 1.0 && !setup.is_pinned() {
+            if excess > 1.0 && !setup.problem().is_pinned() {
                 if self.stall.record(&level) {
                     return Err(Failure::Stalled);
                 }
-                if let Some(coarser) = &self.coarser {
-                    level.residual_ratios = level.residual_ratios_since(coarser);
-                }
-                let next = next_space(compiler, &level, self.coarser.as_ref(), 3.0 * excess);
+
+                let next = next_space(compiler, &level, self.coarser.as_ref(), OVERSHOOT * excess);
                 self.coarser = Some(level);
                 return Ok(next);
             }
 
-            self.share = 0.7 * share;
+            self.share = CARRIED_SHARE * share;
             let was_first = self.step_data.past.is_none();
             self.accept(&level, weight, excess);
             let next = self.next_length(space, excess, is_long);
@@ -154,45 +168,29 @@ impl Windows<'_, '_> {
         kept: Option<Fit>,
         target: f64,
     ) -> Result<Fit, Failure> {
-        let Discretisation {
-            compiler,
-            collocation,
-            zero,
-            space,
-            ..
-        } = discretisation;
+        let (compiler, space) = (discretisation.compiler, discretisation.space);
         if let Some(mut fit) = kept.filter(|_| compiler.is_linear) {
-            let state = collocation.state(zero, Some(zero));
-            let at = collocation.linearise(&state);
-            let has_scale = |(old, new): (&f64, &f64)| (0.03..30.0).contains(&(old / new));
+            let state = discretisation.rest();
+            let at = discretisation.collocation.linearise(&state);
+            let has_scale = |(old, new): (&f64, &f64)| (old / new).max(new / old) < SAME_SCALE;
             if slopes(&at).eq(slopes(&fit.system.at))
                 && fit.scales.iter().zip(&self.scales).all(has_scale)
             {
-                self.setup
-                    .budget
-                    .spend(discretisation.layout.cost().0 / 20.0)?;
+                let work = STEP_WORK * fit.system.work(discretisation);
+                self.setup.budget.spend(work)?;
                 fit.solution = fit.system.step(discretisation, &state, &at);
                 return Ok(fit);
             }
         }
         let held = (self.step_data.past.as_ref())
             .map(|(past, time)| past.held(*time, space.patchwork.bounds.range(TIME)));
-        let start = self
-            .coarser
-            .as_ref()
-            .map(|level| &level.solution)
-            .or(held.as_ref());
+        let start = self.coarser.as_ref().map(|level| &level.solution);
+        let (start, budget) = (start.or(held.as_ref()), self.setup.budget);
         let stopping = Stopping {
             factorisations: FACTORISATIONS,
-            ..stopping(target)
+            ..Stopping::at(target)
         };
-        newton(
-            discretisation,
-            start,
-            Some(&self.scales),
-            stopping,
-            self.setup.budget,
-        )
+        newton(discretisation, start, Some(&self.scales), stopping, budget)
     }
 
     fn accept(&mut self, level: &Level, weight: f64, excess: f64) {
@@ -206,6 +204,7 @@ impl Windows<'_, '_> {
         } else {
             start + length
         };
+        trace!("window from t = {start} to {end}: {excess:.2} of the residual allowed");
         let slab = level.solution.delayed([start, end]);
         self.step_data.clock = end;
         self.step_data.past = Some((Arc::new(level.solution.clone()), length));
@@ -213,20 +212,12 @@ impl Windows<'_, '_> {
 
         let statistics = &mut self.record.statistics;
         statistics.count += 1;
-        statistics.note_size(level.unknowns, level.rows, level.space.degrees.len());
+        statistics.note_size(level.size);
         statistics.reached.space = statistics.reached.space.max(excess * self.pass.aim.space);
-        raise(
-            &mut statistics.balances,
-            level.balances().map(|balance| weight * balance),
-        );
-        raise(
-            &mut statistics.noise,
-            level
-                .noise
-                .iter()
-                .zip(&level.remaining)
-                .map(|(noise, left)| noise + left),
-        );
+        let balances = level.balances().map(|balance| weight * balance);
+        raise(&mut statistics.balances, balances);
+        let pairs = level.noise.iter().zip(&level.remaining);
+        raise(&mut statistics.noise, pairs.map(|(a, b)| a + b));
         self.record.add(slab);
     }
 
@@ -242,7 +233,7 @@ impl Windows<'_, '_> {
         }
         self.wait = self.wait.saturating_sub(1);
         let longer = self.fitted((GROWTH * length).min(FIRST * self.setup.duration));
-        if self.wait == 0 && excess < 0.5 && !is_long && longer > 1.1 * length {
+        if self.wait == 0 && excess < SLACK && !is_long && longer > 1.1 * length {
             self.shorter = Some(length);
             return longer;
         }
@@ -255,6 +246,7 @@ impl Windows<'_, '_> {
             .shorter
             .take()
             .unwrap_or(space.patchwork.bounds.width(TIME) / 2.0);
+        debug!("shortening the window to {length:.3e}");
         self.patience *= 2;
         (self.wait, self.coarser, self.stall) = (self.patience.min(64), None, Stall::default());
         self.patience = self.wait;

@@ -3,31 +3,41 @@
 use std::rc::Rc;
 use std::sync::Arc;
 
-use super::search::{adapt, resume};
+use log::debug;
+
+use super::best::Best;
+use super::search::{ROUGH, adapt, resume};
 use super::warm::first_level;
 use crate::model::{Continuation, Problem, Program};
 use crate::solve::compile::{Compiler, guessed};
-use crate::solve::evidence::{Ending, Level};
-use crate::solve::newton::{Stopping, stopping};
+use crate::solve::evidence::Level;
+use crate::solve::newton::Stopping;
 use crate::solve::preflight::fix_free_constants;
 use crate::solve::refine::{grid, next_space};
 use crate::solve::run::{Budget, Failure};
-use crate::solve::space::{Space, pinned_degree};
+use crate::solve::space::Space;
 use crate::symbolic::Input;
 
-/// Problems along the way need only be solved well enough to start the next.
-const ROUGH: f64 = 1e-2;
+/// Of the whole way. A branch that needs shorter steps has turned back.
 const SHORTEST_STEP: f64 = 1.0 / 256.0;
+/// For one problem on the way; if it needs more, the next will refine further.
 const MAX_REFINEMENTS: usize = 6;
+/// Of the data: little enough for the problem to be nearly linear.
+const FIRST_LOAD: f64 = 1e-2;
+/// From a neighbouring solution, an iteration that needs more than this calls for a shorter step.
+const FACTORISATIONS: usize = 8;
+/// A step that took fewer iterations than this can be lengthened, by the next factor.
+const EASY: usize = 10;
+const LENGTHENING: f64 = 1.5;
 
 /// Follows the model's `continue` line; without one, scales the data up from nothing if Newton fails.
-pub fn reach(program: &Program, compiler: &Compiler, space: Space, budget: &Budget) -> Ending {
+pub fn reach(program: &Program, compiler: &Compiler, space: Space, budget: &Budget) -> Best {
     let problem = &*compiler.problem;
     let arrive = |walked: Result<Rc<Level>, Failure>| match walked {
         Ok(level) => resume(compiler, level, budget),
-        Err(failure) => Ending {
+        Err(failure) => Best {
             failure: Some(failure),
-            ..Ending::default()
+            ..Best::default()
         },
     };
     if compiler.is_linear {
@@ -58,18 +68,18 @@ pub fn reach(program: &Program, compiler: &Compiler, space: Space, budget: &Budg
         return direct;
     }
     let member = |fraction: f64| {
-        let load = 1e-2_f64.powf(1.0 - fraction);
+        let load = FIRST_LOAD.powf(1.0 - fraction);
         Some((
             loaded(problem, load),
             format!("{:.1} % of the data", 100.0 * load),
         ))
     };
     match arrive(walk(compiler, space, &member, [0.0, 0.25], budget)) {
-        Ending {
+        Best {
             level: None,
             failure,
             ..
-        } => Ending { failure, ..direct },
+        } => Best { failure, ..direct },
         ending => ending,
     }
 }
@@ -100,17 +110,14 @@ fn walk(
             true => &target.for_problem(Arc::new(problem)),
             false => target,
         };
+        debug!("continuation: {place}");
         let before = budget.iterations();
-        match resolve(
-            compiler,
-            space.clone(),
-            last.as_ref().map(|last| last.0.clone()),
-            budget,
-        )? {
+        let start = last.as_ref().map(|last| last.0.clone());
+        match resolve(compiler, space.clone(), start, budget)? {
             Some(level) if fraction == 1.0 => return Ok(level),
             Some(level) => {
-                if last.is_some() && budget.iterations() - before < 10 {
-                    step *= 1.5;
+                if last.is_some() && budget.iterations() - before < EASY {
+                    step *= LENGTHENING;
                 }
                 space = level.space.clone();
                 (last, reached) = (Some((level, place)), fraction);
@@ -128,10 +135,10 @@ fn resolve(
     mut before: Option<Rc<Level>>,
     budget: &Budget,
 ) -> Result<Option<Rc<Level>>, Failure> {
-    let stopping = Stopping {
-        factorisations: if before.is_some() { 8 } else { 15 },
-        ..stopping(1.0)
-    };
+    let mut stopping = Stopping::at(1.0);
+    if before.is_some() {
+        stopping.factorisations = FACTORISATIONS;
+    }
     for count in 0.. {
         let level = match Level::solve(compiler, space, before.as_deref(), stopping, budget) {
             Ok(level) if level.converged => Rc::new(level),
@@ -140,10 +147,7 @@ fn resolve(
             Err(failure) => return Err(failure),
         };
         let excess = level.indicator() / ROUGH;
-        if excess <= 1.0
-            || count == MAX_REFINEMENTS
-            || pinned_degree(&compiler.problem, 1.0).is_some()
-        {
+        if excess <= 1.0 || count == MAX_REFINEMENTS || compiler.problem.is_pinned() {
             return Ok(Some(level));
         }
         // A solution that needs continuing will need patches, and they are cheaper than a high degree.
@@ -166,19 +170,12 @@ fn between(Continuation { start, end, .. }: &Continuation, fraction: f64) -> f64
 
 /// The problem `r(u) = (1 − load)·r(guess)`, which the guess solves at load 0.
 fn loaded(problem: &Problem, load: f64) -> Problem {
-    let mut member = problem.clone();
-    let graph = &mut member.graph;
-    for residual in member
-        .conditions
-        .iter_mut()
-        .flat_map(|condition| &mut condition.residuals)
-    {
-        let at_guess = graph.substitute(*residual, &mut |graph, input| match input {
+    problem.rewritten(|graph, residual| {
+        let at_guess = graph.substitute(residual, &mut |graph, input| match input {
             Input::Jet(jet) => Some(guessed(graph, problem, jet)),
             _ => None,
         });
         let relief = graph.scale(1.0 - load, at_guess);
-        *residual = graph.sub(*residual, relief);
-    }
-    member
+        graph.sub(residual, relief)
+    })
 }

@@ -1,17 +1,24 @@
-//! Tells the two ways of being ill-posed from a mere lack of resolution.
+//! Tells a model with no solution from a mere lack of resolution.
+
+use log::debug;
 
 use crate::solve::compile::Compiler;
-use crate::solve::evidence::{Estimate, Level, squeezed};
-use crate::solve::newton::stopping;
+use crate::solve::evidence::{Level, compare, squeezed};
+use crate::solve::newton::Stopping;
 use crate::solve::refine::degree_step;
 use crate::solve::run::{Budget, Failure};
 use crate::solve::space::Space;
 
-/// Whether solves that all but meet every condition still disagree.
-pub fn has_many_solutions(level: &Level, estimate: &Estimate) -> bool {
-    level.indicator() < 1e-9 && estimate.fields.iter().any(|&error| error > 1e-2)
-        || level.indicator() < 1e-6 && estimate.is_undetermined
-}
+/// Two degrees change the residual and the fields by less than these only if they have converged.
+const SETTLED_RESIDUAL: f64 = 0.02;
+const SETTLED_FIELD: f64 = 1e-2;
+/// Of the domain: a failing slab thinner than this is no layer that a model means.
+const THINNEST_LAYER: f64 = 1e-6;
+/// Plain least squares is preferred only if it leaves this share of the imbalance.
+const FAR_BETTER: f64 = 0.05;
+/// An imbalance of this many tolerances is a sign of conflict, and so is any above the next.
+const CONFLICT_TOLERANCES: f64 = 1e3;
+const CONFLICT: f64 = 1e-3;
 
 /// What plain least squares makes of a space in which the search has stopped gaining.
 pub enum SecondOpinion {
@@ -24,7 +31,7 @@ pub enum SecondOpinion {
 
 /// Whether refinement has chased a failing condition into a slab thinner than any layer it could resolve.
 pub fn has_conflict(compiler: &Compiler, level: &Level) -> bool {
-    squeezed(compiler, level).is_some_and(|thickness| thickness < 1e-6)
+    squeezed(compiler, level).is_some_and(|thickness| thickness < THINNEST_LAYER)
 }
 
 /// Weighted moments hide a lack of solutions: the fit meets them with wiggles that differ at every degree.
@@ -48,7 +55,7 @@ pub fn second_opinion(
             ..level.space.clone()
         };
         // Both take their scales from the data alone, so that they weigh the conditions alike.
-        Level::solve_from(compiler, space, None, None, stopping(1.0), budget)
+        Level::solve_from(compiler, space, None, None, Stopping::at(1.0), budget)
     };
     let (coarse, fine) = match plain(step).and_then(|coarse| Ok((plain(0)?, coarse))) {
         Ok((fine, coarse)) if fine.converged && coarse.converged => (coarse, fine),
@@ -57,16 +64,23 @@ pub fn second_opinion(
         }
         Err(failure) => return Err(failure),
     };
-    let estimate = Estimate::new(compiler, &fine, &coarse);
-    let is_settled = (fine.indicator() / coarse.indicator() - 1.0).abs() < 0.02
-        && estimate
-            .differences
-            .iter()
-            .all(|&difference| difference < 1e-2);
+    let estimate = compare(compiler, &fine, &coarse, 0.0);
+    let (ratio, distances) = (
+        fine.indicator() / coarse.indicator(),
+        fine.distances(&coarse.solution),
+    );
+    let agrees = |field: usize| {
+        !fine.has_size(field) || distances[field] < SETTLED_FIELD * fine.sizes[field]
+    };
+    let is_settled = (ratio - 1.0).abs() < SETTLED_RESIDUAL && (0..distances.len()).all(agrees);
+    debug!(
+        "plain least squares: residual ratio {ratio:.2}, imbalance {:.1e}",
+        estimate.worst_balance()
+    );
     Ok(
         if is_settled && estimate.worst_balance() > noticeable(compiler) {
             SecondOpinion::NoSolution
-        } else if worst_balance(&fine) < 0.05 * worst_balance(level) {
+        } else if worst_balance(&fine) < FAR_BETTER * worst_balance(level) {
             SecondOpinion::Better(Box::new(fine))
         } else {
             SecondOpinion::Nothing
@@ -78,7 +92,6 @@ fn worst_balance(level: &Level) -> f64 {
     level.balances().fold(0.0, f64::max)
 }
 
-/// The least imbalance that counts as a sign of conflict.
 fn noticeable(compiler: &Compiler) -> f64 {
-    (1e3 * compiler.problem.tolerance()).min(1e-3)
+    (CONFLICT_TOLERANCES * compiler.problem.tolerance()).min(CONFLICT)
 }

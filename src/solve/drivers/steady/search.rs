@@ -2,36 +2,49 @@
 
 use std::rc::Rc;
 
+use log::debug;
+
+use super::best::{Best, NEXT_ACCURACY, Search};
 use super::posedness::{SecondOpinion, has_conflict, second_opinion};
+use crate::model::Scheme;
 use crate::solve::compile::Compiler;
 use crate::solve::drivers::prepare::layered;
-use crate::solve::evidence::{Ending, Level, discretise};
-use crate::solve::newton::{Stopping, stopping};
-use crate::solve::refine::{Stall, next_space};
+use crate::solve::evidence::{Level, admit};
+use crate::solve::newton::Stopping;
+use crate::solve::refine::{Stall, next_space, suited};
 use crate::solve::run::{Budget, Failure};
-use crate::solve::space::{Space, pinned_degree};
+use crate::solve::space::Space;
+use crate::solve::verdict::{Finding, assess};
 
 /// With fewer unknowns, memory need not be asked about in advance.
 const ALWAYS_FITS: usize = 15_000;
+/// A solution this good serves as the start of another.
+pub const ROUGH: f64 = 1e-2;
+/// Of the pinned features: enough to find the fields' scales and frequencies, at a tenth of the cost.
+const TRIAL_SHARE: f64 = 0.3;
+/// A relative error above this means that the space misses something whole, such as a layer.
+const UNRESOLVED: f64 = 0.3;
+/// The factor by which the aim is lowered while the next space passes the budget.
+const MODESTY: f64 = 4.0;
 
 pub fn adapt(
     compiler: &Compiler,
     space: Space,
     before: Option<Rc<Level>>,
     budget: &Budget,
-) -> Ending {
+) -> Best {
     Search::run(compiler, budget, |search| {
-        match pinned_degree(&compiler.problem, 1.0) {
-            Some(_) => search.pinned(space, before),
-            None => search.growing(search.next_level(space, before.as_deref(), 1.0)?, before),
+        match compiler.problem.is_pinned() {
+            true => search.pinned(space, before),
+            false => search.growing(search.next_level(space, before.as_deref(), 1.0)?, before),
         }
     })
 }
 
 /// Goes on from a rough solution of this same problem.
-pub fn resume(compiler: &Compiler, level: Rc<Level>, budget: &Budget) -> Ending {
+pub fn resume(compiler: &Compiler, level: Rc<Level>, budget: &Budget) -> Best {
     let problem = &compiler.problem;
-    let is_sized = pinned_degree(problem, 1.0).is_some() || problem.settings.iterations.is_some();
+    let is_sized = problem.is_pinned() || problem.settings.iterations.is_some();
     // A level that may be the last needs its iteration finished, and its patches' confidences.
     if is_sized || level.indicator() < problem.tolerance() {
         return adapt(compiler, level.space.clone(), Some(level), budget);
@@ -41,29 +54,29 @@ pub fn resume(compiler: &Compiler, level: Rc<Level>, budget: &Budget) -> Ending 
     })
 }
 
-pub struct Search<'a> {
-    pub compiler: &'a Compiler,
-    pub budget: &'a Budget<'a>,
-    pub best: Ending,
-    /// How much more the last full check found than the comparison with the level before.
-    pub correction: f64,
-}
-
-impl<'a> Search<'a> {
-    fn run(
-        compiler: &'a Compiler,
-        budget: &'a Budget<'a>,
-        search: impl FnOnce(&mut Self) -> Result<(), Failure>,
-    ) -> Ending {
-        let mut this = Self {
-            compiler,
-            budget,
-            best: Ending::default(),
-            correction: 1.0,
-        };
-        Ending {
-            failure: search(&mut this).err(),
-            ..this.best
+impl Search<'_> {
+    /// For a model that pins its own sizes: one solve, and a smaller one to check it.
+    fn pinned(&mut self, mut space: Space, mut before: Option<Rc<Level>>) -> Result<(), Failure> {
+        let (compiler, problem) = (self.compiler, &self.compiler.problem);
+        if problem.settings.scheme == Scheme::Tuned && before.is_none() {
+            let small = space.with_share(problem, TRIAL_SHARE, 2);
+            let trial = Level::solve(compiler, small, None, Stopping::at(ROUGH), self.budget)?;
+            if space.degrees.len() == 1 {
+                space = suited(compiler, &trial, &space);
+            }
+            before = trial.converged.then(|| Rc::new(trial));
+        }
+        let level = self.solve(space, before.as_deref(), 1.0)?;
+        self.best.level = Some(level.clone());
+        if !level.converged {
+            return Err(Failure::Diverged(None));
+        }
+        let checked = self.check(&level, 1.0)?;
+        let finding = assess(&checked.1, problem.tolerance(), self.budget);
+        self.keep(&level, checked, true);
+        match finding {
+            Finding::Met => Ok(()),
+            _ => Err(finding.failure().unwrap_or_else(Failure::pinned)),
         }
     }
 
@@ -74,21 +87,7 @@ impl<'a> Search<'a> {
         before: Option<&Level>,
         error: f64,
     ) -> Result<Rc<Level>, Failure> {
-        self.solve(self.within_budget(space), before, 0.1 * error)
-    }
-
-    pub fn solve(
-        &self,
-        space: Space,
-        before: Option<&Level>,
-        accuracy: f64,
-    ) -> Result<Rc<Level>, Failure> {
-        let stopping = Stopping {
-            steps: self.compiler.problem.settings.iterations,
-            may_mirror: true,
-            ..stopping(accuracy)
-        };
-        Level::solve(self.compiler, space, before, stopping, self.budget).map(Rc::new)
+        self.solve(self.within_budget(space), before, NEXT_ACCURACY * error)
     }
 
     fn growing(
@@ -101,14 +100,10 @@ impl<'a> Search<'a> {
             ..History::default()
         };
         loop {
-            if self.best.estimate.is_none() {
+            if self.best.checked.is_none() {
                 self.best.level = Some(level.clone());
             }
-            history.unconverged = if level.converged {
-                0
-            } else {
-                history.unconverged + 1
-            };
+            history.unconverged = usize::from(!level.converged) * (history.unconverged + 1);
             history.is_stuck = history.stall.record(&level);
             let previous = before.filter(|_| history.levels > 0);
             let Some(error) = self.assess(&level, previous.as_ref(), history.is_in_doubt())? else {
@@ -150,6 +145,7 @@ impl<'a> Search<'a> {
         if let SecondOpinion::Better(plain) = opinion
             && !history.has_restarted
         {
+            debug!("plain least squares does far better: going on with it");
             let space = Space {
                 draw: level.space.draw + 1,
                 ..plain.space.clone()
@@ -160,9 +156,10 @@ impl<'a> Search<'a> {
             };
             return Ok((space, Some(Rc::from(plain))));
         }
-        if history.may_grade && (is_leaving || is_second && (!has_gained || error > 0.3)) {
+        if history.may_grade && (is_leaving || is_second && (!has_gained || error > UNRESOLVED)) {
             history.may_grade = false;
             if let Some(graded) = layered(&compiler.problem) {
+                debug!("the equations allow thin layers: grading the patches toward the walls");
                 *history = History::default();
                 let coarser = if is_single { Some(level) } else { previous };
                 return Ok((graded, coarser.filter(|level| level.converged)));
@@ -184,13 +181,11 @@ impl<'a> Search<'a> {
             let space = next_space(self.compiler, level, previous, excess);
             let unknowns = space.unknowns(self.compiler);
             let is_small = unknowns < ALWAYS_FITS && self.budget.allows(unknowns);
-            if is_small
-                || excess <= 1.0
-                || discretise(self.compiler, &space, None, self.budget).is_ok()
-            {
+            if is_small || excess <= 1.0 || admit(self.compiler, &space, self.budget).is_ok() {
                 return space;
             }
-            excess = (excess / 4.0).min(8.0);
+            debug!("{unknowns} unknowns would pass the budget: aiming lower");
+            excess = (excess / MODESTY).min(2.0 * MODESTY);
         }
     }
 

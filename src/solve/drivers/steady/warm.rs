@@ -6,7 +6,7 @@ use crate::patches::{Bounds, Patch};
 use crate::solution::Solution;
 use crate::solve::compile::Compiler;
 use crate::solve::evidence::Level;
-use crate::solve::newton::stopping;
+use crate::solve::newton::Stopping;
 use crate::solve::refine::degree_step;
 use crate::solve::run::{Budget, Failure};
 use crate::solve::space::{Space, pinned_degree, repeat};
@@ -38,7 +38,14 @@ pub fn first_level(
     for expansions in &mut start.expansions {
         expansions.resize(compiler.problem.fields.len(), None);
     }
-    match Level::solve_from(compiler, space, Some(&start), None, stopping(1.0), budget) {
+    match Level::solve_from(
+        compiler,
+        space,
+        Some(&start),
+        None,
+        Stopping::at(1.0),
+        budget,
+    ) {
         Ok(level) => Ok(level.converged.then_some(level)),
         Err(Failure::Diverged(_) | Failure::NotFinite(_)) => Ok(None),
         Err(failure) => Err(failure),

@@ -5,6 +5,7 @@ use rayon::prelude::*;
 
 use super::equations::Row;
 use super::grid::Grid;
+use crate::linalg::orthogonalise;
 use crate::symbolic::{Jet, TIME};
 
 /// A column with less than this share outside the span of the others is not determined.
@@ -155,22 +156,16 @@ fn block(grid: &Grid, rows: &[Row], slopes: &[Vec<(Jet, f64)>], wave: usize) -> 
 /// gets a row of zeros. Gives whether there was none.
 fn pseudo_invert(columns: &mut [c64], height: usize) -> bool {
     let count = columns.len() / height.max(1);
-    let norm = |column: &[c64]| column.iter().map(c64::norm_sqr).sum::<f64>().sqrt();
+
     // R, with the reciprocals of its diagonal.
     let mut triangle = vec![c64::ZERO; count * count];
     for j in 0..count {
         let (done, rest) = columns.split_at_mut(j * height);
         let column = &mut rest[..height];
-        let length = norm(column);
-        for (i, known) in done.chunks(height).enumerate().cycle().take(2 * j) {
-            let overlap: c64 = known.iter().zip(&*column).map(|(a, b)| a.conj() * b).sum();
-            column
-                .iter_mut()
-                .zip(known)
-                .for_each(|(own, other)| *own -= overlap * other);
-            triangle[i * count + j] += overlap;
-        }
-        let factor = Some(norm(column))
+        let length = orthogonalise(column, [], |_, _| {});
+        let twice = done.chunks(height).cycle().take(2 * j);
+        let left = orthogonalise(column, twice, |i, part| triangle[i % j * count + j] += part);
+        let factor = Some(left)
             .filter(|&left| left > DEPENDENT * length)
             .map_or(0.0, f64::recip);
         column.iter_mut().for_each(|entry| *entry *= factor);

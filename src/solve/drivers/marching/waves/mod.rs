@@ -19,7 +19,7 @@ use super::steps::{Integrator, Stepper};
 use crate::model::{Field, Scheme};
 use crate::patches::{Patchwork, TIME};
 use crate::solution::{Expansion, Solution};
-use crate::solve::run::Failure;
+use crate::solve::run::{Failure, Size};
 use blocks::Blocks;
 use equations::{Equations, Moment};
 use grid::{Grid, highest};
@@ -33,6 +33,10 @@ const RESOLVED: f64 = 0.75;
 const LEAST_TAIL: f64 = 1e-11;
 /// The equations are checked for conflicts at one in this many checks of the tail.
 const AUDIT_CADENCE: usize = 4;
+/// Aliasing leaves a residual of up to this many tails.
+const ALIASING: f64 = 1e3;
+/// An axis whose tail has this share of the target will soon need more points too.
+const SOON: f64 = 0.2;
 
 struct OnWaves<'a> {
     setup: &'a MarchSetup<'a>,
@@ -183,13 +187,18 @@ impl Stepper for OnWaves<'_> {
         }
         let statistics = &mut record.statistics;
         let points: usize = self.grid.sizes.iter().product();
-        statistics.note_size(self.grid.unknowns, points * self.equations.rows.len(), 1);
+        let (unknowns, rows) = (self.grid.unknowns, points * self.equations.rows.len());
+        statistics.note_size(Size {
+            unknowns,
+            rows,
+            patches: 1,
+        });
         statistics.reached.space = statistics.reached.space.max(tail);
         self.audits += 1;
         if self.audits % AUDIT_CADENCE == 1 {
             let balances = self.balances(value, slope, references);
-            // Aliasing leaves a little, in proportion to the tail.
-            let allowed = (1e3 * tail).max(self.setup.problem().tolerance());
+
+            let allowed = (ALIASING * tail).max(self.setup.problem().tolerance());
             if balances.iter().any(|&balance| balance > allowed) {
                 return Err(Failure::NoSolution);
             }
@@ -273,9 +282,8 @@ fn tails(grid: &Grid, value: &[f64], references: &[f64]) -> [f64; 3] {
     tails
 }
 
-/// Also grows the axes that will soon need it.
 fn grown(sizes: [usize; 3], tails: [f64; 3], target: f64) -> [usize; 3] {
-    std::array::from_fn(|axis| match tails[axis] > 0.2 * target {
+    std::array::from_fn(|axis| match tails[axis] > SOON * target {
         true => fast_size(sizes[axis] * 5 / 4),
         false => sizes[axis],
     })
@@ -313,9 +321,7 @@ fn new_grid(
             .sum::<usize>();
     // Most of it is the saved times of two marches.
     setup.budget.admit(unknowns, 8e3 * unknowns as f64)?;
-    setup
-        .budget
-        .report(|progress| (progress.unknowns, progress.patches) = (unknowns, 1));
+    setup.budget.start_on(unknowns, 1);
     Ok(Grid::new(
         &form.problem,
         setup.first.patchwork.bounds,

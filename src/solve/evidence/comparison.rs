@@ -1,0 +1,90 @@
+//! Error estimates for fields and reports, from two independent solves: `compare`.
+//!
+//! Their difference measures the coarser one's error, and the residuals at fresh points say by
+//! what factor θ the finer one is better.
+
+use super::balance::{is_giving_way, squeezed};
+use super::estimate::{DISTINCT, Estimate, VANISHING};
+use super::level::Level;
+use super::ratios::Ratios;
+use super::reports::estimate_reports;
+use crate::linalg::largest;
+use crate::solve::compile::Compiler;
+
+/// An error is about three times the response to noise; the other measure takes over above that.
+const FIELD_NOISE: f64 = 2.0;
+/// One number can agree by chance, so a report's differences count for more than a field's.
+const REPORT_SAFETY: f64 = 1.5;
+const REPORT_NOISE: f64 = 6.0;
+/// A difference of this many responses to noise is a free mode, unless it is as small as this.
+const FREE_SURPRISE: f64 = 1e4;
+const FREE_DIFFERENCE: f64 = 1e-7;
+/// A field this far below the largest scale that its equations give it is their rounding.
+const ROUNDING_SHARE: f64 = 1e-10;
+
+/// Reports cost more than fields, so they are left out if a field's error is above `reports_below`.
+pub fn compare(compiler: &Compiler, fine: &Level, coarse: &Level, reports_below: f64) -> Estimate {
+    let (distances, ratios) = (
+        fine.distances(&coarse.solution),
+        Ratios::new(compiler, fine, coarse),
+    );
+    let fields = || 0..distances.len();
+    let references: Vec<f64> = fields().map(|k| reference(fine, k, distances[k])).collect();
+    let free_field = fine.free_field.filter(|_| coarse.free_field.is_some());
+    let error = |field: usize| {
+        let extrapolated = ratios.extrapolated(field, distances[field]);
+        let error = extrapolated.max(FIELD_NOISE * fine.noise[field]) + fine.remaining[field];
+        let is_free = free_field == Some(field);
+        let relative = if error == 0.0 {
+            0.0
+        } else {
+            error / references[field]
+        };
+        largest([relative, f64::from(is_free), f64::EPSILON])
+    };
+    let is_surprising = |field: usize| {
+        ratios.surprise(field, distances[field]) > FREE_SURPRISE
+            && distances[field] > FREE_DIFFERENCE * references[field]
+    };
+    let scale = |field: usize| match references[field] > fine.sizes[field] {
+        true => references[field],
+        false => fine.scales[field],
+    };
+    let scales: Vec<f64> = fields().map(scale).collect();
+    let balances = fine.residuals.by_condition.iter();
+    let mut estimate = Estimate {
+        fields: fields().map(error).collect(),
+        balances: balances.map(|balance| balance.relative(&scales)).collect(),
+        residual: Some(fine.indicator()),
+        is_unconverged: !(fine.converged && coarse.converged),
+        is_undetermined: free_field.is_some() || fields().any(is_surprising),
+        is_contradicted: squeezed(compiler, fine).is_some()
+            || is_giving_way(compiler, fine, coarse),
+        ..Estimate::default()
+    };
+    if estimate.worst() <= reports_below {
+        let left = fields().map(|field| fine.remaining[field] / references[field]);
+        let factor = REPORT_SAFETY * ratios.for_reports(&compiler.problem);
+        let others = [(&coarse.solution, factor), (&fine.perturbed, REPORT_NOISE)];
+        let iteration = left.fold(0.0, f64::max);
+        estimate.reports = estimate_reports(&fine.solution, &others, &references, iteration);
+    }
+    estimate
+}
+
+/// A field's own size, or the scale that its equations give it if it cannot be told from zero.
+fn reference(level: &Level, field: usize, distance: f64) -> f64 {
+    let (size, fitted) = (level.sizes[field], level.fitted_scales[field]);
+    let least = level.least_equation_scale(field).unwrap_or(fitted);
+    let most = level.equation_scales(field).fold(least, f64::max);
+    let most = most.min(fitted.max(least));
+    if size > DISTINCT * distance.max(level.noise[field]) {
+        size
+    } else if size <= level.solution.problem.tolerance().max(VANISHING) * least {
+        least
+    } else if size <= ROUNDING_SHARE * most {
+        most
+    } else {
+        size
+    }
+}
