@@ -8,7 +8,6 @@ use super::{numpy, vtk};
 use crate::model::EigenvalueLine;
 use crate::output::status_word;
 use crate::plot::{Axis, Chart, Curve, Spacing, Style};
-use crate::solution::Solution;
 use crate::solve::{Eigenvalue, Mode};
 
 /// The other modes are in the files for ParaView and NumPy.
@@ -23,9 +22,7 @@ pub fn deliver(
     spectrum(delivery, line, eigenvalues);
     // Every file has the same arrays, so if any mode has an imaginary part, all do.
     let is_complex = modes.iter().any(|mode| mode.imaginary.is_some());
-    let zeros: Vec<_> = (modes.iter())
-        .map(|mode| Solution::combination(&[(0.0, &mode.real)]))
-        .collect();
+    let zeros: Vec<_> = (modes.iter()).map(|mode| mode.real.zeroed()).collect();
     let mut scenes = Vec::new();
     for (index, (mode, eigenvalue)) in modes.iter().zip(eigenvalues).enumerate() {
         let imaginary = mode.imaginary.as_ref().unwrap_or(&zeros[index]);

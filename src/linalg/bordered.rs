@@ -5,6 +5,7 @@ use faer::Mat;
 use super::linked::{Linked, Rotated, Sources};
 use super::ordering::{Bundle, Plan};
 use super::ridge_qr::{DenseQr, Outline, Ridge, column};
+use super::triangle::Abandon;
 
 /// A factored least-squares problem, ready for any number of right sides.
 pub struct LeastSquares {
@@ -23,19 +24,20 @@ impl LeastSquares {
         sources: Sources,
         border: Vec<Mat<f64>>,
         ridge: Ridge,
-    ) -> Self {
-        let blocks = Linked::new(plan, bundles, outlines, sources, ridge);
+        abandon: Abandon,
+    ) -> Option<Self> {
+        let blocks = Linked::new(plan, bundles, outlines, sources, ridge, abandon)?;
         let border = (!border.is_empty()).then(|| {
             let mut fitted = blocks.fit(sources, border);
             let rest = stack(&std::mem::take(&mut fitted.rests));
-            (fitted, DenseQr::new(rest, ridge))
+            (fitted, DenseQr::new(rest, ridge, abandon))
         });
         let heights = outlines.iter().map(|outline| outline.rows()).collect();
-        Self {
+        (!abandon()).then_some(Self {
             blocks,
             heights,
             border,
-        }
+        })
     }
 
     /// Each block's coefficients, and the border's. `sources` are those that it was made from.

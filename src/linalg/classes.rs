@@ -11,6 +11,7 @@ use rayon::prelude::*;
 
 use super::ridge_qr::{DenseQr, Ridge};
 use super::simd::column_slices;
+use super::triangle::Abandon;
 
 /// Entries of a probe agree if they differ by less than this share of its largest row.
 const ROUNDING: f64 = 1e-12;
@@ -108,13 +109,19 @@ impl Classes {
     ///
     /// A part can be far smaller than its column, but has as much rounding. The ridge is therefore
     /// `weight` on the coefficient of each image, once the whole column has norm 1.
-    pub fn new(columns: &[&[f64]], folds: Vec<Fold>, picks: Vec<Vec<usize>>, weight: f64) -> Self {
+    pub fn new(
+        columns: &[&[f64]],
+        folds: Vec<Fold>,
+        picks: Vec<Vec<usize>>,
+        weight: f64,
+        abandon: Abandon,
+    ) -> Self {
         let norm = |column: &&[f64]| faer::ColRef::from_slice(column).norm_l2().max(1e-150);
         let norms: Vec<f64> = columns.iter().map(norm).collect();
         let ridge = Ridge::Fixed(weight / (folds.len() as f64).sqrt());
         let factor = |(fold, picks): (Fold, Vec<usize>)| {
             let parts = fold.matrix(columns, &norms, &picks);
-            (fold, picks, DenseQr::new(parts, ridge))
+            (fold, picks, DenseQr::new(parts, ridge, abandon))
         };
         let parts = folds.into_par_iter().zip(picks).map(factor).collect();
         Self { parts, norms }

@@ -11,6 +11,7 @@ use rayon::prelude::*;
 
 use super::ordering::Plan;
 use super::simd::{Kernel, add_scaled, column_slices, dispatch};
+use super::triangle::Abandon;
 
 /// Added to the diagonal, whose entries are at most about 2, so that a singular system factors.
 const SHIFT: f64 = 1e-14;
@@ -42,13 +43,19 @@ type Pieces<'a> = Vec<(&'a [usize], Mat<f64>)>;
 
 impl Fronts {
     /// `leaf` gives the lower triangle of a block's matrix over its bundles, in ascending order.
-    pub fn new(plan: &Plan, leaf: &(dyn Fn(usize) -> Mat<f64> + Sync)) -> Self {
-        let roots = plan.roots.par_iter();
-        Self {
-            roots: roots
-                .filter_map(|&root| eliminate(plan, root, leaf).0)
-                .collect(),
-        }
+    pub fn new(
+        plan: &Plan,
+        leaf: &(dyn Fn(usize) -> Mat<f64> + Sync),
+        abandon: Abandon,
+    ) -> Option<Self> {
+        let roots = plan
+            .roots
+            .par_iter()
+            .map(|&root| Some(eliminate(plan, root, leaf, abandon)?.0));
+        let roots: Vec<_> = roots.collect::<Option<_>>()?;
+        Some(Self {
+            roots: roots.into_iter().flatten().collect(),
+        })
     }
 
     /// `b ← L⁻¹ b`
@@ -140,21 +147,22 @@ fn eliminate(
     plan: &Plan,
     index: usize,
     leaf: &(dyn Fn(usize) -> Mat<f64> + Sync),
-) -> (Option<Front>, Mat<f64>) {
+    abandon: Abandon,
+) -> Option<(Option<Front>, Mat<f64>)> {
     let cluster = &plan.clusters[index];
     let Some([left, right]) = cluster.children else {
-        return (None, leaf(index));
+        return (!abandon()).then(|| (None, leaf(index)));
     };
     let results = rayon::join(
-        || eliminate(plan, left, leaf),
-        || eliminate(plan, right, leaf),
+        || eliminate(plan, left, leaf, abandon),
+        || eliminate(plan, right, leaf, abandon),
     );
     let bundles = [&cluster.inner[..], &cluster.outer[..]].concat();
     let (inner, outer) = (plan.links(&cluster.inner), plan.links(&cluster.outer));
     let mut columns = Mat::zeros(inner + outer, inner);
     let mut schur = Mat::zeros(outer, outer);
     let mut children = Vec::new();
-    for (child, (front, update)) in [(left, results.0), (right, results.1)] {
+    for (child, (front, update)) in [(left, results.0?), (right, results.1?)] {
         let spans = spans(plan, &plan.clusters[child].outer, &bundles);
         for (k, rows) in spans.iter().enumerate() {
             for across in &spans[..=k] {
@@ -183,7 +191,7 @@ fn eliminate(
         columns,
         children,
     };
-    (Some(front), schur)
+    (!abandon()).then_some((Some(front), schur))
 }
 
 fn spans(plan: &Plan, child: &[usize], parent: &[usize]) -> Vec<Span> {

@@ -12,6 +12,7 @@ use rayon::prelude::*;
 use super::fronts::{Fronts, subtract_square};
 use super::ordering::{Bundle, Plan};
 use super::ridge_qr::{Outline, Ridge, RidgeQr};
+use super::triangle::Abandon;
 
 const MAX_ITERATIONS: usize = 40;
 /// The iteration ends when it could lower the residual's square by no more than this share.
@@ -44,12 +45,15 @@ impl Linked {
         outlines: &[&Outline],
         sources: Sources,
         ridge: Ridge,
-    ) -> Self {
+        abandon: Abandon,
+    ) -> Option<Self> {
         let factor = |(block, outline): (usize, &&Outline)| {
             let source = |rows, columns, matrix: MatMut<f64>| sources(block, rows, columns, matrix);
-            RidgeQr::new(outline, &source, ridge)
+            let factor = (!abandon()).then(|| RidgeQr::new(outline, &source, ridge, abandon));
+            factor.filter(|_| !abandon())
         };
-        let factors: Vec<RidgeQr> = outlines.par_iter().enumerate().map(factor).collect();
+        let factors = outlines.par_iter().enumerate().map(factor);
+        let factors: Vec<RidgeQr> = factors.collect::<Option<_>>()?;
         let mut entries = vec![Vec::new(); factors.len()];
         for (bundle, &offset) in bundles.iter().zip(&plan.offsets) {
             for (side, sign) in [(0, 1.0), (1, -1.0)] {
@@ -59,13 +63,14 @@ impl Linked {
                 entries[block].extend(links.map(|(link, rows)| (link, rows[side] - first, sign)));
             }
         }
-        let fronts = Fronts::new(plan, &|block| condense(&factors[block], &entries[block]));
-        Self {
+        let leaf = |block: usize| condense(&factors[block], &entries[block]);
+        let fronts = Fronts::new(plan, &leaf, abandon)?;
+        Some(Self {
             factors,
             entries,
             links: plan.offsets[bundles.len()],
             fronts,
-        }
+        })
     }
 
     /// Rotates some right sides, and adds to them the links that leave the least residual.

@@ -16,6 +16,7 @@ pub use classes::{Classes, Fold, parity_sign, subsets};
 pub use ordering::{Bundle, Plan};
 pub use ridge_qr::{DenseQr, Outline, Ridge, STAGE_ROWS, Stage};
 pub use simd::{LANES, Lanes, column_slices, dispatch, fma};
+pub use triangle::Abandon;
 pub use vectors::{add_scaled, difference, dot, largest, norm, orthogonalise};
 
 #[cfg(test)]

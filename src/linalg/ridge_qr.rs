@@ -10,7 +10,7 @@ use faer::{Mat, MatMut, MatRef};
 use rayon::prelude::*;
 
 use super::tiles::{Row, Square, WIDTH, squares};
-use super::triangle::{Reflectors, Triangle};
+use super::triangle::{Abandon, Reflectors, Triangle};
 
 /// A stage of this many rows keeps the kernels' work in the second-level cache.
 pub const STAGE_ROWS: usize = 1536;
@@ -157,7 +157,7 @@ fn add_rows(sums: &mut [Row], parts: impl IntoIterator<Item = Row>) {
 }
 
 impl RidgeQr {
-    pub fn new(outline: &Outline, source: Source, ridge: Ridge) -> Self {
+    pub fn new(outline: &Outline, source: Source, ridge: Ridge, abandon: Abandon) -> Self {
         let is_streamed = outline.is_streamed();
         let mut squares = vec![Row::default(); outline.columns.div_ceil(WIDTH)];
         // The ridge comes first and depends on every row, so streamed rows are made twice.
@@ -172,11 +172,12 @@ impl RidgeQr {
         let mut triangle = Triangle::diagonal(&ridge);
         let mut reflectors = Vec::new();
         let mut kept = kept.into_iter();
-        for stage in &outline.stages {
+        for stage in outline.stages.iter().take_while(|_| !abandon()) {
             if is_streamed {
                 reflectors.clear();
             }
-            reflectors.push(triangle.absorb(kept.next().unwrap_or_else(|| stage.load(source))));
+            reflectors
+                .push(triangle.absorb(kept.next().unwrap_or_else(|| stage.load(source)), abandon));
         }
         Self {
             outline: outline.clone(),
@@ -196,7 +197,7 @@ impl RidgeQr {
         let mut again = (self.outline.is_streamed()).then(|| Triangle::diagonal(&self.ridge));
         for (index, stage) in self.outline.stages.iter().enumerate() {
             let reflectors = match &mut again {
-                Some(triangle) => &triangle.absorb(stage.load(source)),
+                Some(triangle) => &triangle.absorb(stage.load(source), &|| false),
                 None => &self.reflectors[index],
             };
             reflectors.rotate(top.as_mut(), b.rb_mut().get_mut(stage.rows.clone(), ..));
@@ -243,11 +244,11 @@ fn replay_backward(
     visit: &mut dyn FnMut(&Stage, &Reflectors),
 ) {
     if let [stage] = stages {
-        return visit(stage, &triangle.absorb(stage.load(source)));
+        return visit(stage, &triangle.absorb(stage.load(source), &|| false));
     }
     let (early, late) = stages.split_at(stages.len() / 2);
     let mut advanced = triangle.clone();
-    (early.iter()).for_each(|stage| _ = advanced.absorb(stage.load(source)));
+    (early.iter()).for_each(|stage| _ = advanced.absorb(stage.load(source), &|| false));
     replay_backward(advanced, late, source, visit);
     replay_backward(triangle, early, source, visit);
 }
@@ -275,9 +276,9 @@ pub struct DenseQr {
 }
 
 impl DenseQr {
-    pub fn new(matrix: Mat<f64>, ridge: Ridge) -> Self {
+    pub fn new(matrix: Mat<f64>, ridge: Ridge, abandon: Abandon) -> Self {
         let outline = Outline::dense(matrix.nrows(), matrix.ncols());
-        let factor = RidgeQr::new(&outline, &source_of(matrix.as_ref()), ridge);
+        let factor = RidgeQr::new(&outline, &source_of(matrix.as_ref()), ridge, abandon);
         Self { matrix, factor }
     }
 

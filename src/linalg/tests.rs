@@ -14,7 +14,16 @@ fn random(rng: &mut Xoshiro256PlusPlus, rows: usize, columns: usize) -> Mat<f64>
 fn solve(outline: &Outline, matrix: &Mat<f64>, b: &[f64]) -> Vec<f64> {
     let source = source_of(matrix.as_ref());
     let sources = |_, rows, columns, to: MatMut<f64>| source(rows, columns, to);
-    let system = LeastSquares::new(&Plan::new(1, &[]), &[], &[outline], &sources, vec![], RIDGE);
+    let system = LeastSquares::new(
+        &Plan::new(1, &[]),
+        &[],
+        &[outline],
+        &sources,
+        vec![],
+        RIDGE,
+        &|| false,
+    )
+    .unwrap();
     system.solve(&sources, &[b.to_vec()]).0.remove(0)
 }
 
@@ -174,7 +183,9 @@ fn linked_and_bordered_blocks_agree_with_one_dense_matrix() {
         &sources,
         border,
         RIDGE,
-    );
+        &|| false,
+    )
+    .unwrap();
     let right_side: Vec<_> = b.chunks(ROWS).map(<[f64]>::to_vec).collect();
     let (found, shared) = system.solve(&sources, &right_side);
     for (found, expected) in found.concat().iter().chain(&shared).zip(&expected) {
@@ -208,6 +219,7 @@ fn parity_classes_agree_with_one_dense_matrix_and_refuse_a_lopsided_one() {
         folds(0.0).unwrap(),
         vec![vec![0, 1, 2]; 4],
         1e-14,
+        &|| false,
     );
     let b: Vec<f64> = (0..63).map(|i| f64::from(i * i).sin()).collect();
     let dense = Mat::from_fn(63, 12, |i, j| wave(0.0, j / 3, j % 3)[i]);

@@ -11,6 +11,9 @@ use super::tiles::{Panel, Row, STRIP, Square, Tile, WIDTH, reflect, reflect_vect
 /// Tiles that are eliminated before the rest are updated.
 const GROUP: usize = 2 * STRIP;
 
+/// Asked now and then in a factorisation. Once it says so the work ends, and the factor is useless.
+pub type Abandon<'a> = &'a (dyn Fn() -> bool + Sync);
+
 #[derive(Clone)]
 pub struct Triangle {
     /// Tile j has j + 1 squares.
@@ -36,10 +39,10 @@ impl Triangle {
     }
 
     /// Takes new rows by tile. Heights never decrease, and `R` is still diagonal beyond the last tile.
-    pub fn absorb(&mut self, rows: Vec<Vec<Square>>) -> Reflectors {
+    pub fn absorb(&mut self, rows: Vec<Vec<Square>>, abandon: Abandon) -> Reflectors {
         let mut tiles = self.reached(rows);
         let mut panels: Vec<Panel> = Vec::with_capacity(tiles.len());
-        for start in (0..tiles.len()).step_by(GROUP) {
+        for start in (0..tiles.len()).step_by(GROUP).take_while(|_| !abandon()) {
             let size = GROUP.min(tiles.len() - start);
             let (next, rest) = tiles[start..].split_at_mut(size);
             let last = &panels[start.saturating_sub(GROUP)..];

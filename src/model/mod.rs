@@ -18,6 +18,9 @@ mod survey;
 mod tests;
 
 pub use problem::*;
-pub use problem::{Condition, Field, Method, Problem, Report, Scheme};
+pub use problem::{
+    Condition, Field, Method, Place, Problem, Report, Scheme, Structure, distinct, local_fields,
+    local_jets,
+};
 pub use program::{Program, StoredProgram};
 pub use survey::{Survey, Symbol, functions, settings};

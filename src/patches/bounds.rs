@@ -3,7 +3,7 @@
 use std::array::from_fn;
 
 use super::{Point, TIME, position};
-use crate::geometry::Cell;
+use crate::geometry::{Cell, Position};
 
 /// An axis that is unused, or normal to a face, has `low == high`.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -72,12 +72,28 @@ impl Bounds {
         self
     }
 
+    /// One point of space, over the same time.
+    pub fn at(&self, position: Position) -> Self {
+        (0..TIME).fold(*self, |bounds, axis| bounds.with(axis, [position[axis]; 2]))
+    }
+
     pub fn range(&self, axis: usize) -> [f64; 2] {
         [self.low[axis], self.high[axis]]
     }
 
     pub fn holds(&self, point: Point) -> bool {
         (0..4).all(|axis| self.low[axis] <= point[axis] && point[axis] <= self.high[axis])
+    }
+
+    /// How far it reaches from a point, or across from an edge.
+    pub fn reach_from(&self, other: &Self) -> f64 {
+        let far = |axis: usize| match other.width(axis) {
+            0.0 => (self.high[axis] - other.low[axis]).max(other.low[axis] - self.low[axis]),
+            _ => (self.low[axis] - other.high[axis])
+                .max(other.low[axis] - self.high[axis])
+                .max(0.0),
+        };
+        (0..TIME).map(far).fold(0.0, f64::max)
     }
 
     pub fn touches(&self, other: &Self) -> bool {

@@ -161,6 +161,15 @@ impl Patchwork {
         finer.patches.iter().map(parent).collect()
     }
 
+    /// Whether each patch lies within one of another patchwork.
+    pub fn refines(&self, coarser: &Self) -> bool {
+        let mut pairs = self.patches.iter().zip(coarser.parents_of(self));
+        pairs.all(|(patch, parent)| {
+            let outer = coarser.patches[parent].bounds.padded(&patch.bounds, 1e-9);
+            outer.holds(patch.bounds.low) && outer.holds(patch.bounds.high)
+        })
+    }
+
     /// Whether it is one uncut patch with three axes or more.
     pub fn is_lone_box(&self) -> bool {
         matches!(&self.patches[..], [patch] if patch.filled) && self.bounds.axes().len() > 2

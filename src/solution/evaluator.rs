@@ -11,7 +11,7 @@ use crate::symbolic::{Expr, Graph, Input, Jet, Nonlocal, Reduction, Side, Slope,
 
 pub struct Evaluator<'a> {
     pub solution: &'a Solution,
-    graph: &'a Graph,
+    pub(super) graph: &'a Graph,
     /// Multiplies the order of every quadrature.
     pub(super) fineness: f64,
     /// Per field, the size of a fixed smooth disturbance to add to it.
@@ -272,8 +272,15 @@ impl<'a> Evaluator<'a> {
         let extent = &self.solution.problem.extents[extent];
         let result = match reduction {
             _ if self.solution.patchwork.at_time(time).is_empty() => [f64::NAN; 2],
-            Reduction::Maximum => [self.extreme(&tape, extent, time, 1.0), 0.0],
-            Reduction::Minimum => [self.extreme(&tape, extent, time, -1.0), 0.0],
+            Reduction::Maximum | Reduction::Minimum => {
+                let sign = if reduction == Reduction::Maximum {
+                    1.0
+                } else {
+                    -1.0
+                };
+                let peak = self.extreme(&tape, extent, time, sign);
+                [peak.map_or(f64::NAN, |peak| sign * peak.height), 0.0]
+            }
             Reduction::Integral | Reduction::Mean => {
                 let order = |patch: usize| self.order(patch);
                 let parts = quadrature(self.solution, extent, tape.inputs(), time, &order);

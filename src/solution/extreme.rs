@@ -5,22 +5,28 @@ use rayon::prelude::*;
 use super::Evaluator;
 use super::quadrature::extent_samples;
 use crate::model::Extent;
-use crate::patches::{Bounds, Layout, Patch, Point};
+use crate::patches::{Bounds, Layout, Patch, Sample};
 use crate::symbolic::Tape;
 
 /// Separate peaks to follow, since the grid's highest need not be the highest.
 const STARTS: usize = 6;
 const ZOOMS: usize = 24;
 
-struct Peak {
-    height: f64,
-    point: Point,
-    patch: usize,
+pub struct Peak {
+    pub height: f64,
+    pub sample: Sample,
+    pub patch: usize,
 }
 
 impl Evaluator<'_> {
-    /// `sign` is 1 for the maximum and −1 for the minimum.
-    pub(super) fn extreme(&self, tape: &Tape, extent: &Extent, time: f64, sign: f64) -> f64 {
+    /// `sign` is 1 for the maximum and −1 for the minimum. `None` if some value is not a number.
+    pub(super) fn extreme(
+        &self,
+        tape: &Tape,
+        extent: &Extent,
+        time: f64,
+        sign: f64,
+    ) -> Option<Peak> {
         let patchwork = &self.solution.patchwork;
         let survey = |index: usize, patch: &Patch, order: usize| -> Vec<Peak> {
             let samples = extent_samples(
@@ -33,7 +39,7 @@ impl Evaluator<'_> {
             let values = self.on_patch(tape, index, &samples).remove(0);
             let peak = |k: usize| Peak {
                 height: sign * values[k],
-                point: samples[k].point,
+                sample: samples[k],
                 patch: index,
             };
             (0..samples.len()).map(peak).collect()
@@ -45,15 +51,15 @@ impl Evaluator<'_> {
             .flat_map_iter(grid)
             .collect();
         if peaks.is_empty() || peaks.iter().any(|peak| peak.height.is_nan()) {
-            return f64::NAN;
+            return None;
         }
         peaks.sort_by(|a, b| b.height.total_cmp(&a.height));
 
         let window = |peak: &Peak, shrink: f64| {
             let whole = patchwork.patches[peak.patch].bounds;
             let spot = Bounds {
-                low: peak.point,
-                high: peak.point,
+                low: peak.sample.point,
+                high: peak.sample.point,
             };
             spot.padded(&whole, shrink * 1.5 / self.order(peak.patch) as f64)
                 .overlap(&whole)
@@ -63,7 +69,7 @@ impl Evaluator<'_> {
             if starts.len() < STARTS
                 && !starts
                     .iter()
-                    .any(|start| window(start, 1.0).holds(peak.point))
+                    .any(|start| window(start, 1.0).holds(peak.sample.point))
             {
                 starts.push(peak);
             }
@@ -84,11 +90,9 @@ impl Evaluator<'_> {
                     }
                 });
             }
-            best.height
+            best
         };
-        sign * starts
-            .into_par_iter()
-            .map(climb)
-            .reduce(|| f64::NEG_INFINITY, f64::max)
+        let peaks = starts.into_par_iter().map(climb);
+        peaks.max_by(|a, b| a.height.total_cmp(&b.height))
     }
 }

@@ -2,6 +2,7 @@
 
 mod evaluator;
 mod extreme;
+mod gradient;
 mod history;
 mod quadrature;
 mod slab;

@@ -39,7 +39,7 @@ fn a_value_that_is_not_finite_is_traced_to_its_part_and_point() {
             "`log(u)`",
         ),
         (
-            "equation: lap(u) = sqrt(u); boundary all: u = 1",
+            "equation: lap(u) = sqrt(u); boundary all: u = 1; guess u = 0",
             3,
             "the slope of `sqrt(u)`",
         ),

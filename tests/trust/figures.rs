@@ -3,6 +3,7 @@
 //! `TRUST_CASES=100..160` and `TRUST_FAMILY=stokes` narrow the full run, and `TRUST_FAILURES=folder`
 //! keeps the models that fail.
 
+use std::ops::Range;
 use std::time::Instant;
 use std::{env, fs};
 
@@ -10,9 +11,11 @@ use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 use spdsl::{Model, Outcome, Status};
 
-use crate::generator::{Case, Detail, Oracle, Point, case};
+use crate::generator::{Case, Detail, Oracle, Point, Truth, manufactured, plain};
 
 const CASES: u64 = 600;
+/// These seeds are run only to measure. If one shows a fault, it is spent, and the range moves on.
+const RESERVED: Range<u64> = 1_000_000..1_001_000;
 /// An error and its estimate that are both below this are at rounding level.
 const ROUNDING: f64 = 1e-11;
 
@@ -22,7 +25,7 @@ struct Tally {
     solved: usize,
     twins: usize,
     twins_named: usize,
-    /// Cases marked `solved` that are ill-posed, or more than three tolerances off.
+    /// Cases marked `solved` that are ill-posed or more than three tolerances off, and sound ones marked `ill_posed`.
     wrong: Vec<String>,
     /// The largest true error among the solved, in tolerances.
     worst: f64,
@@ -32,14 +35,17 @@ struct Tally {
 
 #[test]
 fn a_sample_of_generated_problems_gets_true_verdicts() {
-    let tally = run((0..14).map(case));
+    let tally = run((0..14).map(manufactured).chain((0..27).map(plain)));
     assert_eq!(tally.wrong, [""; 0]);
     assert!(tally.solved + 1 >= tally.well_posed);
 }
 
 #[test]
 fn every_well_posed_problem_passes_the_checks_without_a_warning() {
-    for case in (0..CASES).map(case).filter(|case| case.is_well_posed) {
+    for case in (0..CASES)
+        .map(manufactured)
+        .filter(|case| case.is_well_posed)
+    {
         let checked = Model::parse(&case.name, &case.text).and_then(|model| model.check());
         let (Ok(found) | Err(found)) = checked;
         assert!(found.is_empty(), "{found}\n{}", case.text);
@@ -48,8 +54,18 @@ fn every_well_posed_problem_passes_the_checks_without_a_warning() {
 
 #[test]
 #[ignore = "takes minutes"]
-fn figures() {
-    let range = env::var("TRUST_CASES").map_or(0..CASES, |range| {
+fn of_manufactured_problems() {
+    figures(manufactured, 0..CASES);
+}
+
+#[test]
+#[ignore = "takes minutes"]
+fn of_plain_problems() {
+    figures(plain, RESERVED);
+}
+
+fn figures(case: fn(u64) -> Case, usual: Range<u64>) {
+    let range = env::var("TRUST_CASES").map_or(usual, |range| {
         let (first, end) = range.split_once("..").expect("a range such as 0..60");
         first.parse().unwrap()..end.parse().unwrap()
     });
@@ -72,7 +88,7 @@ fn figures() {
         share(near, tally.ratios.len()),
     );
     println!(
-        "wrongly solved: {}; the worst error is {:.2} tolerances",
+        "wrongly solved or ill_posed: {}; the worst error is {:.2} tolerances",
         tally.wrong.len(),
         tally.worst
     );
@@ -89,7 +105,9 @@ fn figures() {
         tally.twins_named, tally.twins
     );
     assert_eq!(tally.wrong, [""; 0]);
-    assert!(solved >= 95.0 && trusty >= 90.0);
+    assert!(solved >= 97.0);
+    // The errors of single numbers scatter too widely for their estimates to be held to this.
+    assert!(trusty >= 90.0 || tally.ratios.is_empty());
 }
 
 fn run(cases: impl Iterator<Item = Case>) -> Tally {
@@ -102,6 +120,9 @@ fn run(cases: impl Iterator<Item = Case>) -> Tally {
         }
         let start = Instant::now();
         let outcome = Model::parse(&case.name, &case.text).unwrap().solve();
+        if let (Err(errors), true) = (&outcome, case.is_well_posed) {
+            println!("{errors}");
+        }
         let (fault, detail) = tally.add(&case, outcome.as_ref().ok());
         let seconds = start.elapsed().as_secs_f64();
         println!(
@@ -137,13 +158,22 @@ impl Tally {
             return (solved.map(|_| "WRONG"), detail);
         }
         self.well_posed += 1;
+        if status == Some(Status::IllPosed) {
+            self.wrong.push(case.name.clone());
+            return (Some("WRONG"), detail);
+        }
         let Some(outcome) = solved else {
             return (Some("unsolved"), detail);
         };
         self.solved += 1;
         detail += &format!(" to {:.0e}", case.tolerance);
         let (mut worst, mut fault) = (0.0_f64, None);
-        for field in outcome.fields() {
+        for (found, truth) in case.truths.iter().flat_map(|truth| pairs(truth, outcome)) {
+            let error = (found / truth - 1.0).abs();
+            detail += &format!(", {error:.1e}");
+            worst = worst.max(if error.is_nan() { f64::INFINITY } else { error });
+        }
+        for field in outcome.fields().iter().filter(|_| case.truths.is_empty()) {
             let mut error = field.error.unwrap().l2_relative;
             if let Some(oracle) = case.oracle.as_ref().filter(|_| field.name == "u") {
                 // Sampling is the rougher measure, and counts where it shows what the other missed.
@@ -177,6 +207,30 @@ impl Tally {
         }
         (fault, detail)
     }
+}
+
+/// Each number that a truth speaks of, as found and as it should be.
+fn pairs(truth: &Truth, outcome: &Outcome) -> Vec<(f64, f64)> {
+    let numbers = |outcome: &Outcome| -> Vec<f64> {
+        let reports = outcome.reports().iter().map(|report| report.value);
+        outcome
+            .eigenvalues()
+            .iter()
+            .map(|value| value.re)
+            .chain(reports)
+            .collect()
+    };
+    let wanted = match truth {
+        Truth::Report(name, value) => return vec![(outcome.report(name).unwrap().value, *value)],
+        Truth::Eigenvalues(values) => values.clone(),
+        Truth::Twin(text) => {
+            let twin = Model::parse("twin", text).unwrap().solve().unwrap();
+            assert_eq!(twin.status(), Status::Solved, "{text}");
+            numbers(&twin)
+        }
+    };
+    assert_eq!(numbers(outcome).len(), wanted.len());
+    numbers(outcome).into_iter().zip(wanted).collect()
 }
 
 /// The relative L² error of `u` by importance sampling, with equally many points in each box.

@@ -13,7 +13,7 @@ use rand::seq::IndexedRandom;
 use rand::{RngExt, SeedableRng};
 use spdsl::Model;
 
-use crate::generator::case;
+use crate::generator::manufactured;
 
 #[rustfmt::skip]
 const NUMBERS: &[&str] = &[
@@ -52,7 +52,7 @@ fn many_damaged_models() {
 /// The number of models that pass the checks.
 fn fuzz(seeds: std::ops::Range<u64>) -> usize {
     let root = Path::new(env!("CARGO_MANIFEST_DIR"));
-    let mut corpus: Vec<_> = (0..42).map(|number| case(number).text).collect();
+    let mut corpus: Vec<_> = (0..42).map(|number| manufactured(number).text).collect();
     for folder in ["models", "tests/diagnostics"] {
         gather(&root.join(folder), &mut corpus);
     }

@@ -7,6 +7,7 @@ mod figures;
 mod fuzz;
 mod generator;
 mod narrow;
+mod traps;
 mod undetermined;
 
 use spdsl::{Diagnostic, Model, Outcome, Status};

@@ -37,7 +37,7 @@ fn whatever_flows_in_needs_a_condition() {
                 "dt(u) + diff(u, x, 3) = 0",
                 "boundary all: u = 1 + x; boundary x = 0: dx(u) = 1",
             ),
-            4,
+            6,
             "2 boundary conditions are needed near x = 1",
         ),
         (steady("boundary x = 0: u = 1"), 3, "y = 0"),
@@ -70,7 +70,7 @@ fn an_elliptic_system_needs_half_its_order_in_conditions_on_each_wall() {
     expect(
         &check(&plate),
         "missing_boundary",
-        3,
+        4,
         "2 boundary conditions",
     );
     expect(

@@ -52,7 +52,7 @@ impl Checker<'_> {
             return;
         };
         let name = &continuation.parameter;
-        let start = Lowering::run(&self.program, Some((name.clone(), continuation.start)));
+        let start = Lowering::run(self.program, Some((name.clone(), continuation.start)));
         let outline = |places: &Places, time| {
             let figures = places.domain.iter().chain(&places.figures);
             (figures.map(|figure| figure.key).collect::<Vec<_>>(), time)

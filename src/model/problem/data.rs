@@ -1,10 +1,10 @@
 //! The checked model: everything the solver is told about a problem.
 
 use super::coordinates::Coordinates;
-use super::settings::{BasisSettings, Scheme, Settings};
+use super::settings::{BasisSettings, Marching, Scheme, Settings};
 use crate::diagnostic::Span;
 use crate::geometry::Shape;
-use crate::symbolic::{Expr, Graph};
+use crate::symbolic::{Expr, Graph, Input, Supplied};
 
 /// A model lowered to scalar expressions, with every parameter folded in.
 #[derive(Clone, Debug)]
@@ -100,6 +100,18 @@ impl Problem {
         self.settings.scheme == Scheme::Published || self.fields.iter().any(has_size)
     }
 
+    /// An eigenproblem's conditions at one value of the eigenvalue, as an ordinary problem.
+    pub fn at_eigenvalue(&self, value: f64) -> Problem {
+        let fixed = self.rewritten(|graph, residual| {
+            let value = graph.constant(value);
+            graph.replace_inputs(residual, &[(Input::Supplied(Supplied::Shift), value)])
+        });
+        Problem {
+            eigenvalue: None,
+            ..fixed
+        }
+    }
+
     /// The same problem with each residual changed.
     pub fn rewritten(&self, mut change: impl FnMut(&mut Graph, Expr) -> Expr) -> Problem {
         let mut problem = self.clone();
@@ -107,6 +119,25 @@ impl Problem {
             (line.residuals.iter_mut()).for_each(|row| *row = change(&mut problem.graph, *row));
         }
         problem
+    }
+
+    /// Whether it is unsteady, with no setting or condition that means something only in one solve.
+    pub fn may_march(&self) -> bool {
+        let Settings {
+            iterations,
+            interior_points,
+            boundary_points,
+            marching,
+            ..
+        } = self.settings;
+        let asks_for_whole = self.is_pinned()
+            || iterations.or(interior_points).or(boundary_points).is_some()
+            || self.continuation.is_some()
+            || !self.graph.fixed_times(&self.residuals(|_| true)).is_empty();
+        match marching {
+            Marching::Auto => self.time.is_some() && !asks_for_whole,
+            marching => marching != Marching::Whole,
+        }
     }
 }
 
@@ -260,5 +291,10 @@ impl Field {
     /// Whether one network spans all patches.
     pub fn is_global(&self) -> bool {
         self.basis.global || self.structure == Structure::Number
+    }
+
+    /// Whether it was added to the model, which therefore cannot name it.
+    pub fn is_hidden(&self) -> bool {
+        self.name.starts_with('@')
     }
 }

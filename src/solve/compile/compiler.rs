@@ -18,6 +18,12 @@ pub struct Compiler {
     pub is_linear: bool,
     /// Round corners where the data disagree; the verdict does not cover these.
     pub left_out: Vec<Bounds>,
+    /// Corners and edges at which a vector field may be infinite.
+    pub rough_corners: Vec<Bounds>,
+    /// Each hidden number that is a uniform source, with its equation.
+    pub balancing_sources: Vec<(usize, usize)>,
+    /// Whether `lag` holds whatever the method, and nothing else is lagged.
+    pub keeps_lags: bool,
     /// What collocations made from now on are given.
     step_data: Mutex<StepData>,
     zones: Vec<Vec<Option<bool>>>,
@@ -75,12 +81,24 @@ pub struct Compiled {
 
 impl Compiler {
     pub fn new(problem: Arc<Problem>, patchwork: &Patchwork) -> Self {
-        Self::on_zones(problem, patchwork.zones.clone(), Vec::new())
+        Self::on_zones(problem, patchwork.zones.clone())
     }
 
     /// For another problem with the same geometry.
     pub fn for_problem(&self, problem: Arc<Problem>) -> Self {
-        Self::on_zones(problem, self.zones.clone(), self.left_out.clone())
+        Self {
+            left_out: self.left_out.clone(),
+            rough_corners: self.rough_corners.clone(),
+            balancing_sources: self.balancing_sources.clone(),
+            ..Self::on_zones(problem, self.zones.clone())
+        }
+    }
+
+    /// The one that a patch touches.
+    pub fn rough_corner(&self, patch: &Bounds) -> Option<&Bounds> {
+        self.rough_corners
+            .iter()
+            .find(|corner| corner.touches(&patch.padded(patch, 1e-6)))
     }
 
     pub fn step_data(&self) -> StepData {
@@ -97,11 +115,7 @@ impl Compiler {
             .unwrap_or_else(PoisonError::into_inner) = step_data;
     }
 
-    fn on_zones(
-        problem: Arc<Problem>,
-        zones: Vec<Vec<Option<bool>>>,
-        left_out: Vec<Bounds>,
-    ) -> Self {
+    fn on_zones(problem: Arc<Problem>, zones: Vec<Vec<Option<bool>>>) -> Self {
         let mut graph = problem.graph.clone();
         let all = problem
             .conditions
@@ -112,7 +126,10 @@ impl Compiler {
             field_orders: field_orders(&problem),
             is_linear: graph.is_linear(&all),
             zones,
-            left_out,
+            left_out: Vec::new(),
+            rough_corners: Vec::new(),
+            balancing_sources: Vec::new(),
+            keeps_lags: false,
             step_data: Mutex::default(),
             work: Mutex::new((graph, HashMap::new())),
             problem,
@@ -172,6 +189,7 @@ impl Compiler {
                 _ => self.specialise(graph, residual, site),
             };
             let residual = match self.problem.settings.method {
+                _ if self.keeps_lags => residual,
                 Method::Picard if !self.is_linear => graph.picard(residual),
                 _ => graph.without_lag(residual),
             };

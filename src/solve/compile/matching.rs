@@ -21,6 +21,10 @@ pub enum Quantity {
     InTime(u8),
     /// What the field's structure alone keeps continuous: v·n if div-free, n×v if curl-free.
     Trace,
+    /// Of a div-free field at a rough corner: n×v and n×curl v, which must hold, and v·n, which may yield.
+    Tangential,
+    Curl,
+    Yielding,
 }
 
 /// The axis that a contact's normal lies along; `None` if it is slanted or curved.
@@ -33,6 +37,7 @@ pub fn matches(
     orders: &FieldOrders,
     across: Across,
     flux_given: bool,
+    is_rough: bool,
 ) -> Vec<Match> {
     let mut quantities: Vec<Quantity> = match across {
         Some(TIME) => (0..orders.along[TIME]).map(Quantity::InTime).collect(),
@@ -43,7 +48,15 @@ pub fn matches(
                 .collect()
         }
     };
-    if problem.fields[field].structure == Structure::DivFree
+    if is_rough
+        && problem.fields[field].structure == Structure::DivFree
+        && across != Some(TIME)
+        && (1..=2).contains(&quantities.len())
+    {
+        quantities = [Quantity::Yielding, Quantity::Tangential, Quantity::Curl]
+            [..=quantities.len()]
+            .to_vec();
+    } else if problem.fields[field].structure == Structure::DivFree
         && across.is_some_and(|axis| axis != TIME)
         && problem.dimension() > 1
     {
@@ -124,9 +137,25 @@ impl Match {
                 }
                 jumps
             }
-            Quantity::Trace => {
+            Quantity::Curl => {
+                let twist = |a: usize| {
+                    let parts: Vec<Expr> = (0..dimension)
+                        .map(|b| {
+                            let (one, other) =
+                                (graph.derivative(jumps[a], b), graph.derivative(jumps[b], a));
+                            match a < dimension {
+                                true => graph.sub(one, other),
+                                false => one,
+                            }
+                        })
+                        .collect();
+                    along_normal(graph, &parts)
+                };
+                (0..jumps.len()).map(twist).collect()
+            }
+            Quantity::Trace | Quantity::Tangential | Quantity::Yielding => {
                 let flux = along_normal(graph, &jumps);
-                if field.structure == Structure::DivFree {
+                if field.structure == Structure::DivFree && self.quantity != Quantity::Tangential {
                     return vec![flux];
                 }
                 let tangential = |(axis, &jump): (usize, &Expr)| {

@@ -6,6 +6,6 @@ mod orders;
 mod step_data;
 
 pub use compiler::{Compiled, Compiler, Site, Source, guessed};
-pub use matching::matches;
-pub use orders::field_orders;
+pub use matching::{Quantity, matches};
+pub use orders::{FieldOrders, field_orders};
 pub use step_data::StepData;

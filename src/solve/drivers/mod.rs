@@ -10,6 +10,7 @@ use std::sync::Arc;
 pub use prepare::check;
 
 use super::compile::Compiler;
+use super::preflight::unseen_in_values;
 use super::rows::Discretisation;
 use super::run::{Budget, Resumption, Size, Sizes, Solved, Watch};
 use super::space::first_space;
@@ -19,16 +20,16 @@ use marching::MarchSetup;
 use prepare::prepare;
 
 pub fn solve(program: &Program, problem: Problem, watch: &Watch, resumption: Resumption) -> Solved {
+    let budget = &Budget::new(&problem.settings, problem.is_pinned(), watch);
     let (compiler, space, notes) = match prepare(problem.clone()) {
         Ok(prepared) => prepared,
         Err(faults) => return conclude(&problem, Ending::default(), faults),
     };
     let (compiler, problem) = (&compiler, &*compiler.problem);
-    let budget = &Budget::new(&problem.settings, problem.is_pinned(), watch);
     let whole = || steady::solve(program, compiler, space.clone(), budget);
-    let ending = if let Some(line) = &problem.eigenvalue {
+    let mut ending = if let Some(line) = &problem.eigenvalue {
         eigen::solve(compiler, line, space, budget)
-    } else if !marching::is_possible(problem) {
+    } else if !problem.may_march() {
         whole()
     } else {
         let setup = &MarchSetup::new(compiler, &space, budget);
@@ -37,6 +38,12 @@ pub fn solve(program: &Program, problem: Problem, watch: &Watch, resumption: Res
             None => marching::instead_of(whole(), setup, resumption),
         }
     };
+    if let (Some(solution), Some(estimate)) = (&ending.solution, &mut ending.estimate)
+        && estimate.is_complete
+        && problem.eigenvalue.is_none()
+    {
+        estimate.unseen_detail = unseen_in_values(problem, solution);
+    }
     conclude(problem, ending, notes)
 }
 

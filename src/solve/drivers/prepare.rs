@@ -4,9 +4,14 @@ use std::sync::Arc;
 
 use crate::diagnostic::Diagnostic;
 use crate::model::{Problem, Scheme};
+use crate::patches::Bounds;
 use crate::solve::compile::Compiler;
-use crate::solve::preflight::{NarrowData, fix_free_constants, inspect, layers};
-use crate::solve::space::{Space, base_degree, first_space, pinned_degree};
+use crate::solve::preflight::{
+    NarrowData, add_balancing_sources, fix_free_constants, inspect, layers, rough_corners,
+};
+use crate::solve::space::{
+    CORNER_DEGREES, Space, base_degree, first_space, pinned_degree, toward_corners,
+};
 
 /// With notes, of which any error bars the status `solved`.
 ///
@@ -22,11 +27,16 @@ pub fn prepare(
         return Err(notes);
     }
     notes.extend(fix_free_constants(&mut problem));
-    let spots = NarrowData::find(&problem);
-    let space = fitted_to_data(&problem, &spots);
+    let sources = add_balancing_sources(&mut problem);
+    let (spots, corners) = (NarrowData::find(&problem), rough_corners(&problem));
+    let space = fitted_to_data(&problem, &spots, &corners);
     notes.extend(spots.unseen(&problem, &space.patchwork));
     let mut compiler = Compiler::new(Arc::new(problem), &space.patchwork);
-    compiler.left_out = findings.left_out;
+    (
+        compiler.left_out,
+        compiler.rough_corners,
+        compiler.balancing_sources,
+    ) = (findings.left_out, corners, sources);
     Ok((compiler, space, notes))
 }
 
@@ -40,7 +50,8 @@ pub fn check(problem: &Problem) -> Vec<Diagnostic> {
 ///
 /// `None` if they allow none, or the model has hints of its own. A stiff operator may still have a
 /// smooth solution, so this is for when the plain first space has failed.
-pub fn layered(problem: &Problem) -> Option<Space> {
+pub fn layered(compiler: &Compiler) -> Option<Space> {
+    let problem = &*compiler.problem;
     if !problem.layers.is_empty() || problem.settings.scheme != Scheme::Tuned {
         return None;
     }
@@ -49,20 +60,29 @@ pub fn layered(problem: &Problem) -> Option<Space> {
         layers,
         ..problem.clone()
     };
-    Some(fitted_to_data(&hinted, &NarrowData::find(problem)))
+    Some(fitted_to_data(
+        &hinted,
+        &NarrowData::find(problem),
+        &compiler.rough_corners,
+    ))
 }
 
-fn fitted_to_data(problem: &Problem, spots: &NarrowData) -> Space {
+fn fitted_to_data(problem: &Problem, spots: &NarrowData, corners: &[Bounds]) -> Space {
     let space = first_space(problem);
-    if spots.is_empty() || problem.settings.scheme != Scheme::Tuned {
+    if spots.is_empty() && corners.is_empty() || problem.settings.scheme != Scheme::Tuned {
         return space;
     }
-    let patchwork = spots.cut((*space.patchwork).clone());
+    let patchwork = toward_corners(
+        spots.cut((*space.patchwork).clone()),
+        corners,
+        problem.tolerance(),
+    );
     if patchwork.patches.len() == space.degrees.len() {
         return space;
     }
+    let base = base_degree(patchwork.bounds.axes().len(), problem.tolerance());
     let degree = pinned_degree(problem, 1.0)
-        .unwrap_or_else(|| base_degree(patchwork.bounds.axes().len(), problem.tolerance()));
+        .unwrap_or(base + usize::from(!corners.is_empty()) * CORNER_DEGREES);
     Space {
         degrees: vec![degree; patchwork.patches.len()],
         patchwork: Arc::new(patchwork),

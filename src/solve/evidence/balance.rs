@@ -1,9 +1,11 @@
 //! Signs that a condition is not met although the fields have settled.
 
 use super::estimate::allowed_imbalance;
-use super::level::Level;
+use super::level::{Fitted, Level};
+use crate::linalg::orthogonalise;
 use crate::model::{Condition, Place};
 use crate::solve::compile::Compiler;
+use crate::solve::rows::{PolynomialCache, Role};
 
 /// A slab is thinner than this share of the domain, and fails by more than this share of its terms.
 const SLAB: f64 = 0.02;
@@ -47,4 +49,42 @@ pub fn is_giving_way(compiler: &Compiler, fine: &Level, coarse: &Level) -> bool 
             && balance(fine) > WORSENING * balance(coarse)
     };
     problem.conditions.iter().enumerate().any(is_worse)
+}
+
+/// The share of a fit's weighted residual, at its own points, that lies in polynomials of half its degree.
+pub fn smooth_share(Fitted { on, fit }: &Fitted) -> f64 {
+    let at = on.collocation.residuals(&on.state(Some(&fit.solution)));
+    let (cache, weights) = (PolynomialCache::default(), &fit.system.weights);
+    let mut rough = 0.0;
+    for ((group, at), weights) in on
+        .collocation
+        .groups
+        .iter()
+        .zip(&at.groups)
+        .zip(&weights.groups)
+    {
+        if matches!(group.role, Role::Part { .. }) {
+            continue;
+        }
+        // What is smooth only on a tiny patch is a singularity.
+        let (patchwork, patch) = (&on.space.patchwork, group.patches[0]);
+        let is_large =
+            patchwork.patches[patch].bounds.diameter() > SLAB * patchwork.bounds.diameter();
+        let degrees = usize::from(is_large) * (on.space.degrees[patch] / 2 + 1);
+        let smooth = &cache
+            .on(&group.samples, degrees, group.samples.len())
+            .values;
+        for values in &at.values {
+            let mut rows: Vec<f64> = values
+                .iter()
+                .zip(weights)
+                .map(|(value, weight)| value * weight)
+                .collect();
+            let basis = (0..smooth.ncols()).map(|k| smooth.col_as_slice(k));
+            rough += orthogonalise(&mut rows, basis, |_, _| {}).powi(2);
+        }
+    }
+    (1.0 - rough / weights.merit(&on.collocation, &at).powi(2))
+        .max(0.0)
+        .sqrt()
 }

@@ -4,32 +4,44 @@
 //! what factor θ the finer one is better.
 
 use super::balance::{is_giving_way, squeezed};
-use super::estimate::{DISTINCT, Estimate, VANISHING};
+use super::estimate::{DISTINCT, Estimate, HiddenMode, VANISHING};
 use super::level::Level;
 use super::ratios::Ratios;
 use super::reports::estimate_reports;
-use crate::linalg::largest;
+use crate::linalg::{largest, norm};
 use crate::solve::compile::Compiler;
 
 /// An error is about three times the response to noise; the other measure takes over above that.
 const FIELD_NOISE: f64 = 2.0;
 /// One number can agree by chance, so a report's differences count for more than a field's.
 const REPORT_SAFETY: f64 = 1.5;
-const REPORT_NOISE: f64 = 6.0;
+/// Residuals are not independent from row to row, so a report may move by this many standard deviations.
+const REPORT_NOISE: f64 = 4.0;
+/// A source that balances the model is real if it is this many times its own error and the tolerance.
+const CLEAR_SOURCE: [f64; 2] = [10.0, 2.0];
 /// A difference of this many responses to noise is a free mode, unless it is as small as this.
 const FREE_SURPRISE: f64 = 1e4;
 const FREE_DIFFERENCE: f64 = 1e-7;
 /// A field this far below the largest scale that its equations give it is their rounding.
 const ROUNDING_SHARE: f64 = 1e-10;
 
-/// Reports cost more than fields, so they are left out if a field's error is above `reports_below`.
-pub fn compare(compiler: &Compiler, fine: &Level, coarse: &Level, reports_below: f64) -> Estimate {
+/// Reports cost more than fields, so `wants_reports` is asked, with the largest error of a field.
+pub fn compare(
+    compiler: &Compiler,
+    fine: &Level,
+    coarse: &Level,
+    wants_reports: impl FnOnce(f64) -> bool,
+) -> Estimate {
     let (distances, ratios) = (
         fine.distances(&coarse.solution),
         Ratios::new(compiler, fine, coarse),
     );
     let fields = || 0..distances.len();
-    let references: Vec<f64> = fields().map(|k| reference(fine, k, distances[k])).collect();
+    let mut references: Vec<f64> = fields().map(|k| reference(fine, k, distances[k])).collect();
+    for &(field, line) in &compiler.balancing_sources {
+        let scale = fine.residuals.by_condition[line].scale_of(field, &fine.scales);
+        references[field] = scale.unwrap_or(references[field]);
+    }
     let free_field = fine.free_field.filter(|_| coarse.free_field.is_some());
     let error = |field: usize| {
         let extrapolated = ratios.extrapolated(field, distances[field]);
@@ -52,6 +64,7 @@ pub fn compare(compiler: &Compiler, fine: &Level, coarse: &Level, reports_below:
     };
     let scales: Vec<f64> = fields().map(scale).collect();
     let balances = fine.residuals.by_condition.iter();
+    let is_scalar = |field: usize| matches!(&compiler.problem.fields[field], own if !own.is_vector && !own.is_number());
     let mut estimate = Estimate {
         fields: fields().map(error).collect(),
         balances: balances.map(|balance| balance.relative(&scales)).collect(),
@@ -60,14 +73,37 @@ pub fn compare(compiler: &Compiler, fine: &Level, coarse: &Level, reports_below:
         is_undetermined: free_field.is_some() || fields().any(is_surprising),
         is_contradicted: squeezed(compiler, fine).is_some()
             || is_giving_way(compiler, fine, coarse),
+        // A scalar's constant that is truly free has been found from the model's text, and fixed.
+        hidden_mode: free_field
+            .filter(|&field| fine.is_shift && is_scalar(field))
+            .map(HiddenMode::TooWeak),
         ..Estimate::default()
     };
-    if estimate.worst() <= reports_below {
+    estimate.missing_source = compiler
+        .balancing_sources
+        .iter()
+        .find_map(|&(field, line)| {
+            let least = (CLEAR_SOURCE[0] * estimate.fields[field])
+                .max(CLEAR_SOURCE[1] * compiler.problem.tolerance());
+            let value = fine
+                .solution
+                .field_at(field, fine.solution.patchwork.patches[0].anchor)?[0];
+            (value.abs() > least * references[field] && !estimate.is_unconverged)
+                .then_some((line, value))
+        });
+    if !compiler.problem.reports.is_empty() && wants_reports(estimate.worst()) {
         let left = fields().map(|field| fine.remaining[field] / references[field]);
         let factor = REPORT_SAFETY * ratios.for_reports(&compiler.problem);
-        let others = [(&coarse.solution, factor), (&fine.perturbed, REPORT_NOISE)];
+        let by_patch = fine.sensitivities.get().into_iter().flatten();
+        let noise: Vec<f64> = by_patch.map(|own| REPORT_NOISE * norm(own)).collect();
         let iteration = left.fold(0.0, f64::max);
-        estimate.reports = estimate_reports(&fine.solution, &others, &references, iteration);
+        estimate.reports = estimate_reports(
+            &fine.solution,
+            (&coarse.solution, factor),
+            &noise,
+            &references,
+            iteration,
+        );
     }
     estimate
 }

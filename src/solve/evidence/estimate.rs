@@ -1,6 +1,8 @@
 //! What every driver hands to the verdict, and the one rule that turns a difference into an error.
 
+use crate::diagnostic::Span;
 use crate::linalg::largest;
+use crate::patches::Point;
 
 /// The error is taken to be this much more than θ says, as θ is itself an estimate.
 const SAFETY: f64 = 2.0;
@@ -37,6 +39,24 @@ pub struct Estimate {
     pub is_undetermined: bool,
     /// Whether refinement hides a condition that fails, in a way that costs the L² norm little.
     pub is_contradicted: bool,
+    /// Whether the operator has a mode that the space does not hold, so that no error is sure.
+    pub hidden_mode: Option<HiddenMode>,
+    /// An equation that needs a uniform source of this size for the model to have a solution.
+    pub missing_source: Option<(usize, f64)>,
+    /// A line with detail that lies between the points, and where.
+    pub unseen_detail: Option<(Span, Point)>,
+    /// Whether every check was made. If not, the errors are only a forecast.
+    pub is_complete: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum HiddenMode {
+    /// The equations allow waves, growth or layers that the space is too coarse for.
+    TooFine,
+    /// The weakest mode of this field leaves this share of its terms, and less in each larger space.
+    Unsettled(usize, f64),
+    /// A mode of this field is fixed, but too weakly for double precision to show it.
+    TooWeak(usize),
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -45,6 +65,8 @@ pub struct Reported {
     pub error: f64,
     /// The error relative to the size that the tolerance applies to; zero if the report is exempt.
     pub relative: f64,
+    /// Whether it cannot be told from zero, and is held to its field's size for that reason.
+    pub is_zero: bool,
 }
 
 /// The finer result's error per unit of its difference from a coarser one, of whose error it has
@@ -78,12 +100,18 @@ impl Estimate {
     /// For each field and report, the larger of two estimates of the same solve.
     pub fn or_worse(mut self, other: Self) -> Self {
         self.is_contradicted |= other.is_contradicted;
+        self.missing_source = self
+            .missing_source
+            .filter(|_| other.missing_source.is_some());
         for (own, other) in self.fields.iter_mut().zip(other.fields) {
             *own = if other > *own { other } else { *own };
         }
         for (own, other) in self.reports.iter_mut().zip(other.reports) {
             if other.relative > own.relative {
-                (own.error, own.relative) = (other.error, other.relative);
+                *own = Reported {
+                    value: own.value,
+                    ..other
+                };
             }
         }
         self
@@ -95,5 +123,16 @@ impl Estimate {
 
     pub fn is_balanced(&self, tolerance: f64) -> bool {
         !self.is_contradicted && self.worst_balance() <= allowed_imbalance(tolerance)
+    }
+
+    /// For a result that is in doubt as a whole: no error is known to be less than its value.
+    pub fn withdraw(&mut self) {
+        self.fields
+            .iter_mut()
+            .for_each(|error| *error = error.max(1.0));
+        for number in self.reports.iter_mut().chain(&mut self.eigenvalues) {
+            let size = number.value.abs().max(number.error / number.relative);
+            (number.error, number.is_zero) = (number.error.max(size), false);
+        }
     }
 }

@@ -1,13 +1,14 @@
 //! One solve in one space, with the evidence about it that needs no second solve.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use log::debug;
 
-use super::noise::noise_response;
-use super::residuals::{FieldResidual, Residuals};
+use super::noise::{noise_response, report_sensitivities};
+use super::residuals::{FieldResidual, ROUNDING, Residuals};
 use super::survey::FieldSamples;
-use crate::linalg::norm;
+use super::weakest::{WeakestMode, weakest_mode};
+use crate::linalg::{largest, norm};
 use crate::model::{Place, Scheme};
 use crate::patches::{Bounds, Patch};
 use crate::solution::Solution;
@@ -19,12 +20,12 @@ use crate::solve::space::Space;
 
 /// The usual indicator per unit of relative error, for a problem that does not amplify residuals.
 pub const RESIDUAL_PER_ERROR: f64 = 3.0;
-/// The weighted residual that rounding alone leaves on a patch.
-pub const ROUNDING: f64 = 2e-15;
-/// Smaller weights would cost the links' Cholesky factor too many digits.
-const LEAST_CONFIDENCE: f64 = 1e-4;
+/// Making the rows and evaluating the fields take as long as this many operations per entry of the matrix.
+const EVIDENCE_WORK: f64 = 400.0;
 /// Of its field's scale, the least size of a free mode whose links have norm 1.
 const LEAST_FREE_SHARE: f64 = 1e-6;
+/// A mode that varies by less than this share of its size is a constant.
+const UNIFORM: f64 = 1e-2;
 /// A field has a size of its own if that is this many responses to noise.
 const ABOVE_NOISE: f64 = 10.0;
 /// A constant offset is easy to fit, so it counts only this much in a scale.
@@ -47,16 +48,27 @@ pub struct Level {
     pub scales: Vec<f64>,
     pub remaining: Vec<f64>,
     pub noise: Vec<f64>,
-    /// The solution with that response added.
-    pub perturbed: Solution,
+    /// That response.
+    response: Solution,
+    /// Evidence that is gathered only near the end, by `examine`.
+    pub sensitivities: OnceLock<Vec<Vec<f64>>>,
+    pub weakest: OnceLock<WeakestMode>,
     /// The field that is changed most by a mode that no row sees, if there is one.
     pub free_field: Option<usize>,
+    /// Whether that mode only shifts the field by a constant.
+    pub is_shift: bool,
     /// The scales that weighted this level's rows.
     pub fitted_scales: Vec<f64>,
     /// Per patch, roughly what its residual costs the solution as a whole.
     pub indicators: Vec<f64>,
     /// Per patch, the share of its residual that its last refinement left; zero if it has had none.
     pub residual_ratios: Vec<f64>,
+}
+
+/// A fit with its factors, which take most of the memory and are dropped before the next solve.
+pub struct Fitted<'a> {
+    pub on: Discretisation<'a>,
+    pub fit: Fit,
 }
 
 impl Level {
@@ -70,25 +82,51 @@ impl Level {
     ) -> Result<Self, Failure> {
         let start = before.filter(|_| stopping.steps.is_none());
         let start = start.map(|level| &level.solution);
-        Self::solve_from(compiler, space, start, before, stopping, budget)
+        Ok(Self::solve_from(compiler, space, start, before, stopping, budget)?.0)
     }
 
-    pub fn solve_from(
-        compiler: &Compiler,
+    pub fn solve_from<'a>(
+        compiler: &'a Compiler,
         space: Space,
         start: Option<&Solution>,
         before: Option<&Level>,
         stopping: Stopping,
         budget: &Budget,
-    ) -> Result<Self, Failure> {
+    ) -> Result<(Self, Fitted<'a>), Failure> {
         let discretisation = discretise(compiler, &space, before, budget)?;
         let scales = before.map(|level| &level.scales[..]);
         let fit = newton(&discretisation, start, scales, stopping, budget)?;
+        budget.spend(EVIDENCE_WORK * discretisation.layout.entries())?;
         let mut level = Self::of(&discretisation, &fit, before)?;
         let free_mode = fit.system.free_mode(&discretisation);
-        level.free_field = free_mode.and_then(|mode| level.most_changed_by(&mode));
+        if let Some(mode) = free_mode
+            && let Some(field) = level.most_changed_by(&mode)
+        {
+            let samples = FieldSamples::new(&mode, &compiler.left_out);
+            let (sizes, spreads) = (samples.sizes(), samples.spreads());
+            let rest =
+                |k: usize| if k == field { spreads[k] } else { sizes[k] } / level.fitted_scales[k];
+            level.is_shift = largest((0..sizes.len()).map(rest))
+                < UNIFORM * sizes[field] / level.fitted_scales[field];
+            level.free_field = Some(field);
+        }
+        Ok((
+            level,
+            Fitted {
+                on: discretisation,
+                fit,
+            },
+        ))
+    }
 
-        Ok(level)
+    pub fn examine_reports(&self, Fitted { on, fit }: &Fitted) {
+        self.sensitivities
+            .get_or_init(|| report_sensitivities(on, fit, &self.residuals));
+    }
+
+    pub fn examine_operator(&self, Fitted { on, fit }: &Fitted) -> &WeakestMode {
+        self.weakest
+            .get_or_init(|| weakest_mode(on, fit, &self.survey, &self.response, &self.scales))
     }
 
     /// Gathers the evidence about a fit. `before` is the level that its space was refined from.
@@ -97,7 +135,7 @@ impl Level {
         fit: &Fit,
         before: Option<&Level>,
     ) -> Result<Self, Failure> {
-        let (compiler, space) = (discretisation.compiler, discretisation.space);
+        let (compiler, space) = (discretisation.compiler, &discretisation.space);
         let survey = FieldSamples::new(&fit.solution, &compiler.left_out);
         let sizes = survey.sizes();
         if sizes.iter().any(|size| !size.is_finite()) {
@@ -115,6 +153,7 @@ impl Level {
 
             converged: fit.converged,
             free_field: None,
+            is_shift: false,
             indicators: Vec::new(),
             scales: Vec::new(),
             remaining: fit.remaining.clone(),
@@ -125,7 +164,9 @@ impl Level {
             survey,
             sizes,
             noise,
-            perturbed: fit.solution.clone().plus(&response),
+            response,
+            sensitivities: OnceLock::new(),
+            weakest: OnceLock::new(),
         };
         level.scales = level.next_scales();
         level.rescale_residuals();
@@ -220,7 +261,7 @@ impl Level {
         let parents = self.space.patchwork.parents_of(patchwork);
         let usual = self.indicator();
         let confidence = |(patch, parent): (&Arc<Patch>, usize)| {
-            let least = influence(compiler, &patch.bounds, &patchwork.bounds).max(LEAST_CONFIDENCE);
+            let least = influence(compiler, &patch.bounds, &patchwork.bounds);
             (usual / self.residuals.by_patch[parent])
                 .max(least)
                 .min(1.0)
@@ -272,13 +313,14 @@ impl Level {
 /// A space that is ready to be fitted, with each patch weighted by how it did `before`.
 pub fn discretise<'a>(
     compiler: &'a Compiler,
-    space: &'a Space,
+    space: &Space,
     before: Option<&Level>,
     budget: &Budget,
 ) -> Result<Discretisation<'a>, Failure> {
     let mut discretisation = admit(compiler, space, budget)?;
-    if let Some(before) = before.filter(|_| compiler.problem.settings.scheme == Scheme::Tuned) {
-        discretisation.set_confidences(before.confidences(compiler, space));
+    if compiler.problem.settings.scheme == Scheme::Tuned {
+        let known = before.map(|before| before.confidences(compiler, space));
+        discretisation.set_confidences(known.unwrap_or(vec![1.0; space.degrees.len()]));
     }
     budget.start_on(space.unknowns(compiler), space.degrees.len());
     Ok(discretisation)
@@ -287,7 +329,7 @@ pub fn discretise<'a>(
 /// Makes the points and the layout, if the budget allows what they will lead to.
 pub fn admit<'a>(
     compiler: &'a Compiler,
-    space: &'a Space,
+    space: &Space,
     budget: &Budget,
 ) -> Result<Discretisation<'a>, Failure> {
     let (unknowns, patches) = (space.unknowns(compiler), space.degrees.len());

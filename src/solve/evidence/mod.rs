@@ -3,19 +3,24 @@
 
 mod balance;
 mod comparison;
+mod dispersion;
 mod estimate;
 mod level;
 mod noise;
 mod ratios;
 mod reports;
 mod residuals;
+mod singular;
 mod survey;
+mod weakest;
 
-pub use balance::squeezed;
+pub use balance::{smooth_share, squeezed};
 pub use comparison::compare;
-pub use estimate::{DISTINCT, Estimate, Reported, VANISHING, error_per_difference};
-pub use level::{Level, OFFSET_SHARE, RESIDUAL_PER_ERROR, admit, discretise, influence};
+pub use dispersion::Dispersion;
+pub use estimate::{DISTINCT, Estimate, HiddenMode, Reported, VANISHING, error_per_difference};
+pub use level::{Fitted, Level, OFFSET_SHARE, RESIDUAL_PER_ERROR, admit, discretise, influence};
 pub use ratios::SLOWEST_PATCH;
 pub use reports::{estimate_reports, report_numbers};
 pub use residuals::FieldResidual;
 pub use survey::{FieldSamples, is_judged};
+pub use weakest::{NEAR_RESONANCE, WeakestMode};

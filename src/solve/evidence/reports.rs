@@ -1,76 +1,87 @@
 //! The values of a model's reports, and their errors.
 
+use std::cell::LazyCell;
+
 use super::estimate::{DISTINCT, Reported};
 use crate::linalg::difference;
 use crate::patches::TIME;
 use crate::solution::{Evaluator, Solution};
-use crate::symbolic::{Expr, Tape};
+use crate::symbolic::{Expr, Function, Graph, Input, Node, Nonlocal, Operator, Tape};
 
 /// Quadratures are refined until they have about this many points.
 const MAX_QUADRATURE_POINTS: f64 = 4e5;
 /// Of the tolerance: what a quadrature may add to a report.
 const QUADRATURE_SHARE: f64 = 0.1;
+/// A value is taken for zero only within this many tolerances of its field's size.
+const ZERO_WITHIN: f64 = 30.0;
 /// The first factor on a quadrature's order, its growth and its limit. No two orders share points.
 const FINENESS: [f64; 3] = [1.4, 1.9, 100.0];
 
-/// A report's error is the largest of its differences from `others`, each times its factor.
-/// `references` are the fields' sizes, and `iteration` is the relative error that the iteration
-/// left in them.
+/// A report's error is its difference from `other` times a factor, or its response to `noise` if
+/// that is known and larger. `references` are the fields' sizes, and `iteration` is the relative
+/// error that the iteration left in them.
 pub fn estimate_reports(
     fine: &Solution,
-    others: &[(&Solution, f64)],
+    (other, factor): (&Solution, f64),
+    noise: &[f64],
     references: &[f64],
     iteration: f64,
 ) -> Vec<Reported> {
-    let problem = &*fine.problem;
-    let tolerance = problem.tolerance();
-    let end = fine.patchwork.bounds.high[TIME];
-    let evaluator = Evaluator::of(fine);
-    let first = report_numbers(&evaluator);
-    let numbers = |&(other, factor)| (report_numbers(&Evaluator::of(other)), factor);
-    let others: Vec<(Vec<f64>, f64)> = others.iter().map(numbers).collect();
-    let sizes = problem
-        .reports
-        .iter()
-        .zip(&first)
-        .map(|(report, value)| value.abs().max(evaluator.magnitude(report.value, end)));
-    let sizes: Vec<f64> = sizes.collect();
-
+    let (problem, evaluator) = (&*fine.problem, Evaluator::of(fine));
+    let (tolerance, end) = (problem.tolerance(), fine.patchwork.bounds.high[TIME]);
+    let (first, others) = (
+        report_numbers(&evaluator),
+        report_numbers(&Evaluator::of(other)),
+    );
+    let may_cancel = |k: usize| !divides_by_fields(&problem.graph, problem.reports[k].value);
+    let size = |k: usize| match may_cancel(k) {
+        true => first[k]
+            .abs()
+            .max(evaluator.magnitude(problem.reports[k].value, end)),
+        false => first[k].abs(),
+    };
+    let sizes: Vec<f64> = (0..first.len()).map(size).collect();
     let is_settled = |k: usize, change: f64| {
         problem.reports[k].uses_exact || change <= QUADRATURE_SHARE * tolerance * sizes[k]
     };
     let (best, changes) = refine_quadrature(fine, first.clone(), is_settled);
     let disturbance: Vec<f64> = references.iter().map(|size| tolerance * size).collect();
-    let mut reports = Vec::new();
-    let mut disturbed = None;
-    for (k, report) in problem.reports.iter().enumerate() {
-        let differences = others
-            .iter()
-            .map(|(values, factor)| ((first[k] - values[k]).abs(), factor));
-        let (difference, spread) =
-            differences.fold((0.0_f64, 0.0_f64), |(most, worst), (difference, factor)| {
-                (most.max(difference), worst.max(factor * difference))
-            });
-        let error = spread + changes[k] + (iteration + 4.0 * f64::EPSILON) * sizes[k];
-        let mut size = sizes[k];
-        if error > tolerance * size && best[k].abs() <= DISTINCT * difference.max(error) {
-            // It cannot be told from zero: measure it against what fields of their size could give.
-            let evaluator = || Evaluator::of(fine).disturbed(disturbance.clone());
-            let disturbed = disturbed.get_or_insert_with(|| report_numbers(&evaluator()));
-            size = size.max((disturbed[k] - first[k]).abs() / tolerance);
-        }
-        let relative = if report.uses_exact || error == 0.0 {
-            0.0
-        } else {
-            error / size
+    let disturbed = LazyCell::new(|| report_numbers(&Evaluator::of(fine).disturbed(disturbance)));
+    let report = |k: usize| {
+        let (value, difference, size) = (best[k], (first[k] - others[k]).abs(), sizes[k]);
+        let spread = (factor * difference).max(noise.get(k).copied().unwrap_or(0.0));
+        let error = spread + changes[k] + (iteration + 4.0 * f64::EPSILON) * size;
+        let is_exempt = problem.reports[k].uses_exact || error == 0.0;
+        // All that is known of a value that cannot be told from zero is that it is no farther from it than this.
+        let bound = error + value.abs();
+        let is_zero = !is_exempt
+            && may_cancel(k)
+            && error > tolerance * size
+            && value.abs() <= DISTINCT * difference.max(error)
+            && bound <= ZERO_WITHIN * (disturbed[k] - first[k]).abs();
+        let (error, size) = match is_zero {
+            true => (bound, size.max((disturbed[k] - first[k]).abs() / tolerance)),
+            false => (error, size),
         };
-        reports.push(Reported {
-            value: best[k],
+        Reported {
+            value,
             error,
-            relative,
-        });
-    }
-    reports
+            relative: if is_exempt { 0.0 } else { error / size },
+            is_zero,
+        }
+    };
+    (0..first.len()).map(report).collect()
+}
+
+/// Whether a number takes the logarithm of a value of the fields or divides by one. Being small
+/// beside its field is then no excuse for that value's error.
+fn divides_by_fields(graph: &Graph, number: Expr) -> bool {
+    graph.subexpressions(&[number]).into_iter().any(|e| match graph.node(e) {
+        Node::Unary(Function::Log, part) | Node::Binary(Operator::Divide | Operator::Atan2, _, part) => !graph.is_field_free(&[part]),
+        Node::Binary(Operator::Power, base, power) => !graph.is_field_free(&[base]) && graph.as_constant(power).is_none_or(|power| power < 0.0),
+        Node::Input(Input::Nonlocal(index)) => matches!(*graph.nonlocal_at(index), Nonlocal::At { operand, .. } if divides_by_fields(graph, operand)),
+        _ => false,
+    })
 }
 
 /// The reports at the last time.

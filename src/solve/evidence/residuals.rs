@@ -1,18 +1,25 @@
 //! A solution's residuals at points that its fit did not see.
 
+use std::cell::LazyCell;
+
 use rayon::prelude::*;
 
+use super::estimate::allowed_imbalance;
+use super::singular::is_singular;
 use super::survey::is_judged;
 use crate::linalg::add_scaled;
 use crate::patches::Point;
 use crate::solution::Solution;
-use crate::solve::compile::Compiler;
+use crate::solve::preflight::Symbol;
 use crate::solve::rows::{
     Collocation, Discretisation, Group, LOWEST_WAVE, Linearisation, Role, Weights, check_finite,
     combined, responses,
 };
 use crate::solve::run::Failure;
 use crate::symbolic::Linearised;
+
+/// The weighted residual that rounding alone leaves on a patch.
+pub const ROUNDING: f64 = 2e-15;
 
 pub struct Residuals {
     /// The norm of each patch's weighted residuals. A contact's are shared by its two patches.
@@ -27,6 +34,8 @@ pub struct Residuals {
 #[derive(Clone, Default)]
 pub struct FieldResidual {
     pub residual: f64,
+    /// The same in the units of the fit's own rows, which `residual` leaves once the scales are known.
+    pub fitted: f64,
     /// The secondary fields in the same equations, with their scales on the patch.
     pub carries: Vec<(usize, f64)>,
 }
@@ -50,14 +59,14 @@ impl Residuals {
         solution: &Solution,
         scales: &[f64],
     ) -> Result<Self, Failure> {
-        let (compiler, space) = (discretisation.compiler, discretisation.space);
+        let (compiler, space) = (discretisation.compiler, &discretisation.space);
         let collocation = discretisation.fresh_points();
         let state = collocation.state(&discretisation.zero, Some(solution));
         let at = collocation.linearise(&state);
         check_finite(compiler, &collocation, &state, &at)?;
         let weights = Weights::balanced(compiler, &space.patchwork, &collocation, &at, scales);
 
-        let shares = shares(compiler, &collocation, &weights, &at);
+        let shares = shares(discretisation, &collocation, &weights, &at);
         let empty = Balance {
             responses: vec![0.0; scales.len()],
             ..Balance::default()
@@ -67,6 +76,10 @@ impl Residuals {
         let balances: Vec<_> = groups
             .map(|((group, inputs), at)| balance(discretisation, group, inputs, at))
             .collect();
+        let (symbol, allowed) = (
+            LazyCell::new(|| Symbol::new(&compiler.problem)),
+            allowed_imbalance(compiler.problem.tolerance()),
+        );
         let mut imbalances = vec![0.0_f64; shares.len()];
         for (group, mut balance) in collocation.groups.iter().zip(balances) {
             if let Role::Part { constraint, input } = group.role {
@@ -79,6 +92,11 @@ impl Residuals {
                     .for_each(|response| *response *= factor);
             }
             if group.role == Role::Interior {
+                if balance.relative(scales) > allowed
+                    && is_singular(&symbol, solution, group.patches[0])
+                {
+                    continue;
+                }
                 let worst = &mut imbalances[group.patches[0]];
                 *worst = worst.max(balance.relative(scales));
             }
@@ -110,11 +128,12 @@ impl FieldResidual {
 }
 
 fn shares(
-    compiler: &Compiler,
+    on: &Discretisation,
     collocation: &Collocation,
     weights: &Weights,
     at: &Linearisation,
 ) -> Vec<Vec<FieldResidual>> {
+    let compiler = on.compiler;
     let mut shares =
         vec![vec![FieldResidual::default(); compiler.field_orders.len()]; weights.scales.len()];
     let squares = weights.group_squares(collocation, at);
@@ -122,6 +141,9 @@ fn shares(
         for patch in group.patches {
             let share = &mut shares[patch][lead];
             share.residual = share.residual.hypot((square / 2.0).sqrt());
+            share.fitted = share
+                .fitted
+                .hypot(on.yielding(group) * (square / 2.0).sqrt());
             for &(field, _) in group.compiled.components.iter().flatten().flatten() {
                 let is_new = share.carries.iter().all(|known| known.0 != field);
                 if compiler.field_orders[field].secondary && is_new {
@@ -167,7 +189,7 @@ fn balance(
     inputs: &[Vec<f64>],
     at: &Linearised,
 ) -> Balance {
-    let (compiler, space) = (discretisation.compiler, discretisation.space);
+    let (compiler, space) = (discretisation.compiler, &discretisation.space);
     let mut balance = Balance::default();
     if group.compiled.source.condition().is_none() {
         return balance;

@@ -7,6 +7,7 @@ use rayon::prelude::*;
 use crate::basis::Columns;
 use crate::patches::{Bounds, Layout, Patch, Point, Sample};
 use crate::solution::Solution;
+use crate::symbolic::Jet;
 
 /// A solution's values at fresh points.
 pub struct FieldSamples {
@@ -73,6 +74,29 @@ impl FieldSamples {
             }
         }
         fields
+    }
+
+    /// The gradient of Σ weight · ½ (mean square of a field) in the coefficients of `of`.
+    pub fn gradient(&self, of: &Solution, weights: &[f64]) -> Solution {
+        let mut gradient = of.zeroed();
+        let values = values_at(&self.points, of, of);
+        let patches = gradient.expansions.par_iter_mut().zip(values).enumerate();
+        patches.for_each(|(patch, (fields, values))| {
+            let mut terms = Vec::new();
+            for (field, components) in values
+                .into_iter()
+                .enumerate()
+                .filter(|own| weights[own.0] > 0.0)
+            {
+                for (component, mut values) in components.into_iter().enumerate() {
+                    (values.iter_mut().zip(&self.weights[patch]))
+                        .for_each(|(value, own)| *value *= own * weights[field]);
+                    terms.push((Jet::value(field, component), values));
+                }
+            }
+            Solution::add_transposed(fields, &terms, &self.points[patch]);
+        });
+        gradient
     }
 
     fn root_mean_square(&self, quantity: impl Fn([usize; 4], f64) -> f64) -> Vec<f64> {

@@ -10,7 +10,7 @@ pub fn fix_free_constants(problem: &mut Problem) -> Vec<Diagnostic> {
     for index in 0..problem.fields.len() {
         let field = problem.fields[index].clone();
         let free: Vec<usize> = (0..field.components)
-            .filter(|&component| is_free(problem, index, component))
+            .filter(|&component| is_free(problem, (index, component), |_| true))
             .collect();
         if free.is_empty() || field.is_number() {
             continue;
@@ -50,27 +50,36 @@ pub fn fix_free_constants(problem: &mut Problem) -> Vec<Diagnostic> {
     notes
 }
 
-/// Whether adding a constant to a component, on both sides of any interface, changes no residual.
-pub fn is_free(problem: &mut Problem, field: usize, component: usize) -> bool {
+/// Whether adding a constant to a component, on both sides of any interface, changes no residual
+/// of the lines that count.
+pub fn is_free(
+    problem: &mut Problem,
+    (field, component): (usize, usize),
+    counts: impl Fn(&Condition) -> bool,
+) -> bool {
     let is_level = |jet: &Jet| {
         (jet.field, jet.component) == (field, component) && jet.orders[..TIME] == [0; 3]
     };
     let graph = &mut problem.graph;
-    problem.conditions.iter().all(|condition| {
-        let levels: Vec<Jet> = graph
-            .jets_within(&condition.residuals)
-            .into_iter()
-            .filter(is_level)
-            .collect();
-        let cancels = |&residual: &Expr| {
-            let slope = levels.iter().fold(graph.constant(0.0), |sum, &jet| {
-                let slope = graph.partial(residual, Input::Jet(jet));
-                graph.add(sum, slope)
-            });
-            graph.as_constant(slope) == Some(0.0)
-        };
-        levels.is_empty()
-            || (matches!(condition.place, Place::Interface { .. })
-                && condition.residuals.iter().all(cancels))
-    })
+    problem
+        .conditions
+        .iter()
+        .filter(|line| counts(line))
+        .all(|condition| {
+            let levels: Vec<Jet> = graph
+                .jets_within(&condition.residuals)
+                .into_iter()
+                .filter(is_level)
+                .collect();
+            let cancels = |&residual: &Expr| {
+                let slope = levels.iter().fold(graph.constant(0.0), |sum, &jet| {
+                    let slope = graph.partial(residual, Input::Jet(jet));
+                    graph.add(sum, slope)
+                });
+                graph.as_constant(slope) == Some(0.0)
+            };
+            levels.is_empty()
+                || (matches!(condition.place, Place::Interface { .. })
+                    && condition.residuals.iter().all(cancels))
+        })
 }

@@ -7,7 +7,8 @@
 use faer::c64;
 
 use super::curl::{has_no_divergence, holds_field_itself};
-use super::slopes::{Slope, arbitrary, cancel, slopes};
+use super::slopes::{arbitrary, cancel, slopes};
+use super::symbol::Slope;
 use super::wall::Wall;
 use crate::diagnostic::Diagnostic;
 use crate::geometry::Node;

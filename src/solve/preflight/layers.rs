@@ -8,7 +8,8 @@ use std::f64::consts::PI;
 use faer::c64;
 
 use super::prescribed::Prescribed;
-use super::symbol::{Symbol, WallMode, along_wall};
+use super::slopes::frozen_at;
+use super::symbol::{Symbol, along_wall, waves_across};
 use super::wall::{Wall, flat_axis};
 use crate::geometry::Node;
 use crate::model::{Layer, Problem, Selector, Surface};
@@ -38,7 +39,7 @@ fn on_wall(wall: &Wall) -> Vec<Layer> {
         });
         sides.entry(plane).or_default().push(index);
     }
-    let symbol = Symbol::new(wall);
+    let symbol = Symbol::new(wall.problem);
     // The slowest oscillation that the time range has, and the longest wave along the wall.
     let rate =
         (wall.problem.time).map_or(c64::ZERO, |[start, end]| c64::new(0.0, PI / (end - start)));
@@ -48,7 +49,11 @@ fn on_wall(wall: &Wall) -> Vec<Layer> {
         let tried =
             tried.flat_map(|&index| states[index].iter().map(move |values| (index, values)));
         let roots = tried.flat_map(|(index, values)| {
-            symbol.roots(&nodes[index], time, values, WallMode { rate, waves: 1.0 })
+            let frozen = frozen_at(wall, &symbol, &nodes[index], time, values);
+            let waves = waves_across(&wall.bounds, 1.0);
+            frozen.map_or(Vec::new(), |own| {
+                own.decaying(nodes[index].normal, waves, rate)
+            })
         });
         let thickness = roots.map(|root| root.re).fold(0.0, f64::max).recip();
         let (selector, width) = match *plane {
@@ -109,7 +114,7 @@ fn states(wall: &Wall, nodes: &[Node], time: f64) -> Vec<Vec<Vec<f64>>> {
             let size = extremes[own.clone()]
                 .iter()
                 .fold(0.0, |size, value| value.hypot(size));
-            let mut slip = along_wall([1.0, 0.8, 0.6], node);
+            let mut slip = along_wall([1.0, 0.8, 0.6], node.normal);
             slip[problem.dimension()..].fill(0.0);
             let length = slip.iter().fold(1e-9, |length, value| value.hypot(length));
             let across: f64 = (at_wall[own.clone()].iter().zip(node.normal))

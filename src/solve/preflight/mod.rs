@@ -6,10 +6,12 @@
 //! values that contradict an equation. `narrow` finds small detail in the data, and
 //! `layers` thin layers in the equations' `symbol`.
 
+mod amplitudes;
 mod corners;
 mod curl;
 mod flux;
 mod gauge;
+mod hadamard;
 mod harmonic;
 mod inflow;
 mod initial;
@@ -17,14 +19,21 @@ mod layers;
 mod narrow;
 mod polynomial;
 mod prescribed;
+mod reentrant;
 mod seams;
 mod slopes;
+mod solvability;
 mod symbol;
 mod wall;
 
+pub use amplitudes::amplitudes;
 pub use gauge::{fix_free_constants, is_free};
 pub use layers::layers;
-pub use narrow::NarrowData;
+pub use narrow::{NarrowData, unseen_in_values};
+pub use reentrant::rough_corners;
+pub use slopes::slopes_of;
+pub use solvability::add_balancing_sources;
+pub use symbol::{Frozen, Slope, Symbol, waves_across};
 
 use crate::diagnostic::Diagnostic;
 use crate::model::Problem;
@@ -42,12 +51,22 @@ pub struct Findings {
 
 pub fn inspect(problem: &Problem) -> Findings {
     let mut findings = Findings::default();
-    // An eigenproblem has no data, and is meant to have many solutions.
-    if problem.eigenvalue.is_some() {
+    findings.errors.extend(inflow::missing_joint(problem));
+    // An eigenproblem has no data, and needs as many conditions as at any other value of its eigenvalue.
+    if let Some(line) = &problem.eigenvalue {
+        let fixed = problem.at_eigenvalue(1.17 * line.near + f64::from(line.near == 0.0));
+        findings.errors.extend(
+            Wall::all(&fixed)
+                .iter()
+                .filter_map(inflow::missing_condition),
+        );
         return findings;
     }
     for wall in &Wall::all(problem) {
-        findings.errors.extend(inflow::missing_condition(wall));
+        let unstable = hadamard::unbounded_growth(wall);
+        findings
+            .errors
+            .extend(unstable.or_else(|| inflow::missing_condition(wall)));
         findings.errors.extend(harmonic::free_mode(wall));
         findings.errors.extend(initial::contradiction(wall));
         if !wall.has_values() {

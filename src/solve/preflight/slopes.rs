@@ -4,21 +4,14 @@ use std::collections::BTreeMap;
 
 use faer::c64;
 
+use super::symbol::{Frozen, Slope, Symbol};
 use super::wall::Wall;
 use crate::geometry::Node;
 use crate::patches::TIME;
-use crate::symbolic::{Input, Jet, Tape};
+use crate::symbolic::{self, Input, Jet, Linearised, Tape};
 
 /// Terms cancel if their sum is this small beside their magnitudes.
 const CANCELLED: f64 = 1e-9;
-
-/// The derivative of one output of a tape with respect to one jet.
-#[derive(Clone, Copy, PartialEq)]
-pub struct Slope {
-    pub row: usize,
-    pub jet: Jet,
-    pub value: f64,
-}
 
 /// With each jet at the value that `state` gives it.
 pub fn slopes_at(
@@ -34,17 +27,37 @@ pub fn slopes_at(
             column[0] = state(jet);
         }
     }
-    let slopes = tape.linearise(&inputs, 1).slopes.into_iter();
-    slopes
-        .filter_map(|slope| match tape.inputs()[slope.input] {
-            Input::Jet(jet) => Some(Slope {
-                row: slope.output,
-                jet,
-                value: slope.values[0],
-            }),
-            _ => None,
-        })
-        .collect()
+    slopes_of(tape, &tape.linearise(&inputs, 1), 0)
+}
+
+/// At one of the points at which a tape was linearised.
+pub fn slopes_of(tape: &Tape, at: &Linearised, point: usize) -> Vec<Slope> {
+    let of_jet = |slope: &symbolic::Slope| match tape.inputs()[slope.input] {
+        Input::Jet(jet) => Some(Slope {
+            row: slope.output,
+            jet,
+            value: slope.values[point],
+        }),
+        _ => None,
+    };
+    at.slopes.iter().filter_map(of_jet).collect()
+}
+
+/// The symbol at a node, with the fields uniform and each component of the value in its column.
+pub fn frozen_at(
+    wall: &Wall,
+    symbol: &Symbol,
+    node: &Node,
+    time: f64,
+    values: &[f64],
+) -> Option<Frozen> {
+    let uniform = |jet: Jet| {
+        f64::from(jet.orders == [0; 4]) * values[wall.columns[jet.field] + jet.component]
+    };
+    symbol.freeze(
+        slopes_at(wall, &symbol.tape, node, time, uniform),
+        |region| wall.is_in(region, node),
+    )
 }
 
 /// The same, in the middle of the time range.

@@ -1,158 +1,198 @@
-//! The equations with their coefficients frozen at a wall, and how fast their solutions can decay
-//! away from it: `Symbol::roots`.
+//! The equations with their coefficients frozen at a point: `Symbol::freeze`.
 //!
-//! A mode exp(−λs + ik·x + σt), at depth s, solves them where a matrix of polynomials in λ loses
-//! rank.
+//! An exponential exp(ik·x + σt) solves them where a matrix of polynomials loses rank. With all
+//! of k and σ given but for one number, `Frozen::roots` finds the values of that number.
 
+use std::array::from_fn;
 use std::f64::consts::PI;
 
 use faer::c64;
 
 use super::polynomial::{Polynomial, minors};
-use super::slopes::slopes_at;
-use super::wall::Wall;
-use crate::geometry::Node;
-use crate::model::{Place, Structure};
-use crate::patches::TIME;
-use crate::symbolic::{Expr, Jet, Orders, Tape};
+use crate::geometry::Position;
+use crate::linalg::{dot, largest};
+use crate::model::{Problem, Structure, distinct};
+use crate::patches::Bounds;
+use crate::symbolic::{Jet, Orders, TIME, Tape};
 
 /// Determinants take 2ⁿ steps, so larger systems are not looked at.
 const MOST_ROWS: usize = 16;
+/// Roots of two minors within this share of each other are one; multiple roots are found roughly.
+const SAME_ROOT: f64 = 0.2;
+/// A root decays if its real part is this share of its size; and grows, beyond what rounding does to a
+/// multiple root, if it is the next.
+const DECAYING: f64 = 0.3;
+const GROWING: f64 = 0.02;
 
-/// How a mode varies other than with depth.
-#[derive(Clone, Copy)]
-pub struct WallMode {
-    /// σ
-    pub rate: c64,
-    /// Half-waves across the domain's width.
-    pub waves: f64,
+/// The derivative of one output of a tape with respect to one jet.
+#[derive(Clone, Copy, PartialEq)]
+pub struct Slope {
+    pub row: usize,
+    pub jet: Jet,
+    pub value: f64,
 }
 
 pub struct Symbol<'a> {
-    wall: &'a Wall<'a>,
-    tape: Tape,
+    problem: &'a Problem,
+    pub tape: Tape,
     /// The region of each residual.
     regions: Vec<Option<usize>>,
 }
 
+pub struct Frozen {
+    pub slopes: Vec<Slope>,
+    rows: usize,
+    /// Each field and component that exists at the point.
+    columns: Vec<(usize, usize)>,
+}
+
+/// What a derivative along each axis does to the exponential: a + bλ, for the unknown λ.
+pub type Derivatives = [[c64; 2]; 4];
+
 impl<'a> Symbol<'a> {
-    pub fn new(wall: &'a Wall<'a>) -> Self {
-        let mut rows: Vec<(Expr, Option<usize>)> = Vec::new();
-        for condition in &wall.problem.conditions {
-            if let Place::Interior(region) = condition.place {
-                rows.extend(condition.residuals.iter().map(|&row| (row, region)));
-            }
-        }
-        let (residuals, regions): (Vec<_>, _) = rows.into_iter().unzip();
+    pub fn new(problem: &'a Problem) -> Self {
+        let mut graph = problem.graph.clone();
+        let rows = problem
+            .equations()
+            .flat_map(|(line, region)| line.residuals.iter().map(move |&row| (row, region)));
+        let (rows, regions): (Vec<_>, _) = rows
+            .map(|(row, region)| (graph.without_lag(row), region))
+            .unzip();
         Self {
-            wall,
-            tape: Tape::new(&wall.problem.graph, &residuals),
+            problem,
+            tape: Tape::new(&graph, &rows),
             regions,
         }
     }
 
-    /// Each λ whose mode decays more than it oscillates, with the fields uniform and of these
-    /// values. Each comes once for every minor.
-    pub fn roots(&self, node: &Node, time: f64, values: &[f64], mode: WallMode) -> Vec<c64> {
-        let Some(rows) = self
-            .matrix(node, time, values, mode)
-            .filter(|rows| rows.len() <= MOST_ROWS)
-        else {
-            return Vec::new();
-        };
-        let roots: Vec<_> = minors(&rows).iter().filter_map(Polynomial::roots).collect();
-        // With more rows than columns, as under `div_free`, the rank falls only if every minor vanishes.
-        let is_common = |root: &c64| {
-            let is_near = |other: &c64| (other - root).norm() < 0.2 * root.norm();
-            roots.iter().all(|others| others.iter().any(is_near))
-        };
-        let decaying = (roots.iter().flatten()).filter(|root| root.re > 0.3 * root.norm());
-        decaying.copied().filter(is_common).collect()
-    }
-
-    /// `None` if a coefficient is not finite.
-    fn matrix(
-        &self,
-        node: &Node,
-        time: f64,
-        values: &[f64],
-        mode: WallMode,
-    ) -> Option<Vec<Vec<Polynomial>>> {
-        let wall = self.wall;
-        let holds = |region: Option<usize>| region.is_none_or(|region| wall.is_in(region, node));
-        let column = |jet: Jet| wall.columns[jet.field] + jet.component;
-        let uniform = |jet: Jet| {
-            if jet.orders == [0; 4] {
-                values[column(jet)]
-            } else {
-                0.0
-            }
-        };
-        let (one, derivatives) = (Polynomial::new(&[c64::ONE]), self.derivatives(node, mode));
-        let empty = vec![Polynomial::default(); values.len()];
-        let mut rows = vec![empty.clone(); self.regions.len()];
-        for slope in slopes_at(wall, &self.tape, node, time, uniform) {
-            if holds(self.regions[slope.row]) {
-                let value = Some(slope.value).filter(|value| value.is_finite())?;
-                rows[slope.row][column(slope.jet)].add_product(
-                    value,
-                    &one,
-                    &product(&derivatives, slope.jet.orders),
-                );
-            }
-        }
-        let mut columns = Vec::new();
-        for (field, &first) in wall.problem.fields.iter().zip(&wall.columns) {
+    /// From the tape's slopes at a point that is in the regions for which `holds` says so.
+    /// `None` if a slope is not finite, or there are too many equations.
+    pub fn freeze(&self, mut slopes: Vec<Slope>, holds: impl Fn(usize) -> bool) -> Option<Frozen> {
+        let holds = |region: Option<usize>| region.is_none_or(&holds);
+        slopes.retain(|slope| holds(self.regions[slope.row]) && slope.value != 0.0);
+        let (mut rows, mut columns) = (self.regions.len(), Vec::new());
+        for (index, field) in self.problem.fields.iter().enumerate() {
             if field.is_number() || !holds(field.region) {
                 continue;
             }
-            columns.extend(first..first + field.components);
-            let mut constrain = |terms: &[(f64, usize, usize)]| {
-                let mut row = empty.clone();
-                for &(sign, component, axis) in
-                    terms.iter().filter(|term| term.1 < field.components)
-                {
-                    row[first + component].add_product(sign, &one, &derivatives[axis]);
-                }
-                rows.push(row);
+            columns.extend((0..field.components).map(|component| (index, component)));
+            // The sign, component and axis of each term of each equation that the structure implies.
+            let implied: Vec<Vec<(f64, usize, usize)>> = match field.structure {
+                Structure::DivFree => vec![(0..3).map(|axis| (1.0, axis, axis)).collect()],
+                Structure::CurlFree => (0..3)
+                    .map(|i| vec![(1.0, i, (i + 1) % 3), (-1.0, (i + 1) % 3, i)])
+                    .collect(),
+                _ => Vec::new(),
             };
-            match field.structure {
-                Structure::DivFree => constrain(&[0, 1, 2].map(|axis| (1.0, axis, axis))),
-                Structure::CurlFree => {
-                    for (i, j) in [(0, 1), (1, 2), (2, 0)] {
-                        constrain(&[(1.0, i, j), (-1.0, j, i)]);
+            for terms in implied {
+                slopes.extend(terms.into_iter().map(|(value, component, axis)| {
+                    let jet =
+                        Jet::value(index, component).with_orders(from_fn(|k| u8::from(k == axis)));
+                    Slope {
+                        row: rows,
+                        jet,
+                        value,
                     }
-                }
-                _ => {}
+                }));
+                rows += 1;
             }
         }
-        let present =
-            |row: &Vec<Polynomial>| columns.iter().map(|&column| row[column].clone()).collect();
-        let mut rows: Vec<Vec<Polynomial>> = rows.iter().map(present).collect();
-        rows.retain(|row| !row.iter().all(Polynomial::is_zero));
-        Some(rows)
-    }
-
-    /// What a derivative along each axis does to the mode.
-    fn derivatives(&self, node: &Node, mode: WallMode) -> [Polynomial; 4] {
-        let bounds = self.wall.bounds;
-        // Unequal waves, so that no direction along the wall is at right angles to them by symmetry.
-        let waves: [f64; 3] = std::array::from_fn(|axis| match bounds.width(axis) {
-            0.0 => 0.0,
-            width => [1.0, 1.1, 0.9][axis] * mode.waves * PI / width,
-        });
-        let along = along_wall(waves, node);
-        std::array::from_fn(|axis| match axis {
-            TIME => Polynomial::new(&[mode.rate]),
-            _ => Polynomial::new(&[c64::new(0.0, along[axis]), node.normal[axis].into()]),
+        slopes.retain(|slope| columns.contains(&(slope.jet.field, slope.jet.component)));
+        let is_usable = slopes.iter().all(|slope| slope.value.is_finite())
+            && distinct(slopes.iter().map(|slope| slope.row)).len() <= MOST_ROWS;
+        is_usable.then_some(Frozen {
+            slopes,
+            rows,
+            columns,
         })
     }
 }
 
-/// The part of a vector that lies in the wall.
-pub fn along_wall(vector: [f64; 3], node: &Node) -> [f64; 3] {
-    let across: f64 = (0..3).map(|axis| vector[axis] * node.normal[axis]).sum();
-    std::array::from_fn(|axis| vector[axis] - across * node.normal[axis])
+impl Frozen {
+    pub fn slope(&self, row: usize, jet: Jet) -> f64 {
+        let found = self
+            .slopes
+            .iter()
+            .find(|own| (own.row, own.jet) == (row, jet));
+        found.map_or(0.0, |own| own.value)
+    }
+
+    /// The wanted values of λ other than zero, each as often as it is a root.
+    pub fn roots(&self, derivatives: Derivatives, is_wanted: impl Fn(&c64) -> bool) -> Vec<c64> {
+        let (one, derivatives) = (
+            Polynomial::new(&[c64::ONE]),
+            derivatives.map(|own| Polynomial::new(&own)),
+        );
+        let mut rows = vec![vec![Polynomial::default(); self.columns.len()]; self.rows];
+        for Slope { row, jet, value } in &self.slopes {
+            let column = self
+                .columns
+                .partition_point(|&own| own < (jet.field, jet.component));
+            rows[*row][column].add_product(*value, &one, &product(&derivatives, jet.orders));
+        }
+        rows.retain(|row| !row.iter().all(Polynomial::is_zero));
+        let roots: Vec<_> = minors(&rows).iter().filter_map(Polynomial::roots).collect();
+        // With more rows than columns, as under `div_free`, the rank falls only if every minor vanishes.
+        let is_common = |root: &c64| {
+            let is_near = |other: &c64| (other - root).norm() < SAME_ROOT * root.norm();
+            roots.iter().all(|others| others.iter().any(is_near))
+        };
+        let common = |own: &Vec<c64>| {
+            Vec::from_iter(own.iter().copied().filter(&is_wanted).filter(is_common))
+        };
+        roots
+            .iter()
+            .map(common)
+            .min_by_key(Vec::len)
+            .unwrap_or_default()
+    }
+
+    /// The growth rate of a plane wave; zero if it does not grow.
+    pub fn growth(&self, wave: [f64; 3]) -> f64 {
+        let derivatives = from_fn(|axis| match axis {
+            TIME => [c64::ZERO, c64::ONE],
+            _ => [c64::new(0.0, wave[axis]), c64::ZERO],
+        });
+        let grows = |root: &c64| root.re > GROWING * root.norm();
+        largest(self.roots(derivatives, grows).iter().map(|root| root.re))
+    }
+
+    /// The rates λ of the modes exp(−λs + ik·x + σt) that decay more than they oscillate, with s the
+    /// depth under a surface. `waves` has k, less whatever of it is along the outward normal.
+    pub fn decaying(&self, normal: Position, waves: [f64; 3], rate: c64) -> Vec<c64> {
+        let along = along_wall(waves, normal);
+        let derivatives = from_fn(|axis| match axis {
+            TIME => [rate, c64::ZERO],
+            _ => [c64::new(0.0, along[axis]), normal[axis].into()],
+        });
+        self.roots(derivatives, |root| root.re > DECAYING * root.norm())
+    }
+
+    /// The largest wave number along a direction of a steady wave that oscillates more than it decays.
+    pub fn standing(&self, direction: Position) -> f64 {
+        let derivatives = from_fn(|axis| {
+            [
+                c64::ZERO,
+                direction.get(axis).copied().unwrap_or(0.0).into(),
+            ]
+        });
+        let roots = self.roots(derivatives, |root| root.re.abs() <= DECAYING * root.norm());
+        largest(roots.iter().map(|root| root.norm()))
+    }
+}
+
+/// This many half-waves across a box. They are unequal, so that no symmetry hides a direction.
+pub fn waves_across(bounds: &Bounds, count: f64) -> [f64; 3] {
+    from_fn(|axis| match bounds.width(axis) {
+        0.0 => 0.0,
+        width => [1.0, 1.1, 0.9][axis] * count * PI / width,
+    })
+}
+
+/// The part of a vector that lies in a wall.
+pub fn along_wall(vector: [f64; 3], normal: Position) -> [f64; 3] {
+    let across = dot(&vector, &normal);
+    from_fn(|axis| vector[axis] - across * normal[axis])
 }
 
 fn product(derivatives: &[Polynomial; 4], orders: Orders) -> Polynomial {

@@ -5,10 +5,10 @@ use super::spectrum::Spectrum;
 use crate::patches::{Bounds, Layout, Patch, Patchwork, Sample};
 use crate::solve::compile::Compiler;
 use crate::solve::evidence::Level;
-use crate::solve::space::base_degree;
+use crate::solve::space::{CORNER_DEGREES, base_degree};
 
 /// By number of axes: how far above the base degree a patch may go, and how far below.
-const HEADROOM: [usize; 4] = [8, 4, 3, 2];
+pub const HEADROOM: [usize; 4] = [8, 4, 3, 2];
 const LEGROOM: [usize; 4] = [0, 3, 1, 0];
 /// No patch gets narrower than this share of the domain.
 const NARROWEST: f64 = 1e-10;
@@ -29,6 +29,8 @@ const LEANING: f64 = 0.7;
 /// Bounds on the decay per degree that is believed, each on the safe side of its use.
 const SPARING_DECAY: [f64; 2] = [0.05, 0.4];
 const GAINING_DECAY: [f64; 2] = [0.25, 0.95];
+/// A patch whose far end is within this many of its diameters from a rough corner is in a ring round it.
+const RING: f64 = 3.0;
 /// Axes whose widths are within this ratio are cut together, so that a cut patch stays stout.
 const ALIKE: f64 = 0.6;
 
@@ -55,18 +57,27 @@ pub struct Choice<'a> {
     base: usize,
     /// Whether the last refinement gained little. The modes then decay by a power law, and mislead.
     is_singular: bool,
+    /// The rough corner that it touches, and whether one is within a few of its widths.
+    corner: Option<&'a Bounds>,
+    is_near_corner: bool,
 }
 
 impl<'a> Choice<'a> {
     pub fn new(
-        compiler: &Compiler,
+        compiler: &'a Compiler,
         level: &'a Level,
         patch: usize,
         spectrum: &'a Spectrum,
     ) -> Self {
         let patchwork = &level.space.patchwork;
-        let axes = patchwork.bounds.axes().len();
+        let (axes, bounds) = (
+            patchwork.bounds.axes().len(),
+            &patchwork.patches[patch].bounds,
+        );
+        let is_near = |corner: &Bounds| bounds.reach_from(corner) < RING * bounds.diameter();
         Self {
+            corner: compiler.rough_corner(bounds),
+            is_near_corner: compiler.rough_corners.iter().any(is_near),
             patch: &patchwork.patches[patch],
             whole: &patchwork.bounds,
             spectrum,
@@ -93,6 +104,9 @@ impl<'a> Choice<'a> {
     /// `need` is the factor by which the patch's error should fall.
     pub fn improve(&self, need: f64) -> Change {
         let need = OPTIMISM * need;
+        if let Some(corner) = self.corner {
+            return self.toward(corner, need);
+        }
         let options = self.ways_to_cut().into_iter().filter_map(|across| {
             let (price, degree) = self.option(&across, need)?;
             Some((price, degree, across))
@@ -107,8 +121,27 @@ impl<'a> Choice<'a> {
         change
     }
 
+    /// No degree helps at a rough corner, and a cut across one axis alone leaves as much of it.
+    fn toward(&self, corner: &Bounds, need: f64) -> Change {
+        let bounds = &self.patch.bounds;
+        let is_across = |&axis: &usize| {
+            corner.width(axis) == 0.0 && bounds.width(axis) > NARROWEST * self.whole.width(axis)
+        };
+        let axes = bounds.space_axes().into_iter().filter(is_across);
+        Change {
+            degree: self.degree,
+            planes: axes
+                .map(|axis| (axis, near(bounds, axis, corner.low[axis])))
+                .collect(),
+            focus: Some(*corner).filter(|_| need > 1.0 / NEAR + 2.0),
+        }
+    }
+
     fn lowest(&self) -> usize {
-        self.base.saturating_sub(LEGROOM[self.axes - 1])
+        match self.is_near_corner {
+            true => self.base + CORNER_DEGREES,
+            false => self.base.saturating_sub(LEGROOM[self.axes - 1]),
+        }
     }
 
     /// Sets of axes, the empty one among them.
@@ -147,6 +180,7 @@ impl<'a> Choice<'a> {
         let wanted = self.degree as f64 + degrees_for(need * left, decay).ceil();
         let most = match (self.is_singular, across.len() == self.axes) {
             (false, _) => self.base + HEADROOM[self.axes - 1],
+            _ if self.is_near_corner => self.base + HEADROOM[self.axes - 1],
             (true, false) => self.degree,
             (true, true) => self.base,
         };

@@ -13,10 +13,10 @@ use crate::solve::evidence::Level;
 use crate::solve::space::{Space, base_degree};
 
 /// By number of axes: the highest degree worth having on one patch, and the largest step toward it.
-const MAX_DEGREE: [usize; 4] = [48, 28, 17, 12];
+pub const MAX_DEGREE: [usize; 4] = [48, 28, 17, 12];
 const MAX_STEP: [usize; 4] = [16, 8, 4, 2];
 /// The values of `patience`, which gives the reasons.
-const PATIENCE: [f64; 3] = [3.0, 0.95, 1.25];
+const FORECASTS: [f64; 3] = [3.0, 0.95, 1.25];
 /// By number of axes: the degrees of a grid along an axis, over those of the patch that it replaces.
 const GRID_GAIN: [f64; 4] = [1.8, 1.8, 1.3, 1.1];
 /// Per degree: a faster wave is not resolved, so its measured frequency means nothing.
@@ -68,10 +68,10 @@ fn patience(axes: usize, is_early: bool, gain: f64) -> f64 {
         // Patches are dear beyond two axes, and the lowest degrees tell little.
         true if axes > 2 => f64::INFINITY,
         // Smooth solutions converge faster and faster, so an early slow step is forgiven.
-        true => PATIENCE[0],
+        true => FORECASTS[0],
         // A late one is the mark of a singularity, and the top degree costs as much as a grid.
-        false if axes == 2 && gain < LN_2 => PATIENCE[1],
-        false => PATIENCE[2],
+        false if axes == 2 && gain < LN_2 => FORECASTS[1],
+        false => FORECASTS[2],
     }
 }
 

@@ -4,6 +4,7 @@
 //! gets the cheapest change that brings its `priority` down to a common threshold.
 
 mod change;
+mod enrich;
 mod growth;
 mod priority;
 mod roughness;
@@ -15,8 +16,9 @@ use std::sync::Arc;
 use log::debug;
 use rayon::prelude::*;
 
+pub use enrich::{enriched, holding};
 pub use growth::{grid, suited};
-pub use stall::Stall;
+pub use stall::{PATIENCE, Stall};
 
 use super::compile::Compiler;
 use super::evidence::Level;
@@ -38,16 +40,44 @@ const LOW_DEGREE: usize = 6;
 const FIRST_TRIAL: f64 = 0.7;
 const NEXT_TRIAL: f64 = 0.8;
 
-/// `excess` is the estimated error over the tolerance.
+/// What the next space is for.
+#[derive(Clone, Default)]
+pub struct Goal {
+    /// The estimated error over the tolerance.
+    pub excess: f64,
+    /// By patch, its part in the reports' errors, where that of all patches in the fields' is 1.
+    pub for_reports: Vec<f64>,
+    /// Whether the space is larger than the solution needs, for a reason, so that no degree may fall.
+    pub keeps_degrees: bool,
+}
+
+impl Goal {
+    /// Whether the reports are much farther from the tolerance than the fields.
+    pub fn is_for_reports(&self) -> bool {
+        norm(&self.for_reports) > 2.0
+    }
+}
+
+impl From<f64> for Goal {
+    fn from(excess: f64) -> Self {
+        Self {
+            excess,
+            ..Self::default()
+        }
+    }
+}
+
 pub fn next_space(
     compiler: &Compiler,
     level: &Level,
     before: Option<&Level>,
-    excess: f64,
+    goal: impl Into<Goal>,
 ) -> Space {
+    let goal = goal.into();
     match level.space.degrees.len() {
-        1 => growth::grow(compiler, level, before, excess).unwrap_or_else(|| grid(compiler, level)),
-        _ => refine(compiler, level, excess),
+        1 => growth::grow(compiler, level, before, goal.excess)
+            .unwrap_or_else(|| grid(compiler, level)),
+        _ => refine(compiler, level, &goal),
     }
 }
 
@@ -56,16 +86,18 @@ pub fn degree_step(axes: usize) -> usize {
     if axes <= 2 { 2 } else { 1 }
 }
 
-fn refine(compiler: &Compiler, level: &Level, excess: f64) -> Space {
+fn refine(compiler: &Compiler, level: &Level, goal: &Goal) -> Space {
+    let excess = goal.excess;
     let patchwork = &level.space.patchwork;
     let spectra: Vec<Spectrum> = (0..patchwork.patches.len())
         .into_par_iter()
         .map(|patch| Spectrum::of(compiler, level, patch))
         .collect();
-    let priorities = priority::priorities(compiler, level, &spectra);
+    let priorities = priority::priorities(compiler, level, &spectra, &goal.for_reports);
     let wanted = norm(&priorities) / (AIM * excess.max(1.0));
     let threshold = threshold(&priorities, wanted);
-    let negligible = NEGLIGIBLE * wanted / (priorities.len() as f64).sqrt();
+    let negligible =
+        f64::from(!goal.keeps_degrees) * NEGLIGIBLE * wanted / (priorities.len() as f64).sqrt();
     let change = |(patch, (spectrum, &priority)): (usize, (&Spectrum, &f64))| {
         let choice = Choice::new(compiler, level, patch, spectrum);
         match priority >= threshold {

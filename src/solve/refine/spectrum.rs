@@ -116,7 +116,7 @@ fn modes(compiler: &Compiler, level: &Level, index: usize, indices: &[Index]) ->
             product * tables[i][indices[j][axis]][axis]
         })
     });
-    DenseQr::new(polynomials, Ridge::PerColumn(1e-14)).project(values)
+    DenseQr::new(polynomials, Ridge::PerColumn(1e-14), &|| false).project(values)
 }
 
 /// By degree and axis.

@@ -3,7 +3,7 @@
 use crate::solve::evidence::Level;
 
 /// Refinement gives up after this many levels without halving the residual.
-const PATIENCE: usize = 5;
+pub const PATIENCE: usize = 5;
 /// A residual this small cannot fall further, so it is given less patience.
 const AT_ROUNDING: f64 = 1e-14;
 

@@ -195,14 +195,25 @@ impl Builder<'_> {
         } else {
             contact.piece.side.map(|side| side.0)
         };
+        let is_rough = contact.patches.iter().any(|&patch| {
+            self.compiler
+                .rough_corner(&patchwork.patches[patch].bounds)
+                .is_some()
+        });
         for (field, orders) in self.compiler.field_orders.iter().enumerate() {
             let is_one_network = problem.fields[field].is_global() && contact.shift == [0.0; 4];
             if !is_one_network
                 && !all_given.contains(&field)
                 && zones.iter().all(|&zone| self.compiler.exists(field, zone))
             {
-                for matching in matches(problem, field, orders, across, flux_given.contains(&field))
-                {
+                for matching in matches(
+                    problem,
+                    field,
+                    orders,
+                    across,
+                    flux_given.contains(&field),
+                    is_rough,
+                ) {
                     groups.extend(self.across(Source::Match(matching), contact, &samples, false));
                 }
             }

@@ -8,18 +8,27 @@ use super::linearise::Linearisation;
 use super::role::Role;
 use super::sampling::Sampling;
 use super::weights::Weights;
+use crate::model::Structure;
 use crate::patches::Contact;
 use crate::solution::Solution;
-use crate::solve::compile::{Compiler, StepData};
+use crate::solve::compile::{Compiler, Quantity, Source, StepData};
 use crate::solve::run::Failure;
 use crate::solve::space::{Bases, Space};
 
+/// Smaller weights would cost the links' Cholesky factor too many digits.
+const LEAST_CONFIDENCE: f64 = 1e-4;
+/// Within this share of the domain from a rough corner, weights fall as the next power of the
+/// distance. It must be above ½, to admit the field at a slit, and below 1, to bar a point charge.
+const CORNER_REACH: f64 = 0.5;
+const CORNER_POWER: f64 = 0.9;
+/// On the rows that give way at the corner itself. Their residual is of order 1 at any size of patch.
+const YIELDING: f64 = 3e-3;
 /// A confidence c leaves the mean of a residual c^(1 − this) of its weight, or the patch would leak.
 const MEAN_KEPT: f64 = 0.75;
 
 pub struct Discretisation<'a> {
     pub compiler: &'a Compiler,
-    pub space: &'a Space,
+    pub space: Space,
     pub zero: Solution,
     pub contacts: Vec<Contact>,
     pub collocation: Collocation,
@@ -30,7 +39,7 @@ pub struct Discretisation<'a> {
 }
 
 impl<'a> Discretisation<'a> {
-    pub fn new(compiler: &'a Compiler, space: &'a Space) -> Self {
+    pub fn new(compiler: &'a Compiler, space: &Space) -> Self {
         let zero = space.zero(compiler);
         let contacts = space.patchwork.contacts();
         let sampling = Sampling::for_fitting(compiler, space);
@@ -40,7 +49,7 @@ impl<'a> Discretisation<'a> {
         Self {
             confidences: vec![1.0; space.degrees.len()],
             compiler,
-            space,
+            space: space.clone(),
             zero,
             contacts,
             collocation,
@@ -59,22 +68,63 @@ impl<'a> Discretisation<'a> {
     pub fn weights(&self, at: &Linearisation, scales: &[f64]) -> Weights {
         let (compiler, patchwork) = (self.compiler, &self.space.patchwork);
         let mut weights = Weights::new(compiler, patchwork, &self.collocation, at, scales);
-        for (group, weights) in self.collocation.groups.iter().zip(&mut weights.groups) {
-            if !matches!(group.role, Role::Part { .. }) {
-                let confidence = self.confidence(group);
-                weights.iter_mut().for_each(|weight| *weight *= confidence);
-            }
-        }
+        self.temper(&self.collocation, &mut weights);
         weights
     }
 
-    /// Lowers the weights of each patch's rows.
-    pub fn set_confidences(&mut self, confidences: Vec<f64>) {
+    /// Lowers the weights of rows on these patches as the fit does.
+    pub fn temper(&self, collocation: &Collocation, weights: &mut Weights) {
+        for (group, weights) in collocation.groups.iter().zip(&mut weights.groups) {
+            if !matches!(group.role, Role::Part { .. }) {
+                let factor = self.confidence(group) * self.yielding(group);
+                weights.iter_mut().for_each(|weight| *weight *= factor);
+            }
+        }
+    }
+
+    /// Lowers the weights of each patch's rows: by its own factor, or by its distance from a rough corner.
+    pub fn set_confidences(&mut self, mut confidences: Vec<f64>) {
+        let patchwork = &self.space.patchwork;
+        for (own, patch) in confidences.iter_mut().zip(&patchwork.patches) {
+            let corners = self.compiler.rough_corners.iter();
+            let reach = corners
+                .map(|corner| patch.bounds.reach_from(corner))
+                .fold(f64::INFINITY, f64::min);
+
+            let weight = (reach / (CORNER_REACH * patchwork.bounds.thickness())).powf(CORNER_POWER);
+            *own = if weight < 1.0 { weight } else { *own }.max(LEAST_CONFIDENCE);
+        }
         for group in &mut self.collocation.groups {
             let [own, other] = group.patches.map(|patch| confidences[patch]);
-            group.moments.sharpen(own.min(other).powf(-MEAN_KEPT));
+            let is_yielding = matches!(group.compiled.source, Source::Match(own) if own.quantity == Quantity::Yielding);
+            if !is_yielding {
+                group.moments.sharpen(own.min(other).powf(-MEAN_KEPT));
+            }
         }
         self.confidences = confidences;
+    }
+
+    /// Less than 1 if these rows give way at a rough corner. A div-free field yields in its normal jumps
+    /// alone, which keeps its curl right there.
+    pub fn yielding(&self, group: &Group) -> f64 {
+        let (compiler, patches) = (self.compiler, &self.space.patchwork.patches);
+        let is_plain = |&(field, _): &(usize, usize)| {
+            let field = &compiler.problem.fields[field];
+            field.components > 1 && field.structure != Structure::DivFree
+        };
+        let yields = group
+            .patches
+            .iter()
+            .any(|&patch| compiler.rough_corner(&patches[patch].bounds).is_some())
+            && (matches!(group.compiled.source, Source::Match(own) if own.quantity == Quantity::Yielding)
+                || group
+                    .compiled
+                    .components
+                    .iter()
+                    .flatten()
+                    .flatten()
+                    .any(is_plain));
+        if yields { YIELDING } else { 1.0 }
     }
 
     pub fn confidence(&self, group: &Group) -> f64 {
@@ -105,7 +155,7 @@ impl<'a> Discretisation<'a> {
 
     /// The same conditions at points that the fit has not seen.
     pub fn fresh_points(&self) -> Collocation {
-        let sampling = Sampling::for_checking(self.space);
+        let sampling = Sampling::for_checking(&self.space);
         Collocation::new(self.compiler, &self.zero, &self.contacts, &sampling)
     }
 

@@ -75,6 +75,11 @@ fn in_condition(
         Input::Jet(jet) => Some(&problem.fields[jet.field]),
         _ => None,
     });
+    // A hidden number stands for a reduction of the model's own fields.
+    let field = field.and_then(|own| match own.is_hidden() {
+        true => problem.fields.iter().find(|other| !other.is_number()),
+        false => Some(own),
+    });
     let help = match field {
         Some(field) if field.guess.is_some() => format!(
             "give `{}` a `guess` nearer the solution, or `continue` a parameter from an easier value",

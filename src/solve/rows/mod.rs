@@ -24,6 +24,7 @@ pub use discretisation::Discretisation;
 pub use finite::check_finite;
 pub use group::Group;
 pub use linearise::Linearisation;
+pub use polynomials::PolynomialCache;
 pub use role::Role;
 pub use scales::{LOWEST_WAVE, scales_from_data};
 pub use weights::{WAVE, Weights, combined, jet_size, responses};

@@ -1,7 +1,7 @@
 //! What a run may spend, and its progress reports.
 
 use std::cell::{Cell, RefCell};
-use std::sync::atomic::Ordering;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Instant;
 
 use log::debug;
@@ -22,24 +22,48 @@ const FREE_SHARE: f64 = 0.8;
 
 pub struct Budget<'a> {
     watch: &'a Watch<'a>,
-    started: Instant,
-    max_seconds: Option<f64>,
+    pub deadline: Deadline<'a>,
     max_unknowns: Option<usize>,
-    is_default: bool,
+    /// Whether the model says how large a space may be, which lifts the default limit on memory.
+    is_sized: bool,
     work: Cell<f64>,
     progress: RefCell<Progress>,
+}
+
+/// When to stop at once. Every thread can ask it, in the middle of a factorisation too.
+#[derive(Clone, Copy)]
+pub struct Deadline<'a> {
+    stop: &'a AtomicBool,
+    started: Instant,
+    max_seconds: Option<f64>,
+}
+
+impl Deadline<'_> {
+    pub fn check(&self) -> Result<(), Failure> {
+        match self.max_seconds {
+            _ if self.stop.load(Ordering::Relaxed) => {
+                Err(Failure::Budget("the run was interrupted".into()))
+            }
+            Some(limit) if self.started.elapsed().as_secs_f64() > limit => {
+                Err(Failure::Budget(format!("`max_seconds = {limit}` ran out")))
+            }
+            _ => Ok(()),
+        }
+    }
 }
 
 impl<'a> Budget<'a> {
     /// `is_pinned` says whether the model fixes its number of features.
     pub fn new(settings: &Settings, is_pinned: bool, watch: &'a Watch<'a>) -> Self {
-        let sized = settings.max_unknowns.is_some() || is_pinned;
         Self {
             watch,
-            started: Instant::now(),
-            max_seconds: settings.max_seconds,
+            deadline: Deadline {
+                stop: watch.stop,
+                started: Instant::now(),
+                max_seconds: settings.max_seconds,
+            },
             max_unknowns: settings.max_unknowns,
-            is_default: !sized && settings.max_seconds.is_none(),
+            is_sized: settings.max_unknowns.is_some() || is_pinned,
             work: Cell::new(0.0),
             progress: RefCell::default(),
         }
@@ -54,11 +78,12 @@ impl<'a> Budget<'a> {
         }
         let gibibytes = |bytes: f64| bytes / f64::from(1 << 30);
         if bytes > ALWAYS_FREE {
-            let limit = if self.is_default {
-                DEFAULT_BYTES.min(free_memory())
+            let allowed = if self.is_sized {
+                f64::INFINITY
             } else {
-                free_memory()
+                DEFAULT_BYTES
             };
+            let limit = allowed.min(free_memory());
             if bytes > limit {
                 let (needed, limit) = (gibibytes(bytes), gibibytes(limit));
                 return Err(Failure::Budget(format!(
@@ -72,16 +97,9 @@ impl<'a> Budget<'a> {
     /// Asked before each step, with the operations that it will take.
     pub fn spend(&self, work: f64) -> Result<(), Failure> {
         self.work.set(self.work.get() + work);
-        if self.watch.stop.load(Ordering::Relaxed) {
-            return Err(Failure::Budget("the run was interrupted".into()));
-        }
-        if let Some(limit) = self
-            .max_seconds
-            .filter(|&limit| self.started.elapsed().as_secs_f64() > limit)
-        {
-            return Err(Failure::Budget(format!("`max_seconds = {limit}` ran out")));
-        }
-        match self.is_default && self.work.get() > DEFAULT_WORK {
+        self.deadline.check()?;
+        let is_default = !self.is_sized && self.deadline.max_seconds.is_none();
+        match is_default && self.work.get() > DEFAULT_WORK {
             true => Err(Failure::Budget("the default budget of work ran out".into())),
             false => Ok(()),
         }

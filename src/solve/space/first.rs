@@ -13,6 +13,13 @@ const FIRST_DEGREE: [usize; 4] = [10, 8, 4, 3];
 /// The patch at a wall spans this many layer thicknesses, and each next cut is this much farther out.
 const FIRST_LAYER: f64 = 4.0;
 const GRADING: f64 = 4.0;
+/// A field r^(−1/3) has h^(2/3) of its norm within h of a corner, so the patch there spans this many
+/// tolerance^(3/2) of the domain.
+const CORNER_PATCH: f64 = 0.3;
+/// The ratio of the rings round it, low enough for each to hold the field to many digits.
+const CORNER_GRADING: f64 = 3.0;
+/// Degrees beyond the base near such a corner, so that the rows which yield there outweigh the others' errors.
+pub const CORNER_DEGREES: usize = 3;
 /// Geometry and curved layers alone do not refine past this many patches.
 const MAX_PATCHES: usize = 300;
 /// By number of axes: a degree for no digits and its rise with each, both lower where degrees are dear.
@@ -87,6 +94,39 @@ pub fn repeat(
         }
         patchwork = finer;
     }
+}
+
+/// Cuts through each of some points or edges, and in rings that close in on it.
+pub fn toward_corners(patchwork: Patchwork, corners: &[Bounds], tolerance: f64) -> Patchwork {
+    let whole = patchwork.bounds;
+    let near = |patch: &Patch| {
+        let around = patch.bounds.padded(&whole, 1e-12);
+        let near = corners.iter().filter(move |corner| corner.touches(&around));
+        let across = |corner: &Bounds| {
+            let axes = whole
+                .space_axes()
+                .into_iter()
+                .filter(|&axis| corner.width(axis) == 0.0);
+            axes.map(|axis| (axis, corner.low[axis]))
+                .collect::<Vec<_>>()
+        };
+        near.flat_map(across).collect::<Vec<_>>()
+    };
+    let ring = |_: &Patchwork, patch: &Patch| {
+        let planes = near(patch).into_iter();
+        let wide = planes.filter(|&(axis, _)| {
+            patch.bounds.width(axis)
+                > CORNER_PATCH * tolerance.min(1e-2).powf(1.5) * whole.thickness()
+        });
+        let toward = |(axis, end): (usize, f64)| {
+            (
+                axis,
+                end + 2.0 * (patch.bounds.centre()[axis] - end) / CORNER_GRADING,
+            )
+        };
+        wide.map(toward).collect()
+    };
+    repeat(patchwork.split(|_, patch| near(patch)), ring)
 }
 
 /// Cutting along flat walls leaves plain boxes, with re-entrant corners at their own corners.

@@ -3,12 +3,12 @@
 use rayon::prelude::*;
 
 use super::factor::{Factor, RIDGE, RowValues};
-use crate::linalg::{LeastSquares, Ridge, add_scaled};
+use crate::linalg::{Abandon, LeastSquares, Ridge, add_scaled};
 use crate::model::Scheme;
 use crate::solution::{Expansion, Solution};
 use crate::solve::rows::{Assembly, Discretisation};
 
-pub fn factor_blocks(rows: &Assembly) -> LeastSquares {
+pub fn factor_blocks(rows: &Assembly, abandon: Abandon) -> Option<LeastSquares> {
     let layout = &rows.discretisation.layout;
     let outlines: Vec<_> = layout.blocks.iter().map(|block| &block.outline).collect();
     let patches = (0..layout.blocks.len()).into_par_iter();
@@ -19,7 +19,15 @@ pub fn factor_blocks(rows: &Assembly) -> LeastSquares {
         Scheme::Published => Ridge::Uniform(f64::EPSILON / 2.0),
     };
     let (plan, bundles) = (&layout.plan, &layout.bundles);
-    LeastSquares::new(plan, bundles, &outlines, &rows.blocks(), border, ridge)
+    LeastSquares::new(
+        plan,
+        bundles,
+        &outlines,
+        &rows.blocks(),
+        border,
+        ridge,
+        abandon,
+    )
 }
 
 impl Factor for LeastSquares {

@@ -9,7 +9,7 @@ use rayon::prelude::*;
 
 use super::factor::{Factor, RIDGE, RowValues};
 use crate::basis::{Design, Features, Network};
-use crate::linalg::{Classes, Fold, norm, subsets};
+use crate::linalg::{Abandon, Classes, Fold, norm, subsets};
 use crate::model::Scheme;
 use crate::solution::{Expansion, Solution};
 use crate::solve::compile::Compiler;
@@ -49,10 +49,10 @@ pub fn is_promising(compiler: &Compiler, space: &Space) -> bool {
 }
 
 impl Mirrored {
-    pub fn new(assembly: &Assembly) -> Option<Self> {
+    pub fn new(assembly: &Assembly, abandon: Abandon) -> Option<Self> {
         let (compiler, space) = (
             assembly.discretisation.compiler,
-            assembly.discretisation.space,
+            &assembly.discretisation.space,
         );
         let (axes, folds) = symmetry(assembly)?;
         let images = subsets(axes);
@@ -83,7 +83,7 @@ impl Mirrored {
         let pairs = drawn.iter().zip(&compiler.problem.fields);
         Some(Self {
             unknowns,
-            classes: Classes::new(&columns(&bands), folds, picks, RIDGE),
+            classes: Classes::new(&columns(&bands), folds, picks, RIDGE, abandon),
             networks: pairs
                 .map(|(network, field)| Arc::new(network.with_images(axes, field.is_vector)))
                 .collect(),
@@ -135,7 +135,7 @@ fn with_spares(count: usize) -> usize {
 fn symmetry(assembly: &Assembly) -> Option<(usize, Vec<Fold>)> {
     let (compiler, space) = (
         assembly.discretisation.compiler,
-        assembly.discretisation.space,
+        &assembly.discretisation.space,
     );
     let fields = &compiler.problem.fields;
     let draw = |field: usize| {

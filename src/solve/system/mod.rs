@@ -8,13 +8,14 @@ mod tests;
 
 use log::debug;
 
+pub use factor::RowValues;
 pub use mirror::{MIRRORED_WORK, is_promising};
 
 use super::rows::{Assembly, Discretisation, Linearisation, State, Weights};
 use super::run::{Budget, Failure, Size};
 use crate::solution::Solution;
 use blocks::factor_blocks;
-use factor::{Factor, RowValues};
+use factor::Factor;
 use mirror::Mirrored;
 
 /// What a solve with stored factors costs, with its residuals, as a share of making them.
@@ -37,7 +38,10 @@ impl System {
     ) -> Result<Self, Failure> {
         budget.spend(on.layout.cost().0)?;
         let weights = on.weights(&at, scales);
-        let factor = Box::new(factor_blocks(&on.rows(&at, &weights)));
+        let deadline = budget.deadline;
+        let factor = factor_blocks(&on.rows(&at, &weights), &|| deadline.check().is_err());
+        deadline.check()?;
+        let factor = Box::new(factor.ok_or(Failure::Stalled)?);
         Ok(Self {
             at,
             weights,
@@ -53,13 +57,15 @@ impl System {
         scales: &[f64],
         budget: &Budget,
     ) -> Result<Option<Self>, Failure> {
-        if !is_promising(on.compiler, on.space) {
+        if !is_promising(on.compiler, &on.space) {
             return Ok(None);
         }
         budget.spend(MIRRORED_WORK * on.layout.cost().0)?;
         let at = on.collocation.linearise(&on.state(None));
         let weights = on.weights(&at, scales);
-        let factor = Mirrored::new(&on.rows(&at, &weights));
+        let deadline = budget.deadline;
+        let factor = Mirrored::new(&on.rows(&at, &weights), &|| deadline.check().is_err());
+        deadline.check()?;
         debug!("  mirror symmetry: {}", factor.is_some());
         Ok(factor.map(|factor| Self {
             at,
@@ -78,7 +84,6 @@ impl System {
         self.factor.solve(&self.rows(on), right_side)
     }
 
-    #[cfg_attr(not(test), expect(dead_code))]
     pub fn solve_transposed(&self, on: &Discretisation, gradient: &Solution) -> RowValues {
         self.factor.solve_transposed(&self.rows(on), gradient)
     }

@@ -2,14 +2,16 @@
 
 use super::ending::{Driver, Ending};
 use super::judge::{Finding, judge};
-use crate::diagnostic::Diagnostic;
-use crate::model::Problem;
+use crate::diagnostic::{Diagnostic, rounded};
+use crate::model::{Condition, Place, Problem, local_fields};
 use crate::patches::{Layout, Point};
-use crate::solve::evidence::Estimate;
+use crate::solve::evidence::{Estimate, HiddenMode};
 use crate::solve::run::Failure;
 
 /// An error that stalls below this is probably rounding, amplified by the problem.
 const NEAR_ROUNDING: f64 = 1e-10;
+/// Rounding, amplified by second derivatives on small patches, can stall an error up to this.
+const STALLED_BY_ROUNDING: f64 = 1e-7;
 /// A condition that is met this much better than the worst is not named beside it.
 const MINOR: f64 = 1e-3;
 
@@ -27,6 +29,13 @@ pub fn explain(problem: &Problem, ending: &Ending, finding: Option<Finding>) -> 
         finding,
     };
     let is_short = finding.is_some_and(|finding| finding != Finding::Met);
+    if let Some(error) = ending
+        .estimate
+        .as_ref()
+        .and_then(|own| cause.unfounded(own))
+    {
+        return Some(error);
+    }
     Some(match ending.failure.clone().or(is_short.then_some(Failure::Stalled))? {
         Failure::NotFinite(diagnostic) => *diagnostic,
         Failure::ManySolutions => cause.many_solutions(),
@@ -51,6 +60,68 @@ pub fn explain(problem: &Problem, ending: &Ending, finding: Option<Finding>) -> 
 }
 
 impl Cause<'_> {
+    /// The error for evidence that undoes every estimate, if there is any.
+    fn unfounded(&self, estimate: &Estimate) -> Option<Diagnostic> {
+        let problem = self.problem;
+        if let Some((line, source)) = estimate.missing_source {
+            let (line, source) = (&problem.conditions[line], rounded(source));
+            let message = "the sources do not balance the fluxes through the walls, so there is no steady solution";
+            let label = format!("it would hold with {source} added to its right side");
+            let fields = local_fields(&problem.graph, &line.residuals);
+            let is_wall = |own: &&Condition| {
+                matches!(own.place, Place::Boundary(_))
+                    && local_fields(&problem.graph, &own.residuals)
+                        .iter()
+                        .any(|field| fields.contains(field))
+            };
+            let error = Diagnostic::error("no_solution", message).at(line.span, label);
+            let error = problem
+                .conditions
+                .iter()
+                .filter(is_wall)
+                .fold(error, |error, own| error.at(own.span, "this gives a flux"));
+            return Some(error.help("correct a source or a flux, give the value on one wall, or add an `unknown` uniform source"));
+        }
+        if let Some((span, point)) = estimate.unseen_detail {
+            let message = format!(
+                "this line has detail in a narrow range of a field, which falls between the points near {}",
+                problem.describe(point)
+            );
+            let error = Diagnostic::error("narrow_data", message).at(span, "in this line");
+            return Some(error.help("widen it; or solve for a quantity that passes it slowly, as the enthalpy does at a melting point"));
+        }
+        let reason = match &self.ending.failure {
+            Some(Failure::Budget(reason)) => format!(", and {reason}"),
+            _ => String::new(),
+        };
+        Some(match estimate.hidden_mode? {
+            HiddenMode::TooFine => {
+                let message = format!(
+                    "the equations allow waves or growth finer than this solution, which could resonate{reason}"
+                );
+                self.at_conditions(Diagnostic::error("hidden_mode", message), 0).help("allow more with `max_unknowns` and `max_seconds`; in time, use `marching = windows`")
+            }
+            HiddenMode::TooWeak(field) => {
+                let field = &problem.fields[field];
+                let message = format!(
+                    "the equations fix a mode of `{}` too weakly for double precision to find it",
+                    field.name
+                );
+                Diagnostic::error("hidden_mode", message).at(field.span, "a tiny residual can change this wholly")
+.help("look for a resonance, a wall that barely leaks, or a drift away from every wall; a `constraint` can fix the mode")
+            }
+            HiddenMode::Unsettled(field, left) => {
+                let field = &problem.fields[field];
+                let message = format!(
+                    "the equations barely determine `{}`: a change of it leaves only {left:.0e} of its terms, and less in each larger space{reason}",
+                    field.name
+                );
+                Diagnostic::error("hidden_mode", message).at(field.span, format!("a residual can grow {:.0e} times here", 1.0 / left))
+.help("a parameter may be at a resonance, or a drift may lead away from every wall; move it, or add a `constraint` that fixes the mode")
+            }
+        })
+    }
+
     fn stalled(&self) -> Diagnostic {
         let worst = self.ending.estimate.as_ref().map_or(1.0, Estimate::worst);
         let advice = match self.ending.driver {
@@ -58,6 +129,9 @@ impl Cause<'_> {
                 "ask for fewer `modes` or move `near`; a continuous spectrum has no modes to find, and a missing or extra boundary condition leaves none"
             }
             _ if worst < NEAR_ROUNDING => "this is about as far as double precision goes",
+            _ if matches!(self.finding, Some(Finding::Report(_))) => {
+                "it may be infinite, as a flux is where the data jump, or too small beside its field for double precision"
+            }
             Driver::Single => {
                 "look there for a singularity, for conditions that conflict, or for a thin layer to name with `layer`"
             }
@@ -81,6 +155,12 @@ impl Cause<'_> {
             return "there is no error estimate yet".into();
         };
         let (name, error) = match (finding, &problem.eigenvalue) {
+            (Finding::Field(k) | Finding::ManySolutions(k), _) if problem.fields[k].is_hidden() => {
+                return format!(
+                    "the estimated error of a number that the equations use is {:.1e}, above the tolerance {tolerance:.1e}",
+                    estimate.fields[k]
+                );
+            }
             (Finding::Field(k) | Finding::ManySolutions(k), _) => {
                 (&problem.fields[k].name, estimate.fields[k])
             }
@@ -108,11 +188,20 @@ impl Cause<'_> {
             let label = "the fields meet the tolerance, but this does not";
             error = error.at(self.problem.reports[report].span, label);
         }
-        let reached = self.ending.estimate.as_ref().and_then(|estimate| {
-            let powers = (2..16).rev().map(|digits| 10f64.powi(-digits));
-            (powers.filter(|&power| power > 1.01 * self.problem.tolerance()))
-                .find(|&power| judge(estimate, power) == Finding::Met)
-        });
+        // Where refinement has stalled above rounding, two solves can agree and both be far off.
+        let is_sound = |own: &&Estimate| {
+            own.is_complete && (code == "budget" || own.worst() < STALLED_BY_ROUNDING)
+        };
+        let reached = self
+            .ending
+            .estimate
+            .as_ref()
+            .filter(is_sound)
+            .and_then(|estimate| {
+                let powers = (2..16).rev().map(|digits| 10f64.powi(-digits));
+                (powers.filter(|&power| power > 1.01 * self.problem.tolerance()))
+                    .find(|&power| judge(estimate, power) == Finding::Met)
+            });
         self.at_conditions(error, 1).help(match reached {
             Some(looser) => format!("{advice}; this result would meet `tolerance = {looser:.0e}`"),
             None => advice.into(),
@@ -163,7 +252,7 @@ impl Cause<'_> {
             .zip(&problem.conditions)
             .collect();
         worst.sort_by(|a, b| b.0.0.total_cmp(&a.0.0));
-        if worst.is_empty() || self.ending.march().is_some() {
+        if worst.is_empty() || count == 0 || self.ending.march().is_some() {
             let first = problem.equations().next().map(|(line, _)| line.span);
             return error.at(first.unwrap_or(problem.domain_span), "while solving this");
         }
@@ -182,7 +271,8 @@ impl Cause<'_> {
             Some(Finding::ManySolutions(field) | Finding::Field(field)) => field,
             _ => 0,
         };
-        let field = &self.problem.fields[index];
+        let field = Some(&self.problem.fields[index]).filter(|own| !own.is_hidden());
+        let field = field.unwrap_or(&self.problem.fields[0]);
         let name = &field.name;
         let message =
             format!("the model has more than one solution: it does not determine `{name}`");

@@ -2,7 +2,7 @@
 
 use crate::diagnostic::{Diagnostic, Severity};
 use crate::linalg::largest;
-use crate::solve::evidence::{Estimate, Reported};
+use crate::solve::evidence::{Estimate, HiddenMode, Reported};
 use crate::solve::run::{Failure, Status};
 
 /// Residuals this small cannot leave an error this large in a problem with one solution.
@@ -17,6 +17,12 @@ pub enum Finding {
     Met,
     /// Solves that all but meet every condition still disagree in this field.
     ManySolutions(usize),
+    /// The sources of this equation do not balance the fluxes through the walls.
+    MissingSource(usize),
+    UnseenDetail,
+    HiddenMode,
+    /// A hidden mode that no larger space would settle.
+    WeakMode,
     MissingModes,
     Field(usize),
     Eigenvalue(usize),
@@ -29,7 +35,15 @@ pub enum Finding {
 
 pub fn judge(estimate: &Estimate, tolerance: f64) -> Finding {
     let relative = |numbers: &[Reported]| numbers.iter().map(|own| own.relative).collect();
-    let obstacle = if estimate.missing_modes > 0 {
+    let obstacle = if let Some((equation, _)) = estimate.missing_source {
+        return Finding::MissingSource(equation);
+    } else if estimate.unseen_detail.is_some() {
+        return Finding::UnseenDetail;
+    } else if let Some(HiddenMode::TooWeak(_)) = estimate.hidden_mode {
+        return Finding::WeakMode;
+    } else if estimate.hidden_mode.is_some() {
+        return Finding::HiddenMode;
+    } else if estimate.missing_modes > 0 {
         Finding::MissingModes
     } else if let Some(field) = worst_above(estimate.fields.clone(), tolerance) {
         Finding::Field(field)
@@ -72,7 +86,8 @@ impl Finding {
     pub fn failure(self) -> Option<Failure> {
         match self {
             Self::ManySolutions(_) => Some(Failure::ManySolutions),
-            Self::UndefinedReport => Some(Failure::Stalled),
+            Self::MissingSource(_) => Some(Failure::NoSolution),
+            Self::UndefinedReport | Self::UnseenDetail | Self::WeakMode => Some(Failure::Stalled),
             _ => None,
         }
     }
@@ -95,6 +110,7 @@ mod tests {
             value,
             error,
             relative,
+            is_zero: false,
         }]
     }
 
@@ -102,7 +118,11 @@ mod tests {
     #[rustfmt::skip]
     fn each_kind_of_evidence_bars_solved() {
         type Change = fn(&mut Estimate);
-        let table: [(Change, Finding); 13] = [
+        let table: [(Change, Finding); 17] = [
+            (|e| e.missing_source = Some((2, 0.1)), Finding::MissingSource(2)),
+            (|e| e.unseen_detail = Some(Default::default()), Finding::UnseenDetail),
+            (|e| e.hidden_mode = Some(HiddenMode::TooFine), Finding::HiddenMode),
+            (|e| e.hidden_mode = Some(HiddenMode::TooWeak(0)), Finding::WeakMode),
             (|_| {}, Finding::Met),
             (|e| e.fields[1] = 2e-5, Finding::Field(1)),
             (|e| e.fields[0] = f64::NAN, Finding::Field(0)),

@@ -14,7 +14,7 @@ pub use ending::{Driver, Ending};
 pub use judge::{Finding, judge};
 
 use super::evidence::{Estimate, Reported, report_numbers};
-use super::run::{Budget, Eigenvalue, Failure, Mode, ReportValue, Solved};
+use super::run::{Budget, Eigenvalue, Failure, Mode, ReportValue, Solved, Status};
 use crate::diagnostic::Diagnostic;
 use crate::model::{Problem, Report};
 use crate::solution::{Evaluator, Solution};
@@ -26,7 +26,18 @@ use undefined::in_report;
 pub fn conclude(problem: &Problem, mut ending: Ending, mut notes: Vec<Diagnostic>) -> Solved {
     let tolerance = problem.tolerance();
     let finding = ending.estimate.as_ref().map(|own| judge(own, tolerance));
-    let evidence = ending.estimate.clone().unwrap_or_default();
+    let mut evidence = ending.estimate.clone().unwrap_or_default();
+    if matches!(
+        finding,
+        Some(
+            Finding::HiddenMode
+                | Finding::WeakMode
+                | Finding::UnseenDetail
+                | Finding::MissingSource(_)
+        )
+    ) {
+        evidence.withdraw();
+    }
     let (mut fields, mut reports) = (Vec::new(), Vec::new());
     if let (Some(solution), None) = (&ending.solution, ending.cut_short(problem)) {
         fields = field_summaries(solution, ending.driver, &evidence.fields);
@@ -45,6 +56,9 @@ pub fn conclude(problem: &Problem, mut ending: Ending, mut notes: Vec<Diagnostic
         ending.failure
     );
     notes.append(&mut ending.remarks);
+    let zeros = problem.reports.iter().zip(&evidence.reports);
+    let zeros = zeros.filter(|(_, own)| own.is_zero && status == Status::Solved);
+    notes.extend(zeros.map(|(report, _)| zero_note(report)));
     notes.extend(explain(problem, &ending, finding));
     let eigenvalue = |(k, (value, _)): (usize, &(c64, Mode))| Eigenvalue {
         re: value.re,
@@ -108,4 +122,14 @@ pub fn assess(estimate: &Estimate, tolerance: f64, budget: &Budget) -> Finding {
     );
     budget.report(|progress| progress.error_estimate = Some(worst));
     finding
+}
+
+fn zero_note(report: &Report) -> Diagnostic {
+    let message = format!("`{}` cannot be told from zero", report.name);
+    Diagnostic::note("zero_report", message)
+        .at(
+            report.span,
+            "this is held to the size of its field, not its own",
+        )
+        .help("if it is small but not zero, tighten `tolerance` or report its logarithm")
 }

@@ -1,10 +1,11 @@
-//! Seeded problems with known solutions, and ill-posed twins of them: `case`.
+//! Seeded problems with known answers, and ill-posed twins of them: `manufactured` and `plain`.
 //!
 //! Solutions are written in coordinates `X`, `Y`, `Z` and `T` of order one. The model itself is
 //! posed with lengths, times and amplitudes from 1e-6 to 1e6.
 
 mod domain;
 mod flows;
+mod plain;
 mod scalars;
 mod solution;
 
@@ -12,6 +13,7 @@ use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 
 use domain::Domain;
+pub use plain::Truth;
 pub use solution::{Detail, Function, Point};
 
 type Family = fn(&mut Draft);
@@ -41,6 +43,7 @@ pub struct Case {
     pub text: String,
     /// For a field `u` with a layer or a bump, which the solver's own quadrature could miss too.
     pub oracle: Option<Oracle>,
+    pub truths: Vec<Truth>,
 }
 
 pub struct Oracle {
@@ -64,11 +67,22 @@ pub struct Draft {
     traits: Vec<&'static str>,
     lines: Vec<String>,
     oracle: Option<Oracle>,
+    truths: Vec<Truth>,
+}
+
+/// The solution is chosen, and the data follow from it.
+pub fn manufactured(number: u64) -> Case {
+    case(&FAMILIES, number)
+}
+
+/// The data are chosen, and the answer comes from another method.
+pub fn plain(number: u64) -> Case {
+    case(&plain::FAMILIES, number)
 }
 
 /// Families take turns, and every seventh case is a twin.
-pub fn case(number: u64) -> Case {
-    let (family, well_posed, twin) = FAMILIES[number as usize % FAMILIES.len()];
+fn case(families: &[(&'static str, Family, Family)], number: u64) -> Case {
+    let (family, well_posed, twin) = families[number as usize % families.len()];
     let is_well_posed = number % 7 != 6;
     let mut draft = Draft::new(number);
     (if is_well_posed { well_posed } else { twin })(&mut draft);
@@ -84,6 +98,7 @@ pub fn case(number: u64) -> Case {
         tolerance,
         text: draft.lines.join("\n") + "\n",
         oracle: draft.oracle,
+        truths: draft.truths,
     }
 }
 
@@ -100,6 +115,7 @@ impl Draft {
             traits: Vec::new(),
             lines: Vec::new(),
             oracle: None,
+            truths: Vec::new(),
         };
         (draft.length, draft.amplitude) = (draft.spread(1e-6, 1e6), draft.spread(1e-6, 1e6));
         draft.origin = draft.pick(&[0.0, 0.0, -0.5, 2.0, 100.0]);

@@ -27,11 +27,11 @@ pub struct Equation {
 
 /// One derivative in an equation.
 #[derive(Clone, Copy)]
-struct Derivative {
+pub struct Derivative {
     placeholder: Input,
     written: Expr,
-    operand: Expr,
-    axis: usize,
+    pub operand: Expr,
+    pub axis: usize,
     span: Span,
 }
 
@@ -70,6 +70,7 @@ impl Placing<'_> {
         if every(equations.iter().map(|line| self.check_smoothness(line))).is_err() {
             return;
         }
+        self.join_prescribed_fields();
         let orders = &self.problem.space_orders();
         for region in 0..self.problem.regions.len() {
             if self.problem.regions[region].divides {
@@ -79,7 +80,48 @@ impl Placing<'_> {
         }
     }
 
-    fn outermost_derivatives(&self, written: &[Expr]) -> Vec<Derivative> {
+    /// A field that lines prescribe on a surface, as `T = 1` does, is continuous there unless one
+    /// of them says how it jumps.
+    fn join_prescribed_fields(&mut self) {
+        for line in self.problem.conditions.clone() {
+            let Place::Interface {
+                region,
+                replaces_all,
+                ..
+            } = &line.place
+            else {
+                continue;
+            };
+            for &field in replaces_all {
+                let problem = &mut *self.problem;
+                let jumps = |other: &Condition| {
+                    matches!(other.place, Place::Interface { region: own, .. } if problem.share_surface(own, *region))
+                        && local_jets(&problem.graph, &other.residuals)
+                            .iter()
+                            .any(|jet| jet.field == field && jet.side == Side::Other)
+                };
+                let own = &problem.fields[field];
+                if problem.splits(own.region, &problem.regions[*region].shape)
+                    && !problem.conditions.iter().any(jumps)
+                {
+                    let jump = |component| {
+                        let inside = problem
+                            .graph
+                            .input(Input::Jet(Jet::value(field, component)));
+                        let outside = on_other_side(&mut problem.graph, inside);
+                        problem.graph.sub(outside, inside)
+                    };
+                    let residuals = (0..own.components).map(jump).collect();
+                    problem.conditions.push(Condition {
+                        residuals,
+                        ..line.clone()
+                    });
+                }
+            }
+        }
+    }
+
+    pub fn outermost_derivatives(&self, written: &[Expr]) -> Vec<Derivative> {
         let derivative = |placeholder| {
             let deferred = self.placeholders.at(placeholder)?;
             let Operation::Derivative {

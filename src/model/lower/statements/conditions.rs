@@ -8,9 +8,9 @@ use crate::model::lower::expr::{Operand, Operation, deferred};
 use crate::model::lower::lowering::Lowering;
 use crate::model::lower::places::Equation;
 use crate::model::problem::{
-    Condition, Field, Place, Surface, is_other_side, local_fields, regions_in,
+    Condition, Field, Place, Surface, distinct, is_other_side, local_jets, regions_in,
 };
-use crate::symbolic::{Expr, Input, Side, TIME};
+use crate::symbolic::{Expr, Input, Jet, Side, TIME};
 use crate::syntax::{self, Equality, Expression, ExpressionKind, Name};
 
 /// A component that has no field in it and is smaller than this is rounding, not a contradiction.
@@ -30,7 +30,14 @@ impl Lowering {
             Some(region) => Some(region),
             None => self.placing().confinement(&residuals, span)?,
         };
-        for used in regions_in(&self.problem.graph, &residuals)
+        // The derivative of a piecewise constant is zero, so only its operand shows the region.
+        let derivatives = self.placing().outermost_derivatives(&written).into_iter();
+        let in_space = derivatives.filter(|derivative| derivative.axis != TIME);
+        let read: Vec<_> = in_space
+            .map(|own| own.operand)
+            .chain(residuals.clone())
+            .collect();
+        for used in regions_in(&self.problem.graph, &read)
             .into_iter()
             .chain(region)
         {
@@ -91,8 +98,19 @@ impl Lowering {
             .into_iter()
             .map(|e| self.resolve_across(e, region))
             .collect();
-        let mut replaces_all = local_fields(&self.problem.graph, &residuals);
-        replaces_all.retain(|&field| !self.problem.fields[field].is_number());
+        let (problem, shape) = (&self.problem, &self.problem.regions[region].shape);
+        let jets = local_jets(&problem.graph, &residuals);
+        let is_crossed = |jet: &&Jet| {
+            jet.side == Side::Other || !problem.splits(problem.fields[jet.field].region, shape)
+        };
+        let jets: Vec<_> = jets
+            .iter()
+            .filter(|jet| !problem.fields[jet.field].is_number())
+            .collect();
+        // A field that is only read keeps its matching, unless the line speaks of no other.
+        let has_crossed = jets.iter().any(is_crossed);
+        let taken = jets.iter().filter(|jet| !has_crossed || is_crossed(jet));
+        let replaces_all = distinct(taken.map(|jet| jet.field));
         let place = Place::Interface {
             region,
             replaces_flux: Vec::new(),

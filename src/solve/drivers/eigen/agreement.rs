@@ -40,6 +40,19 @@ pub fn compare_spectra(
     if wanted.is_empty() || !fine.is_complete {
         estimate.missing_modes = fine.request.count - wanted.len();
     }
+    // A spurious value moves with the features. One that stays is a mode that has been passed over.
+    let stays = |own: &&&Candidate| {
+        coarse.candidates.iter().any(|other| {
+            (other.value - own.value).norm() < CLUSTER * (own.value - fine.shift).norm()
+        })
+    };
+    let radius = wanted.last().map_or(0.0, |last| fine.distance(last));
+    estimate.missing_modes += fine
+        .doubtful()
+        .iter()
+        .filter(stays)
+        .filter(|own| fine.distance(own) < (1.0 - CLUSTER) * radius)
+        .count();
     let mut unmatched: Vec<&Candidate> = coarse.candidates.iter().collect();
     for (index, mode) in wanted.into_iter().enumerate() {
         let gap = |other: &Candidate| (other.value - mode.value).norm();
@@ -59,6 +72,7 @@ pub fn compare_spectra(
             value,
             error,
             relative,
+            is_zero: false,
         });
 
         let reach = DISTINCT * gap(partner) + CLUSTER * (mode.value - fine.shift).norm();
@@ -79,9 +93,10 @@ pub fn compare_spectra(
             let own = with_eigenvalue(problem, &mode.parts[0], mode.value.re);
             let other = with_eigenvalue(problem, &parts[0].nearest, mode.value.re + error / factor);
             let sizes: Vec<f64> = scales.iter().map(|scale| scale * amplitude).collect();
-            estimate.reports = estimate_reports(&own, &[(&other, factor)], &sizes, 0.0);
+            estimate.reports = estimate_reports(&own, (&other, factor), &[], &sizes, 0.0);
         }
     }
+    estimate.is_complete = true;
     estimate
 }
 
@@ -143,7 +158,7 @@ fn project(level: &Level, mode: &Solution, span: &[&Solution], scales: &[f64]) -
             members.push(Solution::combination(&[(1.0 / left, &other)]));
         }
     }
-    let (target, zero) = (sampled(mode), Solution::combination(&[(0.0, span[0])]));
+    let (target, zero) = (sampled(mode), span[0].zeroed());
     let (_, opposite) = without(&mut target.concat(), &basis, &members, zero);
     let nearest = Solution::combination(&[(-1.0, &opposite)]);
     let pairs = target.iter().zip(sampled(&nearest));

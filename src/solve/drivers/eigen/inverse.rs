@@ -70,7 +70,7 @@ impl<'a> Inverse<'a> {
     /// `compiler` is that of the `driven` problem.
     pub fn new(
         compiler: &'a Compiler,
-        space: &'a Space,
+        space: &Space,
         shift: f64,
         before: Option<&Level>,
         budget: &Budget,
@@ -88,7 +88,8 @@ impl<'a> Inverse<'a> {
         )?;
         let fresh = discretisation.fresh_points();
         let at = fresh.linearise(&fresh.state(zero, Some(zero)));
-        let weights = Weights::balanced(compiler, &space.patchwork, &fresh, &at, &fit.scales);
+        let mut weights = Weights::balanced(compiler, &space.patchwork, &fresh, &at, &fit.scales);
+        discretisation.temper(&fresh, &mut weights);
         Ok(Self {
             shift,
             rest: discretisation.rest(),

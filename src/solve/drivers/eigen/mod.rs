@@ -4,6 +4,7 @@ mod agreement;
 mod arnoldi;
 mod inverse;
 mod modes;
+mod room;
 mod spectrum;
 
 use std::rc::Rc;
@@ -12,21 +13,26 @@ use std::sync::Arc;
 use log::debug;
 
 use super::steady::adapt;
+use crate::linalg::largest;
 use crate::model::{EigenvalueLine, Problem};
+use crate::patches::Patchwork;
 use crate::solve::compile::Compiler;
-use crate::solve::evidence::{Estimate, Level};
-use crate::solve::refine::{Stall, checking_space, next_space};
+use crate::solve::evidence::{Estimate, HiddenMode, Level};
+use crate::solve::refine::{Goal, Stall, checking_space, next_space};
 use crate::solve::run::{Budget, Failure};
 use crate::solve::space::Space;
 use crate::solve::verdict::{Driver, Ending, Finding, assess};
 use agreement::compare_spectra;
 use inverse::Inverse;
 use modes::{modes, remarks};
+use room::with_room;
 use spectrum::{Request, Spectrum};
 
 const DEFAULT_MODES: usize = 4;
 /// Refinements aimed at a doubtful candidate, once the others are right, before it counts as spurious.
 const SECOND_CHANCES: usize = 3;
+/// No refinement raises the residual of the same modes by this factor.
+const NEW_MODE: f64 = 10.0;
 /// Of the first shift from the target: near it, by a share that no simple spectrum has.
 const FIRST_OFFSET: f64 = 0.037;
 /// Enough for a mode that shows in the response to appear in the spectrum.
@@ -93,7 +99,8 @@ pub fn solve(compiler: &Compiler, line: &EigenvalueLine, space: Space, budget: &
 impl Search<'_> {
     fn run(&mut self, mut space: Space) -> Result<(), Failure> {
         let (tolerance, is_pinned) = (self.problem.tolerance(), self.problem.is_pinned());
-        let (mut stall, mut chances) = (Stall::default(), 0);
+        let (mut stall, mut chances, mut jumps) = (Stall::default(), 0, 0);
+        let (first, mut keeps_degrees) = (space.patchwork.clone(), false);
         // The error per unit of indicator, as last measured.
         let (mut sensitivity, mut error) = (SENSITIVITY[1], 1.0);
         loop {
@@ -101,6 +108,13 @@ impl Search<'_> {
             let stage = Rc::new(self.stage(&space, before.as_deref(), error)?);
             self.last = Some(stage.clone());
             let (level, is_in_doubt) = (&stage.level, !stage.spectrum.doubtful().is_empty());
+            // A mode that has just come into view starts the count anew.
+            let has_jumped = before
+                .as_ref()
+                .is_some_and(|own| level.indicator() > NEW_MODE * own.level.indicator());
+            if has_jumped && jumps < SECOND_CHANCES {
+                (stall, jumps) = (Stall::default(), jumps + 1);
+            }
             let is_stuck = stall.record(level);
             error = sensitivity * level.indicator();
             // The first shift is chosen blind, and a mode too close to it would be lost.
@@ -110,7 +124,13 @@ impl Search<'_> {
                 sensitivity = (error / level.indicator()).clamp(SENSITIVITY[0], SENSITIVITY[2]);
                 chances += usize::from(finding == Finding::Met);
                 match finding {
-                    Finding::Met if !is_in_doubt || chances > SECOND_CHANCES => return Ok(()),
+                    Finding::Met if !is_in_doubt || chances > SECOND_CHANCES => {
+                        let Some(larger) = self.room(&first, &stage) else {
+                            return Ok(());
+                        };
+                        (space, stall, keeps_degrees) = (larger, Stall::default(), true);
+                        continue;
+                    }
                     _ if is_pinned => return Err(Failure::pinned()),
                     _ if is_stuck => return Err(Failure::Stalled),
                     _ => finding.failure().map_or(Ok(()), Err)?,
@@ -127,11 +147,30 @@ impl Search<'_> {
             }
             let excess = (error / tolerance).max(LEAST_EXCESS[usize::from(is_in_doubt)]);
             let before = before.as_deref().map(|before| &before.level);
-            space = next_space(self.compiler, level, before, excess);
+            space = next_space(
+                self.compiler,
+                level,
+                before,
+                Goal {
+                    keeps_degrees,
+                    ..excess.into()
+                },
+            );
             if level.size.patches == 1 && space.degrees.len() > 1 {
                 stall = Stall::default();
             }
         }
+    }
+
+    /// A larger space, if this stage's could lack a mode nearer the target than one that it found.
+    fn room(&mut self, first: &Patchwork, Stage { spectrum, level }: &Stage) -> Option<Space> {
+        let near = self.line.near;
+        let reach = largest(spectrum.wanted().iter().map(|own| spectrum.distance(own)));
+        let values = Some([near - reach, near + reach]).filter(|_| !self.problem.is_pinned())?;
+        let larger = with_room(self.problem, first, &level.space, &level.solution, values)?;
+        debug!("making room for a mode that this space could not hold");
+        self.checked.as_mut()?.1.hidden_mode = Some(HiddenMode::TooFine);
+        Some(larger)
     }
 
     /// Compares a stage with a smaller one. Gives the largest relative error too.

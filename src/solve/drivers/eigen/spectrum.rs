@@ -65,12 +65,6 @@ impl Spectrum {
         budget: &Budget,
     ) -> Result<Self, Failure> {
         let mut krylov = Krylov::default();
-        let known = before
-            .iter()
-            .flat_map(|before| distinct(&before.candidates));
-        for part in known.flat_map(|candidate| &candidate.parts) {
-            krylov.add(inverse.rows(part));
-        }
         let mut rng = Xoshiro256PlusPlus::seed_from_u64(request.seed);
         let (length, random) = (
             inverse.rows(zero).len(),
@@ -82,6 +76,13 @@ impl Spectrum {
                 rows = inverse.rows(&inverse.solve(&rows));
             }
             krylov.add(rows);
+        }
+        // These come last, or a large cluster of them would keep the iteration from the random ones.
+        let known = before
+            .iter()
+            .flat_map(|before| distinct(&before.candidates));
+        for part in known.flat_map(|candidate| &candidate.parts) {
+            krylov.add(inverse.rows(part));
         }
 
         let (shift, width) = (inverse.shift, request.count + GUARDS + 1);
@@ -193,7 +194,7 @@ impl Spectrum {
         shifts.into_iter().fold(shifts[0], clearer)
     }
 
-    fn distance(&self, candidate: &Candidate) -> f64 {
+    pub fn distance(&self, candidate: &Candidate) -> f64 {
         (candidate.value - self.request.near).norm()
     }
 }

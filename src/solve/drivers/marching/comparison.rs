@@ -63,8 +63,14 @@ pub fn compare_marches(
         references.push(last_size);
     }
     estimate.balances.clone_from(&own.balances);
-    estimate.reports =
-        estimate_reports(fine, &[(coarse, REPORT_SAFETY * factor)], &references, 0.0);
+    estimate.reports = estimate_reports(
+        fine,
+        (coarse, REPORT_SAFETY * factor),
+        &[],
+        &references,
+        0.0,
+    );
+    estimate.is_complete = true;
     let coarser = estimate.worst() / factor;
     (estimate, coarser)
 }

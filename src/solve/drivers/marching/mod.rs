@@ -18,17 +18,11 @@ use log::debug;
 
 pub use setup::MarchSetup;
 
-use crate::model::{Marching, Problem, Scheme};
+use crate::model::Marching;
+use crate::solution::Solution;
+use crate::solve::evidence::Dispersion;
 use crate::solve::run::{Failure, Resumption};
 use crate::solve::verdict::{Driver, Ending};
-
-/// Whether the model may be marched at all.
-pub fn is_possible(problem: &Problem) -> bool {
-    match problem.settings.marching {
-        Marching::Auto => problem.time.is_some() && !asks_for_whole(problem),
-        marching => marching != Marching::Whole,
-    }
-}
 
 /// `None` if one solve over all space and time should be tried first.
 pub fn solve(setup: &MarchSetup, resumption: Resumption) -> Option<Ending> {
@@ -49,39 +43,25 @@ pub fn solve(setup: &MarchSetup, resumption: Resumption) -> Option<Ending> {
     }
 }
 
-/// Windows, if they can mend what a single solve failed at: Newton's method converges more
-/// readily over a short time.
+/// Windows, if they can mend what a single solve failed at. Over a short time, Newton's method
+/// converges more readily and a seed grows less.
 pub fn instead_of(whole: Ending, setup: &MarchSetup, resumption: Resumption) -> Ending {
-    let has_diverged = matches!(
-        whole.failure,
-        Some(Failure::Diverged(_) | Failure::NotFinite(_))
-    );
-    if !has_diverged || setup.compiler.is_linear {
+    let grows = |own: &Solution| Dispersion::of(setup.problem(), own, setup.duration).growth > 0.0;
+    let may_mend = match whole.failure {
+        Some(Failure::Diverged(_) | Failure::NotFinite(_)) => !setup.compiler.is_linear,
+        Some(Failure::Stalled | Failure::ManySolutions | Failure::NoSolution) => {
+            whole.solution.as_ref().is_some_and(grows)
+        }
+        _ => false,
+    };
+    if !may_mend {
         return whole;
     }
-    debug!("the single solve diverged: trying windows");
+    debug!("the single solve failed: trying windows");
     let marched = passes::run(setup, Driver::Windows, windows::march, resumption);
     if marched.solution.is_some() {
         marched
     } else {
         whole
     }
-}
-
-/// Whether the model has a setting or a condition that means something only in one solve.
-fn asks_for_whole(problem: &Problem) -> bool {
-    let settings = &problem.settings;
-
-    problem.is_pinned()
-        || settings.scheme == Scheme::Published
-        || settings
-            .iterations
-            .or(settings.interior_points)
-            .or(settings.boundary_points)
-            .is_some()
-        || problem.continuation.is_some()
-        || !problem
-            .graph
-            .fixed_times(&problem.residuals(|_| true))
-            .is_empty()
 }

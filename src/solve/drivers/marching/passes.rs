@@ -8,10 +8,11 @@ use log::debug;
 
 use super::comparison::compare_marches;
 use super::record::{Record, Statistics};
-use super::setup::{Accuracy, MarchSetup, Pass};
+use super::setup::{Accuracy, Growth, MarchSetup, Pass};
+use crate::linalg::largest;
 use crate::patches::TIME;
 use crate::solution::{Solution, saved_times};
-use crate::solve::evidence::Estimate;
+use crate::solve::evidence::{Dispersion, Estimate};
 use crate::solve::run::{Checkpoint, Failure, Resumption};
 use crate::solve::verdict::{Driver, Ending, Finding, assess};
 
@@ -43,6 +44,7 @@ struct Passes<'a> {
     result: Option<(Solution, Statistics)>,
     last_aim: f64,
     estimate: Option<Estimate>,
+    growth: Growth,
 }
 
 pub fn run(
@@ -64,6 +66,7 @@ pub fn run(
         result: None,
         last_aim,
         estimate: None,
+        growth: Growth::default(),
     };
     let failure = passes.repeat().err();
     if resumption.from.is_some() && failure.is_some() && passes.estimate.is_some() {
@@ -128,6 +131,14 @@ impl Passes<'_> {
                     gain = excess.clamp(GAIN, MOST_GAIN);
                 }
             }
+            let modes = Dispersion::of(problem, &fine.0, self.setup.duration);
+            if modes.growth > self.growth.rate {
+                self.growth = Growth {
+                    rate: modes.growth,
+                    wave: largest(modes.waves),
+                };
+                debug!("a disturbance could grow: {:?}", self.growth);
+            }
             // Aiming below what was reached makes the next march finer in fact, not only in name.
             let lower = |aim: f64, reached: f64| {
                 (reached.clamp(NEGLIGIBLE * aim, aim) / gain).max(LEAST_AIM)
@@ -163,6 +174,7 @@ impl Passes<'_> {
                 number,
                 time,
                 past,
+                growth: self.growth,
             },
             &mut record,
         );

@@ -70,7 +70,7 @@ pub fn march(setup: &MarchSetup, pass: &Pass, record: &mut Record) -> Result<(),
     let (stepping, copying) = (compile(form.step()), compile(form.copy(false)));
     let target = RESIDUAL_PER_ERROR * pass.aim.space;
     first.set_step_data(pass.step_data());
-    let level = first_level(setup, &first, pass.number, target)?;
+    let level = first_level(setup, &first, pass, target)?;
     record.statistics.start_error = relative_misfit(&level);
     let floors = floors(setup, &form);
     let scale = |(floor, size): (&f64, &f64)| size.max(floor / FLOOR);
@@ -106,7 +106,12 @@ pub fn march(setup: &MarchSetup, pass: &Pass, record: &mut Record) -> Result<(),
             return Err(Failure::Stalled);
         }
 
-        let next = plain(next_space(&stepping, &level, coarser, OVERSHOOT * excess));
+        let next = plain(next_space(
+            &stepping,
+            &level,
+            coarser,
+            pass.goal(OVERSHOOT * excess),
+        ));
         let vectors = &mut integrator.history.differences;
         template = transfer(setup, &copying, &next, &stepper, vectors)?;
         scales = stepper.scales;
@@ -126,10 +131,13 @@ fn plain(space: Space) -> Space {
 fn first_level(
     setup: &MarchSetup,
     compiler: &Compiler,
-    pass: u64,
+    pass: &Pass,
     target: f64,
 ) -> Result<Level, Failure> {
-    let mut space = setup.space(&compiler.problem, 0.0, pass);
+    let mut space = pass.holding(
+        &compiler.problem,
+        setup.space(&compiler.problem, 0.0, pass.number),
+    );
     let (mut stall, mut before) = (Stall::default(), None);
     loop {
         let (stopping, budget) = (Stopping::at(target), setup.budget);
@@ -138,7 +146,7 @@ fn first_level(
         if excess <= 1.0 || setup.problem().is_pinned() || stall.record(&level) {
             return Ok(level);
         }
-        space = next_space(compiler, &level, before.as_ref(), excess);
+        space = next_space(compiler, &level, before.as_ref(), pass.goal(excess));
         before = Some(level);
     }
 }

@@ -112,7 +112,7 @@ impl FirstOrder {
             // `initial` drops a line with `dt`, so that must not be what fixes the state.
             within.iter().any(is_own)
                 && (!has_rates || given.iter().any(|jet| is_own(jet) && jet.orders == [0; 4]))
-                && !is_free(&mut start, field, component)
+                && !is_free(&mut start, (field, component), |_| true)
         })
     }
 

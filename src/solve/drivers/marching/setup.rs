@@ -6,6 +6,8 @@ use crate::model::Problem;
 use crate::patches::{Bounds, TIME};
 use crate::solution::Solution;
 use crate::solve::compile::{Compiler, StepData};
+use crate::solve::evidence::Dispersion;
+use crate::solve::refine::{Goal, holding};
 use crate::solve::rows::{Discretisation, scales_from_data};
 use crate::solve::run::Budget;
 use crate::solve::space::{CHECK_SHARE, Space, base_degree, first_space, pinned_degree};
@@ -40,6 +42,16 @@ pub struct Pass {
     pub time: f64,
     /// The state at that time. Without it, the initial conditions hold there.
     pub past: Option<Arc<Solution>>,
+    pub growth: Growth,
+}
+
+/// How small disturbances of an earlier march could grow. A seed may be far below every aim, so the
+/// next march must follow this growth whether it sees any or not.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Growth {
+    pub rate: f64,
+    /// The largest wave number that grows.
+    pub wave: f64,
 }
 
 impl<'a> MarchSetup<'a> {
@@ -138,6 +150,26 @@ impl Pass {
             shift: 0.0,
             clock: self.time,
             past: self.past.clone().map(|past| (past, self.time)),
+        }
+    }
+
+    /// `space`, or a richer one if that is too poor for what grows. Each pass has more to spare.
+    pub fn holding(&self, problem: &Problem, space: Space) -> Space {
+        let modes = Dispersion {
+            waves: vec![self.growth.wave; space.degrees.len()],
+            growth: self.growth.rate,
+            may_trap: false,
+        };
+        let larger =
+            holding(problem, &space, &modes, self.number as usize).filter(|_| !problem.is_pinned());
+        larger.unwrap_or(space)
+    }
+
+    /// For refinement that leaves room for what grows.
+    pub fn goal(&self, excess: f64) -> Goal {
+        Goal {
+            keeps_degrees: self.growth.rate > 0.0,
+            ..excess.into()
         }
     }
 }

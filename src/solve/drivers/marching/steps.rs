@@ -72,6 +72,8 @@ pub trait Stepper {
 pub struct Integrator<'a> {
     setup: &'a MarchSetup<'a>,
     aim: Accuracy,
+    /// The longest step, and whether a disturbance could grow.
+    longest: (f64, bool),
     pub history: History,
     time: f64,
     /// The time up to which slabs have been made.
@@ -94,7 +96,12 @@ pub struct Integrator<'a> {
 impl<'a> Integrator<'a> {
     pub fn new(setup: &'a MarchSetup<'a>, pass: &Pass, form: &FirstOrder, value: Vec<f64>) -> Self {
         let floors = floors(setup, form);
+        // At the highest order p, each e-fold of growth is wrong by (σΔt)^p / (p + 1).
+        let (rate, order) = (pass.growth.rate, HIGHEST_ORDER as f64);
+        let growing =
+            ((order + 1.0) * pass.aim.time / (rate * setup.duration)).powf(1.0 / order) / rate;
         Self {
+            longest: (growing.min(LONGEST * setup.duration), rate > 0.0),
             setup,
             aim: pass.aim,
             history: History::at_rest(value),
@@ -262,10 +269,22 @@ impl<'a> Integrator<'a> {
             self.make_slab(stepper, record, slabs);
         }
         if self.equal_steps > order && self.equal_steps.is_multiple_of(2) && self.time < stop {
-            let (order, gain) = self.best_order(stepper, error);
-            let longer = (gain * step).min(LONGEST * self.setup.duration);
-            if longer > S::LEAST_GAIN * step {
-                self.respace(stepper, order, longer, stop, record, slabs);
+            let ((best, gain), (longest, grows)) = (self.best_order(stepper, error), self.longest);
+            let longer = (gain * step).min(longest);
+            // A seed too small to show in the error is followed only at the highest order.
+            if grows
+                && order < HIGHEST_ORDER
+                && gain > S::LEAST_GAIN
+                && self.history.differences.len() > order + 2
+            {
+                self.respace(stepper, order + 1, step, stop, record, slabs);
+            } else if longer > S::LEAST_GAIN * step {
+                let best = if grows && gain > S::LEAST_GAIN {
+                    order
+                } else {
+                    best
+                };
+                self.respace(stepper, best, longer, stop, record, slabs);
             }
         }
         Ok(())

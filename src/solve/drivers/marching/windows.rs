@@ -12,7 +12,7 @@ use super::rewrite;
 use super::setup::{MarchSetup, Pass};
 use crate::patches::{Layout, Point, TIME};
 use crate::solve::compile::{Compiler, StepData};
-use crate::solve::evidence::{Level, RESIDUAL_PER_ERROR, discretise};
+use crate::solve::evidence::{Dispersion, Level, RESIDUAL_PER_ERROR, discretise};
 use crate::solve::newton::{Fit, Stopping, newton};
 use crate::solve::refine::{Stall, next_space};
 use crate::solve::rows::{Discretisation, Linearisation};
@@ -27,8 +27,12 @@ const SHORTEST: f64 = 1e-9;
 const LONGEST_TURN: [f64; 3] = [5.0, 2.0, 1.0];
 /// A model that turns by more than this in half of the first window is too long for one solve.
 const LONG: f64 = 1.9;
+/// So is one in which a disturbance could grow by this many e-folds in all.
+const LONG_GROWTH: f64 = 8.0;
 /// Short of doubling, so that a window that fails when longer is not far from one that works.
 const GROWTH: f64 = 1.6;
+/// E-folds in one window, which the first degree follows to several digits.
+const MOST_GROWTH: f64 = 2.0;
 /// A window that needs more factorisations than this is too long.
 const FACTORISATIONS: usize = 6;
 /// Weights whose scales are off by less than this factor still serve.
@@ -84,8 +88,9 @@ pub fn march(setup: &MarchSetup, pass: &Pass, record: &mut Record) -> Result<(),
         wait: 0,
         patience: 2,
     };
-    let length = windows.fitted(FIRST * setup.duration);
-    let mut space = setup.space(&compilers[0].problem, length, pass.number);
+    let length = windows.fitted(windows.longest());
+    let problem = &compilers[0].problem;
+    let mut space = pass.holding(problem, setup.space(problem, length, pass.number));
     while setup.stop_after(windows.step_data.clock).is_some() {
         let compiler = &compilers[usize::from(windows.step_data.past.is_some())];
         space = windows.advance(compiler, &space)?;
@@ -93,7 +98,7 @@ pub fn march(setup: &MarchSetup, pass: &Pass, record: &mut Record) -> Result<(),
     Ok(())
 }
 
-/// Whether a rough solve of the first window shows that the fields change many times over.
+/// Whether a rough solve of the first window shows that the fields change many times over, or could.
 pub fn is_long(setup: &MarchSetup) -> bool {
     let start = setup.first.patchwork.bounds.low[TIME];
     let compiler = setup.compiler_for(rewrite::window(setup.problem(), false), start);
@@ -106,8 +111,10 @@ pub fn is_long(setup: &MarchSetup) -> bool {
         factorisations: 3,
         ..Stopping::at(1.0)
     };
-    Level::solve(&compiler, space, None, rough, setup.budget)
-        .is_ok_and(|level| turn(setup, &level) > LONG)
+    Level::solve(&compiler, space, None, rough, setup.budget).is_ok_and(|level| {
+        let growth = || Dispersion::of(&compiler.problem, &level.solution, setup.duration).growth;
+        turn(setup, &level) > LONG || growth() * setup.duration > LONG_GROWTH
+    })
 }
 
 impl Windows<'_, '_> {
@@ -144,7 +151,12 @@ impl Windows<'_, '_> {
                     return Err(Failure::Stalled);
                 }
 
-                let next = next_space(compiler, &level, self.coarser.as_ref(), OVERSHOOT * excess);
+                let next = next_space(
+                    compiler,
+                    &level,
+                    self.coarser.as_ref(),
+                    self.pass.goal(OVERSHOOT * excess),
+                );
                 self.coarser = Some(level);
                 return Ok(next);
             }
@@ -168,7 +180,7 @@ impl Windows<'_, '_> {
         kept: Option<Fit>,
         target: f64,
     ) -> Result<Fit, Failure> {
-        let (compiler, space) = (discretisation.compiler, discretisation.space);
+        let (compiler, space) = (discretisation.compiler, &discretisation.space);
         if let Some(mut fit) = kept.filter(|_| compiler.is_linear) {
             let state = discretisation.rest();
             let at = discretisation.collocation.linearise(&state);
@@ -232,7 +244,7 @@ impl Windows<'_, '_> {
             return self.fitted(shortest.map(|width| 2.0 * width).fold(length, f64::min));
         }
         self.wait = self.wait.saturating_sub(1);
-        let longer = self.fitted((GROWTH * length).min(FIRST * self.setup.duration));
+        let longer = self.fitted((GROWTH * length).min(self.longest()));
         if self.wait == 0 && excess < SLACK && !is_long && longer > 1.1 * length {
             self.shorter = Some(length);
             return longer;
@@ -254,6 +266,10 @@ impl Windows<'_, '_> {
             true => Ok(extruded(space, self.fitted(length))),
             false => Err(failure),
         }
+    }
+
+    fn longest(&self) -> f64 {
+        (FIRST * self.setup.duration).min(MOST_GROWTH / self.pass.growth.rate)
     }
 
     /// The nearest length below, of which a whole number reach the next stop. At the end, 0.

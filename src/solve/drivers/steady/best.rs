@@ -4,18 +4,39 @@ use std::rc::Rc;
 
 use log::debug;
 
+use crate::linalg::{largest, norm};
 use crate::solve::compile::Compiler;
-use crate::solve::evidence::{Estimate, Level, RESIDUAL_PER_ERROR, compare};
+use crate::solve::drivers::prepare::layered;
+use crate::solve::evidence::{
+    Dispersion, Estimate, Fitted, HiddenMode, Level, NEAR_RESONANCE, RESIDUAL_PER_ERROR,
+    WeakestMode, compare,
+};
 use crate::solve::newton::Stopping;
-use crate::solve::refine::checking_space;
+use crate::solve::refine::{Goal, checking_space, enriched, holding};
 use crate::solve::run::{Budget, Failure};
 use crate::solve::space::Space;
 use crate::solve::verdict::{Finding, assess, judge};
+use crate::symbolic::TIME;
 
 /// Reports are evaluated once the fields are within this many tolerances.
 const NEAR_THE_END: f64 = 30.0;
 /// The next level's iteration goes to this share of the present error, which it should beat.
 pub const NEXT_ACCURACY: f64 = 0.1;
+/// The weakest mode is resolved if what it leaves in two spaces is within this ratio.
+const SETTLED: f64 = 0.75;
+/// The features' own error can leave this much in two spaces by chance, so a third must agree.
+const AS_FEATURES_MISS: f64 = 1e-3;
+/// By dimension, the degrees to spare near a resonance. A wave seldom runs along a patch's diagonal,
+/// which leaves some to spare beyond a line.
+const NEAR_DEGREES: [usize; 3] = [8, 2, 0];
+/// Below this, double precision cannot tell a detuning from none.
+const LEAST_DETUNING: f64 = 1e-10;
+/// A report that is taken for zero is pressed this many times further, up to this many times,
+/// while there are fewer unknowns than this and it is above this share of its field.
+const FURTHER: f64 = 300.0;
+const MOST_ZERO_RESULTS: usize = 3;
+const CHEAP: usize = 1000;
+const ZERO_TO_ROUNDING: f64 = 1e-12;
 /// A full check that finds more than this many times the forecast is not a trend.
 const MOST_CORRECTION: f64 = 3.0;
 
@@ -28,12 +49,43 @@ pub struct Best {
     pub failure: Option<Failure>,
 }
 
+impl Best {
+    /// Whether a nonlinear problem may have ended so for a poor start alone.
+    pub fn may_blame_start(&self) -> bool {
+        match self.failure {
+            None | Some(Failure::Budget(_)) => false,
+            Some(Failure::Stalled) => self
+                .checked
+                .as_ref()
+                .is_none_or(|own| !own.1.is_balanced(1.0)),
+            _ => true,
+        }
+    }
+}
+
+/// What to do about a level that does not meet the tolerance.
+pub enum Need {
+    /// Refine it. The error to steer by comes with what is known of the reports.
+    Accuracy(f64, Goal),
+    /// Solve in this space, which is larger than the solution needs.
+    Room(Space),
+}
+
 pub struct Search<'a> {
     pub compiler: &'a Compiler,
     pub budget: &'a Budget<'a>,
     pub best: Best,
+    /// Of the level that was solved last, until it has been judged.
+    fitted: Option<Fitted<'a>>,
+    /// Whether the patches are graded toward the layers that the equations allow.
+    pub has_layers: bool,
     /// How much more the last full check found than the comparison with the level before.
     correction: f64,
+    /// Levels in a row whose weakest mode was as weak as in a smaller space.
+    agreements: usize,
+    /// A result that met the tolerance with a report taken for zero, and how many have.
+    fallback: Option<Best>,
+    zero_results: usize,
 }
 
 impl<'a> Search<'a> {
@@ -46,43 +98,59 @@ impl<'a> Search<'a> {
             compiler,
             budget,
             best: Best::default(),
+            fitted: None,
+            has_layers: false,
             correction: 1.0,
+            agreements: 0,
+            fallback: None,
+            zero_results: 0,
         };
         let failure = search(&mut this).err();
-        Best {
+        let fallback = this
+            .fallback
+            .filter(|_| matches!(failure, Some(Failure::Stalled | Failure::Budget(_))));
+        fallback.unwrap_or(Best {
             failure,
             ..this.best
-        }
+        })
     }
 
     pub fn solve(
-        &self,
+        &mut self,
         space: Space,
         before: Option<&Level>,
         accuracy: f64,
     ) -> Result<Rc<Level>, Failure> {
         let mut stopping = Stopping::at(accuracy);
         (stopping.steps, stopping.may_mirror) = (self.compiler.problem.settings.iterations, true);
-        Level::solve(self.compiler, space, before, stopping, self.budget).map(Rc::new)
+        let start = before
+            .filter(|_| stopping.steps.is_none())
+            .map(|level| &level.solution);
+        self.fitted = None;
+        let (level, fitted) =
+            Level::solve_from(self.compiler, space, start, before, stopping, self.budget)?;
+        self.fitted = Some(fitted);
+        Ok(Rc::new(level))
     }
 
-    /// The error to steer by, or `None` if the level meets the tolerance.
+    /// `None` if the level meets the tolerance.
     pub fn assess(
         &mut self,
         level: &Rc<Level>,
         previous: Option<&Rc<Level>>,
         must_check: bool,
-    ) -> Result<Option<f64>, Failure> {
+    ) -> Result<Option<Need>, Failure> {
         let tolerance = self.compiler.problem.tolerance();
         let rough = previous.map(|previous| (previous.clone(), self.compare(level, previous)));
         let usual = level.indicator() / RESIDUAL_PER_ERROR;
         let guess = (rough.as_ref()).map_or(usual, |(_, own)| own.to_steer_by(tolerance));
-        // No refinement removes a free mode, so a sign of one is followed up at once.
-        let is_suspect =
-            |(_, own): &(_, _)| matches!(judge(own, tolerance), Finding::ManySolutions(_));
-        let must_check = must_check || rough.as_ref().is_some_and(is_suspect);
-        let is_due = self.correction * guess <= tolerance || must_check;
-        let (check, estimate) = match (level.size.patches, rough) {
+        // No refinement removes a free mode or an excess of sources, so a sign of one is followed up at once.
+        let must_check = must_check
+            || rough
+                .as_ref()
+                .is_some_and(|(_, own)| judge(own, tolerance).failure().is_some());
+        let is_due = (self.correction * guess <= tolerance || must_check) && self.fitted.is_some();
+        let (mut check, mut estimate) = match (level.size.patches, rough) {
             (1, Some(rough)) => rough,
             (2.., rough) if is_due => {
                 // The level before shares most patches with this one, and the companion shares
@@ -94,40 +162,157 @@ impl<'a> Search<'a> {
                 (check, others.fold(estimate, Estimate::or_worse))
             }
             (_, rough) => {
-                debug!(
-                    "forecast: error {:.1e}, not worth a check",
-                    self.correction * guess
-                );
+                let error = self.correction * guess;
+                debug!("forecast: error {error:.1e}, not worth a check");
+                let goal = goal(level, rough.as_ref().map(|own| &own.1), error);
                 rough
                     .into_iter()
                     .for_each(|rough| self.keep(level, rough, false));
-                return Ok(Some(self.correction * guess));
+                return Ok(Some(Need::Accuracy(error, goal)));
             }
         };
+        let mut room = None;
+        match judge(&estimate, tolerance) {
+            Finding::Met => room = self.look_beyond(level, &mut check, &mut estimate)?,
+
+            Finding::ManySolutions(field) if self.dispersion(level).amplifies() => {
+                estimate.hidden_mode = Some(HiddenMode::TooWeak(field));
+            }
+            _ => {}
+        }
         let (finding, error) = (
             assess(&estimate, tolerance, self.budget),
             estimate.to_steer_by(tolerance),
         );
-        let (is_met, failure) = (finding == Finding::Met, finding.failure());
-        self.keep(level, (check, estimate), is_met || failure.is_some());
-        failure.map_or(Ok((!is_met).then_some(error)), Err)
+        let need = room.map_or_else(
+            || Need::Accuracy(error, goal(level, Some(&estimate), error)),
+            Need::Room,
+        );
+        let failure = finding.failure();
+        // A result that was in doubt for want of room is no better than any later one.
+        let is_final = matches!(finding, Finding::Met | Finding::HiddenMode) || failure.is_some();
+        let has_zero = estimate
+            .reports
+            .iter()
+            .any(|own| own.is_zero && own.relative > ZERO_TO_ROUNDING);
+        self.keep(level, (check, estimate), is_final);
+        // A small report shows its value in a larger space, which is worth trying while that is cheap.
+        if finding == Finding::Met
+            && has_zero
+            && level.size.unknowns < CHEAP
+            && self.zero_results < MOST_ZERO_RESULTS
+        {
+            (self.fallback, self.zero_results) =
+                (Some(std::mem::take(&mut self.best)), self.zero_results + 1);
+            return Ok(Some(Need::Accuracy(tolerance, Goal::from(FURTHER))));
+        }
+        failure.map_or(Ok((finding != Finding::Met).then_some(need)), Err)
+    }
+
+    /// Asks whether the operator has modes that the space does not hold, and gives a space that may.
+    fn look_beyond(
+        &mut self,
+        level: &Level,
+        check: &mut Rc<Level>,
+        estimate: &mut Estimate,
+    ) -> Result<Option<Space>, Failure> {
+        let (problem, space) = (&*self.compiler.problem, &level.space);
+        let modes = self.dispersion(level);
+        let mut room = holding(problem, space, &modes, 0);
+        if modes.may_trap && !std::mem::replace(&mut self.has_layers, true) {
+            room = layered(self.compiler).or(room);
+        }
+        if room.is_some() {
+            estimate.hidden_mode = Some(HiddenMode::TooFine);
+            return Ok(room);
+        }
+        if let Some(fitted) = &self.fitted {
+            level.examine_operator(fitted);
+        }
+        estimate.is_complete = true;
+        let Some(&WeakestMode { detuning, field }) = level
+            .weakest
+            .get()
+            .filter(|own| own.detuning < NEAR_RESONANCE)
+        else {
+            return Ok(None);
+        };
+        // Two spaces that only just hold such a mode can miss it by as much, and so agree.
+        if let Some(larger) = holding(
+            problem,
+            space,
+            &modes,
+            NEAR_DEGREES[problem.dimension() - 1],
+        ) {
+            estimate.hidden_mode = Some(HiddenMode::TooFine);
+            return Ok(Some(larger));
+        }
+        if check.weakest.get().is_none() {
+            *check = self.check(level, estimate.worst())?.0;
+        }
+        let before = check.weakest.get().map_or(1.0, |own| own.detuning);
+        if detuning < LEAST_DETUNING {
+            estimate.hidden_mode = Some(HiddenMode::TooWeak(field));
+            return Ok(None);
+        }
+        self.agreements = usize::from((SETTLED..1.0 / SETTLED).contains(&(detuning / before)))
+            * (self.agreements + 1);
+        if self.agreements > usize::from(detuning < AS_FEATURES_MISS) {
+            return Ok(None);
+        }
+        estimate.hidden_mode = Some(HiddenMode::Unsettled(field, detuning));
+        Ok(Some(enriched(problem, space)))
     }
 
     /// It iterates to convergence whatever the model says, so it shows a result that stopped early.
-    pub fn check(&self, level: &Level, accuracy: f64) -> Result<(Rc<Level>, Estimate), Failure> {
+    pub fn check(
+        &mut self,
+        level: &Level,
+        accuracy: f64,
+    ) -> Result<(Rc<Level>, Estimate), Failure> {
+        let problem = &self.compiler.problem;
+        let is_near_resonance = self.fitted.take().is_some_and(|fitted| {
+            level.examine_reports(&fitted);
+            !problem.is_pinned() && level.examine_operator(&fitted).detuning < NEAR_RESONANCE
+        });
         debug!("checking with fewer features");
-        let (space, stopping) = (
-            checking_space(&self.compiler.problem, &level.space),
+        let (space, start) = (checking_space(problem, &level.space), Some(&level.solution));
+        let (check, fitted) = Level::solve_from(
+            self.compiler,
+            space,
+            start,
+            Some(level),
             Stopping::at(accuracy),
-        );
-        let check = Level::solve(self.compiler, space, Some(level), stopping, self.budget)?;
+            self.budget,
+        )?;
+        if is_near_resonance {
+            check.examine_operator(&fitted);
+        }
+        drop(fitted);
         let estimate = self.compare(level, &check);
         Ok((Rc::new(check), estimate))
     }
 
+    pub fn dispersion(&self, level: &Level) -> Dispersion {
+        Dispersion::of(
+            &self.compiler.problem,
+            &level.solution,
+            level.space.patchwork.bounds.width(TIME),
+        )
+    }
+
+    /// Frees the factors of the last level.
+    pub fn release(&mut self) {
+        self.fitted = None;
+    }
+
     fn compare(&self, level: &Level, other: &Level) -> Estimate {
         let near = NEAR_THE_END * self.compiler.problem.tolerance();
-        let estimate = compare(self.compiler, level, other, near);
+        let estimate = compare(self.compiler, level, other, |error| {
+            let fitted = self.fitted.iter().filter(|_| error <= near);
+            fitted.for_each(|fitted| level.examine_reports(fitted));
+            error <= near
+        });
         self.budget.report(|progress| {
             (progress.unknowns, progress.patches) = (level.size.unknowns, level.size.patches);
             progress.error_estimate = Some(estimate.worst());
@@ -138,8 +323,30 @@ impl<'a> Search<'a> {
     pub fn keep(&mut self, level: &Rc<Level>, checked: (Rc<Level>, Estimate), is_final: bool) {
         let badness = |estimate: &Estimate| estimate.worst().max(estimate.worst_balance().powi(2));
         let best = self.best.checked.as_ref();
-        if is_final || best.is_none_or(|best| badness(&checked.1) <= badness(&best.1)) {
+        let is_better = |(_, best): &(_, Estimate)| {
+            badness(&checked.1) <= badness(best) || best.hidden_mode.is_some()
+        };
+        if is_final || best.is_none_or(is_better) {
             (self.best.level, self.best.checked) = (Some(level.clone()), Some(checked));
         }
     }
+}
+
+/// Each report's error is shared among the patches as its adjoint says.
+fn goal(level: &Level, estimate: Option<&Estimate>, error: f64) -> Goal {
+    let mut goal = Goal::from(error / level.solution.problem.tolerance());
+    if let Some((estimate, sensitivities)) = estimate.zip(level.sensitivities.get()) {
+        let fields = largest(estimate.fields.clone());
+        goal.for_reports = vec![0.0; level.size.patches];
+        for (report, by_patch) in estimate.reports.iter().zip(sensitivities) {
+            let factor = report.relative / fields / norm(by_patch);
+            let pairs = goal
+                .for_reports
+                .iter_mut()
+                .zip(by_patch)
+                .filter(|_| factor.is_finite());
+            pairs.for_each(|(sum, part)| *sum = sum.hypot(factor * part));
+        }
+    }
+    goal
 }

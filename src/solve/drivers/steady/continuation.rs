@@ -7,12 +7,13 @@ use log::debug;
 
 use super::best::Best;
 use super::search::{ROUGH, adapt, resume};
+use super::start::from_found_start;
 use super::warm::first_level;
-use crate::model::{Continuation, Problem, Program};
+use crate::model::{Continuation, Problem, Program, Scheme};
 use crate::solve::compile::{Compiler, guessed};
 use crate::solve::evidence::Level;
 use crate::solve::newton::Stopping;
-use crate::solve::preflight::fix_free_constants;
+use crate::solve::preflight::{add_balancing_sources, fix_free_constants};
 use crate::solve::refine::{grid, next_space};
 use crate::solve::run::{Budget, Failure};
 use crate::solve::space::Space;
@@ -30,7 +31,8 @@ const FACTORISATIONS: usize = 8;
 const EASY: usize = 10;
 const LENGTHENING: f64 = 1.5;
 
-/// Follows the model's `continue` line; without one, scales the data up from nothing if Newton fails.
+/// Follows the model's `continue` line; without one, if Newton fails, scales the data up from
+/// nothing, and then tries other starts.
 pub fn reach(program: &Program, compiler: &Compiler, space: Space, budget: &Budget) -> Best {
     let problem = &*compiler.problem;
     let arrive = |walked: Result<Rc<Level>, Failure>| match walked {
@@ -57,14 +59,16 @@ pub fn reach(program: &Program, compiler: &Compiler, space: Space, budget: &Budg
             let value = between(continuation, fraction);
             let (mut member, _) = program.lower_with(&continuation.parameter, value).ok()?;
             fix_free_constants(&mut member);
+            add_balancing_sources(&mut member);
+            if member.fields.len() != problem.fields.len() {
+                return None;
+            }
             Some((member, format!("{} = {value:.6}", continuation.parameter)))
         };
         return arrive(walk(compiler, space, &member, [0.0, 0.5], budget));
     }
     let direct = adapt(compiler, space.clone(), None, budget);
-    if !matches!(direct.failure, Some(Failure::Diverged(_)))
-        || problem.settings.iterations.is_some()
-    {
+    if problem.settings.iterations.is_some() {
         return direct;
     }
     let member = |fraction: f64| {
@@ -74,13 +78,22 @@ pub fn reach(program: &Program, compiler: &Compiler, space: Space, budget: &Budg
             format!("{:.1} % of the data", 100.0 * load),
         ))
     };
-    match arrive(walk(compiler, space, &member, [0.0, 0.25], budget)) {
-        Best {
-            level: None,
-            failure,
-            ..
-        } => Best { failure, ..direct },
-        ending => ending,
+    let mut best = direct;
+    if let Some(Failure::Diverged(_)) = best.failure {
+        match arrive(walk(compiler, space.clone(), &member, [0.0, 0.25], budget)) {
+            Best {
+                level: None,
+                failure,
+                ..
+            } => best.failure = failure,
+            loaded => best = loaded,
+        }
+    }
+    // A march has a better start of its own.
+    match best.may_blame_start() && problem.settings.scheme == Scheme::Tuned && !problem.may_march()
+    {
+        true => from_found_start(compiler, &space, best, budget),
+        false => best,
     }
 }
 

@@ -4,6 +4,7 @@ mod best;
 mod continuation;
 mod posedness;
 mod search;
+mod start;
 mod warm;
 
 pub use search::adapt;
@@ -27,7 +28,7 @@ pub fn solve(program: &Program, compiler: &Compiler, space: Space, budget: &Budg
     if let (Some(level), Some(check), Some(estimate)) = (&level, &check, &mut estimate)
         && estimate.reports.len() < compiler.problem.reports.len()
     {
-        estimate.reports = compare(compiler, level, check, f64::INFINITY).reports;
+        estimate.reports = compare(compiler, level, check, |_| true).reports;
     }
     let mut ending = Ending::of(level.as_deref(), estimate, failure);
     let asked = compiler.problem.settings.iterations;

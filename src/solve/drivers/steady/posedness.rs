@@ -3,7 +3,7 @@
 use log::debug;
 
 use crate::solve::compile::Compiler;
-use crate::solve::evidence::{Level, compare, squeezed};
+use crate::solve::evidence::{Level, compare, smooth_share, squeezed};
 use crate::solve::newton::Stopping;
 use crate::solve::refine::degree_step;
 use crate::solve::run::{Budget, Failure};
@@ -12,6 +12,8 @@ use crate::solve::space::Space;
 /// Two degrees change the residual and the fields by less than these only if they have converged.
 const SETTLED_RESIDUAL: f64 = 0.02;
 const SETTLED_FIELD: f64 = 1e-2;
+/// What no solution can remove is smooth. What rough data leave is at least as rough as the features.
+const SMOOTH: f64 = 0.8;
 /// Of the domain: a failing slab thinner than this is no layer that a model means.
 const THINNEST_LAYER: f64 = 1e-6;
 /// Plain least squares is preferred only if it leaves this share of the imbalance.
@@ -40,7 +42,8 @@ pub fn second_opinion(
     level: &Level,
     budget: &Budget,
 ) -> Result<SecondOpinion, Failure> {
-    if worst_balance(level) <= noticeable(compiler) {
+    // At a rough corner plain least squares converges, but not to the solution.
+    if worst_balance(level) <= noticeable(compiler) || !compiler.rough_corners.is_empty() {
         return Ok(SecondOpinion::Nothing);
     }
     let step = degree_step(level.space.patchwork.bounds.axes().len());
@@ -55,16 +58,18 @@ pub fn second_opinion(
             ..level.space.clone()
         };
         // Both take their scales from the data alone, so that they weigh the conditions alike.
-        Level::solve_from(compiler, space, None, None, Stopping::at(1.0), budget)
+        let (level, fitted) =
+            Level::solve_from(compiler, space, None, None, Stopping::at(1.0), budget)?;
+        Ok((level, smooth_share(&fitted)))
     };
-    let (coarse, fine) = match plain(step).and_then(|coarse| Ok((plain(0)?, coarse))) {
-        Ok((fine, coarse)) if fine.converged && coarse.converged => (coarse, fine),
+    let (coarse, (fine, smooth)) = match plain(step).and_then(|coarse| Ok((plain(0)?, coarse.0))) {
+        Ok((fine, coarse)) if fine.0.converged && coarse.converged => (coarse, fine),
         Ok(_) | Err(Failure::Diverged(_) | Failure::NotFinite(_)) => {
             return Ok(SecondOpinion::Nothing);
         }
         Err(failure) => return Err(failure),
     };
-    let estimate = compare(compiler, &fine, &coarse, 0.0);
+    let estimate = compare(compiler, &fine, &coarse, |_| false);
     let (ratio, distances) = (
         fine.indicator() / coarse.indicator(),
         fine.distances(&coarse.solution),
@@ -73,12 +78,19 @@ pub fn second_opinion(
         !fine.has_size(field) || distances[field] < SETTLED_FIELD * fine.sizes[field]
     };
     let is_settled = (ratio - 1.0).abs() < SETTLED_RESIDUAL && (0..distances.len()).all(agrees);
+    // From its own start, a nonlinear problem can settle on a minimum that the search has already beaten.
+    let is_no_worse =
+        compiler.is_linear || worst_balance(level) > FAR_BETTER * worst_balance(&fine);
     debug!(
-        "plain least squares: residual ratio {ratio:.2}, imbalance {:.1e}",
+        "plain least squares: residual ratio {ratio:.2}, of which {smooth:.2} is smooth; imbalance {:.1e}",
         estimate.worst_balance()
     );
     Ok(
-        if is_settled && estimate.worst_balance() > noticeable(compiler) {
+        if is_settled
+            && smooth > SMOOTH
+            && is_no_worse
+            && estimate.worst_balance() > noticeable(compiler)
+        {
             SecondOpinion::NoSolution
         } else if worst_balance(&fine) < FAR_BETTER * worst_balance(level) {
             SecondOpinion::Better(Box::new(fine))

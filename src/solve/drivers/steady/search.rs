@@ -4,14 +4,14 @@ use std::rc::Rc;
 
 use log::debug;
 
-use super::best::{Best, NEXT_ACCURACY, Search};
+use super::best::{Best, NEXT_ACCURACY, Need, Search};
 use super::posedness::{SecondOpinion, has_conflict, second_opinion};
 use crate::model::Scheme;
 use crate::solve::compile::Compiler;
 use crate::solve::drivers::prepare::layered;
 use crate::solve::evidence::{Level, admit};
 use crate::solve::newton::Stopping;
-use crate::solve::refine::{Stall, next_space, suited};
+use crate::solve::refine::{Goal, PATIENCE, Stall, next_space, suited};
 use crate::solve::run::{Budget, Failure};
 use crate::solve::space::Space;
 use crate::solve::verdict::{Finding, assess};
@@ -36,7 +36,10 @@ pub fn adapt(
     Search::run(compiler, budget, |search| {
         match compiler.problem.is_pinned() {
             true => search.pinned(space, before),
-            false => search.growing(search.next_level(space, before.as_deref(), 1.0)?, before),
+            false => {
+                let first = search.next_level(space, before.as_deref(), 1.0)?;
+                search.growing(first, before)
+            }
         }
     })
 }
@@ -71,7 +74,8 @@ impl Search<'_> {
         if !level.converged {
             return Err(Failure::Diverged(None));
         }
-        let checked = self.check(&level, 1.0)?;
+        let mut checked = self.check(&level, 1.0)?;
+        checked.1.is_complete = true;
         let finding = assess(&checked.1, problem.tolerance(), self.budget);
         self.keep(&level, checked, true);
         match finding {
@@ -82,12 +86,13 @@ impl Search<'_> {
 
     /// `error` is that of the level before.
     fn next_level(
-        &self,
+        &mut self,
         space: Space,
         before: Option<&Level>,
         error: f64,
     ) -> Result<Rc<Level>, Failure> {
-        self.solve(self.within_budget(space), before, NEXT_ACCURACY * error)
+        let space = self.within_budget(space);
+        self.solve(space, before, NEXT_ACCURACY * error)
     }
 
     fn growing(
@@ -106,28 +111,50 @@ impl Search<'_> {
             history.unconverged = usize::from(!level.converged) * (history.unconverged + 1);
             history.is_stuck = history.stall.record(&level);
             let previous = before.filter(|_| history.levels > 0);
-            let Some(error) = self.assess(&level, previous.as_ref(), history.is_in_doubt())? else {
-                return Ok(());
-            };
-            let space;
-            (space, before) = self.advance(&mut history, level, previous, error)?;
+            let (space, error);
+            match self.assess(&level, previous.as_ref(), history.is_in_doubt())? {
+                None => return Ok(()),
+                Some(Need::Room(larger)) => {
+                    debug!("making room for a mode that the solution does not show");
+                    // One solve cannot follow a seed through so much growth, and a march can.
+                    if self.compiler.problem.may_march() && self.dispersion(&level).growth > 0.0 {
+                        return Err(Failure::Stalled);
+                    }
+                    let is_finer = larger.patchwork.refines(&level.space.patchwork);
+                    history = History {
+                        levels: usize::from(is_finer),
+                        keeps_degrees: true,
+                        ..History::default()
+                    };
+                    (space, before, error) =
+                        (larger, Some(level), self.compiler.problem.tolerance());
+                }
+                Some(Need::Accuracy(found, mut goal)) => {
+                    history.is_stuck |=
+                        history.reports_stall(goal.is_for_reports().then_some(found));
+                    goal.keeps_degrees = history.keeps_degrees;
+                    (space, before) = self.advance(&mut history, level, previous, (found, goal))?;
+                    error = found;
+                }
+            }
             level = self.next_level(space, before.as_deref(), error)?;
         }
     }
 
     /// The next space and the level to start it from. Where progress has ended, it looks for the cause.
     fn advance(
-        &self,
+        &mut self,
         history: &mut History,
         level: Rc<Level>,
         previous: Option<Rc<Level>>,
-        error: f64,
+        (error, goal): (f64, Goal),
     ) -> Result<(Space, Option<Rc<Level>>), Failure> {
-        let (compiler, excess) = (self.compiler, error / self.compiler.problem.tolerance());
+        let compiler = self.compiler;
+        self.release();
         let next = match (history.unconverged, history.is_stuck) {
             (2.., _) => Err(Failure::Diverged(None)),
             (_, true) => Err(Failure::Stalled),
-            _ => Ok(self.affordable(&level, previous.as_deref(), excess)),
+            _ => Ok(self.affordable(&level, previous.as_deref(), goal)),
         };
         let is_single = level.space.degrees.len() == 1;
         let is_leaving = is_single && !next.as_ref().is_ok_and(|next| next.degrees.len() == 1);
@@ -158,7 +185,8 @@ impl Search<'_> {
         }
         if history.may_grade && (is_leaving || is_second && (!has_gained || error > UNRESOLVED)) {
             history.may_grade = false;
-            if let Some(graded) = layered(&compiler.problem) {
+            if let Some(graded) = layered(compiler) {
+                self.has_layers = true;
                 debug!("the equations allow thin layers: grading the patches toward the walls");
                 *history = History::default();
                 let coarser = if is_single { Some(level) } else { previous };
@@ -176,16 +204,16 @@ impl Search<'_> {
     }
 
     /// The next space, or a more modest one if the budget would refuse it.
-    fn affordable(&self, level: &Level, previous: Option<&Level>, mut excess: f64) -> Space {
+    fn affordable(&self, level: &Level, previous: Option<&Level>, mut goal: Goal) -> Space {
         loop {
-            let space = next_space(self.compiler, level, previous, excess);
+            let space = next_space(self.compiler, level, previous, goal.clone());
             let unknowns = space.unknowns(self.compiler);
             let is_small = unknowns < ALWAYS_FITS && self.budget.allows(unknowns);
-            if is_small || excess <= 1.0 || admit(self.compiler, &space, self.budget).is_ok() {
+            if is_small || goal.excess <= 1.0 || admit(self.compiler, &space, self.budget).is_ok() {
                 return space;
             }
             debug!("{unknowns} unknowns would pass the budget: aiming lower");
-            excess = (excess / MODESTY).min(2.0 * MODESTY);
+            goal.excess = (goal.excess / MODESTY).min(2.0 * MODESTY);
         }
     }
 
@@ -217,11 +245,26 @@ struct History {
     /// Layers are sought once, and only while the patches are the first ones.
     may_grade: bool,
     has_restarted: bool,
+    keeps_degrees: bool,
+    /// The least error of a report since the fields have met the tolerance, and the levels since it halved.
+    reports: Option<(f64, usize)>,
 }
 
 impl History {
     /// Whether progress has been slow enough to call for a full check.
     fn is_in_doubt(&self) -> bool {
         self.is_stuck || self.stall.is_suspect()
+    }
+
+    /// Whether the fields are right and refinement has stopped helping a report, which may be infinite.
+    fn reports_stall(&mut self, error: Option<f64>) -> bool {
+        self.reports = match (error, self.reports) {
+            (Some(error), Some((least, levels))) if error > least / 2.0 => {
+                Some((least, levels + 1))
+            }
+            (Some(error), _) => Some((error, 0)),
+            (None, known) => known,
+        };
+        self.reports.is_some_and(|(_, levels)| levels >= PATIENCE)
     }
 }

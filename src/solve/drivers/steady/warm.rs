@@ -46,7 +46,7 @@ pub fn first_level(
         Stopping::at(1.0),
         budget,
     ) {
-        Ok(level) => Ok(level.converged.then_some(level)),
+        Ok((level, _)) => Ok(level.converged.then_some(level)),
         Err(Failure::Diverged(_) | Failure::NotFinite(_)) => Ok(None),
         Err(failure) => Err(failure),
     }

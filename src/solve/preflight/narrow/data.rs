@@ -15,11 +15,11 @@ use crate::symbolic::{Expr, Input, Nonlocal};
 
 /// Expressions, and where they are evaluated.
 pub struct Data<'a> {
-    roots: Vec<Expr>,
+    pub roots: Vec<Expr>,
     pub span: Span,
-    region: Option<usize>,
-    selector: Option<&'a Selector>,
-    is_initial: bool,
+    pub region: Option<usize>,
+    pub selector: Option<&'a Selector>,
+    pub is_initial: bool,
 }
 
 impl<'a> Data<'a> {
@@ -90,7 +90,10 @@ impl<'a> Data<'a> {
             }
         };
         let mut graph = None;
-        for operation in profiles(&problem.graph, &self.roots) {
+        for operation in profiles(&problem.graph, &self.roots)
+            .into_iter()
+            .filter(|own| own.is_data)
+        {
             if *allowance == 0 {
                 return;
             }

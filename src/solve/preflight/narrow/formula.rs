@@ -17,7 +17,6 @@ pub struct Formula {
 }
 
 impl Formula {
-    /// The expressions must hold no unknown.
     pub fn new(graph: &Graph, value: Expr, less: Option<Expr>) -> Self {
         let order = graph.subexpressions(&[less.as_slice(), &[value]].concat());
         let place = |e: Expr| order.partition_point(|&other| other < e);
@@ -96,15 +95,19 @@ impl Formula {
     }
 
     fn plainly_over(&self, bounds: &Bounds) -> Interval {
+        self.given(|input| match input {
+            Input::Coordinate(axis) => Interval::new(bounds.low[axis], bounds.high[axis]),
+            Input::Normal(_) => UNIT,
+            _ => EITHER,
+        })
+    }
+
+    pub fn given(&self, range: impl Fn(Input) -> Interval) -> Interval {
         let mut values: Vec<Interval> = Vec::with_capacity(self.steps.len());
         for &(node, [a, b, c]) in &self.steps {
             let value = match node {
                 Node::Constant(Real(value)) => Interval::new(value, value),
-                Node::Input(Input::Coordinate(axis)) => {
-                    Interval::new(bounds.low[axis], bounds.high[axis])
-                }
-                Node::Input(Input::Normal(_)) => UNIT,
-                Node::Input(_) => EITHER,
+                Node::Input(input) => range(input),
                 Node::Unary(function, _) => values[a].unary(function),
                 Node::Binary(Operator::Multiply, ..) if a == b => values[a].power(2.0),
                 Node::Binary(operator, ..) => values[a].binary(operator, values[b]),

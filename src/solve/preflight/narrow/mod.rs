@@ -9,11 +9,13 @@ mod formula;
 mod interval;
 mod profile;
 mod search;
+mod values;
 
 use crate::diagnostic::{Diagnostic, Span};
 use crate::model::Problem;
 use crate::patches::{Bounds, Patch, Patchwork, TIME};
 use data::Data;
+pub use values::unseen_in_values;
 
 /// A patch may be this many times as wide as a spot in it.
 const SPOTS_PER_PATCH: f64 = 6.0;

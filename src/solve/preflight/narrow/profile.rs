@@ -33,9 +33,10 @@ pub struct Operation {
     pub less: Option<Expr>,
     /// Whether it stands under a division or a logarithm, which undoes its growth.
     pub is_undone: bool,
+    /// Whether the argument holds no unknown.
+    pub is_data: bool,
 }
 
-/// Those whose argument holds no unknown.
 pub fn profiles(graph: &Graph, roots: &[Expr]) -> Vec<Operation> {
     let all = graph.subexpressions(roots);
     let (mut divisors, mut logarithms) = (Vec::new(), Vec::new());
@@ -60,6 +61,7 @@ pub fn profiles(graph: &Graph, roots: &[Expr]) -> Vec<Operation> {
                 value,
                 less,
                 is_undone: tamed.binary_search(&e).is_ok(),
+                is_data: false,
             })
         };
         let mut switch = |value, less| {
@@ -96,15 +98,16 @@ pub fn profiles(graph: &Graph, roots: &[Expr]) -> Vec<Operation> {
         value,
         less: None,
         is_undone: false,
+        is_data: false,
     }));
     let is_data = data_among(graph, &all);
-    found.retain(|found| {
-        found
+    for own in &mut found {
+        own.is_data = own
             .less
             .iter()
-            .chain([&found.value])
-            .all(|e| is_data.contains(e))
-    });
+            .chain([&own.value])
+            .all(|e| is_data.contains(e));
+    }
     found
 }
 

@@ -16,7 +16,7 @@ const MOST_TO_SURVEY: usize = 100;
 const MOST_TO_PEAK: usize = 400;
 const MOST_TO_FOLLOW: usize = 3000;
 /// An exponential that has fallen by this many e-folds is rounding.
-const NEGLIGIBLE: f64 = 25.0;
+pub const NEGLIGIBLE: f64 = 25.0;
 
 pub struct Search<'a> {
     pub formula: &'a Formula,

@@ -27,7 +27,7 @@ use start::first_state;
 
 /// By dimension.
 const MOST_POINTS: [usize; 3] = [1 << 13, 1 << 19, 1 << 20];
-/// OnWaves beyond this share of the highest must be negligible, as products alias into them.
+/// Waves beyond this share of the highest must be negligible, as products alias into them.
 const RESOLVED: f64 = 0.75;
 /// Rounding leaves about this much in the highest waves.
 const LEAST_TAIL: f64 = 1e-11;

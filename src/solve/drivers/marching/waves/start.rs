@@ -1,5 +1,7 @@
 //! `first_state` fits the initial conditions, and finds the fewest waves that hold them and the data.
 
+use std::f64::consts::PI;
+
 use super::blocks::Blocks;
 use super::equations::{Equations, Moment};
 use super::grid::{Grid, highest};
@@ -32,7 +34,9 @@ pub fn first_state(
             .patches
             .iter()
             .map(|patch| patch.bounds.width(axis));
-        (PER_PATCH * patchwork.bounds.width(axis) / widths.fold(f64::INFINITY, f64::min)) as usize
+        let growing = pass.growth.wave / (PI * RESOLVED);
+        (patchwork.bounds.width(axis)
+            * growing.max(PER_PATCH / widths.fold(f64::INFINITY, f64::min))) as usize
     });
     let sized = |least: [usize; 3]| {
         std::array::from_fn(|axis| {
@@ -62,7 +66,10 @@ pub fn first_state(
     };
 
     // Waves that the fields or their sources hold must lie below the tail.
-    let mut needed = [2 + pass.number as usize; 3];
+    let mut needed: [usize; 3] = std::array::from_fn(|axis| {
+        let growing = pass.growth.wave * patchwork.bounds.width(axis) / (2.0 * PI);
+        (2 + pass.number as usize).max(growing.ceil() as usize)
+    });
     let mut admit = |energies: Vec<f64>, size: f64| {
         for (wave, energy) in survey.waves.iter().zip(energies) {
             for axis in (0..3).filter(|_| energy > (0.1 * target * size).powi(2)) {

@@ -1,0 +1,117 @@
+//! A space with room for every mode that could lie as near the target as those found: `with_room`.
+//!
+//! A mode that a space cannot hold is missing from its spectrum. The symbol says how fast such a
+//! mode would oscillate, and how fast it would fall off from a place that binds it.
+
+use std::array::from_fn;
+use std::sync::Arc;
+
+use faer::c64;
+
+use crate::linalg::largest;
+use crate::model::{Place, Problem, local_jets};
+use crate::patches::{Patch, Patchwork, Sample};
+use crate::solution::{Evaluator, Solution};
+use crate::solve::evidence::Dispersion;
+use crate::solve::preflight::{Symbol, slopes_of, waves_across};
+use crate::solve::refine::holding;
+use crate::solve::space::{Space, base_degree, graded};
+
+/// Degree p follows a fall of p² / this many e-folds across a patch to about two digits.
+const PER_E_FOLD: f64 = 4.6;
+/// Of a patch's width: how far from a face the symbol is taken, to be on the patch's own side and
+/// clear of a coefficient that is singular there.
+const BESIDE: f64 = 0.2;
+
+/// `None` if `space`, in which `mode` lies, has the room. `first` has the cuts that the data call for.
+pub fn with_room(
+    problem: &Problem,
+    first: &Patchwork,
+    space: &Space,
+    mode: &Solution,
+    values: [f64; 2],
+) -> Option<Space> {
+    values.into_iter().find_map(|value| {
+        let fixed = problem.at_eigenvalue(value);
+        toward_faces(&fixed, first, space, mode)
+            .or_else(|| holding(problem, space, &Dispersion::of(&fixed, mode, 0.0), 0))
+    })
+}
+
+/// Grades the patches toward the faces that could bind a mode too steep for them: where the data
+/// change, and walls whose conditions hold a derivative.
+fn toward_faces(
+    fixed: &Problem,
+    first: &Patchwork,
+    space: &Space,
+    mode: &Solution,
+) -> Option<Space> {
+    let (symbol, old, evaluator) = (
+        Symbol::new(fixed),
+        &space.patchwork,
+        Evaluator::new(mode, &fixed.graph),
+    );
+    let on_walls = local_jets(
+        &fixed.graph,
+        &fixed.residuals(|place| matches!(place, Place::Boundary(_))),
+    );
+    let walls_bind = on_walls.iter().any(|jet| jet.space_order() > 0);
+    let parents = first.parents_of(old);
+    let cuts = |index: usize, patch: &Patch| {
+        let mut planes = Vec::new();
+        for (axis, up) in patch
+            .bounds
+            .space_axes()
+            .into_iter()
+            .flat_map(|axis| [(axis, false), (axis, true)])
+        {
+            let [level, first, wall] = [
+                patch.bounds,
+                first.patches[parents[index]].bounds,
+                old.bounds,
+            ]
+            .map(|own| own.range(axis)[usize::from(up)]);
+            if level != first && patch.filled || level == wall && !walls_bind {
+                continue;
+            }
+            let (width, outward) = (patch.bounds.width(axis), if up { 1.0 } else { -1.0 });
+            let point = from_fn(|k| {
+                if k == axis && patch.filled {
+                    level - outward * BESIDE * width
+                } else {
+                    patch.anchor[k]
+                }
+            });
+            let inputs = evaluator.inputs(symbol.tape.inputs(), index, &[Sample::at(point)]);
+            let slopes = slopes_of(&symbol.tape, &symbol.tape.linearise(&inputs, 1), 0);
+            let frozen = symbol.freeze(slopes, |region| old.zone_is_in(patch.zone, Some(region)));
+            let normal = from_fn(|k| outward * f64::from(k == axis));
+            let roots = frozen.map_or(Vec::new(), |own| {
+                own.decaying(normal, waves_across(&old.bounds, 1.0), c64::ZERO)
+            });
+            let rate = largest(roots.iter().map(|root| root.re));
+            if PER_E_FOLD * rate * width > space.degrees[index].pow(2) as f64 {
+                planes.extend(match patch.filled {
+                    true => graded(patch, axis, level, up, 1.0 / rate),
+                    false => vec![(axis, patch.bounds.centre()[axis])],
+                });
+            }
+        }
+        planes.dedup();
+        planes
+    };
+    let patchwork = old.split(cuts);
+    let axes = old.bounds.axes().len();
+    let degree = |parent: usize| match old.patches.len() {
+        1 => base_degree(axes, fixed.tolerance()) + 2,
+        _ => space.degrees[parent],
+    };
+    (patchwork.patches.len() > old.patches.len()).then(|| Space {
+        degrees: old.parents_of(&patchwork).into_iter().map(degree).collect(),
+        patchwork: Arc::new(patchwork),
+        frequencies: [0.0; 4],
+        stretch: [1.0; 4],
+        draw: space.draw + 1,
+        ..space.clone()
+    })
+}
