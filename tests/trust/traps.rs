@@ -243,6 +243,21 @@ fn a_weak_singularity_has_a_solution() {
         "{LINE}; equation: -lap(u) = 1 / sqrt(x); boundary all: u = 0; report middle = at(u, x = 0.5)"
     );
     gives(&text, &[("middle", 4.0 / 3.0 * (0.5 - 0.125_f64.sqrt()))]);
+    let porous = format!(
+        "{LINE}; equation: dx(u * dx(u)) = 0; boundary all: u = x; guess u = x; solve tolerance = 1e-3"
+    );
+    let outcome = model(&format!("{porous}, max_unknowns = 500"))
+        .solve()
+        .unwrap();
+    let is_right = (outcome.evaluate("u", &[0.25]).unwrap()[0] - 0.5).abs() < 1e-3;
+    assert_eq!(
+        outcome.status(),
+        if is_right {
+            Status::Solved
+        } else {
+            Status::Inaccurate
+        }
+    );
 }
 
 #[test]

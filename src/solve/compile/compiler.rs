@@ -20,6 +20,8 @@ pub struct Compiler {
     pub left_out: Vec<Bounds>,
     /// Corners and edges at which a vector field may be infinite.
     pub rough_corners: Vec<Bounds>,
+    /// The same, while the rows treat them as smooth in the hope that the solution is.
+    pub hopeful_corners: Vec<Bounds>,
     /// Each hidden number that is a uniform source, with its equation.
     pub balancing_sources: Vec<(usize, usize)>,
     /// Whether `lag` holds whatever the method, and nothing else is lagged.
@@ -89,6 +91,7 @@ impl Compiler {
         Self {
             left_out: self.left_out.clone(),
             rough_corners: self.rough_corners.clone(),
+            hopeful_corners: self.hopeful_corners.clone(),
             balancing_sources: self.balancing_sources.clone(),
             ..Self::on_zones(problem, self.zones.clone())
         }
@@ -128,6 +131,7 @@ impl Compiler {
             zones,
             left_out: Vec::new(),
             rough_corners: Vec::new(),
+            hopeful_corners: Vec::new(),
             balancing_sources: Vec::new(),
             keeps_lags: false,
             step_data: Mutex::default(),

@@ -7,6 +7,8 @@ mod steady;
 
 use std::sync::Arc;
 
+use log::debug;
+
 pub use prepare::check;
 
 use super::compile::Compiler;
@@ -14,10 +16,10 @@ use super::preflight::unseen_in_values;
 use super::rows::Discretisation;
 use super::run::{Budget, Resumption, Size, Sizes, Solved, Watch};
 use super::space::first_space;
-use super::verdict::{Ending, conclude};
+use super::verdict::{Driver, Ending, conclude};
 use crate::model::{Field, Problem, Program};
 use marching::MarchSetup;
-use prepare::prepare;
+use prepare::{for_rough_corners, prepare};
 
 pub fn solve(program: &Program, problem: Problem, watch: &Watch, resumption: Resumption) -> Solved {
     let budget = &Budget::new(&problem.settings, problem.is_pinned(), watch);
@@ -26,13 +28,29 @@ pub fn solve(program: &Program, problem: Problem, watch: &Watch, resumption: Res
         Err(faults) => return conclude(&problem, Ending::default(), faults),
     };
     let (compiler, problem) = (&compiler, &*compiler.problem);
-    let whole = || steady::solve(program, compiler, space.clone(), budget);
+    let rough = for_rough_corners(compiler);
+    // A single solve shows cheaply whether its solution is smooth at the corners after all.
+    let whole = || match (
+        steady::solve(program, compiler, space.clone(), budget),
+        &rough,
+    ) {
+        (hopeful, Some((compiler, space))) if hopeful.failure.is_some() => {
+            debug!("the fields may be infinite at a corner: starting again");
+            Some(steady::solve(program, compiler, space.clone(), budget))
+                .filter(|own| own.estimate.is_some())
+                .unwrap_or(hopeful)
+        }
+        (ending, _) => ending,
+    };
+    let (compiler, space) = rough
+        .as_ref()
+        .map_or((compiler, &space), |(compiler, space)| (compiler, space));
     let mut ending = if let Some(line) = &problem.eigenvalue {
-        eigen::solve(compiler, line, space, budget)
+        eigen::solve(compiler, line, space.clone(), budget)
     } else if !problem.may_march() {
         whole()
     } else {
-        let setup = &MarchSetup::new(compiler, &space, budget);
+        let setup = &MarchSetup::new(compiler, space, budget);
         match marching::solve(setup, resumption) {
             Some(marched) => marched,
             None => marching::instead_of(whole(), setup, resumption),
@@ -42,7 +60,8 @@ pub fn solve(program: &Program, problem: Problem, watch: &Watch, resumption: Res
         && estimate.is_complete
         && problem.eigenvalue.is_none()
     {
-        estimate.unseen_detail = unseen_in_values(problem, solution);
+        estimate.unseen_detail =
+            unseen_in_values(problem, solution, ending.driver == Driver::Steps);
     }
     conclude(problem, ending, notes)
 }

@@ -28,16 +28,34 @@ pub fn prepare(
     }
     notes.extend(fix_free_constants(&mut problem));
     let sources = add_balancing_sources(&mut problem);
-    let (spots, corners) = (NarrowData::find(&problem), rough_corners(&problem));
-    let space = fitted_to_data(&problem, &spots, &corners);
+    let spots = NarrowData::find(&problem);
+    let corners = if problem.settings.scheme == Scheme::Tuned {
+        rough_corners(&problem)
+    } else {
+        Vec::new()
+    };
+    let space = fitted_to_data(&problem, &spots, &[]);
     notes.extend(spots.unseen(&problem, &space.patchwork));
     let mut compiler = Compiler::new(Arc::new(problem), &space.patchwork);
     (
         compiler.left_out,
-        compiler.rough_corners,
+        compiler.hopeful_corners,
         compiler.balancing_sources,
     ) = (findings.left_out, corners, sources);
     Ok((compiler, space, notes))
+}
+
+/// The same problem and its first space, made ready for fields that are infinite at its corners.
+/// `None` if there are no such corners, or the model pins its sizes.
+pub fn for_rough_corners(hopeful: &Compiler) -> Option<(Compiler, Space)> {
+    let problem = &hopeful.problem;
+    if hopeful.hopeful_corners.is_empty() || problem.is_pinned() {
+        return None;
+    }
+    let mut compiler = hopeful.for_problem(problem.clone());
+    compiler.rough_corners = std::mem::take(&mut compiler.hopeful_corners);
+    let space = fitted_to_data(problem, &NarrowData::find(problem), &compiler.rough_corners);
+    Some((compiler, space))
 }
 
 /// What `prepare` would say of the data, not yet attached to the sources.

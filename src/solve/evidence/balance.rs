@@ -13,6 +13,8 @@ const SLAB: f64 = 0.02;
 const FACE_SHARE: f64 = 0.15;
 /// In tolerances: what converged fields do not leave on a wall.
 const CLEARLY_MISSED: f64 = 30.0;
+/// In tolerances. Such a residual is about the size of the infinite part that the fit lacks.
+const CORNER_RESIDUAL: f64 = 3.0;
 /// Two draws of features differ by less than this in a balance.
 const WORSENING: f64 = 1.3;
 
@@ -87,4 +89,21 @@ pub fn smooth_share(Fitted { on, fit }: &Fitted) -> f64 {
     (1.0 - rough / weights.merit(&on.collocation, &at).powi(2))
         .max(0.0)
         .sqrt()
+}
+
+/// The least share of the domain that a patch spans, among those at a corner that was hoped to be
+/// smooth whose residual says otherwise. A field that is infinite there leaves one at any size.
+pub fn disappointing_corner(compiler: &Compiler, level: &Level) -> Option<f64> {
+    let patchwork = &level.space.patchwork;
+    let pairs = patchwork.patches.iter().zip(&level.residuals.by_patch);
+    let fails = pairs.filter(|&(patch, &residual)| {
+        residual > CORNER_RESIDUAL * compiler.problem.tolerance()
+            && compiler
+                .hopeful_corners
+                .iter()
+                .any(|corner| corner.touches(&patch.bounds.padded(&patch.bounds, 1e-6)))
+    });
+    fails
+        .map(|(patch, _)| patch.bounds.thickness() / patchwork.bounds.thickness())
+        .reduce(f64::min)
 }

@@ -3,11 +3,12 @@
 //! Their difference measures the coarser one's error, and the residuals at fresh points say by
 //! what factor θ the finer one is better.
 
-use super::balance::{is_giving_way, squeezed};
+use super::balance::{disappointing_corner, is_giving_way, squeezed};
 use super::estimate::{DISTINCT, Estimate, HiddenMode, VANISHING};
 use super::level::Level;
 use super::ratios::Ratios;
 use super::reports::estimate_reports;
+use super::singular::hides_a_jump;
 use crate::linalg::{largest, norm};
 use crate::solve::compile::Compiler;
 
@@ -71,7 +72,9 @@ pub fn compare(
         residual: Some(fine.indicator()),
         is_unconverged: !(fine.converged && coarse.converged),
         is_undetermined: free_field.is_some() || fields().any(is_surprising),
-        is_contradicted: squeezed(compiler, fine).is_some()
+        is_contradicted: disappointing_corner(compiler, fine).is_some()
+            || hides_a_jump(compiler, &fine.solution, &fine.scales)
+            || squeezed(compiler, fine).is_some()
             || is_giving_way(compiler, fine, coarse),
         // A scalar's constant that is truly free has been found from the model's text, and fixed.
         hidden_mode: free_field

@@ -20,8 +20,8 @@ use crate::solve::space::Space;
 
 /// The usual indicator per unit of relative error, for a problem that does not amplify residuals.
 pub const RESIDUAL_PER_ERROR: f64 = 3.0;
-/// Making the rows and evaluating the fields take as long as this many operations per entry of the matrix.
-const EVIDENCE_WORK: f64 = 400.0;
+/// Making the rows and gathering the evidence take as long as this many operations per row, as measured.
+const ROW_WORK: f64 = 1.5e5;
 /// Of its field's scale, the least size of a free mode whose links have norm 1.
 const LEAST_FREE_SHARE: f64 = 1e-6;
 /// A mode that varies by less than this share of its size is a constant.
@@ -96,7 +96,7 @@ impl Level {
         let discretisation = discretise(compiler, &space, before, budget)?;
         let scales = before.map(|level| &level.scales[..]);
         let fit = newton(&discretisation, start, scales, stopping, budget)?;
-        budget.spend(EVIDENCE_WORK * discretisation.layout.entries())?;
+        budget.spend(ROW_WORK * discretisation.layout.rows() as f64)?;
         let mut level = Self::of(&discretisation, &fit, before)?;
         let free_mode = fit.system.free_mode(&discretisation);
         if let Some(mode) = free_mode

@@ -14,7 +14,7 @@ mod singular;
 mod survey;
 mod weakest;
 
-pub use balance::{smooth_share, squeezed};
+pub use balance::{disappointing_corner, smooth_share, squeezed};
 pub use comparison::compare;
 pub use dispersion::Dispersion;
 pub use estimate::{DISTINCT, Estimate, HiddenMode, Reported, VANISHING, error_per_difference};
@@ -22,5 +22,6 @@ pub use level::{Fitted, Level, OFFSET_SHARE, RESIDUAL_PER_ERROR, admit, discreti
 pub use ratios::SLOWEST_PATCH;
 pub use reports::{estimate_reports, report_numbers};
 pub use residuals::FieldResidual;
+pub use singular::may_be_singular;
 pub use survey::{FieldSamples, is_judged};
 pub use weakest::{NEAR_RESONANCE, WeakestMode};

@@ -5,7 +5,7 @@ use std::cell::LazyCell;
 use rayon::prelude::*;
 
 use super::estimate::allowed_imbalance;
-use super::singular::is_singular;
+use super::singular::singularity;
 use super::survey::is_judged;
 use crate::linalg::add_scaled;
 use crate::patches::Point;
@@ -93,7 +93,7 @@ impl Residuals {
             }
             if group.role == Role::Interior {
                 if balance.relative(scales) > allowed
-                    && is_singular(&symbol, solution, group.patches[0])
+                    && singularity(&symbol, solution, group.patches[0]).is_some()
                 {
                     continue;
                 }

@@ -1,21 +1,47 @@
-//! The thin patches beside a face at which the equations themselves are singular: `is_singular`.
+//! The thin patches beside a face at which the equations themselves are singular: `singularity`.
 //!
 //! A source may be infinite there, or the leading coefficient vanish. No smooth function balances
 //! the terms on such a patch, however thin it is, and yet the solution converges.
 
+use std::cell::LazyCell;
+use std::sync::Arc;
+
 use crate::linalg::largest;
-use crate::patches::Sample;
+use crate::patches::{Patch, Sample};
 use crate::solution::{Evaluator, Solution};
+use crate::solve::compile::Compiler;
 use crate::solve::preflight::{Symbol, slopes_of};
 use crate::symbolic::Input;
 
 /// Of the domain: across a patch this thin, data that are smooth hardly change.
 const THIN: f64 = 0.02;
+/// A field that changes this many times faster than its scale over the domain is all but infinitely
+/// steep, and a change of the next many tolerances is a jump that matters.
+const STEEP: f64 = 1e3;
+const JUMP: f64 = 10.0;
 /// A singular source is this many times larger at the face than in the middle, and a degenerate
 /// coefficient smaller. Rounding or the fit's error keeps them from being infinite or zero.
 const CONTRAST: f64 = 8.0;
 
-pub fn is_singular(symbol: &Symbol, solution: &Solution, index: usize) -> bool {
+#[derive(Clone, Copy, PartialEq)]
+pub enum Singularity {
+    Source,
+    Coefficient,
+}
+
+pub fn singularity(symbol: &Symbol, solution: &Solution, index: usize) -> Option<Singularity> {
+    across(symbol, solution, index, THIN)
+}
+
+/// On wide patches the same signs can come from smooth data, so this is only a suspicion.
+pub fn may_be_singular(solution: &Solution) -> bool {
+    let symbol = Symbol::new(&solution.problem);
+    (0..solution.degrees.len())
+        .any(|index| across(&symbol, solution, index, f64::INFINITY).is_some())
+}
+
+/// Along the axes of which the patch spans less than `share`.
+fn across(symbol: &Symbol, solution: &Solution, index: usize, share: f64) -> Option<Singularity> {
     let (patch, whole) = (
         &solution.patchwork.patches[index],
         solution.patchwork.bounds,
@@ -55,8 +81,48 @@ pub fn is_singular(symbol: &Symbol, solution: &Solution, index: usize) -> bool {
                     .iter()
                     .any(|ratio| !(1.0 / CONTRAST..CONTRAST).contains(ratio))
         });
-        is_infinite || is_degenerate
+        is_infinite
+            .then_some(Singularity::Source)
+            .or(is_degenerate.then_some(Singularity::Coefficient))
     };
-    let is_thin = |&axis: &usize| patch.bounds.width(axis) < THIN * whole.width(axis);
-    whole.axes().into_iter().filter(is_thin).any(across)
+    let is_thin = |&axis: &usize| patch.bounds.width(axis) < share * whole.width(axis);
+    whole.axes().into_iter().filter(is_thin).find_map(across)
+}
+
+/// Whether a singular patch is so steep that a condition could fail in it unseen: a field could jump
+/// there, or a flux end inside the domain where its coefficient vanishes.
+pub fn hides_a_jump(compiler: &Compiler, solution: &Solution, scales: &[f64]) -> bool {
+    let (symbol, whole) = (
+        LazyCell::new(|| Symbol::new(&solution.problem)),
+        solution.patchwork.bounds,
+    );
+    let hides = |(index, patch): (usize, &Arc<Patch>), axis: usize| {
+        let levels = patch.bounds.range(axis);
+        let ends = levels
+            .map(|level| std::array::from_fn(|k| if k == axis { level } else { patch.anchor[k] }));
+        let primary = (0..scales.len()).filter(|&field| !compiler.field_orders[field].secondary);
+        let change = largest(primary.flat_map(|field| {
+            let values = solution.jets(index, &solution.value_jets(field), &ends);
+            values
+                .into_iter()
+                .map(move |own| (own[1] - own[0]).abs() / scales[field])
+        }));
+        let is_inner = levels[0] > whole.low[axis] && levels[1] < whole.high[axis];
+        change > STEEP * patch.bounds.width(axis) / whole.width(axis)
+            && singularity(&symbol, solution, index).is_some_and(|kind| {
+                change > JUMP * solution.problem.tolerance()
+                    || kind == Singularity::Coefficient && is_inner
+            })
+    };
+    solution.patchwork.patches.iter().enumerate().any(|own| {
+        let is_thin = |&axis: &usize| {
+            STEEP * own.1.bounds.width(axis) < whole.width(axis)
+                && !compiler.leaves_out(&own.1.bounds)
+        };
+        whole
+            .axes()
+            .into_iter()
+            .filter(is_thin)
+            .any(|axis| hides(own, axis))
+    })
 }

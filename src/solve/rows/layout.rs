@@ -137,15 +137,6 @@ impl Layout {
         self.blocks.iter().map(BlockLayout::rows).sum::<usize>() - links
     }
 
-    /// Of the blocks, as if they were dense.
-    pub fn entries(&self) -> f64 {
-        let columns = |block: &BlockLayout| block.outline.columns + self.border_columns;
-        self.blocks
-            .iter()
-            .map(|block| block.rows() * columns(block))
-            .sum::<usize>() as f64
-    }
-
     /// Floating-point operations and peak bytes of one factorisation, roughly.
     pub fn cost(&self) -> (f64, f64) {
         let (mut work, mut bytes) = self.plan.cost();

@@ -17,6 +17,8 @@ const DEFAULT_WORK: f64 = 4e12;
 const DEFAULT_BYTES: f64 = 3.5 * (1u64 << 30) as f64;
 /// Bytes that any machine has to spare. Asking it costs a millisecond.
 const ALWAYS_FREE: f64 = 2e8;
+/// Of `max_seconds`. The rest is for summing up the best result.
+const SEARCH_SHARE: f64 = 0.94;
 /// Of the free memory, since the sizes of the factors are known only roughly.
 const FREE_SHARE: f64 = 0.8;
 
@@ -44,7 +46,7 @@ impl Deadline<'_> {
             _ if self.stop.load(Ordering::Relaxed) => {
                 Err(Failure::Budget("the run was interrupted".into()))
             }
-            Some(limit) if self.started.elapsed().as_secs_f64() > limit => {
+            Some(limit) if self.started.elapsed().as_secs_f64() > SEARCH_SHARE * limit => {
                 Err(Failure::Budget(format!("`max_seconds = {limit}` ran out")))
             }
             _ => Ok(()),

@@ -29,6 +29,8 @@ const AS_FEATURES_MISS: f64 = 1e-3;
 /// By dimension, the degrees to spare near a resonance. A wave seldom runs along a patch's diagonal,
 /// which leaves some to spare beyond a line.
 const NEAR_DEGREES: [usize; 3] = [8, 2, 0];
+/// A detuning that is this small and still falling amplifies rounding beyond any tolerance.
+const RESONANT: f64 = 1e-6;
 /// Below this, double precision cannot tell a detuning from none.
 const LEAST_DETUNING: f64 = 1e-10;
 /// A report that is taken for zero is pressed this many times further, up to this many times,
@@ -83,6 +85,7 @@ pub struct Search<'a> {
     correction: f64,
     /// Levels in a row whose weakest mode was as weak as in a smaller space.
     agreements: usize,
+    has_fallen: bool,
     /// A result that met the tolerance with a report taken for zero, and how many have.
     fallback: Option<Best>,
     zero_results: usize,
@@ -102,6 +105,7 @@ impl<'a> Search<'a> {
             has_layers: false,
             correction: 1.0,
             agreements: 0,
+            has_fallen: false,
             fallback: None,
             zero_results: 0,
         };
@@ -175,8 +179,13 @@ impl<'a> Search<'a> {
         match judge(&estimate, tolerance) {
             Finding::Met => room = self.look_beyond(level, &mut check, &mut estimate)?,
 
-            Finding::ManySolutions(field) if self.dispersion(level).amplifies() => {
+            Finding::ManySolutions(field)
+                if is_fixed(level, &check) || self.dispersion(level).amplifies() =>
+            {
                 estimate.hidden_mode = Some(HiddenMode::TooWeak(field));
+            }
+            Finding::Field(field) if is_due && self.is_resonant(level, &check) => {
+                estimate.hidden_mode = Some(HiddenMode::TooWeak(field))
             }
             _ => {}
         }
@@ -207,6 +216,14 @@ impl<'a> Search<'a> {
             return Ok(Some(Need::Accuracy(tolerance, Goal::from(FURTHER))));
         }
         failure.map_or(Ok((finding != Finding::Met).then_some(need)), Err)
+    }
+
+    /// Whether, for the second time, a very weak mode has become much weaker in the larger space.
+    fn is_resonant(&mut self, level: &Level, check: &Level) -> bool {
+        let pair = level.weakest.get().zip(check.weakest.get());
+        let falls =
+            pair.is_some_and(|(own, other)| own.detuning < RESONANT.min(0.1 * other.detuning));
+        falls && std::mem::replace(&mut self.has_fallen, true)
     }
 
     /// Asks whether the operator has modes that the space does not hold, and gives a space that may.
@@ -255,9 +272,10 @@ impl<'a> Search<'a> {
             estimate.hidden_mode = Some(HiddenMode::TooWeak(field));
             return Ok(None);
         }
-        self.agreements = usize::from((SETTLED..1.0 / SETTLED).contains(&(detuning / before)))
-            * (self.agreements + 1);
-        if self.agreements > usize::from(detuning < AS_FEATURES_MISS) {
+        let is_slight = detuning < AS_FEATURES_MISS;
+        let agrees = detuning > SETTLED * before && (!is_slight || before > SETTLED * detuning);
+        self.agreements = usize::from(agrees) * (self.agreements + 1);
+        if self.agreements > usize::from(is_slight) {
             return Ok(None);
         }
         estimate.hidden_mode = Some(HiddenMode::Unsettled(field, detuning));
@@ -270,6 +288,7 @@ impl<'a> Search<'a> {
         level: &Level,
         accuracy: f64,
     ) -> Result<(Rc<Level>, Estimate), Failure> {
+        self.budget.deadline.check()?;
         let problem = &self.compiler.problem;
         let is_near_resonance = self.fitted.take().is_some_and(|fitted| {
             level.examine_reports(&fitted);
@@ -285,6 +304,7 @@ impl<'a> Search<'a> {
             Stopping::at(accuracy),
             self.budget,
         )?;
+        self.budget.deadline.check()?;
         if is_near_resonance {
             check.examine_operator(&fitted);
         }
@@ -349,4 +369,12 @@ fn goal(level: &Level, estimate: Option<&Estimate>, error: f64) -> Goal {
         }
     }
     goal
+}
+
+/// Whether the weakest mode leaves just as much in both spaces, as no free mode would.
+fn is_fixed(level: &Level, check: &Level) -> bool {
+    let pair = level.weakest.get().zip(check.weakest.get());
+    pair.is_some_and(|(own, other)| {
+        own.detuning < NEAR_RESONANCE && (own.detuning / other.detuning - 1.0).abs() < 0.1
+    })
 }

@@ -3,7 +3,7 @@
 use log::debug;
 
 use crate::solve::compile::Compiler;
-use crate::solve::evidence::{Level, compare, smooth_share, squeezed};
+use crate::solve::evidence::{Level, compare, may_be_singular, smooth_share, squeezed};
 use crate::solve::newton::Stopping;
 use crate::solve::refine::degree_step;
 use crate::solve::run::{Budget, Failure};
@@ -43,7 +43,9 @@ pub fn second_opinion(
     budget: &Budget,
 ) -> Result<SecondOpinion, Failure> {
     // At a rough corner plain least squares converges, but not to the solution.
-    if worst_balance(level) <= noticeable(compiler) || !compiler.rough_corners.is_empty() {
+    if worst_balance(level) <= noticeable(compiler)
+        || compiler.rough_corners.len() + compiler.hopeful_corners.len() > 0
+    {
         return Ok(SecondOpinion::Nothing);
     }
     let step = degree_step(level.space.patchwork.bounds.axes().len());
@@ -89,6 +91,7 @@ pub fn second_opinion(
         if is_settled
             && smooth > SMOOTH
             && is_no_worse
+            && !may_be_singular(&fine.solution)
             && estimate.worst_balance() > noticeable(compiler)
         {
             SecondOpinion::NoSolution

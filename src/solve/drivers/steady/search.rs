@@ -9,7 +9,7 @@ use super::posedness::{SecondOpinion, has_conflict, second_opinion};
 use crate::model::Scheme;
 use crate::solve::compile::Compiler;
 use crate::solve::drivers::prepare::layered;
-use crate::solve::evidence::{Level, admit};
+use crate::solve::evidence::{Level, admit, disappointing_corner};
 use crate::solve::newton::Stopping;
 use crate::solve::refine::{Goal, PATIENCE, Stall, next_space, suited};
 use crate::solve::run::{Budget, Failure};
@@ -24,6 +24,8 @@ pub const ROUGH: f64 = 1e-2;
 const TRIAL_SHARE: f64 = 0.3;
 /// A relative error above this means that the space misses something whole, such as a layer.
 const UNRESOLVED: f64 = 0.3;
+/// Of the domain: a smooth field does not draw refinement to a corner this closely.
+const CHASED: f64 = 0.03;
 /// The factor by which the aim is lowered while the next space passes the budget.
 const MODESTY: f64 = 4.0;
 
@@ -110,6 +112,9 @@ impl Search<'_> {
             }
             history.unconverged = usize::from(!level.converged) * (history.unconverged + 1);
             history.is_stuck = history.stall.record(&level);
+            if disappointing_corner(self.compiler, &level).is_some_and(|share| share < CHASED) {
+                return Err(Failure::Stalled);
+            }
             let previous = before.filter(|_| history.levels > 0);
             let (space, error);
             match self.assess(&level, previous.as_ref(), history.is_in_doubt())? {

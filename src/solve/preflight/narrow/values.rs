@@ -14,7 +14,7 @@ use super::search::NEGLIGIBLE;
 use crate::diagnostic::Span;
 use crate::linalg::dot;
 use crate::model::{Problem, Surface};
-use crate::patches::{Layout, Point, Sample, TIME};
+use crate::patches::{Layout, Piece, Point, Sample, TIME};
 use crate::solution::{Evaluator, Solution, surface_samples};
 use crate::symbolic::{Input, Tape};
 
@@ -51,13 +51,18 @@ struct Sweep<'a> {
 }
 
 /// The first line that has more than the tolerance hidden in it, and where.
-pub fn unseen_in_values(problem: &Problem, solution: &Solution) -> Option<(Span, Point)> {
+/// Steps have seen no state between their ends.
+pub fn unseen_in_values(
+    problem: &Problem,
+    solution: &Solution,
+    is_stepped: bool,
+) -> Option<(Span, Point)> {
     let graph = &problem.graph;
     Data::all(problem).into_iter().find_map(|data| {
         let mut operations = profiles(graph, &data.roots);
         operations.retain(|own| !own.is_data);
         let tape = (!operations.is_empty()).then(|| Tape::new(graph, &data.roots))?;
-        let states = states(&data, &tape, Evaluator::new(solution, graph));
+        let states = states(&data, &tape, Evaluator::new(solution, graph), is_stepped);
         let allowed = problem.tolerance() * total_terms(&tape, &states);
         let hidden = |(input, name): (usize, &Input)| {
             let reading = operations.iter().filter(|own| {
@@ -82,7 +87,7 @@ pub fn unseen_in_values(problem: &Problem, solution: &Solution) -> Option<(Span,
 }
 
 /// On points about as dense as a fit's.
-fn states(data: &Data, tape: &Tape, evaluator: Evaluator) -> Vec<State> {
+fn states(data: &Data, tape: &Tape, evaluator: Evaluator, is_stepped: bool) -> Vec<State> {
     let Solution {
         problem,
         patchwork,
@@ -93,6 +98,10 @@ fn states(data: &Data, tape: &Tape, evaluator: Evaluator) -> Vec<State> {
     let most = (MOST_POINTS as f64 / degrees.len() as f64).powf(1.0 / axes) as usize;
     let on_patch = |index: usize| {
         let patch = &patchwork.patches[index];
+        let seen = |piece: &Piece| match is_stepped {
+            true => piece.during([patch.bounds.high[TIME]; 2]),
+            false => piece.clone(),
+        };
         let layout = Layout::Lattice((degrees[index] + 1).min(most.max(2)));
         let samples = match data.selector.cloned() {
             _ if !patchwork.zone_is_in(patch.zone, data.region) => Vec::new(),
@@ -103,12 +112,12 @@ fn states(data: &Data, tape: &Tape, evaluator: Evaluator) -> Vec<State> {
                 .interior
                 .during([patch.bounds.low[TIME]; 2])
                 .samples(layout),
-            None => patch.interior.samples(layout),
+            None => seen(&patch.interior).samples(layout),
             Some(selector) => {
                 let all = patch
                     .surfaces()
                     .iter()
-                    .flat_map(|piece| piece.samples(layout))
+                    .flat_map(|piece| seen(piece).samples(layout))
                     .collect();
                 surface_samples(
                     problem,
@@ -122,6 +131,18 @@ fn states(data: &Data, tape: &Tape, evaluator: Evaluator) -> Vec<State> {
                 )
             }
         };
+        let length = if is_stepped {
+            patch.bounds.width(TIME)
+        } else {
+            1.0
+        };
+        let samples: Vec<_> = samples
+            .into_iter()
+            .map(|own| Sample {
+                weight: length * own.weight,
+                ..own
+            })
+            .collect();
         let columns = evaluator.inputs(tape.inputs(), index, &samples);
         let state = |(k, sample)| State {
             sample,
