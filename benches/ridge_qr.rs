@@ -51,6 +51,7 @@ fn main() {
                 &outline,
                 &source_of(matrix.as_ref()),
                 Ridge::PerColumn(1e-15),
+                &|| false,
             )
         }));
     }
