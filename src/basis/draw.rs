@@ -73,8 +73,6 @@ impl Design {
             neurons,
             neurons_per_feature,
             activations: self.activations.clone(),
-
-            mirrors: Default::default(),
         }
     }
 

@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use faer::MatMut;
 
+use super::separable::Separable;
 use super::stored::StoredNetwork;
 use crate::linalg::{LANES, Lanes};
 use crate::patches::Point;
@@ -30,6 +31,10 @@ pub trait Features: Debug + Send + Sync {
     fn retimed(&self, change: Retiming) -> Arc<dyn Features>;
 
     fn stored(&self) -> StoredNetwork;
+
+    fn as_separable(&self) -> Option<&Separable> {
+        None
+    }
 }
 
 pub type Columns = Vec<Vec<f64>>;

@@ -1,6 +1,7 @@
 //! Bases for a field on a patch, behind one trait: `Features`. Knows nothing of equations.
 //!
-//! `Network` has the random ridge features, plain, div-free or curl-free. `Waves` has whole waves
+//! `Network` has the random ridge features, plain, div-free or curl-free. `Separable` has products of
+//! random sines, for a patch with a chart. `Waves` has whole waves
 //! for periodic boxes, and `Revolved` makes any features those of a solid of revolution.
 
 mod activation;
@@ -9,11 +10,11 @@ mod draw;
 mod elementary;
 mod evaluate;
 mod features;
-mod images;
 mod network;
 mod radial;
 mod restore;
 mod ridges;
+pub mod separable;
 mod stencil;
 mod stored;
 #[cfg(test)]
@@ -23,7 +24,6 @@ mod waves;
 pub use activation::Activation;
 pub use draw::{Design, Family};
 pub use features::{Columns, Features, Retiming, Rows, Term};
-pub use network::Network;
 pub use stencil::Stencil;
 pub use stored::{Radial, StoredNetwork};
 pub use waves::Waves;

@@ -15,7 +15,6 @@ pub struct Network {
     /// Each feature is the sum of this many consecutive neurons.
     pub(super) neurons_per_feature: usize,
     pub(super) activations: Vec<Activation>,
-    pub(super) mirrors: Mirrors,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -80,11 +79,4 @@ impl Neuron {
 #[inline(always)]
 pub fn total_order((_, orders): Derivative) -> usize {
     orders.iter().map(|&order| usize::from(order)).sum()
-}
-
-/// Which images a network holds, one after another. Each bit is an axis.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Mirrors {
-    pub axes: usize,
-    pub is_vector: bool,
 }

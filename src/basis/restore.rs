@@ -13,6 +13,9 @@ impl StoredNetwork {
     /// `None` if the parts do not fit together.
     pub fn rebuild(&self, listed: &[Activation]) -> Option<Arc<dyn Features>> {
         use Activation::{Gaussian, MexicanHat, Sin, Tanh};
+        if let Some(stored) = &self.separable {
+            return Some(self.radial.of(Arc::new(stored.rebuild()?)));
+        }
         let activation = |(index, stored): (usize, &String)| {
             let mut known = [Sin, Tanh, Gaussian, MexicanHat]
                 .into_iter()
@@ -36,7 +39,6 @@ impl StoredNetwork {
             neurons: self.neurons.iter().map(neuron).collect::<Option<_>>()?,
             neurons_per_feature: self.neurons_per_feature,
             activations: activations.collect::<Option<_>>()?,
-            mirrors: Default::default(),
         };
         Some(self.radial.of(match self.fundamental {
             0.0 => Arc::new(network),

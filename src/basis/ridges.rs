@@ -9,7 +9,7 @@ use super::activation::Activation;
 use super::assemble::Assembly;
 use super::features::{Columns, Derivative, Features, Retiming, Rows};
 use super::network::{Network, Neuron};
-use super::stored::{Radial, StoredNetwork};
+use super::stored::StoredNetwork;
 use crate::linalg::{column_slices, dispatch};
 use crate::patches::Point;
 
@@ -26,8 +26,7 @@ impl Features for Network {
     }
 
     fn evaluate(&self, coefficients: &[f64], wanted: &[Derivative], points: &[Point]) -> Columns {
-        self.evaluate_images(coefficients, wanted, points)
-            .unwrap_or_else(|| self.evaluate_neurons(coefficients, wanted, points))
+        self.evaluate_neurons(coefficients, wanted, points)
     }
 
     fn assemble(&self, which: Range<usize>, points: &[Point], rows: &[Rows], matrix: MatMut<f64>) {
@@ -54,8 +53,7 @@ impl Features for Network {
             neurons_per_feature: self.neurons_per_feature,
             activations: names.map(str::to_owned).collect(),
             neurons: self.neurons.iter().map(neuron).collect(),
-            radial: Radial::Plain,
-            fundamental: 0.0,
+            ..StoredNetwork::default()
         }
     }
 }

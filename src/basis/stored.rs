@@ -2,7 +2,9 @@
 
 use serde::{Deserialize, Serialize};
 
-#[derive(Serialize, Deserialize)]
+use super::separable::StoredSeparable;
+
+#[derive(Default, Serialize, Deserialize)]
 pub struct StoredNetwork {
     pub(super) centre: [f64; 4],
     pub(super) neurons_per_feature: usize,
@@ -13,6 +15,9 @@ pub struct StoredNetwork {
     pub(super) radial: Radial,
     #[serde(default)]
     pub(super) fundamental: f64,
+    /// In place of the neurons, from version 2 on.
+    #[serde(default)]
+    pub(super) separable: Option<StoredSeparable>,
 }
 
 /// How the components (r, z, φ) of a field follow from the sums of neurons (f₀, f₁, f₂).

@@ -3,7 +3,7 @@ use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 
 use super::assemble::Assembly;
-use super::network::Mirrors;
+use super::network::Network;
 use super::*;
 use crate::linalg::simd::Kernel;
 use crate::linalg::simd::column_slices;
@@ -186,49 +186,5 @@ fn vector_portable_and_stencil_paths_agree() {
     for (matrix, tolerance) in matrices.iter().zip([1e-13, 1e-13, 1e-6]) {
         let product = matrix * Mat::from_fn(21, 1, |j, _| coefficients[j]);
         assert_close(product.col_as_slice(0), &expected, tolerance);
-    }
-}
-
-#[test]
-fn products_agree_with_the_images_that_they_stand_for() {
-    let families = [
-        (Family::Plain(0), false),
-        (Family::Plain(1), true),
-        (Family::Solenoidal, true),
-    ];
-    for (seed, (family, is_vector)) in families.into_iter().enumerate() {
-        let (mut network, _, mut points) = example(family, 3, 2 * seed as u64);
-        (network.neurons.iter_mut()).for_each(|neuron| neuron.activation = 0);
-        let mirrored = |point: &Point| {
-            [
-                2.0 * network.centre[0] - point[0],
-                point[1],
-                point[2],
-                point[3],
-            ]
-        };
-        points.extend(points.iter().map(mirrored).collect::<Vec<_>>());
-        let orders = [
-            [0; 4],
-            [1, 0, 0, 0],
-            [0, 1, 1, 0],
-            [2, 0, 1, 1],
-            [0, 0, 0, 1],
-        ];
-        let derivatives = [0, 1, 2].map(|component| orders.map(|orders| (component, orders)));
-        for axes in 1..8 {
-            let images = network.with_images(axes, is_vector);
-            let plain = Network {
-                mirrors: Mirrors::default(),
-                ..images.clone()
-            };
-            let coefficients: Vec<f64> = (0..images.count())
-                .map(|k| ((k * k) as f64).sin())
-                .collect();
-            let [found, expected] = [images, plain].map(|network| {
-                (network.evaluate(&coefficients, derivatives.as_flattened(), &points)).concat()
-            });
-            assert_close(&found, &expected, 1e-13);
-        }
     }
 }

@@ -44,7 +44,6 @@ impl Waves {
             neurons: waves.flat_map(pair).collect(),
             neurons_per_feature: 1,
             activations: vec![Activation::Sin],
-            mirrors: Default::default(),
         };
         Self {
             network,

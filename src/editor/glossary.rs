@@ -35,6 +35,7 @@ const STATEMENTS: Entries = &[
 #[rustfmt::skip]
 const SETTINGS: Entries = &[
     ("tolerance", "The relative error that `solved` promises; 1e-5 by default."),
+    ("field_tolerance", "The same for the fields alone; `tolerance` by default."),
     ("scheme", "`tuned`, or `published` for the paper's method as printed."),
     ("method", "`newton` or `picard`."),
     ("iterations", "Runs exactly this many nonlinear steps."),

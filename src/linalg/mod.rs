@@ -1,7 +1,7 @@
 //! Regularised least squares, dense and block-sparse. Knows nothing of PDEs.
 
 mod bordered;
-mod classes;
+mod cholesky;
 mod fronts;
 mod linked;
 mod ordering;
@@ -12,12 +12,12 @@ mod triangle;
 mod vectors;
 
 pub use bordered::LeastSquares;
-pub use classes::{Classes, Fold, parity_sign, subsets};
+pub use cholesky::RoughCholesky;
 pub use ordering::{Bundle, Plan};
 pub use ridge_qr::{DenseQr, Outline, Ridge, STAGE_ROWS, Stage};
 pub use simd::{LANES, Lanes, column_slices, dispatch, fma};
 pub use triangle::Abandon;
-pub use vectors::{add_scaled, difference, dot, largest, norm, orthogonalise};
+pub use vectors::{add_scaled, difference, dot, largest, norm, orthogonalise, product};
 
 #[cfg(test)]
 mod tests;

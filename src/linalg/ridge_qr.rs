@@ -31,8 +31,6 @@ pub enum Ridge {
     PerColumn(f64),
     /// This weight times the matrix's Frobenius norm, like a truncated SVD's cut-off.
     Uniform(f64),
-    /// This weight on each coefficient as it is.
-    Fixed(f64),
 }
 
 /// Where a matrix can differ from zero.
@@ -260,7 +258,6 @@ impl Ridge {
             let weight = match self {
                 Self::PerColumn(weight) => weight * entry.sqrt(),
                 Self::Uniform(weight) => weight * whole.sqrt(),
-                Self::Fixed(weight) => weight,
             };
             // A zero column gets a zero coefficient under any weight.
             *entry = if weight > 1e-150 { weight } else { 1.0 };

@@ -1,5 +1,7 @@
 //! Arithmetic on short vectors, where the choice of instruction set would cost more than it gains.
 
+use faer::linalg::matmul::matmul;
+use faer::{Accum, Mat, MatRef, Par};
 use std::ops::{Add, Mul, Sub};
 
 use faer::c64;
@@ -73,4 +75,11 @@ pub fn orthogonalise<'a, T: Number + 'a>(
         overlap(index, part);
     }
     vector.iter().map(|own| own.square()).sum::<f64>().sqrt()
+}
+
+/// On this thread alone.
+pub fn product(left: MatRef<f64>, right: MatRef<f64>) -> Mat<f64> {
+    let mut result = Mat::zeros(left.nrows(), right.ncols());
+    matmul(&mut result, Accum::Replace, left, right, 1.0, Par::Seq);
+    result
 }

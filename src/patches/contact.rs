@@ -21,6 +21,10 @@ pub struct Contact {
 
 impl Patchwork {
     pub fn contacts(&self) -> Vec<Contact> {
+        // The waves along a loop of a chart need no matching.
+        if self.chart().is_some() {
+            return Vec::new();
+        }
         let mut shifts = vec![[0.0; 4]];
         for axis in (0..3).filter(|&axis| self.periodic[axis]) {
             shifts.push(std::array::from_fn(|k| {

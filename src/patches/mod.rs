@@ -4,6 +4,7 @@
 //! and its box is shrunk to fit that part, so a sliver left by a cut is as well scaled as any other.
 
 mod bounds;
+mod chart;
 mod contact;
 mod patch;
 mod piece;
@@ -16,6 +17,7 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 pub use bounds::Bounds;
+pub use chart::{Chart, Round, Span};
 pub use contact::Contact;
 pub use patch::Patch;
 pub use piece::{Layout, Piece};
@@ -170,9 +172,18 @@ impl Patchwork {
         })
     }
 
-    /// Whether it is one uncut patch with three axes or more.
-    pub fn is_lone_box(&self) -> bool {
-        matches!(&self.patches[..], [patch] if patch.filled) && self.bounds.axes().len() > 2
+    /// That of the only patch, if it has one.
+    pub fn chart(&self) -> Option<Chart> {
+        let [patch] = &self.patches[..] else {
+            return None;
+        };
+        patch.interior.chart()
+    }
+
+    /// The only patch, with its points on the grids of a chart.
+    pub fn charted(&self, chart: Chart) -> Self {
+        let patch = Arc::new(self.patches[0].charted(chart));
+        self.with_patches(vec![patch], self.bounds.range(TIME))
     }
 
     /// `None` stands for the whole domain.

@@ -3,7 +3,7 @@
 use std::sync::{Arc, OnceLock};
 
 use super::piece::{Rule, RuleKind, flat_side};
-use super::{Bounds, Layout, Piece, Point, TIME, position};
+use super::{Bounds, Chart, Layout, Piece, Point, TIME, position};
 use crate::geometry::Shape;
 
 #[derive(Debug)]
@@ -93,6 +93,19 @@ impl Patch {
             measure: self.measure * duration(time) / duration(self.bounds.range(TIME)),
             interior: self.interior.during(time),
             surfaces: OnceLock::from(surfaces.collect::<Vec<_>>()),
+            ..*self
+        }
+    }
+
+    pub(super) fn charted(&self, chart: Chart) -> Self {
+        let walls = chart
+            .walls()
+            .into_iter()
+            .map(|wall| Piece::charted(chart, self.bounds, Some(wall)));
+        Self {
+            shape: self.shape.clone(),
+            interior: Piece::charted(chart, self.bounds, None),
+            surfaces: OnceLock::from(walls.collect::<Vec<_>>()),
             ..*self
         }
     }

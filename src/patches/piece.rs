@@ -6,8 +6,9 @@ use std::sync::{Arc, Mutex, PoisonError};
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 
+use super::chart::Wall;
 use super::thinning::{draw_by_weight, spread_out};
-use super::{Bounds, Sample, TIME};
+use super::{Bounds, Chart, Sample, TIME};
 use crate::geometry::{Cell, Node, Position, Shape, gauss};
 
 /// How to place points.
@@ -28,9 +29,11 @@ pub enum Layout {
 pub struct Piece {
     pub bounds: Bounds,
     /// For a flat, axis-aligned surface: its normal's axis, and whether that points up the axis.
-    pub side: Option<(usize, bool)>,
+    pub side: Option<Wall>,
     /// `None` if the piece is all of its bounds.
     rule: Option<Arc<Rule>>,
+    /// If its points lie on the grids of a chart: that, and the wall that it is.
+    chart: Option<(Arc<Chart>, Option<Wall>)>,
 }
 
 /// A shape's quadrature in a cell. It remembers its nodes, as most patches outlive a refinement.
@@ -50,20 +53,36 @@ pub(super) enum RuleKind {
 }
 
 impl Piece {
-    pub(super) fn whole(bounds: Bounds, side: Option<(usize, bool)>) -> Self {
+    pub(super) fn whole(bounds: Bounds, side: Option<Wall>) -> Self {
         Self {
             bounds,
             side,
             rule: None,
+            chart: None,
         }
     }
 
-    pub(super) fn cut(bounds: Bounds, rule: Arc<Rule>, side: Option<(usize, bool)>) -> Self {
+    pub(super) fn cut(bounds: Bounds, rule: Arc<Rule>, side: Option<Wall>) -> Self {
         Self {
             bounds,
             side,
             rule: Some(rule),
+            chart: None,
         }
+    }
+
+    pub(super) fn charted(chart: Chart, bounds: Bounds, wall: Option<Wall>) -> Self {
+        let side = wall.filter(|&(axis, _)| !chart.is_curved(axis));
+        let face =
+            |(axis, up): (usize, bool)| bounds.with(axis, [bounds.range(axis)[usize::from(up)]; 2]);
+        Self {
+            chart: Some((Arc::new(chart), wall)),
+            ..Self::whole(side.map_or(bounds, face), side)
+        }
+    }
+
+    pub fn chart(&self) -> Option<Chart> {
+        Some(self.chart.as_ref()?.0.during(self.bounds.range(TIME)))
     }
 
     /// The same place in space at other times.
@@ -75,6 +94,17 @@ impl Piece {
     }
 
     pub fn samples(&self, layout: Layout) -> Vec<Sample> {
+        if let (Some(chart), Some((_, wall))) = (self.chart(), &self.chart) {
+            let order = match layout {
+                Layout::Quadrature(order) | Layout::Lattice(order) | Layout::Checkered(order) => {
+                    order
+                }
+                Layout::Random { count, .. } => {
+                    (count as f64).powf(1.0 / self.dimension() as f64) as usize + 1
+                }
+            };
+            return chart.samples(order, *wall);
+        }
         let Some(rule) = &self.rule else {
             return match layout {
                 Layout::Quadrature(order) => self.grid(order, false),
@@ -243,7 +273,7 @@ impl Rule {
 }
 
 /// The axis and direction of a normal that lies exactly along an axis.
-pub(super) fn flat_side(normal: Position) -> Option<(usize, bool)> {
+pub(super) fn flat_side(normal: Position) -> Option<Wall> {
     let along = |&axis: &usize| (0..3).all(|other| other == axis || normal[other] == 0.0);
     (0..3).find(along).map(|axis| (axis, normal[axis] > 0.0))
 }

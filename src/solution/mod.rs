@@ -106,11 +106,4 @@ impl Solution {
             .flat_map(field)
             .collect()
     }
-
-    /// With another solution on the same features added.
-    pub fn plus(mut self, other: &Solution) -> Solution {
-        let pairs = self.coefficients_mut().zip(other.coefficients());
-        pairs.for_each(|(own, other)| *own += other);
-        self
-    }
 }

@@ -2,10 +2,10 @@
 
 mod benchmarks;
 mod geometry;
-mod mirrors;
 mod one_patch;
 mod rates;
 mod refinement;
+mod separable;
 
 use spdsl::{Model, Outcome, Status};
 

@@ -94,6 +94,16 @@ impl Problem {
         self.settings.tolerance.unwrap_or(default)
     }
 
+    /// The same for the fields, which may be held to less than the reports and eigenvalues.
+    pub fn field_tolerance(&self) -> f64 {
+        self.settings.field_tolerance.unwrap_or(self.tolerance())
+    }
+
+    /// How many times the tolerance a field's error may be.
+    pub fn leeway(&self) -> f64 {
+        self.field_tolerance() / self.tolerance()
+    }
+
     /// Whether the model fixes the number of features, so that nothing may be refined.
     pub fn is_pinned(&self) -> bool {
         let has_size = |field: &Field| field.basis.features.is_some() && !field.is_number();

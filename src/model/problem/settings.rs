@@ -6,6 +6,7 @@ use crate::model::spelling::choose_from;
 #[derive(Clone, Debug, Default)]
 pub struct Settings {
     pub tolerance: Option<f64>,
+    pub field_tolerance: Option<f64>,
     pub scheme: Scheme,
     pub method: Method,
     pub iterations: Option<usize>,
@@ -75,8 +76,9 @@ pub enum ActivationChoice {
     Custom(crate::symbolic::Expr),
 }
 
-pub const SOLVE_KEYS: [&str; 15] = [
+pub const SOLVE_KEYS: [&str; 16] = [
     "tolerance",
+    "field_tolerance",
     "scheme",
     "method",
     "iterations",

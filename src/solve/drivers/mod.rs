@@ -12,10 +12,11 @@ use log::debug;
 pub use prepare::check;
 
 use super::compile::Compiler;
+use super::evidence::Estimate;
 use super::preflight::unseen_in_values;
 use super::rows::Discretisation;
-use super::run::{Budget, Resumption, Size, Sizes, Solved, Watch};
-use super::space::first_space;
+use super::run::{Budget, Failure, Resumption, Size, Sizes, Solved, Watch};
+use super::space::{Space, first_space};
 use super::verdict::{Driver, Ending, conclude};
 use crate::model::{Field, Problem, Program};
 use marching::MarchSetup;
@@ -27,34 +28,27 @@ pub fn solve(program: &Program, problem: Problem, watch: &Watch, resumption: Res
         Ok(prepared) => prepared,
         Err(faults) => return conclude(&problem, Ending::default(), faults),
     };
-    let (compiler, problem) = (&compiler, &*compiler.problem);
-    let rough = for_rough_corners(compiler);
-    // A single solve shows cheaply whether its solution is smooth at the corners after all.
-    let whole = || match (
-        steady::solve(program, compiler, space.clone(), budget),
-        &rough,
-    ) {
-        (hopeful, Some((compiler, space))) if hopeful.failure.is_some() => {
-            debug!("the fields may be infinite at a corner: starting again");
-            Some(steady::solve(program, compiler, space.clone(), budget))
-                .filter(|own| own.estimate.is_some())
-                .unwrap_or(hopeful)
+    let problem = &*compiler.problem;
+    let attempt =
+        |compiler: &Compiler, space: &Space| drive(program, compiler, space, budget, resumption);
+    let rough = for_rough_corners(&compiler);
+    let has_own_waves =
+        problem.may_march() && !problem.periodic[..problem.dimension()].contains(&false);
+    let separable = space
+        .separable(problem)
+        .filter(|_| compiler.left_out.is_empty() && rough.is_none() && !has_own_waves);
+    let mut ending = match (separable, rough) {
+        // Separable features are far the fastest where they converge. Patches can do more, and
+        // they alone can tell why a model has no solution.
+        (Some(separable), _) => or_else(attempt(&compiler, &separable), || {
+            attempt(&compiler, &space)
+        }),
+        // A steady solve shows cheaply whether its solution is smooth at the corners after all.
+        (_, Some((rough, graded))) if problem.eigenvalue.is_none() && !problem.may_march() => {
+            or_else(attempt(&compiler, &space), || attempt(&rough, &graded))
         }
-        (ending, _) => ending,
-    };
-    let (compiler, space) = rough
-        .as_ref()
-        .map_or((compiler, &space), |(compiler, space)| (compiler, space));
-    let mut ending = if let Some(line) = &problem.eigenvalue {
-        eigen::solve(compiler, line, space.clone(), budget)
-    } else if !problem.may_march() {
-        whole()
-    } else {
-        let setup = &MarchSetup::new(compiler, space, budget);
-        match marching::solve(setup, resumption) {
-            Some(marched) => marched,
-            None => marching::instead_of(whole(), setup, resumption),
-        }
+        (_, Some((rough, graded))) => attempt(&rough, &graded),
+        (None, None) => attempt(&compiler, &space),
     };
     if let (Some(solution), Some(estimate)) = (&ending.solution, &mut ending.estimate)
         && estimate.is_complete
@@ -66,12 +60,60 @@ pub fn solve(program: &Program, problem: Problem, watch: &Watch, resumption: Res
     conclude(problem, ending, notes)
 }
 
+fn drive(
+    program: &Program,
+    compiler: &Compiler,
+    space: &Space,
+    budget: &Budget,
+    resumption: Resumption,
+) -> Ending {
+    let (problem, whole) = (&*compiler.problem, || {
+        steady::solve(program, compiler, space.clone(), budget)
+    });
+    if let Some(line) = &problem.eigenvalue {
+        eigen::solve(compiler, line, space.clone(), budget)
+    } else if problem.may_march() {
+        let setup = &MarchSetup::new(compiler, space, budget);
+        marching::solve(setup, resumption)
+            .unwrap_or_else(|| marching::instead_of(whole(), setup, resumption))
+    } else {
+        whole()
+    }
+}
+
+/// `second` is tried if `first` failed. Its ending stands, unless the budget left it the worse.
+fn or_else(first: Ending, second: impl FnOnce() -> Ending) -> Ending {
+    let Some(failure) = &first.failure else {
+        return first;
+    };
+    debug!("{failure:?}: starting again in other spaces");
+    let second = second();
+    let worst = |ending: &Ending| {
+        let sound = ending
+            .estimate
+            .as_ref()
+            .filter(|own| own.hidden_mode.is_none());
+        (
+            ending.solution.is_none(),
+            sound.map_or(f64::INFINITY, Estimate::worst),
+        )
+    };
+    match matches!(second.failure, Some(Failure::Budget(_))) && worst(&first) < worst(&second) {
+        true => Ending {
+            failure: second.failure,
+            ..first
+        },
+        false => second,
+    }
+}
+
 /// The first discretisation that `solve` would try.
 pub fn starting_sizes(problem: &Problem) -> Sizes {
     let (compiler, space, _) = prepare(problem.clone()).unwrap_or_else(|notes| {
         let (problem, space) = (Arc::new(problem.clone()), first_space(problem));
         (Compiler::new(problem, &space.patchwork), space, notes)
     });
+    let space = space.separable(&compiler.problem).unwrap_or(space);
     let size = Size {
         unknowns: space.unknowns(&compiler),
         rows: Discretisation::new(&compiler, &space).layout.rows(),

@@ -93,7 +93,7 @@ fn fitted_to_data(problem: &Problem, spots: &NarrowData, corners: &[Bounds]) -> 
     let patchwork = toward_corners(
         spots.cut((*space.patchwork).clone()),
         corners,
-        problem.tolerance(),
+        problem.field_tolerance(),
     );
     if patchwork.patches.len() == space.degrees.len() {
         return space;

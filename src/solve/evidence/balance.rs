@@ -24,7 +24,7 @@ const WORSENING: f64 = 1.3;
 /// but only at points and along edges.
 pub fn squeezed(compiler: &Compiler, level: &Level) -> Option<f64> {
     let patchwork = &level.space.patchwork;
-    let allowed = allowed_imbalance(compiler.problem.tolerance()).max(SLAB);
+    let allowed = allowed_imbalance(compiler.problem.field_tolerance()).max(SLAB);
     let slab = |axis: usize| {
         let (mut cover, mut thickness) = (0.0, 0.0_f64);
         for (patch, &imbalance) in patchwork.patches.iter().zip(&level.residuals.imbalances) {
@@ -47,7 +47,7 @@ pub fn is_giving_way(compiler: &Compiler, fine: &Level, coarse: &Level) -> bool 
     let is_worse = |(index, line): (usize, &Condition)| {
         let balance = |level: &Level| level.residuals.by_condition[index].relative(&fine.scales);
         matches!(line.place, Place::Boundary(_) | Place::Initial(_))
-            && balance(fine) > CLEARLY_MISSED * problem.tolerance()
+            && balance(fine) > CLEARLY_MISSED * problem.field_tolerance()
             && balance(fine) > WORSENING * balance(coarse)
     };
     problem.conditions.iter().enumerate().any(is_worse)
@@ -97,7 +97,7 @@ pub fn disappointing_corner(compiler: &Compiler, level: &Level) -> Option<f64> {
     let patchwork = &level.space.patchwork;
     let pairs = patchwork.patches.iter().zip(&level.residuals.by_patch);
     let fails = pairs.filter(|&(patch, &residual)| {
-        residual > CORNER_RESIDUAL * compiler.problem.tolerance()
+        residual > CORNER_RESIDUAL * compiler.problem.field_tolerance()
             && compiler
                 .hopeful_corners
                 .iter()

@@ -9,6 +9,7 @@ use super::level::Level;
 use super::ratios::Ratios;
 use super::reports::estimate_reports;
 use super::singular::hides_a_jump;
+use super::weakest::NEAR_RESONANCE;
 use crate::linalg::{largest, norm};
 use crate::solve::compile::Compiler;
 
@@ -67,11 +68,17 @@ pub fn compare(
     let balances = fine.residuals.by_condition.iter();
     let is_scalar = |field: usize| matches!(&compiler.problem.fields[field], own if !own.is_vector && !own.is_number());
     let mut estimate = Estimate {
+        leeway: Some(compiler.problem.leeway()),
         fields: fields().map(error).collect(),
         balances: balances.map(|balance| balance.relative(&scales)).collect(),
         residual: Some(fine.indicator()),
         is_unconverged: !(fine.converged && coarse.converged),
-        is_undetermined: free_field.is_some() || fields().any(is_surprising),
+        is_undetermined: free_field.is_some()
+            || fields().any(is_surprising)
+                && fine
+                    .weakest
+                    .get()
+                    .is_none_or(|own| own.detuning < NEAR_RESONANCE),
         is_contradicted: disappointing_corner(compiler, fine).is_some()
             || hides_a_jump(compiler, &fine.solution, &fine.scales)
             || squeezed(compiler, fine).is_some()
@@ -119,7 +126,7 @@ fn reference(level: &Level, field: usize, distance: f64) -> f64 {
     let most = most.min(fitted.max(least));
     if size > DISTINCT * distance.max(level.noise[field]) {
         size
-    } else if size <= level.solution.problem.tolerance().max(VANISHING) * least {
+    } else if size <= level.solution.problem.field_tolerance().max(VANISHING) * least {
         least
     } else if size <= ROUNDING_SHARE * most {
         most

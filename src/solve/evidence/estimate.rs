@@ -22,6 +22,8 @@ const UNBALANCED: f64 = 10.0;
 /// The evidence about a result, from comparing it with an independent one.
 #[derive(Clone, Debug, Default)]
 pub struct Estimate {
+    /// How many times the tolerance the fields are held to, if not once.
+    pub leeway: Option<f64>,
     /// Per field, in relative L².
     pub fields: Vec<f64>,
     /// Empty while the fields are far from the tolerance.
@@ -87,8 +89,16 @@ impl Estimate {
         largest(
             numbers
                 .map(|number| number.relative)
-                .chain(self.fields.clone()),
+                .chain(self.field_errors()),
         )
+    }
+
+    /// On the scale of the tolerance.
+    pub fn field_errors(&self) -> Vec<f64> {
+        self.fields
+            .iter()
+            .map(|error| error / self.leeway.unwrap_or(1.0))
+            .collect()
     }
 
     /// The error that refinement should remove.
@@ -122,7 +132,8 @@ impl Estimate {
     }
 
     pub fn is_balanced(&self, tolerance: f64) -> bool {
-        !self.is_contradicted && self.worst_balance() <= allowed_imbalance(tolerance)
+        !self.is_contradicted
+            && self.worst_balance() <= allowed_imbalance(tolerance * self.leeway.unwrap_or(1.0))
     }
 
     /// For a result that is in doubt as a whole: no error is known to be less than its value.

@@ -91,13 +91,17 @@ impl Level {
         start: Option<&Solution>,
         before: Option<&Level>,
         stopping: Stopping,
-        budget: &Budget,
+        budget: &Budget<'a>,
     ) -> Result<(Self, Fitted<'a>), Failure> {
         let discretisation = discretise(compiler, &space, before, budget)?;
         let scales = before.map(|level| &level.scales[..]);
         let fit = newton(&discretisation, start, scales, stopping, budget)?;
         budget.spend(ROW_WORK * discretisation.layout.rows() as f64)?;
         let mut level = Self::of(&discretisation, &fit, before)?;
+        budget.deadline.check()?;
+        if !fit.system.is_sound() {
+            return Err(Failure::Stalled);
+        }
         let free_mode = fit.system.free_mode(&discretisation);
         if let Some(mode) = free_mode
             && let Some(field) = level.most_changed_by(&mode)
@@ -315,13 +319,14 @@ pub fn discretise<'a>(
     compiler: &'a Compiler,
     space: &Space,
     before: Option<&Level>,
-    budget: &Budget,
+    budget: &Budget<'a>,
 ) -> Result<Discretisation<'a>, Failure> {
     let mut discretisation = admit(compiler, space, budget)?;
     if compiler.problem.settings.scheme == Scheme::Tuned {
         let known = before.map(|before| before.confidences(compiler, space));
         discretisation.set_confidences(known.unwrap_or(vec![1.0; space.degrees.len()]));
     }
+    discretisation.deadline = Some(budget.deadline);
     budget.start_on(space.unknowns(compiler), space.degrees.len());
     Ok(discretisation)
 }
@@ -334,7 +339,11 @@ pub fn admit<'a>(
 ) -> Result<Discretisation<'a>, Failure> {
     let (unknowns, patches) = (space.unknowns(compiler), space.degrees.len());
     // Each block's triangle alone takes this much, which rules out absurd sizes before any points are made.
-    budget.admit(unknowns, 8.0 * (unknowns as f64).powi(2) / patches as f64)?;
+    let classes = space.patchwork.chart().map_or(1.0, |_| 256.0);
+    budget.admit(
+        unknowns,
+        8.0 * (unknowns as f64).powi(2) / patches as f64 / classes,
+    )?;
     let discretisation = Discretisation::new(compiler, space);
     budget.admit(unknowns, discretisation.layout.cost().1)?;
     Ok(discretisation)

@@ -9,7 +9,7 @@ use rand::{RngExt, SeedableRng};
 use super::residuals::{ROUNDING, Residuals};
 use crate::model::{Report, Scheme};
 use crate::solution::{Evaluator, Solution};
-use crate::solve::newton::{Fit, SLOW};
+use crate::solve::newton::Fit;
 use crate::solve::rows::Discretisation;
 use crate::solve::system::RowValues;
 use crate::symbolic::TIME;
@@ -60,9 +60,7 @@ fn row_noise(on: &Discretisation, fit: &Fit, residuals: &Residuals) -> Option<Ro
     if on.compiler.problem.settings.scheme == Scheme::Published {
         return None;
     }
-    // Borrowed factors give the first term of a series whose terms shrink by `SLOW` or more.
-    let is_borrowed = fit.system.is_mirrored && !on.compiler.is_linear;
-    let margin = if is_borrowed { 1.0 / (1.0 - SLOW) } else { 1.0 };
+
     let mut noise = on.layout.zero_rows();
     for (patch, (block, rows)) in on.layout.blocks.iter().zip(&mut noise).enumerate() {
         let (mut runs, mut counts) = (Vec::new(), vec![0; residuals.shares[patch].len()]);
@@ -79,7 +77,7 @@ fn row_noise(on: &Discretisation, fit: &Fit, residuals: &Residuals) -> Option<Ro
         }
         for (run, lead, confidence) in runs {
             let residual = residuals.shares[patch][lead].fitted.max(ROUNDING);
-            rows[run].fill(margin * confidence * residual / (counts[lead] as f64).sqrt());
+            rows[run].fill(confidence * residual / (counts[lead] as f64).sqrt());
         }
     }
     Some(noise)

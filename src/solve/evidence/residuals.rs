@@ -78,7 +78,7 @@ impl Residuals {
             .collect();
         let (symbol, allowed) = (
             LazyCell::new(|| Symbol::new(&compiler.problem)),
-            allowed_imbalance(compiler.problem.tolerance()),
+            allowed_imbalance(compiler.problem.field_tolerance()),
         );
         let mut imbalances = vec![0.0_f64; shares.len()];
         for (group, mut balance) in collocation.groups.iter().zip(balances) {

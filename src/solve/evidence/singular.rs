@@ -110,7 +110,7 @@ pub fn hides_a_jump(compiler: &Compiler, solution: &Solution, scales: &[f64]) ->
         let is_inner = levels[0] > whole.low[axis] && levels[1] < whole.high[axis];
         change > STEEP * patch.bounds.width(axis) / whole.width(axis)
             && singularity(&symbol, solution, index).is_some_and(|kind| {
-                change > JUMP * solution.problem.tolerance()
+                change > JUMP * solution.problem.field_tolerance()
                     || kind == Singularity::Coefficient && is_inner
             })
     };

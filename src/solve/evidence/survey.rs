@@ -24,10 +24,8 @@ pub fn is_judged(sample: &Sample, left_out: &[Bounds]) -> bool {
 
 impl FieldSamples {
     pub fn new(solution: &Solution, left_out: &[Bounds]) -> Self {
-        // The fit on a lone box has odd orders.
-        let step = 1 + usize::from(solution.patchwork.is_lone_box());
         let on_patch = |(patch, degree): (&Arc<Patch>, &usize)| {
-            let layout = Layout::Lattice((degree + 3).next_multiple_of(step));
+            let layout = Layout::Lattice(degree + 3);
             let samples = patch.interior.samples(layout).into_iter();
             let judged = samples.filter(|sample| is_judged(sample, left_out));
             judged.map(|sample| (sample.point, sample.weight)).unzip()
@@ -58,6 +56,12 @@ impl FieldSamples {
     pub fn distances(&self, surveyed: &Solution, own: f64, other: &Solution) -> Vec<f64> {
         let others = values_at(&self.points, surveyed, other);
         self.root_mean_square(|[a, b, c, k], value| own * value - others[a][b][c][k])
+    }
+
+    /// Per field of another solution, the mean of its components' magnitudes.
+    pub fn magnitudes(&self, surveyed: &Solution, other: &Solution) -> Vec<f64> {
+        let others = values_at(&self.points, surveyed, other);
+        self.mean(|[a, b, c, k], _| others[a][b][c][k].abs())
     }
 
     /// By field: the values of `other`, weighted so that their norm is its root mean square.

@@ -3,7 +3,9 @@
 //! An error is the inverse operator applied to a residual, so this mode says how far a residual can
 //! be amplified. Inverse iteration finds it: v ← A⁺(A⁺)ᵀ M v, with M the mass matrix.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
+
+use crate::symbolic::TIME;
 
 use log::debug;
 
@@ -65,7 +67,7 @@ pub fn weakest_mode(
             .flatten()
             .for_each(|entry| *entry /= length);
         mode = fit.system.solve(on, &adjoint);
-        let sizes = samples.distances(&fit.solution, 0.0, &mode);
+        let sizes = samples.magnitudes(&fit.solution, &mode);
         let share = |&field: &usize| sizes[field] * weights[field].sqrt();
         let field = (0..sizes.len())
             .max_by(|a, b| share(a).total_cmp(&share(b)))
@@ -106,15 +108,28 @@ pub fn detuning(on: &Discretisation, at: &Linearisation, mode: &Solution, sizes:
         let mut terms =
             weights.iter().sum::<f64>() * combined(&inner, sizes).hypot(combined(&outer, sizes));
         let mut rows = vec![vec![0.0; weights.len()]; own.values.len()];
-        for slope in own
-            .slopes
-            .iter()
-            .filter(|slope| group.jet(slope.input).is_some())
-        {
-            for (k, row) in rows[slope.output].iter_mut().enumerate() {
-                let term = weights[k] * slope.values[k] * inputs[slope.input][k];
-                (*row, terms) = (*row + term, terms + term.abs());
-            }
+        // A resonance is a balance between orders. Terms of one order cancel in any harmonic field.
+        let mut by_order: BTreeMap<_, Vec<f64>> = BTreeMap::new();
+        for slope in &own.slopes {
+            let Some(jet) = group.jet(slope.input) else {
+                continue;
+            };
+            let key = (
+                slope.output,
+                jet.field,
+                jet.side,
+                jet.space_order(),
+                jet.orders[TIME],
+            );
+            let sums = by_order
+                .entry(key)
+                .or_insert_with(|| vec![0.0; weights.len()]);
+            (0..sums.len())
+                .for_each(|k| sums[k] += weights[k] * slope.values[k] * inputs[slope.input][k]);
+        }
+        for ((output, ..), sums) in by_order {
+            add_scaled(&mut rows[output], 1.0, &sums);
+            terms += sums.iter().map(|sum| sum.abs()).sum::<f64>();
         }
         let rows = rows.iter().flatten();
         if let Role::Part { constraint, input } = group.role {

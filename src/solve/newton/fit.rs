@@ -23,8 +23,6 @@ pub struct Stopping {
     pub factorisations: usize,
     /// Runs exactly this many undamped steps instead.
     pub steps: Option<usize>,
-    /// Whether to look for mirror symmetries, which changes the solution's features.
-    pub may_mirror: bool,
 }
 
 impl Stopping {
@@ -33,7 +31,6 @@ impl Stopping {
             accuracy,
             factorisations: FACTORISATIONS,
             steps: None,
-            may_mirror: false,
         }
     }
 }

@@ -5,7 +5,6 @@
 use log::debug;
 
 use super::fit::{Fit, Stopping};
-use super::nudge::undoes_a_nudge;
 use super::step::{Iterate, SLOW, Step, damp, less, predict};
 use crate::model::Method;
 use crate::solution::Solution;
@@ -60,7 +59,7 @@ struct Record {
     count: usize,
     /// Whether the system was linearised at the current iterate.
     is_fresh: bool,
-    first_size: f64,
+
     last_size: f64,
     /// Steps that have only wandered.
     idle: usize,
@@ -92,14 +91,14 @@ impl Iteration<'_> {
             stopping.factorisations
         };
         let mut record = Record {
-            is_fresh: !self.system.is_mirrored,
+            is_fresh: true,
             last_size: f64::INFINITY,
             ..Record::default()
         };
         loop {
             let (mut step, after) = self.step();
             let gain = self.gain(&step, after);
-            let mut rate = record.rate(step.size, self.system.is_mirrored);
+            let mut rate = record.rate(step.size);
             let mut damping = 1.0;
             if !(is_picard || gain.after < gain.before || gain.is_flat()) {
                 (damping, rate) = (0.0, 1.0);
@@ -114,24 +113,18 @@ impl Iteration<'_> {
                 1.0 => self.settling(&mut record, size, &gain, rate, stopping.accuracy),
                 _ => (1.0, false),
             };
-            let floor = MOST_STEPS_LEFT * size;
-            let is_loose = has_settled
-                && self.system.is_mirrored
-                && !undoes_a_nudge(
-                    self.on,
-                    &self.system,
-                    &step.solution,
-                    &step.next.state,
-                    floor,
-                );
-            let is_slow = rate > SLOW && size >= ROUNDING_STEP || count == 1 && size > FAR;
-            let renew = is_loose || is_slow || damping < 1.0;
+
+            // An iterative solve costs as much with old slopes as with new ones.
+            let is_slow = (rate > SLOW || self.system.is_iterative(self.on))
+                && size >= ROUNDING_STEP
+                || count == 1 && size > FAR;
+            let renew = is_slow || damping < 1.0;
             let failed = record.is_fresh && damping == 0.0
                 || is_picard && !size.is_finite()
                 || renew && allowance <= 1;
-            let converged = has_settled && !is_loose;
-            if converged || failed {
-                return Ok(self.finish(step.solution, &step.changes, steps_left, converged));
+
+            if has_settled || failed {
+                return Ok(self.finish(step.solution, &step.changes, steps_left, has_settled));
             }
             if damping > 0.0 {
                 self.current = step.next;
@@ -204,9 +197,10 @@ impl Iteration<'_> {
             self.budget.spend(STEP_WORK * self.system.work(self.on))?;
             return Ok(self);
         }
-        drop(self.system);
         let at = self.on.linearise(&self.current.state)?;
-        let system = System::new(self.on, at, &self.scales, self.budget)?;
+        let system = self
+            .system
+            .renewed(self.on, at, &self.scales, self.budget)?;
         Ok(Self { system, ..self })
     }
 
@@ -237,15 +231,8 @@ impl Gain {
 
 impl Record {
     /// Counts a step, and gives the factor by which the steps are shrinking.
-    fn rate(&mut self, size: f64, is_borrowed: bool) -> f64 {
+    fn rate(&mut self, size: f64) -> f64 {
         self.count += 1;
-        if self.count == 1 {
-            self.first_size = size;
-        } else if is_borrowed {
-            // Borrowed factors pass an error from field to field, so one step's rate says little.
-            let mean = (size / self.first_size).powf(1.0 / (self.count - 1) as f64);
-            return mean.max(SLOW);
-        }
         size / self.last_size
     }
 }

@@ -2,16 +2,13 @@
 
 mod fit;
 mod iteration;
-mod nudge;
 mod step;
 
 pub use fit::{Fit, Stopping};
-pub use step::SLOW;
 
 use super::rows::{Discretisation, scales_from_data};
 use super::run::{Budget, Failure};
 use super::system::System;
-use crate::model::Method;
 use crate::solution::Solution;
 use iteration::Iteration;
 use step::Iterate;
@@ -24,29 +21,22 @@ pub fn newton(
     stopping: Stopping,
     budget: &Budget,
 ) -> Result<Fit, Failure> {
-    let (problem, is_linear) = (&on.compiler.problem, on.compiler.is_linear);
+    let is_linear = on.compiler.is_linear;
     // A linear problem's solution does not depend on the start, and zero costs nothing to evaluate.
     let state = on.state(start.filter(|_| !is_linear));
     let at = on.linearise(&state)?;
     let scales = scales.map_or_else(|| scales_from_data(on, &state, &at), <[f64]>::to_vec);
-    // A nonlinear problem borrows the factors of its guess, if symmetry makes them cheap.
-    let may_borrow =
-        start.is_some() && problem.settings.method == Method::Newton && stopping.steps.is_none();
-    let mirrored = match stopping.may_mirror && (is_linear || may_borrow) {
-        true => System::mirrored(on, &scales, budget)?,
-        false => None,
-    };
-    let system = mirrored.map_or_else(|| System::new(on, at, &scales, budget), Ok)?;
+    let system = System::new(on, at, &scales, budget)?;
     if is_linear {
         budget.report(|progress| progress.iteration = 1);
         return Ok(Fit::new(
-            system.step(on, &state, &system.at),
+            system.step_near(on, &state, &system.at, start),
             system,
             scales,
         ));
     }
     let iteration = Iteration {
-        current: Iterate::new(on, state),
+        current: Iterate::new(on, state, start.cloned()),
         on,
         budget,
         system,

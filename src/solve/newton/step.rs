@@ -20,12 +20,18 @@ const LEAST_SIZE: f64 = 1e-4;
 pub struct Iterate {
     pub state: State,
     pub residuals: Linearisation,
+    /// A solution near it, from which an iterative solve can start.
+    near: Option<Solution>,
 }
 
 impl Iterate {
-    pub fn new(on: &Discretisation, state: State) -> Self {
+    pub fn new(on: &Discretisation, state: State, near: Option<Solution>) -> Self {
         let residuals = on.collocation.residuals(&state);
-        Self { state, residuals }
+        Self {
+            state,
+            residuals,
+            near,
+        }
     }
 }
 
@@ -41,8 +47,8 @@ pub struct Step {
 
 impl Step {
     pub fn new(on: &Discretisation, system: &System, from: &Iterate) -> Self {
-        let solution = system.step(on, &from.state, &from.residuals);
-        let next = Iterate::new(on, on.state(Some(&solution)));
+        let solution = system.step_near(on, &from.state, &from.residuals, from.near.as_ref());
+        let next = Iterate::new(on, on.state(Some(&solution)), Some(solution.clone()));
         let (changes, size) = step_size(on, system, &from.state, &next.state);
         Self {
             solution,
@@ -61,7 +67,7 @@ pub fn damp(on: &Discretisation, system: &System, ends: [&Iterate; 2]) -> Option
         let (fraction, mut state) = (0.5_f64.powi(halvings), from.state.clone());
         let pairs = (state.iter_mut().flatten().flatten()).zip(to.state.iter().flatten().flatten());
         pairs.for_each(|(from, to)| *from += fraction * (to - *from));
-        let trial = Iterate::new(on, state);
+        let trial = Iterate::new(on, state, to.near.clone());
         (merit(&trial) < before * (1.0 - ARMIJO * fraction)).then_some((fraction, trial))
     })
 }

@@ -8,7 +8,7 @@ use super::degree_step;
 use super::growth::MAX_DEGREE;
 use crate::linalg::largest;
 use crate::model::Problem;
-use crate::patches::{Bounds, Patch};
+use crate::patches::{Bounds, Patch, Span};
 use crate::solve::evidence::Dispersion;
 use crate::solve::space::{Space, base_degree, repeat};
 use crate::symbolic::TIME;
@@ -29,10 +29,32 @@ pub fn holding(
     modes: &Dispersion,
     extra: usize,
 ) -> Option<Space> {
-    let needed = |bounds: &Bounds, wave: f64| {
-        let radians = (wave * bounds.diameter()).hypot(modes.growth * bounds.width(TIME)) / 2.0;
+    let for_radians = |radians: f64| {
         usize::from(radians > LOWEST_MODES)
             * ((PER_RADIAN * radians + SPARE_DEGREES) as usize + extra)
+    };
+    if let Some((chart, degrees)) = space.axis_degrees() {
+        let needed = from_fn(|axis| {
+            let rate = if axis == TIME {
+                modes.growth
+            } else {
+                modes.waves[0]
+            };
+            // A wave that fits a circle of radius R turns kR times round it.
+            let turns = if chart.is_curved(axis) && chart.span(axis) == Span::Loop {
+                2.0
+            } else {
+                1.0
+            };
+            degrees[axis].max(for_radians(turns * rate * chart.bounds().width(axis) / 2.0))
+        });
+        return (needed != degrees).then(|| Space {
+            draw: space.draw + 1,
+            ..space.with_degrees(chart, needed)
+        });
+    }
+    let needed = |bounds: &Bounds, wave: f64| {
+        for_radians((wave * bounds.diameter()).hypot(modes.growth * bounds.width(TIME)) / 2.0)
     };
     let holds =
         |k: usize| needed(&space.patchwork.patches[k].bounds, modes.waves[k]) <= space.degrees[k];
@@ -65,6 +87,12 @@ pub fn holding(
 
 /// A step richer everywhere.
 pub fn enriched(problem: &Problem, space: &Space) -> Space {
+    if let Some((chart, degrees)) = space.axis_degrees() {
+        return Space {
+            draw: space.draw + 1,
+            ..space.with_degrees(chart, degrees.map(|own| own + 2 + own / 8))
+        };
+    }
     let (old, whole) = (&space.patchwork.patches, space.patchwork.bounds);
     let step = degree_step(whole.axes().len()) * if old.len() == 1 { 2 } else { 1 };
     raised(problem, space, |bounds, parent| {

@@ -8,6 +8,7 @@ mod enrich;
 mod growth;
 mod priority;
 mod roughness;
+mod separable;
 mod spectrum;
 mod stall;
 
@@ -17,11 +18,13 @@ use log::debug;
 use rayon::prelude::*;
 
 pub use enrich::{enriched, holding};
-pub use growth::{grid, suited};
+pub use growth::{MAX_DEGREE, grid, suited};
+pub use separable::coarsened;
 pub use stall::{PATIENCE, Stall};
 
 use super::compile::Compiler;
 use super::evidence::Level;
+use super::run::Failure;
 use super::space::{CHECK_SHARE, Space};
 use crate::linalg::norm;
 use crate::model::Problem;
@@ -67,18 +70,22 @@ impl From<f64> for Goal {
     }
 }
 
+/// It fails if the features are separable, and patches would do better.
 pub fn next_space(
     compiler: &Compiler,
     level: &Level,
     before: Option<&Level>,
     goal: impl Into<Goal>,
-) -> Space {
+) -> Result<Space, Failure> {
     let goal = goal.into();
-    match level.space.degrees.len() {
+    Ok(match level.space.degrees.len() {
+        _ if level.space.patchwork.chart().is_some() => {
+            separable::deepen(compiler, level, &goal).ok_or(Failure::Stalled)?
+        }
         1 => growth::grow(compiler, level, before, goal.excess)
             .unwrap_or_else(|| grid(compiler, level)),
         _ => refine(compiler, level, &goal),
-    }
+    })
 }
 
 /// Two degrees add both an even and an odd function; beyond two axes that costs too much.
@@ -156,6 +163,13 @@ fn threshold(priorities: &[f64], wanted: f64) -> f64 {
 pub fn checking_space(problem: &Problem, space: &Space) -> Space {
     if problem.is_pinned() {
         return space.with_share(problem, CHECK_SHARE, space.draw + 1);
+    }
+    if let Some((chart, degrees)) = space.axis_degrees() {
+        let lower = degrees.map(|own| own.saturating_sub((own / 6).max(2)).max(own.min(2)));
+        return Space {
+            draw: !space.draw,
+            ..space.with_degrees(chart, lower)
+        };
     }
     let step = degree_step(space.patchwork.bounds.axes().len());
     let lower = |&degree: &usize| degree - if degree > LOW_DEGREE { 2 } else { step };

@@ -13,7 +13,7 @@ use super::weights::Weights;
 use crate::basis::{Features, Rows, Stencil, Term};
 use crate::model::{Derivatives, Scheme, Settings};
 use crate::patches::Point;
-use crate::symbolic::{Side, Slope};
+use crate::symbolic::{Jet, Side, Slope};
 
 pub struct Assembly<'a> {
     pub discretisation: &'a Discretisation<'a>,
@@ -58,14 +58,6 @@ impl Assembly<'_> {
         let mut matrix = Mat::zeros(rows, columns);
         let starts = &layout.border_starts;
         self.fill(patch, starts, 0..rows, 0..columns, matrix.as_mut());
-        matrix
-    }
-
-    /// The only block's rows of some other features of a field.
-    pub fn columns(&self, field: usize, features: &dyn Features, which: Range<usize>) -> Mat<f64> {
-        let rows = self.discretisation.layout.blocks[0].rows();
-        let mut matrix = Mat::zeros(rows, which.len());
-        self.fill_field(0, field, (features, which), &(0..rows), matrix.as_mut());
         matrix
     }
 
@@ -212,6 +204,33 @@ impl Assembly<'_> {
             let rows = matrix.rb_mut().subrows_mut(start, group.moments.rows());
             (group.moments).add_moments(pointwise.subrows(k * count, count), rows);
         }
+    }
+
+    /// A residual's weighted slope in each jet, at every point of its group.
+    pub fn slopes(&self, index: usize, residual: usize) -> Vec<(Jet, Vec<f64>)> {
+        let (group, weights) = (
+            &self.discretisation.collocation.groups[index],
+            &self.weights.groups[index],
+        );
+        let weighted = |slope: &Slope| {
+            let jet = group.jet(slope.input).filter(|_| {
+                slope.output == residual && slope.values.iter().any(|&value| value != 0.0)
+            })?;
+            Some((
+                jet,
+                slope
+                    .values
+                    .iter()
+                    .zip(weights)
+                    .map(|(value, weight)| value * weight)
+                    .collect(),
+            ))
+        };
+        self.at.groups[index]
+            .slopes
+            .iter()
+            .filter_map(weighted)
+            .collect()
     }
 }
 

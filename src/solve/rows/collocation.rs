@@ -16,6 +16,8 @@ use crate::symbolic::{Input, Jet, Side};
 pub struct Collocation {
     pub groups: Vec<Group>,
     pub constraints: Vec<Constraint>,
+    /// Of the first patch.
+    pub degree: usize,
 }
 
 /// The inputs of every group's tape at some iterate: by group, input and point.
@@ -45,6 +47,7 @@ impl Collocation {
         Self {
             groups,
             constraints,
+            degree: zero.degrees[0],
         }
     }
 

@@ -12,7 +12,7 @@ use crate::model::Structure;
 use crate::patches::Contact;
 use crate::solution::Solution;
 use crate::solve::compile::{Compiler, Quantity, Source, StepData};
-use crate::solve::run::Failure;
+use crate::solve::run::{Deadline, Failure};
 use crate::solve::space::{Bases, Space};
 
 /// Smaller weights would cost the links' Cholesky factor too many digits.
@@ -35,6 +35,8 @@ pub struct Discretisation<'a> {
     pub layout: Layout,
     /// By patch, a factor of at most 1 on the weights of its rows.
     confidences: Vec<f64>,
+    /// For solves that take many steps.
+    pub deadline: Option<Deadline<'a>>,
     pub bases: Bases,
 }
 
@@ -48,6 +50,7 @@ impl<'a> Discretisation<'a> {
         let layout = Layout::new(&collocation, &bases, &contacts);
         Self {
             confidences: vec![1.0; space.degrees.len()],
+            deadline: None,
             compiler,
             space: space.clone(),
             zero,
@@ -125,6 +128,10 @@ impl<'a> Discretisation<'a> {
                     .flatten()
                     .any(is_plain));
         if yields { YIELDING } else { 1.0 }
+    }
+
+    pub fn is_stopped(&self) -> bool {
+        self.deadline.is_some_and(|own| own.check().is_err())
     }
 
     pub fn confidence(&self, group: &Group) -> f64 {

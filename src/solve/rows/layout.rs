@@ -20,6 +20,8 @@ pub struct Layout {
     pub border_columns: usize,
     pub bundles: Vec<Bundle>,
     pub plan: Plan,
+    /// If the features are separable, the most parity classes that they can have.
+    classes: Option<f64>,
 }
 
 pub struct BlockLayout {
@@ -110,6 +112,10 @@ impl Layout {
             .map(|(blocks, rows)| Bundle { blocks, rows })
             .collect();
 
+        let separable = bases.by_patch[0]
+            .iter()
+            .flatten()
+            .find_map(|own| own.as_separable());
         let mut border_columns = 0;
         let border_start = |field: usize| {
             let network = bases
@@ -123,6 +129,7 @@ impl Layout {
         Self {
             border_starts: (0..bases.shared.len()).map(border_start).collect(),
             border_columns,
+            classes: separable.map(|own| f64::from(1 << own.chart.bounds().axes().len())),
             plan: Plan::new(blocks.len(), &bundles),
             blocks,
             starts,
@@ -139,6 +146,17 @@ impl Layout {
 
     /// Floating-point operations and peak bytes of one factorisation, roughly.
     pub fn cost(&self) -> (f64, f64) {
+        if let Some(classes) = self.classes {
+            // Each class is factored once. Forming it and the steps after take some thousands per entry and row.
+            let (size, rows) = (
+                self.blocks[0].outline.columns as f64 / classes,
+                self.rows() as f64,
+            );
+            return (
+                classes * size * size * (size / 3.0 + 2e3) + 1e5 * rows,
+                size * size * (4.0 * classes + 16.0) + 2e3 * rows,
+            );
+        }
         let (mut work, mut bytes) = self.plan.cost();
         for block in &self.blocks {
             let (rows, border) = (block.rows() as f64, 3.0 * self.border_columns as f64);

@@ -122,7 +122,8 @@ impl Sampling {
     }
 
     pub fn interior(&self, patch: &Patch, index: usize) -> Layout {
-        let order = self.rounded(self.orders[index] - usize::from(self.is_differential));
+        let order = self.orders[index]
+            - usize::from(self.is_differential && self.patchwork.chart().is_none());
         match self.interior_density {
             Some(density) => self.random(density * patch.measure, &patch.interior),
             None => Layout::Lattice(order),
@@ -131,7 +132,7 @@ impl Sampling {
 
     /// For a piece of boundary, a first time or a contact.
     pub fn side(&self, piece: &Piece, patches: [usize; 2]) -> Layout {
-        let order = self.rounded(self.orders[patches[0]].max(self.orders[patches[1]]));
+        let order = self.orders[patches[0]].max(self.orders[patches[1]]);
         match self.side_density {
             Some(density) => self.random(
                 density * self.relative_measure(&piece.samples(Layout::Quadrature(6))),
@@ -139,15 +140,6 @@ impl Sampling {
             ),
             None if self.is_for_fitting => Layout::Checkered(order),
             None => Layout::Lattice(order),
-        }
-    }
-
-    /// Every other point of a grid is a mirror-symmetric set only if its order is odd.
-    fn rounded(&self, order: usize) -> usize {
-        match (self.patchwork.is_lone_box(), self.is_for_fitting) {
-            (true, true) => order | 1,
-            (true, false) => order.next_multiple_of(2),
-            (false, _) => order,
         }
     }
 

@@ -8,7 +8,7 @@ use super::group::Group;
 use super::linearise::Linearisation;
 use super::role::Role;
 use crate::model::Scheme;
-use crate::patches::{Bounds, Patchwork};
+use crate::patches::{Bounds, Chart, Patchwork, Sample, Span, TIME};
 use crate::solve::compile::Compiler;
 use crate::symbolic::{Jet, Linearised, Side};
 
@@ -83,6 +83,7 @@ impl Weights {
             .collect();
         let scales = local_scales(compiler, patchwork, collocation, &responses, scales);
 
+        let (chart, degree) = (patchwork.chart(), collocation.degree);
         let mut constraint_sizes = vec![0.0; collocation.constraints.len()];
         let mut groups = Vec::new();
         for ((group, responses), values) in
@@ -90,6 +91,9 @@ impl Weights {
         {
             let size = [0, 1].map(|side| combined(&responses[side], &scales[group.patches[side]]));
             let size = size[0].hypot(size[1]);
+            let size = chart
+                .and_then(|_| algebraic_size(compiler, group, &responses[0], &scales[0]))
+                .unwrap_or(size);
             let measure: f64 = group.samples.iter().map(|sample| sample.weight).sum();
             let emphasis = match group.role {
                 Role::Interior => 1.0,
@@ -111,7 +115,11 @@ impl Weights {
                 group
                     .samples
                     .iter()
-                    .map(|sample| factor * (sample.weight / measure).sqrt())
+                    .map(|sample| {
+                        factor
+                            * (sample.weight / measure).sqrt()
+                            * taper(chart, degree, group, sample)
+                    })
                     .collect(),
             );
         }
@@ -290,4 +298,42 @@ fn local_scales(
         }
     }
     local
+}
+
+/// On a chart, a factor on a row's weight. A residual near a wall does little to the fields, since
+/// the wall's own rows hold them there, so it weighs 1 − ξ² along each axis that has walls.
+fn taper(chart: Option<Chart>, degree: usize, group: &Group, sample: &Sample) -> f64 {
+    let Some(chart) = chart else { return 1.0 };
+    if group.role != Role::Interior {
+        return degree as f64;
+    }
+    let local = chart.local(sample.point);
+    let along = |axis: usize| match chart.span(axis) {
+        Span::Interval => 1.5 * (1.0 - local[axis] * local[axis]),
+        // Else the terms in 1/r² would set the weight.
+        Span::Radius => 6.0 * (1.0 - local[axis] * local[axis]) * local[axis] * local[axis],
+        _ => 1.0,
+    };
+    (0..TIME).map(along).product::<f64>().sqrt()
+}
+
+/// An equation that gives a field outright, as Ohm's law gives the current, passes its residual on
+/// to that field. It is measured against that term, however much larger the others are.
+fn algebraic_size(
+    compiler: &Compiler,
+    group: &Group,
+    responses: &[f64],
+    scales: &[f64],
+) -> Option<f64> {
+    let is_algebraic = |&field: &usize| {
+        compiler.field_orders[field].along == [0; 4] && !compiler.problem.fields[field].is_number()
+    };
+    let is_second_order = (0..group.compiled.tape.inputs().len())
+        .any(|input| group.jet(input).is_some_and(|jet| jet.space_order() > 1));
+    let sizes = (0..responses.len())
+        .filter(is_algebraic)
+        .map(|field| responses[field] * scales[field]);
+    sizes
+        .filter(|size| *size > 0.0 && group.role == Role::Interior && !is_second_order)
+        .reduce(f64::max)
 }

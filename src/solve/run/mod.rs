@@ -4,7 +4,7 @@ mod budget;
 mod failure;
 mod outcome;
 
-pub use budget::Budget;
+pub use budget::{Budget, Deadline};
 pub use failure::Failure;
 pub use outcome::{
     Checkpoint, Eigenvalue, ErrorNorms, FieldSummary, March, Mode, Progress, ReportValue,

@@ -2,8 +2,8 @@
 
 mod families;
 mod first;
+mod separable;
 mod trial;
 
-pub use families::{Parity, natural_families};
 pub use first::{CORNER_DEGREES, base_degree, first_space, graded, repeat, toward_corners};
 pub use trial::{Bases, CHECK_SHARE, Space, activations, pinned_degree};

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::families::{Parity, natural_families};
+use super::families::natural_families;
 use crate::basis::{Activation, Design, Family, Features, Radial};
 use crate::model::{ActivationChoice, Field, Problem, Scheme, Structure};
 use crate::patches::{Bounds, Patchwork};
@@ -66,7 +66,10 @@ impl Space {
             let mut last: Option<Arc<dyn Features>> = None;
             for patch in self.hosts(compiler, field) {
                 if last.is_none() || !shared[field] {
-                    last = Some(self.design(compiler, field, patch, &activations).features());
+                    last = Some(match self.recipe(compiler, field) {
+                        Some(recipe) => Arc::new(recipe.draw(least_range)),
+                        None => self.design(compiler, field, patch, &activations).features(),
+                    });
                 }
                 by_patch[patch][field] = last.clone();
             }
@@ -75,6 +78,9 @@ impl Space {
     }
 
     pub fn features(&self, compiler: &Compiler, field: usize) -> usize {
+        if let Some(recipe) = self.recipe(compiler, field) {
+            return recipe.count();
+        }
         let on_patch = |patch| {
             self.families(compiler, field, patch)
                 .iter()
@@ -134,12 +140,7 @@ impl Space {
     fn families(&self, compiler: &Compiler, index: usize, patch: usize) -> Vec<(Family, usize)> {
         let problem = &*compiler.problem;
         let field = &problem.fields[index];
-        let mut families = natural_families(
-            problem,
-            field,
-            self.degree(compiler, index, patch),
-            Parity::ANY,
-        );
+        let mut families = natural_families(problem, field, self.degree(compiler, index, patch));
         if let Some(pinned) = pinned_features(problem, field) {
             let wanted = (pinned as f64 * self.share).ceil() as usize;
             let total: usize = families.iter().map(|family| family.1).sum();
@@ -151,15 +152,6 @@ impl Space {
             families[0].1 = left.max(1);
         }
         families
-    }
-
-    /// That of a field on the only patch, with a factor on its least range.
-    pub fn lone_design(&self, compiler: &Compiler, field: usize, narrowing: f64) -> Design {
-        let narrowed = Self {
-            stretch: self.stretch.map(|stretch| narrowing * stretch),
-            ..self.clone()
-        };
-        narrowed.design(compiler, field, 0, &[Activation::Sin])
     }
 
     fn design(
@@ -224,7 +216,7 @@ pub fn pinned_degree(problem: &Problem, share: f64) -> Option<usize> {
     let degree = |field: &Field| {
         let pinned = pinned_features(problem, field)? as f64 * share;
         let total = |degree| {
-            natural_families(problem, field, degree, Parity::ANY)
+            natural_families(problem, field, degree)
                 .iter()
                 .map(|family| family.1)
                 .sum::<usize>()

@@ -58,17 +58,6 @@ impl Factor for LeastSquares {
         let shared = vec![0.0; rows.discretisation.layout.border_columns];
         Some(expanded(rows.discretisation, &self.null_mode()?, &shared))
     }
-
-    fn unknowns(&self, rows: &Assembly) -> usize {
-        let Discretisation {
-            compiler, space, ..
-        } = rows.discretisation;
-        space.unknowns(compiler)
-    }
-
-    fn relative_cost(&self) -> f64 {
-        1.0
-    }
 }
 
 /// The solution with these coefficients in each block and in the border.

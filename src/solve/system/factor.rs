@@ -14,6 +14,16 @@ pub trait Factor: Sync {
     /// The solution that leaves the least residual.
     fn solve(&self, rows: &Assembly, right_side: &[Vec<f64>]) -> Solution;
 
+    /// The same to full accuracy, where `solve` may give only the leading digits.
+    fn solve_near(
+        &self,
+        rows: &Assembly,
+        right_side: &[Vec<f64>],
+        _start: Option<&Solution>,
+    ) -> Solution {
+        self.solve(rows, right_side)
+    }
+
     /// (A⁺)ᵀ c. If the coefficients of `gradient` are the slopes of some number in a solution's
     /// coefficients, this gives its slopes in the right side.
     fn solve_transposed(&self, rows: &Assembly, gradient: &Solution) -> RowValues;
@@ -23,8 +33,18 @@ pub trait Factor: Sync {
         None
     }
 
-    fn unknowns(&self, rows: &Assembly) -> usize;
+    /// Whether every solve so far has converged.
+    fn is_sound(&self) -> bool {
+        true
+    }
 
-    /// Its work as a share of `Layout::cost`.
-    fn relative_cost(&self) -> f64;
+    /// Whether it would converge for any right side. This takes a solve.
+    fn is_sound_for_all(&self, _: &Assembly) -> bool {
+        true
+    }
+
+    /// The factor of other rows in the same places, if it can be had cheaply from this one.
+    fn adapted(self: Box<Self>, _: &Assembly) -> Option<Box<dyn Factor>> {
+        None
+    }
 }

@@ -2,21 +2,18 @@
 
 mod blocks;
 mod factor;
-mod mirror;
+mod gram;
 #[cfg(test)]
 mod tests;
 
-use log::debug;
-
 pub use factor::RowValues;
-pub use mirror::{MIRRORED_WORK, is_promising};
 
 use super::rows::{Assembly, Discretisation, Linearisation, State, Weights};
 use super::run::{Budget, Failure, Size};
 use crate::solution::Solution;
 use blocks::factor_blocks;
 use factor::Factor;
-use mirror::Mirrored;
+use gram::Gram;
 
 /// What a solve with stored factors costs, with its residuals, as a share of making them.
 pub const STEP_WORK: f64 = 0.05;
@@ -25,7 +22,7 @@ pub const STEP_WORK: f64 = 0.05;
 pub struct System {
     pub at: Linearisation,
     pub weights: Weights,
-    pub is_mirrored: bool,
+
     factor: Box<dyn Factor>,
 }
 
@@ -39,45 +36,69 @@ impl System {
         budget.spend(on.layout.cost().0)?;
         let weights = on.weights(&at, scales);
         let deadline = budget.deadline;
-        let factor = factor_blocks(&on.rows(&at, &weights), &|| deadline.check().is_err());
+        let (rows, abandon) = (on.rows(&at, &weights), &|| deadline.check().is_err());
+        let factor: Option<Box<dyn Factor>> = match on.space.patchwork.chart() {
+            Some(_) => Gram::new(&rows, abandon).map(|own| Box::new(own) as _),
+            None => factor_blocks(&rows, abandon).map(|own| Box::new(own) as _),
+        };
         deadline.check()?;
-        let factor = Box::new(factor.ok_or(Failure::Stalled)?);
+        Ok(Self {
+            factor: factor.ok_or(Failure::Stalled)?,
+            at,
+            weights,
+        })
+    }
+
+    /// The same at another iterate.
+    pub fn renewed(
+        self,
+        on: &Discretisation,
+        at: Linearisation,
+        scales: &[f64],
+        budget: &Budget,
+    ) -> Result<Self, Failure> {
+        if !self.factor.is_sound() {
+            return Err(Failure::Diverged(None));
+        }
+        let weights = on.weights(&at, scales);
+        let Some(factor) = self.factor.adapted(&on.rows(&at, &weights)) else {
+            return Self::new(on, at, scales, budget);
+        };
+        budget.spend(on.layout.cost().0 / 2.0)?;
         Ok(Self {
             at,
             weights,
-            is_mirrored: false,
             factor,
         })
     }
 
-    /// At the guess. `None` if the operator has no mirror symmetry there, or too little to gain.
-    /// Its solutions have features of their own.
-    pub fn mirrored(
-        on: &Discretisation,
-        scales: &[f64],
-        budget: &Budget,
-    ) -> Result<Option<Self>, Failure> {
-        if !is_promising(on.compiler, &on.space) {
-            return Ok(None);
-        }
-        budget.spend(MIRRORED_WORK * on.layout.cost().0)?;
-        let at = on.collocation.linearise(&on.state(None));
-        let weights = on.weights(&at, scales);
-        let deadline = budget.deadline;
-        let factor = Mirrored::new(&on.rows(&at, &weights), &|| deadline.check().is_err());
-        deadline.check()?;
-        debug!("  mirror symmetry: {}", factor.is_some());
-        Ok(factor.map(|factor| Self {
-            at,
-            weights,
-            is_mirrored: true,
-            factor: Box::new(factor),
-        }))
+    pub fn is_iterative(&self, on: &Discretisation) -> bool {
+        on.space.patchwork.chart().is_some()
+    }
+
+    pub fn is_sound(&self) -> bool {
+        self.factor.is_sound()
+    }
+
+    pub fn is_sound_for_all(&self, on: &Discretisation) -> bool {
+        self.factor.is_sound_for_all(&self.rows(on))
     }
 
     /// The next iterate after `state`, whose residuals are given.
     pub fn step(&self, on: &Discretisation, state: &State, residuals: &Linearisation) -> Solution {
-        self.solve(on, &self.rows(on).right_side(state, residuals))
+        self.step_near(on, state, residuals, None)
+    }
+
+    pub fn step_near(
+        &self,
+        on: &Discretisation,
+        state: &State,
+        residuals: &Linearisation,
+        near: Option<&Solution>,
+    ) -> Solution {
+        let rows = self.rows(on);
+        self.factor
+            .solve_near(&rows, &rows.right_side(state, residuals), near)
     }
 
     pub fn solve(&self, on: &Discretisation, right_side: &[Vec<f64>]) -> Solution {
@@ -94,7 +115,7 @@ impl System {
 
     pub fn size(&self, on: &Discretisation) -> Size {
         Size {
-            unknowns: self.factor.unknowns(&self.rows(on)),
+            unknowns: on.space.unknowns(on.compiler),
             rows: on.layout.rows(),
             patches: on.space.degrees.len(),
         }
@@ -102,7 +123,7 @@ impl System {
 
     /// The operations of its factorisation, roughly.
     pub fn work(&self, on: &Discretisation) -> f64 {
-        self.factor.relative_cost() * on.layout.cost().0
+        on.layout.cost().0
     }
 
     fn rows<'a>(&'a self, on: &'a Discretisation) -> Assembly<'a> {

@@ -8,11 +8,19 @@ use crate::solve::rows::Discretisation;
 use crate::solve::run::{Budget, Watch};
 use crate::solve::space::first_space;
 
-/// c·(A⁺b) = ((A⁺)ᵀc)·b. A wide range of weights keeps the matrix well conditioned.
-fn assert_transposes(model: &str, degree: usize, is_mirrored: bool) {
-    let text = format!("{model};basis u: range = 14").replace(';', "\n");
+/// c·(A⁺b) = ((A⁺)ᵀc)·b. A wide range of weights keeps the matrix of ridges well conditioned.
+fn assert_transposes(model: &str, degree: usize, is_separable: bool) {
+    let basis = if is_separable {
+        ""
+    } else {
+        ";basis u: range = 14"
+    };
+    let text = format!("{model}{basis}").replace(';', "\n");
     let (problem, _) = Program::parse("m.pde", &text).unwrap().lower().unwrap();
     let mut space = first_space(&problem);
+    if is_separable {
+        space = space.separable(&problem).unwrap();
+    }
     space.degrees.fill(degree);
     let compiler = Compiler::new(Arc::new(problem), &space.patchwork);
     let on = &Discretisation::new(&compiler, &space);
@@ -26,10 +34,7 @@ fn assert_transposes(model: &str, degree: usize, is_mirrored: bool) {
         &Budget::new(settings, false, &watch),
         vec![1.0; on.bases.shared.len()],
     );
-    let system = match is_mirrored {
-        true => System::mirrored(on, &scales, budget).unwrap().unwrap(),
-        false => System::new(on, on.linearise(&on.rest()).unwrap(), &scales, budget).unwrap(),
-    };
+    let system = System::new(on, on.linearise(&on.rest()).unwrap(), &scales, budget).unwrap();
     let mut numbers = (0..).map(|k: i32| f64::from(k).powi(2).sin());
     let mut b = on.layout.zero_rows();
     b.iter_mut()
@@ -45,7 +50,9 @@ fn assert_transposes(model: &str, degree: usize, is_mirrored: bool) {
         .map(|(c, x)| c * x)
         .sum();
     let z = system.solve_transposed(on, &c).concat();
-    assert!((forward - dot(&z, &b.concat())).abs() < 1e-7 * norm(&z));
+    assert!(
+        (forward - dot(&z, &b.concat())).abs() < if is_separable { 1e-5 } else { 1e-7 } * norm(&z)
+    );
     assert!(forward.abs() > 1e-2 * norm(&z));
 }
 

@@ -45,7 +45,7 @@ pub fn judge(estimate: &Estimate, tolerance: f64) -> Finding {
         return Finding::HiddenMode;
     } else if estimate.missing_modes > 0 {
         Finding::MissingModes
-    } else if let Some(field) = worst_above(estimate.fields.clone(), tolerance) {
+    } else if let Some(field) = worst_above(estimate.field_errors(), tolerance) {
         Finding::Field(field)
     } else if let Some(mode) = worst_above(relative(&estimate.eigenvalues), tolerance) {
         Finding::Eigenvalue(mode)

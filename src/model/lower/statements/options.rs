@@ -51,14 +51,19 @@ impl Lowering {
     fn solve_setting(&mut self, Binding { name, value, .. }: &Binding) -> Checked<()> {
         let key = &format!("`{}`", name.text);
         match name.text.as_str() {
-            "tolerance" => {
+            word @ ("tolerance" | "field_tolerance") => {
                 let tolerance = self.positive(value, key)?;
                 if tolerance >= 1.0 {
-                    let message = "`tolerance` is a relative error, and must be below 1";
-                    let help = "write `tolerance = 1e-5`";
+                    let message = format!("{key} is a relative error, and must be below 1");
+                    let help = format!("write `{word} = 1e-5`");
                     return Err(self.faults.error("bad_setting", value.span, message, help));
                 }
-                self.problem.settings.tolerance = Some(tolerance);
+                let settings = &mut self.problem.settings;
+                *(if word == "tolerance" {
+                    &mut settings.tolerance
+                } else {
+                    &mut settings.field_tolerance
+                }) = Some(tolerance);
             }
             "scheme" => {
                 self.problem.settings.scheme = self.word(

@@ -96,7 +96,7 @@ pub fn compare_spectra(
             estimate.reports = estimate_reports(&own, (&other, factor), &[], &sizes, 0.0);
         }
     }
-    estimate.is_complete = true;
+    (estimate.is_complete, estimate.leeway) = (true, Some(problem.leeway()));
     estimate
 }
 

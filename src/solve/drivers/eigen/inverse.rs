@@ -73,7 +73,7 @@ impl<'a> Inverse<'a> {
         space: &Space,
         shift: f64,
         before: Option<&Level>,
-        budget: &Budget,
+        budget: &Budget<'a>,
     ) -> Result<Self, Failure> {
         compiler.set_step_data(step_data(shift, None));
         let discretisation = discretise(compiler, space, before, budget)?;

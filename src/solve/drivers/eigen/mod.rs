@@ -155,7 +155,7 @@ impl Search<'_> {
                     keeps_degrees,
                     ..excess.into()
                 },
-            );
+            )?;
             if level.size.patches == 1 && space.degrees.len() > 1 {
                 stall = Stall::default();
             }
@@ -228,7 +228,7 @@ impl Search<'_> {
     /// refinement. It does show in that response. `None` if there is no such space.
     fn probe(&self, first: &Stage) -> Result<Option<Space>, Failure> {
         let mut rough = Problem::clone(&self.compiler.problem);
-        rough.settings.tolerance = Some(PROBE_TOLERANCE);
+        (rough.settings.tolerance, rough.settings.field_tolerance) = (Some(PROBE_TOLERANCE), None);
         rough.reports.clear();
         let compiler = self.compiler.for_problem(Arc::new(rough));
         let shift = match self.line.near {

@@ -112,6 +112,7 @@ fn toward_faces(
         frequencies: [0.0; 4],
         stretch: [1.0; 4],
         draw: space.draw + 1,
+        conservative: true,
         ..space.clone()
     })
 }

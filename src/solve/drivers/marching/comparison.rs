@@ -70,9 +70,21 @@ pub fn compare_marches(
         &references,
         0.0,
     );
-    estimate.is_complete = true;
+    (estimate.is_complete, estimate.leeway) = (true, Some(setup.problem().leeway()));
     let coarser = estimate.worst() / factor;
     (estimate, coarser)
+}
+
+/// Per field, its root mean square over the times that marches are compared at.
+pub fn sizes_over_time(setup: &MarchSetup, solution: &Solution) -> Vec<f64> {
+    let times = solution.saved_times().into_iter().rev().step_by(SPACING);
+    let rows: Vec<_> = times
+        .map(|t| mean_squares(setup, solution, solution, t))
+        .collect();
+    let size = |field: usize| {
+        (rows.iter().map(|row| row[field][0]).sum::<f64>() / rows.len() as f64).sqrt()
+    };
+    (0..setup.scales.len()).map(size).collect()
 }
 
 /// Per field at one time: the mean square of `fine`, and of its difference from `coarse`.

@@ -24,10 +24,13 @@ use crate::solve::evidence::Dispersion;
 use crate::solve::run::{Failure, Resumption};
 use crate::solve::verdict::{Driver, Ending};
 
+/// A solve with less error than this has found how large the fields become.
+const SHOWS_SIZES: f64 = 0.3;
+
 /// `None` if one solve over all space and time should be tried first.
 pub fn solve(setup: &MarchSetup, resumption: Resumption) -> Option<Ending> {
     let marching = setup.problem().settings.marching;
-    let march = |driver, marcher| passes::run(setup, driver, marcher, resumption);
+    let march = |driver, marcher| passes::run(setup, driver, marcher, resumption, &[]);
     if marching != Marching::Windows && waves::suit(setup) {
         debug!("the box is periodic: stepping on whole waves");
         let ending = march(Driver::Steps, waves::march);
@@ -48,6 +51,7 @@ pub fn solve(setup: &MarchSetup, resumption: Resumption) -> Option<Ending> {
 pub fn instead_of(whole: Ending, setup: &MarchSetup, resumption: Resumption) -> Ending {
     let grows = |own: &Solution| Dispersion::of(setup.problem(), own, setup.duration).growth > 0.0;
     let may_mend = match whole.failure {
+        Some(Failure::Stalled) if setup.first.patchwork.chart().is_some() => true,
         Some(Failure::Diverged(_) | Failure::NotFinite(_)) => !setup.compiler.is_linear,
         Some(Failure::Stalled | Failure::ManySolutions | Failure::NoSolution) => {
             whole.solution.as_ref().is_some_and(grows)
@@ -58,7 +62,22 @@ pub fn instead_of(whole: Ending, setup: &MarchSetup, resumption: Resumption) -> 
         return whole;
     }
     debug!("the single solve failed: trying windows");
-    let marched = passes::run(setup, Driver::Windows, windows::march, resumption);
+    let is_rough = whole
+        .estimate
+        .as_ref()
+        .is_some_and(|own| own.worst() < SHOWS_SIZES);
+    let known = whole
+        .solution
+        .as_ref()
+        .filter(|own| is_rough && !grows(own));
+    let sizes = known.map(|own| comparison::sizes_over_time(setup, own));
+    let marched = passes::run(
+        setup,
+        Driver::Windows,
+        windows::march,
+        resumption,
+        &sizes.unwrap_or_default(),
+    );
     if marched.solution.is_some() {
         marched
     } else {

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use log::debug;
 
-use super::comparison::compare_marches;
+use super::comparison::{compare_marches, sizes_over_time};
 use super::record::{Record, Statistics};
 use super::setup::{Accuracy, Growth, MarchSetup, Pass};
 use crate::linalg::largest;
@@ -45,13 +45,16 @@ struct Passes<'a> {
     last_aim: f64,
     estimate: Option<Estimate>,
     growth: Growth,
+    sizes: Vec<f64>,
 }
 
+/// `sizes` are those of the fields over all time, if a solve has shown them.
 pub fn run(
     setup: &MarchSetup,
     driver: Driver,
     marcher: Marcher,
     mut resumption: Resumption,
+    sizes: &[f64],
 ) -> Ending {
     let ([start, end], problem) = (setup.first.patchwork.bounds.range(TIME), setup.problem());
     resumption.from = (resumption.from).filter(|from| start < from.time && from.time < end);
@@ -67,12 +70,13 @@ pub fn run(
         last_aim,
         estimate: None,
         growth: Growth::default(),
+        sizes: sizes.to_vec(),
     };
     let failure = passes.repeat().err();
     if resumption.from.is_some() && failure.is_some() && passes.estimate.is_some() {
         debug!("the checkpoint holds too much error: starting again");
         resumption.from = None;
-        return run(setup, driver, marcher, resumption);
+        return run(setup, driver, marcher, resumption, sizes);
     }
     let (solution, statistics) = passes.result.unzip();
     let cannot_start =
@@ -131,6 +135,7 @@ impl Passes<'_> {
                     gain = excess.clamp(GAIN, MOST_GAIN);
                 }
             }
+            self.sizes = sizes_over_time(self.setup, &fine.0);
             let modes = Dispersion::of(problem, &fine.0, self.setup.duration);
             if modes.growth > self.growth.rate {
                 self.growth = Growth {
@@ -175,6 +180,7 @@ impl Passes<'_> {
                 time,
                 past,
                 growth: self.growth,
+                sizes: self.sizes.clone(),
             },
             &mut record,
         );

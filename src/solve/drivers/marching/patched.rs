@@ -111,7 +111,7 @@ pub fn march(setup: &MarchSetup, pass: &Pass, record: &mut Record) -> Result<(),
             &level,
             coarser,
             pass.goal(OVERSHOOT * excess),
-        ));
+        )?);
         let vectors = &mut integrator.history.differences;
         template = transfer(setup, &copying, &next, &stepper, vectors)?;
         scales = stepper.scales;
@@ -146,7 +146,7 @@ fn first_level(
         if excess <= 1.0 || setup.problem().is_pinned() || stall.record(&level) {
             return Ok(level);
         }
-        space = next_space(compiler, &level, before.as_ref(), pass.goal(excess));
+        space = next_space(compiler, &level, before.as_ref(), pass.goal(excess))?;
         before = Some(level);
     }
 }

@@ -43,6 +43,8 @@ pub struct Pass {
     /// The state at that time. Without it, the initial conditions hold there.
     pub past: Option<Arc<Solution>>,
     pub growth: Growth,
+    /// Per field, its size over all time in an earlier solve. Empty if there was none.
+    pub sizes: Vec<f64>,
 }
 
 /// How small disturbances of an earlier march could grow. A seed may be far below every aim, so the
@@ -132,14 +134,17 @@ impl<'a> MarchSetup<'a> {
                 1 => first_space(problem).degrees[0],
                 _ => base_degree(patchwork.bounds.axes().len(), problem.tolerance()),
             });
-        Space {
+        let space = Space {
             degrees: vec![degree; patchwork.patches.len()],
             patchwork: Arc::new(patchwork),
             share,
             // Refinement counts on from here, and never as far as the next pass.
             draw: pass << 32,
             ..self.first.clone()
-        }
+        };
+        all.chart()
+            .and_then(|_| space.separable(problem))
+            .unwrap_or(space)
     }
 }
 

@@ -14,7 +14,7 @@ use crate::patches::{Layout, Point, TIME};
 use crate::solve::compile::{Compiler, StepData};
 use crate::solve::evidence::{Dispersion, Level, RESIDUAL_PER_ERROR, discretise};
 use crate::solve::newton::{Fit, Stopping, newton};
-use crate::solve::refine::{Stall, next_space};
+use crate::solve::refine::{Stall, coarsened, next_space};
 use crate::solve::rows::{Discretisation, Linearisation};
 use crate::solve::run::Failure;
 use crate::solve::space::Space;
@@ -29,6 +29,8 @@ const LONGEST_TURN: [f64; 3] = [5.0, 2.0, 1.0];
 const LONG: f64 = 1.9;
 /// So is one in which a disturbance could grow by this many e-folds in all.
 const LONG_GROWTH: f64 = 8.0;
+/// Past this degree in time, a shorter window costs less.
+const MOST_TIME_DEGREE: usize = 13;
 /// Short of doubling, so that a window that fails when longer is not far from one that works.
 const GROWTH: f64 = 1.6;
 /// E-folds in one window, which the first degree follows to several digits.
@@ -45,6 +47,8 @@ const CARRIED_SHARE: f64 = 0.7;
 const BRIEF: f64 = 1e-4;
 /// Refinement aims this far below the target, so that the new space lasts some windows.
 const OVERSHOOT: f64 = 3.0;
+/// Below this share of its target, a space may have features to spare.
+const WASTEFUL: f64 = 0.3;
 /// A longer window is tried if the residual is below this share of its target.
 const SLACK: f64 = 0.5;
 
@@ -54,6 +58,8 @@ struct Windows<'a, 'b> {
     record: &'a mut Record<'b>,
     step_data: StepData,
     scales: Vec<f64>,
+    /// The most that any field has yet reached of its size over all time.
+    grown: f64,
     /// The least share of the whole error that the next window gets.
     share: f64,
     /// The same window, in the space before this one.
@@ -82,6 +88,7 @@ pub fn march(setup: &MarchSetup, pass: &Pass, record: &mut Record) -> Result<(),
         step_data: pass.step_data(),
         scales: setup.scales.clone(),
         share: 0.0,
+        grown: f64::from(pass.past.is_some() || pass.sizes.is_empty() || pass.growth.rate > 0.0),
         coarser: None,
         stall: Stall::default(),
         shorter: None,
@@ -139,7 +146,7 @@ impl Windows<'_, '_> {
                 _ => return self.shortened(space, Failure::Diverged(None)),
             };
             let level = Level::of(&discretisation, &fit, self.coarser.as_ref())?;
-            let weight = significance(setup, &level);
+            let weight = significance(setup, &level).min(self.grown_by(&level));
             let excess = weight * level.indicator() / target;
             let is_long = turn(setup, &level) > LONGEST_TURN[setup.problem().dimension() - 1];
             if excess > 1.0 && (is_long && !is_cut_in_time(space) || self.shorter.is_some()) {
@@ -157,14 +164,36 @@ impl Windows<'_, '_> {
                     self.coarser.as_ref(),
                     self.pass.goal(OVERSHOOT * excess),
                 );
+                // Separable features cannot be cut in time.
+                let is_too_long = |next: &Space| {
+                    next.axis_degrees()
+                        .is_some_and(|(_, degrees)| degrees[TIME] > MOST_TIME_DEGREE)
+                };
+                if next.as_ref().is_ok_and(is_too_long) {
+                    let shorter = self.shortened(space, Failure::Stalled)?;
+                    return Ok(match (next?.axis_degrees(), shorter.axis_degrees()) {
+                        (Some((_, mut degrees)), Some((chart, own))) => {
+                            degrees[TIME] = own[TIME];
+                            shorter.with_degrees(chart, degrees)
+                        }
+                        _ => shorter,
+                    });
+                }
                 self.coarser = Some(level);
-                return Ok(next);
+                return next;
             }
 
             self.share = CARRIED_SHARE * share;
             let was_first = self.step_data.past.is_none();
             self.accept(&level, weight, excess);
             let next = self.next_length(space, excess, is_long);
+            let may_coarsen = excess < WASTEFUL && self.pass.growth.rate == 0.0;
+            if let Some(coarser) = may_coarsen
+                .then(|| coarsened(&level, WASTEFUL / excess))
+                .flatten()
+            {
+                return Ok(extruded(&coarser, next));
+            }
             if was_first || is_cut_in_time(space) || (next - length).abs() > 1e-9 * length {
                 return Ok(extruded(space, next));
             }
@@ -205,6 +234,16 @@ impl Windows<'_, '_> {
         newton(discretisation, start, Some(&self.scales), stopping, budget)
     }
 
+    /// Errors are judged against a field's size over all time, so a start from rest may be rough.
+    fn grown_by(&self, level: &Level) -> f64 {
+        let shares = level
+            .sizes
+            .iter()
+            .zip(&self.pass.sizes)
+            .map(|(own, all)| own / all);
+        shares.fold(self.grown, f64::max).min(1.0)
+    }
+
     fn accept(&mut self, level: &Level, weight: f64, excess: f64) {
         let (start, length) = (
             self.step_data.clock,
@@ -218,7 +257,7 @@ impl Windows<'_, '_> {
         };
         trace!("window from t = {start} to {end}: {excess:.2} of the residual allowed");
         let slab = level.solution.delayed([start, end]);
-        self.step_data.clock = end;
+        (self.step_data.clock, self.grown) = (end, self.grown_by(level));
         self.step_data.past = Some((Arc::new(level.solution.clone()), length));
         (self.coarser, self.stall) = (None, Stall::default());
 

@@ -110,6 +110,18 @@ impl<'a> Search<'a> {
             zero_results: 0,
         };
         let failure = search(&mut this).err();
+        // A space in which every condition was all but met has shown that there is a solution.
+        let was_met = |own: &(_, Estimate)| {
+            own.1.missing_source.is_none()
+                && !own.1.is_contradicted
+                && own.1.worst_balance() < 0.01 * compiler.problem.tolerance()
+        };
+        let failure = match failure {
+            Some(Failure::NoSolution) if this.best.checked.as_ref().is_some_and(was_met) => {
+                Some(Failure::Stalled)
+            }
+            failure => failure,
+        };
         let fallback = this
             .fallback
             .filter(|_| matches!(failure, Some(Failure::Stalled | Failure::Budget(_))));
@@ -126,7 +138,7 @@ impl<'a> Search<'a> {
         accuracy: f64,
     ) -> Result<Rc<Level>, Failure> {
         let mut stopping = Stopping::at(accuracy);
-        (stopping.steps, stopping.may_mirror) = (self.compiler.problem.settings.iterations, true);
+        stopping.steps = self.compiler.problem.settings.iterations;
         let start = before
             .filter(|_| stopping.steps.is_none())
             .map(|level| &level.solution);
@@ -146,7 +158,7 @@ impl<'a> Search<'a> {
     ) -> Result<Option<Need>, Failure> {
         let tolerance = self.compiler.problem.tolerance();
         let rough = previous.map(|previous| (previous.clone(), self.compare(level, previous)));
-        let usual = level.indicator() / RESIDUAL_PER_ERROR;
+        let usual = level.indicator() / RESIDUAL_PER_ERROR / self.compiler.problem.leeway();
         let guess = (rough.as_ref()).map_or(usual, |(_, own)| own.to_steer_by(tolerance));
         // No refinement removes a free mode or an excess of sources, so a sign of one is followed up at once.
         let must_check = must_check
@@ -245,12 +257,20 @@ impl<'a> Search<'a> {
         }
         if let Some(fitted) = &self.fitted {
             level.examine_operator(fitted);
+            if !fitted.fit.system.is_sound_for_all(&fitted.on) {
+                return Err(Failure::Stalled);
+            }
         }
+        // With no waves to resonate and no growth, a weak mode is a smooth one, which any space holds well.
+        let is_quiet = modes.growth == 0.0 && largest(modes.waves.clone()) == 0.0;
+        let near = match (is_quiet, problem.time) {
+            (true, Some(_)) => AS_FEATURES_MISS,
+            (true, None) => NEAR_RESONANCE.powi(2),
+            (false, _) => NEAR_RESONANCE,
+        };
         estimate.is_complete = true;
-        let Some(&WeakestMode { detuning, field }) = level
-            .weakest
-            .get()
-            .filter(|own| own.detuning < NEAR_RESONANCE)
+        let Some(&WeakestMode { detuning, field }) =
+            level.weakest.get().filter(|own| own.detuning < near)
         else {
             return Ok(None);
         };
@@ -356,7 +376,7 @@ impl<'a> Search<'a> {
 fn goal(level: &Level, estimate: Option<&Estimate>, error: f64) -> Goal {
     let mut goal = Goal::from(error / level.solution.problem.tolerance());
     if let Some((estimate, sensitivities)) = estimate.zip(level.sensitivities.get()) {
-        let fields = largest(estimate.fields.clone());
+        let fields = largest(estimate.field_errors());
         goal.for_reports = vec![0.0; level.size.patches];
         for (report, by_patch) in estimate.reports.iter().zip(sensitivities) {
             let factor = report.relative / fields / norm(by_patch);

@@ -90,7 +90,10 @@ pub fn reach(program: &Program, compiler: &Compiler, space: Space, budget: &Budg
         }
     }
     // A march has a better start of its own.
-    match best.may_blame_start() && problem.settings.scheme == Scheme::Tuned && !problem.may_march()
+    match best.may_blame_start()
+        && problem.settings.scheme == Scheme::Tuned
+        && !problem.may_march()
+        && space.patchwork.chart().is_none()
     {
         true => from_found_start(compiler, &space, best, budget),
         false => best,
@@ -164,9 +167,10 @@ fn resolve(
             return Ok(Some(level));
         }
         // A solution that needs continuing will need patches, and they are cheaper than a high degree.
-        space = match level.space.degrees.len() == 1 && (count > 0 || level.space.draw > 0) {
+        let is_lone = level.space.degrees.len() == 1 && level.space.patchwork.chart().is_none();
+        space = match is_lone && (count > 0 || level.space.draw > 0) {
             true => grid(compiler, &level),
-            false => next_space(compiler, &level, None, excess),
+            false => next_space(compiler, &level, None, excess)?,
         };
         before = Some(level);
     }

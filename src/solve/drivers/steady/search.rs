@@ -156,10 +156,19 @@ impl Search<'_> {
     ) -> Result<(Space, Option<Rc<Level>>), Failure> {
         let compiler = self.compiler;
         self.release();
+        if level.space.patchwork.chart().is_some() {
+            let next = next_space(compiler, &level, None, goal);
+            history.levels += 1;
+            return match history.unconverged {
+                2.. => Err(Failure::Diverged(None)),
+                _ if history.is_stuck && error < UNRESOLVED => Err(Failure::Stalled),
+                _ => Ok((next?, Some(level))),
+            };
+        }
         let next = match (history.unconverged, history.is_stuck) {
             (2.., _) => Err(Failure::Diverged(None)),
             (_, true) => Err(Failure::Stalled),
-            _ => Ok(self.affordable(&level, previous.as_deref(), goal)),
+            _ => self.affordable(&level, previous.as_deref(), goal),
         };
         let is_single = level.space.degrees.len() == 1;
         let is_leaving = is_single && !next.as_ref().is_ok_and(|next| next.degrees.len() == 1);
@@ -209,13 +218,18 @@ impl Search<'_> {
     }
 
     /// The next space, or a more modest one if the budget would refuse it.
-    fn affordable(&self, level: &Level, previous: Option<&Level>, mut goal: Goal) -> Space {
+    fn affordable(
+        &self,
+        level: &Level,
+        previous: Option<&Level>,
+        mut goal: Goal,
+    ) -> Result<Space, Failure> {
         loop {
-            let space = next_space(self.compiler, level, previous, goal.clone());
+            let space = next_space(self.compiler, level, previous, goal.clone())?;
             let unknowns = space.unknowns(self.compiler);
             let is_small = unknowns < ALWAYS_FITS && self.budget.allows(unknowns);
             if is_small || goal.excess <= 1.0 || admit(self.compiler, &space, self.budget).is_ok() {
-                return space;
+                return Ok(space);
             }
             debug!("{unknowns} unknowns would pass the budget: aiming lower");
             goal.excess = (goal.excess / MODESTY).min(2.0 * MODESTY);

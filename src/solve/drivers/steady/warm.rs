@@ -7,7 +7,7 @@ use crate::solution::Solution;
 use crate::solve::compile::Compiler;
 use crate::solve::evidence::Level;
 use crate::solve::newton::Stopping;
-use crate::solve::refine::degree_step;
+use crate::solve::refine::{MAX_DEGREE, degree_step};
 use crate::solve::run::{Budget, Failure};
 use crate::solve::space::{Space, pinned_degree, repeat};
 
@@ -19,6 +19,9 @@ pub fn first_level(
     budget: &Budget,
 ) -> Result<Option<Level>, Failure> {
     let old = &start.patchwork;
+    if cold.patchwork.chart().is_some() && old.patches.len() > 1 {
+        return Err(Failure::Stalled);
+    }
     if old.zones != cold.patchwork.zones {
         return Ok(None);
     }
@@ -29,8 +32,23 @@ pub fn first_level(
         Some(degree) => degree,
         None => start.degrees[parent].saturating_sub(step).max(2 + step),
     };
+    let most = if cold.patchwork.chart().is_some() {
+        2 * cold.degrees[0]
+    } else {
+        MAX_DEGREE[patchwork.bounds.axes().len() - 1]
+    };
     let space = Space {
-        degrees: old.parents_of(&patchwork).into_iter().map(degree).collect(),
+        degrees: old
+            .parents_of(&patchwork)
+            .into_iter()
+            .map(|parent| {
+                if compiler.problem.is_pinned() {
+                    degree(parent)
+                } else {
+                    degree(parent).min(most)
+                }
+            })
+            .collect(),
         patchwork: Arc::new(patchwork),
         ..cold.clone()
     };

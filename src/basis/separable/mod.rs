@@ -1,0 +1,266 @@
+//! Features that are products of random sines along each axis of a chart: `Separable`.
+//!
+//! A ridge sin(w·x + b) is a sum of such products, so they span the same kind of space. A field's
+//! structure comes from potentials, each of which is a `Block`.
+
+mod block;
+mod chain;
+mod draw;
+mod grids;
+mod line;
+mod stored;
+
+use std::array::from_fn;
+use std::ops::Range;
+use std::sync::Arc;
+
+use faer::MatMut;
+use rayon::prelude::*;
+
+pub use block::{Block, Index, Orders, Tables, slowest_first};
+pub use chain::Multiplier;
+pub use draw::{Kind, Recipe};
+pub use line::Line;
+
+pub use stored::StoredSeparable;
+
+use super::features::{Columns, Derivative, Features, Retiming, Rows};
+use super::stored::StoredNetwork;
+use crate::patches::{Chart, Point, Span, TIME};
+use chain::chain_rule;
+use grids::Grids;
+
+/// Over the radial degree. Nearer the centre of a disk than this, 1/r would magnify the fit's error.
+const CENTRE: f64 = 0.15;
+/// A value there comes from these multiples of twice that distance on either side, with these weights.
+const ACROSS_CENTRE: [(f64, f64); 4] = [
+    (1.0, 0.8),
+    (2.0, -0.4),
+    (3.0, 4.0 / 35.0),
+    (4.0, -1.0 / 70.0),
+];
+
+#[derive(Clone, Debug)]
+pub struct Separable {
+    pub chart: Chart,
+    /// Their coefficients follow one another.
+    pub blocks: Vec<Block>,
+    /// The time at which the features are held, if they are.
+    frozen: Option<f64>,
+}
+
+/// Points as the blocks see them.
+struct Places {
+    locals: Vec<Point>,
+    /// For each of those, the point that it stands for and its weight there.
+    origins: Vec<(usize, f64)>,
+    grids: Grids,
+}
+
+impl Separable {
+    /// What a block adds to a derivative of the field, as derivatives in ξ.
+    pub fn terms(
+        &self,
+        block: &Block,
+        (component, orders): Derivative,
+        locals: &[Point],
+    ) -> Vec<(Orders, Multiplier)> {
+        let is_held = self.frozen.is_some() && orders[TIME] > 0;
+        let parts = block
+            .parts
+            .iter()
+            .filter(|part| part.0 == component && !is_held);
+        parts
+            .flat_map(|&(_, sign, own)| {
+                chain_rule(&self.chart, sign, from_fn(|k| own[k] + orders[k]), locals)
+            })
+            .collect()
+    }
+
+    /// Each block with its coefficients.
+    pub fn split<'a>(&'a self, mut coefficients: &'a [f64]) -> Vec<(&'a Block, &'a [f64])> {
+        let own = |block: &'a Block| {
+            (
+                block,
+                coefficients
+                    .split_off(..block.kept.len())
+                    .unwrap_or_default(),
+            )
+        };
+        self.blocks.iter().map(own).collect()
+    }
+
+    /// The transpose of `evaluate`.
+    pub fn transposed(&self, values: &[(Derivative, &[f64])], points: &[Point]) -> Vec<f64> {
+        let places = self.places(points);
+        let of_block = |block: &Block| {
+            let terms: Vec<_> = values
+                .iter()
+                .map(|own| self.terms(block, own.0, &places.locals))
+                .collect();
+            let wanted = slowest_first(terms.iter().flatten().map(|term| term.0));
+            let (tables, mut spread) = (
+                block.tables(&places.grids.values, &wanted),
+                vec![0.0; block.products()],
+            );
+            for (window, range) in &places.grids.windows {
+                let mut sums = vec![vec![0.0; range.len()]; wanted.len()];
+                for ((_, values), terms) in values.iter().zip(&terms) {
+                    for (orders, multiplier) in terms {
+                        for (sum, k) in sums[position(&wanted, orders)]
+                            .iter_mut()
+                            .zip(range.clone())
+                        {
+                            *sum += multiplier.at(k)
+                                * places.origins[k].1
+                                * values[places.origins[k].0];
+                        }
+                    }
+                }
+                tables.add_transposed(window, &sums, &wanted, &mut spread);
+            }
+            block.gather(&spread)
+        };
+        self.blocks.par_iter().flat_map_iter(of_block).collect()
+    }
+
+    fn places(&self, points: &[Point]) -> Places {
+        let radial = (0..TIME).find(|&axis| self.chart.span(axis) == Span::Radius);
+        let least = |axis: usize| {
+            let counts = self
+                .blocks
+                .iter()
+                .map(|block| block.lines[axis].line.count());
+            CENTRE / counts.max().unwrap_or(1).max(8) as f64
+        };
+        let centre = radial.map(|axis| (axis, least(axis)));
+        let (mut locals, mut origins) = (
+            Vec::with_capacity(points.len()),
+            Vec::with_capacity(points.len()),
+        );
+        for (k, &(mut point)) in points.iter().enumerate() {
+            point[TIME] = self.frozen.unwrap_or(point[TIME]);
+            let local = self.chart.local(point);
+            let Some((axis, least)) = centre.filter(|&(axis, least)| local[axis] < least) else {
+                locals.push(local);
+                origins.push((k, 1.0));
+                continue;
+            };
+            for (steps, weight) in ACROSS_CENTRE
+                .into_iter()
+                .flat_map(|(steps, weight)| [(-steps, weight), (steps, weight)])
+            {
+                let offset = steps * least * self.chart.bounds().width(axis);
+                locals.push(
+                    self.chart
+                        .local(from_fn(|own| point[own] + f64::from(own == axis) * offset)),
+                );
+                origins.push((k, weight));
+            }
+        }
+        Places {
+            grids: Grids::find(&locals),
+            locals,
+            origins,
+        }
+    }
+}
+
+impl Features for Separable {
+    fn count(&self) -> usize {
+        self.blocks.iter().map(|block| block.kept.len()).sum()
+    }
+
+    fn reaching(&self, _: usize) -> Option<Range<usize>> {
+        Some(0..self.count())
+    }
+
+    fn evaluate(&self, coefficients: &[f64], wanted: &[Derivative], points: &[Point]) -> Columns {
+        let (places, mut columns) = (
+            self.places(points),
+            vec![vec![0.0; points.len()]; wanted.len()],
+        );
+        for (block, coefficients) in self.split(coefficients) {
+            let terms: Vec<_> = wanted
+                .iter()
+                .map(|&own| self.terms(block, own, &places.locals))
+                .collect();
+            let orders = slowest_first(terms.iter().flatten().map(|term| term.0));
+            if orders.is_empty() {
+                continue;
+            }
+            let (tables, spread) = (
+                block.tables(&places.grids.values, &orders),
+                block.spread(coefficients),
+            );
+            let windows = places.grids.windows.par_iter().with_min_len(8);
+            let values: Vec<_> = windows
+                .map(|(window, _)| tables.values(window, &spread, &orders))
+                .collect();
+            for (column, terms) in columns.iter_mut().zip(&terms) {
+                for (own, multiplier) in terms {
+                    let which = position(&orders, own);
+                    let all = values.iter().flat_map(|grid| &grid[which]);
+                    for (k, (value, &(origin, weight))) in all.zip(&places.origins).enumerate() {
+                        column[origin] += weight * multiplier.at(k) * value;
+                    }
+                }
+            }
+        }
+        columns
+    }
+
+    fn assemble(
+        &self,
+        which: Range<usize>,
+        points: &[Point],
+        rows: &[Rows],
+        mut matrix: MatMut<f64>,
+    ) {
+        for form in rows {
+            let length = if form.summed { points.len().max(1) } else { 1 };
+            for (row, own) in points.chunks(length).enumerate() {
+                let values = form.terms.iter().map(|term| {
+                    (
+                        term.derivative,
+                        &term.coefficients.as_flattened()[row * length..],
+                    )
+                });
+                let entries = self.transposed(&values.collect::<Vec<_>>(), own);
+                (entries[which.clone()].iter().enumerate())
+                    .for_each(|(k, entry)| matrix[(form.start + row, k)] += entry);
+            }
+        }
+    }
+
+    fn retimed(&self, change: Retiming) -> Arc<dyn Features> {
+        let (chart, frozen) = match change {
+            Retiming::Delay(delay) => (
+                self.chart
+                    .during(self.chart.bounds().range(TIME).map(|time| time + delay)),
+                self.frozen,
+            ),
+            Retiming::Freeze(time) => (self.chart, self.frozen.or(Some(time))),
+        };
+        Arc::new(Self {
+            chart,
+            frozen,
+            blocks: self.blocks.clone(),
+        })
+    }
+
+    fn stored(&self) -> StoredNetwork {
+        StoredNetwork {
+            separable: Some(StoredSeparable::new(self)),
+            ..StoredNetwork::default()
+        }
+    }
+
+    fn as_separable(&self) -> Option<&Separable> {
+        Some(self)
+    }
+}
+
+pub fn position(list: &[Orders], wanted: &Orders) -> usize {
+    list.iter().position(|own| own == wanted).unwrap_or(0)
+}

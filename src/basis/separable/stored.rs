@@ -1,0 +1,80 @@
+//! Separable features as a `.spsol` file holds them. The names here are part of that format.
+
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+use super::Separable;
+use super::block::{Block, Index, Orders};
+use super::line::{Functions, Line};
+use crate::patches::{Chart, TIME};
+
+/// Counts size the memory that is taken, so absurd ones must not be believed.
+const MOST_FUNCTIONS: usize = 2000;
+const MOST_PRODUCTS: f64 = 1e8;
+
+#[derive(Serialize, Deserialize)]
+pub struct StoredSeparable {
+    chart: Chart,
+    frozen: Option<f64>,
+    blocks: Vec<StoredBlock>,
+}
+
+#[derive(Serialize, Deserialize)]
+struct StoredBlock {
+    lines: [Line; 4],
+    kept: Vec<Index>,
+    parts: Vec<(usize, f64, Orders)>,
+}
+
+impl StoredSeparable {
+    pub fn new(features: &Separable) -> Self {
+        let block = |block: &Block| StoredBlock {
+            lines: block.lines.each_ref().map(|own| own.line.clone()),
+            kept: block.kept.clone(),
+            parts: block.parts.clone(),
+        };
+        Self {
+            chart: features.chart,
+            frozen: features.frozen,
+            blocks: features.blocks.iter().map(block).collect(),
+        }
+    }
+
+    /// `None` if the parts do not fit together.
+    pub fn rebuild(&self) -> Option<Separable> {
+        let block = |StoredBlock { lines, kept, parts }: &StoredBlock| {
+            let counts = lines.each_ref().map(Line::count);
+            let is_sound = counts
+                .iter()
+                .all(|count| (1..=MOST_FUNCTIONS).contains(count))
+                && counts.iter().map(|&count| count as f64).product::<f64>() <= MOST_PRODUCTS
+                && kept
+                    .iter()
+                    .all(|index| (0..4).all(|axis| index[axis] < counts[axis]))
+                && parts
+                    .iter()
+                    .all(|part| part.2.iter().all(|&order| order <= 1));
+            is_sound.then(|| Block {
+                lines: lines.clone().map(|line| Arc::new(Functions::new(line))),
+                kept: kept.clone(),
+                parts: parts.clone(),
+            })
+        };
+        let has_axes = self
+            .chart
+            .round
+            .is_none_or(|own| own.axes[0] < own.axes[1] && own.axes[1] < TIME);
+        let blocks = self
+            .blocks
+            .iter()
+            .map(block)
+            .collect::<Option<_>>()
+            .filter(|_| has_axes)?;
+        Some(Separable {
+            chart: self.chart,
+            frozen: self.frozen,
+            blocks,
+        })
+    }
+}

@@ -1,0 +1,234 @@
+//! The next degrees of separable features, axis by axis: `deepen`.
+
+use std::array::from_fn;
+
+use log::debug;
+
+use super::{AIM, Goal};
+use crate::linalg::largest;
+use crate::model::{Problem, Selector};
+use crate::patches::{Chart, Round, Span, TIME};
+use crate::solve::compile::Compiler;
+use crate::solve::evidence::Level;
+use crate::solve::preflight::layers;
+use crate::solve::space::Space;
+
+/// By number of axes: the most unknowns that are cheaper than patches. Round a curved wall those
+/// are dear, and the next many times more are.
+const MOST_UNKNOWNS: [f64; 4] = [0.0, 6e3, 7e4, 7e4];
+const CURVED: f64 = 3.0;
+/// Until a space has this share of them, its rate of convergence says too little to give it up.
+const EARLY: f64 = 0.12;
+/// One step multiplies the unknowns by at most this, and a degree by at most the next.
+const MOST_GROWTH: [f64; 2] = [3.0, 1.8];
+/// Of a degree: a smaller step changes the error no more than chance does.
+const LEAST_GROWTH: f64 = 0.15;
+/// Of the ellipsoid's axes: the two outer shells, whose sizes give the rate of decay.
+const SHELLS: [f64; 3] = [0.5, 0.75, 2.0];
+/// Bounds on that decay per degree, as a logarithm.
+const RATES: [f64; 2] = [0.02, 2.0];
+/// Above this residual the fit has not found the solution's shape.
+const UNRESOLVED: f64 = 0.3;
+/// Degree p follows a layer of width w in a length p²w / this to about two digits.
+const PER_E_FOLD: f64 = 4.0;
+/// Enough to show whether an axis has begun to matter.
+const LEAST_DEGREE: f64 = 4.0;
+/// Windows cost less than raising the degree in time far beyond this.
+const MOST_IN_TIME: usize = 16;
+/// An axis whose outer shell is this far below the aim needs no more degrees.
+const RESOLVED: f64 = 1e-3;
+
+/// `None` if patches would do better.
+pub fn deepen(compiler: &Compiler, level: &Level, goal: &Goal) -> Option<Space> {
+    let excess = goal.excess;
+
+    let (chart, degrees) = level.space.axis_degrees()?;
+    let [inner, outer] = shells(level, &chart, degrees);
+    let aim = largest(outer) / (AIM * excess.max(1.0));
+    let wanted: [f64; 4] = from_fn(|axis| {
+        let (degree, width) = (degrees[axis] as f64, SHELLS[1] - SHELLS[0]);
+        let rate = (inner[axis] / outer[axis]).ln() / (width * degree);
+        let rate = if rate > RATES[0] {
+            rate.min(RATES[1])
+        } else {
+            RATES[0]
+        };
+        match outer[axis] > RESOLVED * aim {
+            // The level before checks this one, so it must be poorer along every axis that matters.
+            true => {
+                degree + ((outer[axis] / aim).ln() / rate).max(least_step(&chart, axis, degree))
+            }
+            false if inner[axis] < RESOLVED * aim && !goal.keeps_degrees => {
+                (degree / 2.0).ceil().max(LEAST_DEGREE).min(degree)
+            }
+            false => degree,
+        }
+    });
+    let is_blind = largest(outer) == 0.0;
+    let mut wanted = if is_blind {
+        degrees.map(|own| MOST_GROWTH[1] * own as f64)
+    } else {
+        wanted
+    };
+    // Modes that do not decay yet say nothing of a layer, but the equations do.
+    let is_unresolved = is_blind || level.indicator() > UNRESOLVED;
+    let least = if is_unresolved && level.space.draw & 0xffff > 0 {
+        for_layers(&compiler.problem, &chart)
+    } else {
+        [0.0; 4]
+    };
+    wanted = from_fn(|axis| wanted[axis].max(least[axis]));
+    let growth = |to: [f64; 4]| {
+        (0..4)
+            .filter(|&axis| degrees[axis] > 0)
+            .map(|axis| (to[axis] + 1.0) / (degrees[axis] as f64 + 1.0))
+            .product::<f64>()
+    };
+    let most = MOST_UNKNOWNS[chart.bounds().axes().len() - 1]
+        * if chart.round.is_some() { CURVED } else { 1.0 };
+    let (unknowns, forecast) = (
+        level.size.unknowns as f64,
+        level.size.unknowns as f64 * growth(wanted),
+    );
+    debug!(
+        "degrees {degrees:?}: the tolerance needs about {wanted:.0?}, or {forecast:.0} unknowns"
+    );
+    if compiler.problem.may_march()
+        && degrees[TIME] >= MOST_IN_TIME
+        && wanted[TIME] > 1.3 * degrees[TIME] as f64
+    {
+        return None;
+    }
+    let start: [f64; 4] = from_fn(|axis| least[axis].max(degrees[axis] as f64).min(wanted[axis]));
+    if unknowns > EARLY * most && forecast > most * (most / unknowns).sqrt()
+        || unknowns * growth(start) > most / 2.0 && start != wanted && least != [0.0; 4]
+    {
+        return None;
+    }
+    let part = |share: f64| {
+        from_fn(|axis| {
+            let (degree, rest) = (start[axis], wanted[axis] - start[axis]);
+            let least = if degree > degrees[axis] as f64 {
+                0.0
+            } else {
+                least_step(&chart, axis, degree)
+            };
+            degree
+                + (share * rest)
+                    .min((MOST_GROWTH[1] - 1.0) * degree)
+                    .max(rest.min(least))
+        })
+    };
+    let mut shares = std::iter::successors(Some(1.0), |share| Some(0.9 * share)).take(100);
+    let allowed = MOST_GROWTH[0].max(growth(part(0.0))).min(most / unknowns);
+    let share = shares
+        .find(|&share| growth(part(share)) <= allowed)
+        .or((growth(part(0.0)) <= allowed).then_some(0.0))?;
+    let space = level.space.with_degrees(
+        chart,
+        part(share).map(|degree: f64| degree.round() as usize),
+    );
+    (0..4)
+        .any(|axis| part(share)[axis].round() as usize > degrees[axis])
+        .then_some(Space {
+            draw: space.draw + 1,
+            ..space
+        })
+}
+
+/// Without the degrees in space that have ceased to matter, if the error may grow `slack` times.
+pub fn coarsened(level: &Level, slack: f64) -> Option<Space> {
+    let (chart, degrees) = level.space.axis_degrees()?;
+    let [inner, outer] = shells(level, &chart, degrees);
+    let lower: [usize; 4] =
+        from_fn(
+            |axis| match axis != TIME && inner[axis] < slack * largest(outer) {
+                true => (SHELLS[1] * degrees[axis] as f64).ceil().max(LEAST_DEGREE) as usize,
+                false => degrees[axis],
+            },
+        );
+    (0..TIME)
+        .any(|axis| lower[axis] + 1 < degrees[axis])
+        .then(|| {
+            let lower = from_fn(|axis| lower[axis].min(degrees[axis]));
+            level.space.with_degrees(chart, lower)
+        })
+}
+
+/// By axis, the degree that just holds the layers which the equations allow.
+fn for_layers(problem: &Problem, chart: &Chart) -> [f64; 4] {
+    let mut degrees = [0.0_f64; 4];
+    for layer in layers(problem) {
+        let (axis, length) = match (layer.surface.selector, chart.round) {
+            (Selector::Plane { axis, .. }, _) => (axis, chart.bounds().width(axis)),
+            (
+                _,
+                Some(Round {
+                    axes: [axis, _], ..
+                }),
+            ) => (
+                axis,
+                (chart.radius(1.0) - chart.radius(0.0)) * chart.bounds().width(axis),
+            ),
+            _ => continue,
+        };
+        degrees[axis] = degrees[axis].max((PER_E_FOLD * length / layer.thickness).sqrt());
+    }
+    degrees
+}
+
+/// At least an even and an odd function.
+fn least_step(chart: &Chart, axis: usize, degree: f64) -> f64 {
+    f64::from(chart.span(axis) != Span::Unused) * (LEAST_GROWTH * degree).max(2.0)
+}
+
+/// By shell and axis: the size of the products there that owe their reach to that axis, relative to their field.
+fn shells(level: &Level, chart: &Chart, degrees: [usize; 4]) -> [[f64; 4]; 2] {
+    let mut sizes = [[0.0_f64; 4]; 2];
+    for (_, expansion) in level.solution.expansions[0]
+        .iter()
+        .enumerate()
+        .filter(|own| level.has_size(own.0))
+    {
+        let Some((own, features)) = expansion
+            .as_ref()
+            .and_then(|own| Some((own, own.features.as_separable()?)))
+        else {
+            continue;
+        };
+        let (mut squares, mut total) = ([[0.0; 4]; 2], f64::MIN_POSITIVE);
+        for (block, coefficients) in features.split(&own.coefficients) {
+            for (index, coefficient) in block.kept.iter().zip(coefficients) {
+                let slope = |orders: [u8; 4]| {
+                    (0..4)
+                        .map(|axis| {
+                            ((index[axis] + 1) as f64 / chart.bounds().width(axis))
+                                .powi(orders[axis].into())
+                        })
+                        .product::<f64>()
+                };
+                let square = block
+                    .parts
+                    .iter()
+                    .map(|part| (coefficient * slope(part.2)).powi(2))
+                    .sum::<f64>();
+                let reach: [f64; 4] =
+                    from_fn(|axis| (index[axis] as f64 / degrees[axis].max(1) as f64).powi(2));
+                let sum: f64 = reach.iter().sum();
+                if let Some(shell) = SHELLS
+                    .windows(2)
+                    .position(|ends| (ends[0]..ends[1]).contains(&sum.sqrt()))
+                {
+                    (0..4).for_each(|axis| {
+                        squares[shell][axis] += square * (reach[axis] / sum).powi(2)
+                    });
+                }
+                total += square;
+            }
+        }
+        for (size, square) in sizes.iter_mut().flatten().zip(squares.iter().flatten()) {
+            *size = size.max((square / total).sqrt());
+        }
+    }
+    sizes
+}

@@ -1,0 +1,104 @@
+//! Spaces of separable features, on a lone patch with a chart.
+
+use std::array::from_fn;
+use std::sync::Arc;
+
+use super::trial::Space;
+use crate::basis::separable::{Kind, Recipe};
+use crate::model::{Field, Problem, Scheme, Settings, Structure};
+use crate::patches::{Chart, Span, TIME};
+use crate::solve::compile::Compiler;
+
+/// By number of axes.
+const FIRST_DEGREE: [usize; 4] = [0, 10, 6, 4];
+
+impl Space {
+    /// This first space with separable features, if its patch and the model's settings allow them.
+    pub fn separable(&self, problem: &Problem) -> Option<Space> {
+        let ([patch], axes) = (
+            &self.patchwork.patches[..],
+            self.patchwork.bounds.axes().len(),
+        ) else {
+            return None;
+        };
+        let Settings {
+            interior_points,
+            boundary_points,
+            boundary_weight,
+            derivatives,
+            iterations,
+            scheme,
+            ..
+        } = problem.settings;
+        let is_free = |Field { basis, region, .. }: &Field| {
+            basis.range.is_none()
+                && basis.activations.is_empty()
+                && !basis.centred_bias
+                && region.is_none()
+        };
+        let is_ours = interior_points.or(boundary_points).or(iterations).is_none()
+            && boundary_weight.is_none()
+            && derivatives.is_none()
+            && scheme == Scheme::Tuned
+            && !problem.is_pinned()
+            && problem.fields.iter().all(is_free);
+        let chart = (is_ours && axes > 1 && !problem.is_axisymmetric())
+            .then(|| Chart::of(patch, problem.periodic))??;
+        // Potentials carry no flux through a hole, and no circulation round it.
+        let has_potentials = problem
+            .fields
+            .iter()
+            .any(|field| matches!(field.structure, Structure::DivFree | Structure::CurlFree));
+        let space = Space {
+            conservative: false,
+            ..self.clone()
+        };
+        (!has_potentials || chart.round.is_none_or(|own| own.inner == 0.0))
+            .then(|| space.with_degrees(chart, [FIRST_DEGREE[axes - 1]; 4]))
+    }
+
+    /// With a degree along each axis of the chart.
+    pub fn with_degrees(&self, chart: Chart, degrees: [usize; 4]) -> Space {
+        let used = (0..4).filter(|&axis| chart.span(axis) != Span::Unused);
+        let degree = used.map(|axis| degrees[axis]).max().unwrap_or(1);
+        let shares = degrees.map(|own| (own as f64 / degree as f64).min(1.0));
+        Space {
+            patchwork: Arc::new(self.patchwork.charted(Chart { shares, ..chart })),
+            degrees: vec![degree],
+            ..self.clone()
+        }
+    }
+
+    /// `None` unless the features are separable.
+    pub fn axis_degrees(&self) -> Option<(Chart, [usize; 4])> {
+        let chart = self.patchwork.chart()?;
+        Some((chart, from_fn(|axis| chart.degree(axis, self.degrees[0]))))
+    }
+
+    pub(super) fn recipe(&self, compiler: &Compiler, index: usize) -> Option<Recipe> {
+        let ((chart, degrees), field, orders) = (
+            self.axis_degrees()?,
+            &compiler.problem.fields[index],
+            &compiler.field_orders[index],
+        );
+        let is_lowered = |axis: usize| {
+            orders.secondary
+                && orders.space_order > 0
+                && axis != TIME
+                && chart.span(axis) != Span::Loop
+        };
+        Some(Recipe {
+            kind: match field.structure {
+                Structure::Plain => Kind::Plain,
+                Structure::DivFree => Kind::DivFree,
+                Structure::CurlFree => Kind::CurlFree,
+                Structure::Number => Kind::Uniform,
+            },
+            degrees: from_fn(|axis| degrees[axis].saturating_sub(usize::from(is_lowered(axis)))),
+            components: field.components,
+            orders: orders.along,
+            seed: self.seed(&compiler.problem, index),
+            chart,
+        })
+    }
+}
