@@ -48,6 +48,7 @@ mod solve;
 mod sweep;
 mod symbolic;
 mod syntax;
+mod table;
 
 use std::fmt::Display;
 use std::path::Path;
@@ -66,6 +67,7 @@ pub use solution::Series;
 use solve::Resumption;
 #[cfg(feature = "files")]
 pub use sweep::{Sweep, SweepOutcome};
+pub use table::{DecimalMark, PointFile};
 
 use model::Program;
 use output::History;
@@ -116,6 +118,18 @@ impl Model {
     /// `--solve KEY`.
     pub fn configure(&mut self, key: &str, value: impl Display) -> Result<(), Diagnostics> {
         Ok(self.program.set_setting(key, &value.to_string())?)
+    }
+
+    /// Replaces the file of a `data` line, which need not exist, by a column under each heading.
+    ///
+    /// A value that is not finite is a fault only if the model uses its column.
+    pub fn set_table(
+        &mut self,
+        name: &str,
+        headings: Vec<String>,
+        columns: Vec<Vec<f64>>,
+    ) -> Result<(), Diagnostics> {
+        Ok(self.program.set_table(name, headings, columns)?)
     }
 
     /// Starts the nonlinear iteration from a solution with the same fields, instead of the `guess`.

@@ -15,7 +15,7 @@ type Uses = BTreeMap<Module, BTreeMap<String, BTreeSet<String>>>;
 const ORDERS: [(&str, &str); 4] = [
     (
         "",
-        "diagnostic linalg geometry patches basis symbolic syntax model solution solve output \
+        "diagnostic table linalg geometry patches basis symbolic syntax model solution solve output \
          saved mesh plot export sweep editor cli",
     ),
     (

@@ -7,7 +7,7 @@ use super::arguments::EvalArguments;
 use super::console::Console;
 use super::solve::{solution_at, verdict};
 use super::values::{Line, MOST_POINTS, spaced};
-use super::{Exit, Refusal, spreadsheet};
+use super::{Exit, Fault, Refusal, spreadsheet};
 
 type Rows = Vec<Vec<Option<f64>>>;
 
@@ -48,7 +48,11 @@ pub fn eval(arguments: &EvalArguments, console: Console) -> Result<Exit, Refusal
         ),
     };
     let mut columns: Vec<_> = coordinates.iter().map(|&name| name.to_owned()).collect();
-    columns.extend(quantities.iter().flat_map(Quantity::names));
+    for name in quantities.iter().flat_map(Quantity::names) {
+        let numbered = (2..).map(|number| format!("{name} ({number})"));
+        let mut headings = std::iter::once(name.clone()).chain(numbered);
+        columns.extend(headings.find(|own| !columns.contains(own)));
+    }
 
     let is_solved = solution.status() == Status::Solved;
     let mut exit = verdict(is_solved);
@@ -75,6 +79,17 @@ pub fn eval(arguments: &EvalArguments, console: Console) -> Result<Exit, Refusal
         } else {
             console.remark(&format!("warning: {message}"));
         }
+    }
+    let is_undefined = |cell: &Option<f64>| cell.is_some_and(|value| !value.is_finite());
+    if let Some((row, column)) =
+        (rows.iter().enumerate()).find_map(|(k, row)| Some((k, row.iter().position(is_undefined)?)))
+    {
+        let count = rows
+            .iter()
+            .filter(|row| row.iter().any(is_undefined))
+            .count();
+        console.alert(&format!("error: a value is not a finite number in {count} of {} rows; the first is `{}` in row {}", rows.len(), columns[column], row + 1));
+        exit = Exit::Failure;
     }
     let document = || {
         let status = if is_solved { "solved" } else { "not_solved" };
@@ -156,7 +171,16 @@ impl Axes {
     /// `None` if no option gives any.
     fn points(&self, arguments: &EvalArguments) -> Result<Option<Vec<Vec<f64>>>, Refusal> {
         let mut points = if let Some(path) = &arguments.points {
-            spreadsheet::read(path, &self.names, self.dimension, arguments.decimal)?
+            let file = spreadsheet::read(path, &self.names, arguments.decimal)?;
+            if let (Some(heading), None) = (file.doubtful_time, arguments.time) {
+                let message = format!(
+                    "cannot read `{}`: its column `{heading}` may or may not be the time",
+                    path.display()
+                );
+                let help = "name it `t` if it is, and otherwise say when with `--time`";
+                return Err(Fault::new("bad_points", message, help).into());
+            }
+            file.points
         } else if let Some(Line { ends, count }) = &arguments.line {
             let along = |(&from, &to): (&f64, &f64)| spaced([from, to], *count);
             let columns: Vec<_> = ends[0].iter().zip(&ends[1]).map(along).collect();

@@ -7,6 +7,7 @@ const STATEMENTS: Entries = &[
     ("param", "A constant. `--set` and `--vary` replace it."),
     ("let", "A named expression, or a function."),
     ("include", "The statements of another file, found beside this one."),
+    ("data", "A table, found beside this file. `steel.H(b)` is a column as a function of the first."),
     ("shape", "A named shape. `+` is union, `-` difference and `*` intersection."),
     ("domain", "The region in which the model holds, in 1, 2 or 3 dimensions."),
     ("coordinates", "`axisymmetric` makes the domain's two axes `r` and `z`."),

@@ -27,7 +27,7 @@ impl Program {
     fn from_text(path: &Path, text: &str) -> Result<Program, Vec<Diagnostic>> {
         let mut reader = Reader::default();
         reader.add(path, text);
-        let mut program = Program::unset(reader.sources, reader.statements);
+        let mut program = Program::unset(reader.sources, reader.statements, reader.tables);
         let mut diagnostics = reader.diagnostics;
         if !diagnostics.iter().any(is_error) {
             program.warnings = diagnostics;

@@ -22,7 +22,7 @@ impl Survey {
     pub fn new(path: &Path, text: &str) -> Self {
         let mut reader = Reader::default();
         reader.add(path, text);
-        let program = Program::unset(reader.sources, reader.statements);
+        let program = Program::unset(reader.sources, reader.statements, reader.tables);
         Self(Lowering::run(&program, None))
     }
 
@@ -94,6 +94,10 @@ impl Survey {
             }
             Entity::Value(value, _) => value.describe(),
             Entity::Function(_) => "a function".to_owned(),
+            Entity::Table(data) => format!(
+                "a table of {}",
+                data.sheet.as_ref().ok()?.headings().join(", ")
+            ),
             Entity::Side(_) => "a part of the boundary".to_owned(),
             Entity::Poison => return None,
         })
@@ -116,6 +120,7 @@ fn declared(statement: &Statement) -> (&'static str, &[Name]) {
         Output(binding) => ("output", one(&binding.name)),
         Let { name, .. } => ("let", one(name)),
         Side { name, .. } => ("side", one(name)),
+        Data { name, .. } => ("data", one(name)),
         Eigenvalue { name, .. } => ("eigenvalue", one(name)),
         Field { names, .. } => ("field", names),
         Unknown(names) => ("unknown", names),

@@ -188,6 +188,18 @@ impl Writer<'_> {
                 let function = format!("{reduction:?}").to_lowercase();
                 format!("{function}({}{place})", self.expression(operand))
             }
+            Nonlocal::OverTime {
+                reduction,
+                operand,
+                span: [start, end],
+            } => {
+                let function = format!("{reduction:?}").to_lowercase();
+                format!(
+                    "{function}({}, over t in [{start}, {end}])",
+                    self.expression(operand)
+                )
+            }
+            Nonlocal::Sum { operand, .. } => format!("sum({})", self.expression(operand)),
             Nonlocal::At { operand, fixed } => {
                 let coordinates: String = (self.problem.axis_names().iter().zip(fixed))
                     .filter_map(|(axis, value)| Some(format!(", {axis} = {}", value?)))

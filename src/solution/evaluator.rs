@@ -199,6 +199,11 @@ impl<'a> Evaluator<'a> {
                 extent,
             } => self.reduce(index, reduction, operand, extent, time)[1],
             Nonlocal::At { operand, fixed } => self.magnitude(operand, fixed[TIME].unwrap_or(time)),
+            Nonlocal::OverTime {
+                reduction: Reduction::Integral | Reduction::Mean,
+                ..
+            } => self.reduce_in_time(index, self.solution.patchwork.anchor(time).1.point)[1],
+            Nonlocal::OverTime { .. } | Nonlocal::Sum { .. } => 0.0,
         }
     }
 
@@ -231,6 +236,15 @@ impl<'a> Evaluator<'a> {
 
     fn nonlocal(&self, index: usize, samples: &[Sample]) -> Vec<f64> {
         match *self.graph.nonlocal_at(index) {
+            Nonlocal::OverTime { .. } => samples
+                .iter()
+                .map(|sample| self.reduce_in_time(index, sample.point)[0])
+                .collect(),
+            Nonlocal::Sum { operand, ref terms } => {
+                let (points, weights): (Vec<Point>, Vec<f64>) = terms.iter().copied().unzip();
+                let values = self.at_points(&Tape::new(self.graph, &[operand]), &points);
+                vec![crate::linalg::dot(&weights, &values[0]); samples.len()]
+            }
             Nonlocal::At { operand, fixed } => {
                 let tape = Tape::new(self.graph, &[operand]);
                 let moved =
@@ -308,6 +322,31 @@ impl<'a> Evaluator<'a> {
             }
         };
         known().insert(key, result);
+        result
+    }
+
+    /// Remembered if it is the same at every point.
+    fn reduce_in_time(&self, index: usize, point: Point) -> [f64; 2] {
+        let Nonlocal::OverTime {
+            reduction,
+            operand,
+            span,
+        } = *self.graph.nonlocal_at(index)
+        else {
+            return [f64::NAN; 2];
+        };
+        let known = || {
+            self.reductions
+                .lock()
+                .unwrap_or_else(PoisonError::into_inner)
+        };
+        if let Some(&result) = known().get(&(index, 0)) {
+            return result;
+        }
+        let result = self.over_time(reduction, operand, span, point);
+        if !(0..TIME).any(|axis| self.graph.depends_on(operand, axis)) {
+            known().insert((index, 0), result);
+        }
         result
     }
 

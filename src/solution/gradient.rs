@@ -116,6 +116,32 @@ impl Evaluator<'_> {
         }
     }
 
+    /// The same for one reader, of any value but a reduction over space.
+    fn probes(&self, nonlocal: &Nonlocal, tape: &Tape, reader: &Sample) -> Vec<Sample> {
+        let [x, y, z, _] = reader.point;
+        let terms = match *nonlocal {
+            Nonlocal::At { fixed, .. } => vec![(
+                std::array::from_fn(|k| fixed[k].unwrap_or(reader.point[k])),
+                1.0,
+            )],
+            Nonlocal::OverTime {
+                reduction, span, ..
+            } => (self
+                .moments(reduction, tape, span, reader.point)
+                .into_iter())
+            .map(|(time, weight)| ([x, y, z, time], weight))
+            .collect(),
+            Nonlocal::Sum { ref terms, .. } => terms.to_vec(),
+            Nonlocal::Reduce { .. } => Vec::new(),
+        };
+        let probe = |(point, weight): (Point, f64)| Sample {
+            point,
+            weight: weight * reader.weight,
+            ..*reader
+        };
+        terms.into_iter().map(probe).collect()
+    }
+
     /// Where a nonlocal value reads its operand, with weights, when it is itself read at weighted samples.
     fn sources(&self, nonlocal: &Nonlocal, readers: Vec<Sample>) -> Vec<(usize, Vec<Sample>)> {
         let tape = Tape::new(self.graph, &[nonlocal.operand()]);
@@ -123,10 +149,12 @@ impl Evaluator<'_> {
             Nonlocal::Reduce {
                 reduction, extent, ..
             } => (reduction, &self.solution.problem.extents[extent]),
-            Nonlocal::At { fixed, .. } => {
+            _ => {
                 let mut places: BTreeMap<usize, Vec<Sample>> = BTreeMap::new();
-                for mut sample in readers {
-                    sample.point = std::array::from_fn(|k| fixed[k].unwrap_or(sample.point[k]));
+                for sample in readers
+                    .iter()
+                    .flat_map(|reader| self.probes(nonlocal, &tape, reader))
+                {
                     let patch = self.locate(tape.inputs(), sample.point);
                     patch
                         .into_iter()
@@ -135,6 +163,15 @@ impl Evaluator<'_> {
                 return places.into_iter().collect();
             }
         };
+        if readers
+            .iter()
+            .any(|own| own.point[TIME] != readers[0].point[TIME])
+        {
+            let at_one_time = readers.chunk_by(|a, b| a.point[TIME] == b.point[TIME]);
+            return at_one_time
+                .flat_map(|own| self.sources(nonlocal, own.to_vec()))
+                .collect();
+        }
         let (time, total) = (
             readers[0].point[TIME],
             readers.iter().map(|own| own.weight).sum::<f64>(),

@@ -4,6 +4,7 @@ mod evaluator;
 mod extreme;
 mod gradient;
 mod history;
+mod over_time;
 mod quadrature;
 mod slab;
 

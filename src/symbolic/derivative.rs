@@ -90,6 +90,7 @@ impl Graph {
                 self.operator_slope(operator, e, [a, b], [slopes[0], slopes[1]])
             }
             Node::Choose(condition, ..) => self.choose(condition, slopes[1], slopes[2]),
+            Node::Table(lookup, arguments) => self.lookup_slope(lookup, arguments, slopes),
             Node::Constant(_) | Node::Input(_) | Node::Lagged(_) => self.constant(0.0),
         }
     }

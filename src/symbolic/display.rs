@@ -88,6 +88,16 @@ impl Graph {
             Node::Unary(function, _) => call(&format!("{function:?}").to_lowercase()),
             Node::Choose(..) => call("if"),
             Node::Lagged(_) => call("lagged"),
+            Node::Table(lookup, _) => {
+                let name = &self.table(lookup).name;
+                match (lookup.dimension, lookup.orders) {
+                    (_, [0, 0, 0]) => call(name),
+                    (1, [order, ..]) => call(&format!("{name}{}", "′".repeat(order.into()))),
+                    (dimension, orders) => {
+                        call(&format!("∂{:?}{name}", &orders[..dimension.into()]))
+                    }
+                }
+            }
             Node::Binary(operator, a, b) => {
                 let infix = |own, left, symbol: &str, right| {
                     (own, vec![part(a, left), text(symbol), part(b, right)])

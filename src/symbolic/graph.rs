@@ -1,8 +1,10 @@
 //! The arena: interns nodes and answers questions about them. Simplification is in `build`.
 
 use std::collections::{HashMap, HashSet};
+use std::sync::Arc;
 
 use super::node::*;
+use super::spline::Spline;
 
 const SPACE: u8 = 0b0111;
 const SPACE_TIME: u8 = 0b1111;
@@ -16,6 +18,7 @@ pub struct Graph {
     nonlocals_by_operand: HashMap<Expr, Vec<usize>>,
     /// Total derivatives found so far, by axis.
     pub(super) derivatives: [HashMap<Expr, Expr>; AXES],
+    pub(super) tables: Vec<Arc<Spline>>,
 }
 
 /// What is known of a node without a walk. Includes the operands of nonlocal values.
@@ -115,13 +118,14 @@ impl Graph {
     pub fn fixed_times(&self, roots: &[Expr]) -> Vec<f64> {
         let time = |input| match input {
             Input::Nonlocal(index) => match self.nonlocals[index] {
-                Nonlocal::At { fixed, .. } => fixed[TIME],
-                Nonlocal::Reduce { .. } => None,
+                Nonlocal::At { fixed, .. } => Vec::from_iter(fixed[TIME]),
+                Nonlocal::Sum { ref terms, .. } => terms.iter().map(|term| term.0[TIME]).collect(),
+                Nonlocal::Reduce { .. } | Nonlocal::OverTime { .. } => Vec::new(),
             },
-            _ => None,
+            _ => Vec::new(),
         };
         let inputs = self.inputs_in_reach(roots, Reach::Nonlocal);
-        inputs.into_iter().filter_map(time).collect()
+        inputs.into_iter().flat_map(time).collect()
     }
 
     /// Jets vary along every axis; normals and regions along those of space.
@@ -240,6 +244,8 @@ impl Graph {
                 let mut facts = self.facts(nonlocal.operand());
                 facts.axes &= !match nonlocal {
                     Nonlocal::Reduce { .. } => SPACE,
+                    Nonlocal::OverTime { .. } => 1 << TIME,
+                    Nonlocal::Sum { .. } => SPACE_TIME,
                     Nonlocal::At { fixed, .. } => (0..AXES)
                         .map(|axis| u8::from(fixed[axis].is_some()) << axis)
                         .sum(),

@@ -1,9 +1,12 @@
 //! A register machine for straight-line code over many points. Knows nothing of the graph.
 
+use std::sync::Arc;
+
 use num_dual::Dual64;
 
 use super::arithmetic::choose;
-use super::node::{Function, Operator};
+use super::node::{Function, Lookup, Operator};
+use super::spline::Spline;
 
 /// Points per pass: enough to hide the dispatch, few enough to keep the registers in cache.
 const CHUNK: usize = 128;
@@ -17,6 +20,7 @@ pub(super) enum Kernel {
     Unary(Function),
     Binary(Operator),
     Choose,
+    Table(Lookup),
     /// The dual part of a result, from each operand's value and dual part in turn.
     UnaryTangent(Function),
     BinaryTangent(Operator),
@@ -81,7 +85,7 @@ impl Machine {
         }
     }
 
-    pub fn run(&self, inputs: &[Vec<f64>], count: usize) -> Vec<Vec<f64>> {
+    pub fn run(&self, tables: &[Arc<Spline>], inputs: &[Vec<f64>], count: usize) -> Vec<Vec<f64>> {
         let mut results: Vec<Vec<f64>> = (0..self.results)
             .map(|_| Vec::with_capacity(count))
             .collect();
@@ -104,6 +108,10 @@ impl Machine {
                     Kernel::Binary(Operator::Multiply) => map(out, [a, b], |[a, b]| a * b),
                     Kernel::Binary(operator) => map(out, [a, b], |[a, b]| operator.apply(a, b)),
                     Kernel::Choose => map(out, [a, b, c], |[test, a, b]| choose(test, a, b)),
+                    Kernel::Table(lookup) => {
+                        let table = &tables[lookup.table as usize];
+                        map(out, [a, b, c], |point| table.at(lookup.orders, point));
+                    }
                     Kernel::UnaryTangent(function) => {
                         map(out, [a, b], |[a, da]| function.tangent(Dual64::new(a, da)));
                     }

@@ -7,13 +7,16 @@ mod build;
 mod derivative;
 mod display;
 mod graph;
+mod lookup;
 mod machine;
 mod node;
 mod rewrite;
+mod spline;
 mod tape;
 #[cfg(test)]
 mod tests;
 
 pub use graph::Graph;
 pub use node::*;
+pub use spline::Spline;
 pub use tape::{Linearised, Slope, Tape};

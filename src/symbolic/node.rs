@@ -87,6 +87,8 @@ pub enum Supplied {
     Clock,
     /// A jet of an earlier result.
     Past(Jet),
+    /// The numbered column of a table, in the row that a `fit` line is comparing with.
+    Column(usize),
 }
 
 /// A value that depends on its operand at other points.
@@ -103,6 +105,18 @@ pub enum Nonlocal {
         operand: Expr,
         fixed: [Option<f64>; AXES],
     },
+    /// A reduction over an interval of time. It may still depend on position.
+    OverTime {
+        reduction: Reduction,
+        operand: Expr,
+        span: [f64; 2],
+    },
+    /// A weighted sum of the operand's values at some points.
+    #[allow(dead_code)]
+    Sum {
+        operand: Expr,
+        terms: std::sync::Arc<Vec<([f64; AXES], f64)>>,
+    },
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -116,14 +130,20 @@ pub enum Reduction {
 impl Nonlocal {
     pub fn operand(&self) -> Expr {
         match *self {
-            Nonlocal::Reduce { operand, .. } | Nonlocal::At { operand, .. } => operand,
+            Nonlocal::Reduce { operand, .. }
+            | Nonlocal::At { operand, .. }
+            | Nonlocal::OverTime { operand, .. }
+            | Nonlocal::Sum { operand, .. } => operand,
         }
     }
 
     /// The same reduction or restriction of another operand.
     pub fn with_operand(&self, replacement: Expr) -> Nonlocal {
         let mut copy = self.clone();
-        let (Nonlocal::Reduce { operand, .. } | Nonlocal::At { operand, .. }) = &mut copy;
+        let (Nonlocal::Reduce { operand, .. }
+        | Nonlocal::At { operand, .. }
+        | Nonlocal::OverTime { operand, .. }
+        | Nonlocal::Sum { operand, .. }) = &mut copy;
         *operand = replacement;
         copy
     }
@@ -133,6 +153,9 @@ impl Nonlocal {
         !matches!(
             self,
             Nonlocal::Reduce {
+                reduction: Reduction::Minimum | Reduction::Maximum,
+                ..
+            } | Nonlocal::OverTime {
                 reduction: Reduction::Minimum | Reduction::Maximum,
                 ..
             }
@@ -152,6 +175,24 @@ pub enum Node {
     Choose(Expr, Expr, Expr),
     /// Has its operand's value but is held fixed by linearisation.
     Lagged(Expr),
+    /// A table's function of its arguments. The first also fills the places beyond the dimension.
+    Table(Lookup, [Expr; 3]),
+}
+
+/// One derivative of one of the graph's tables.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Lookup {
+    pub table: u32,
+    pub dimension: u8,
+    pub orders: [u8; 3],
+}
+
+impl Lookup {
+    /// Differentiated once more by one of its arguments.
+    pub fn along(mut self, axis: usize) -> Lookup {
+        self.orders[axis] = self.orders[axis].saturating_add(1);
+        self
+    }
 }
 
 impl Node {
@@ -162,6 +203,9 @@ impl Node {
             Node::Unary(_, a) | Node::Lagged(a) => [Some(a), None, None],
             Node::Binary(_, a, b) => [Some(a), Some(b), None],
             Node::Choose(condition, a, b) => [Some(condition), Some(a), Some(b)],
+            Node::Table(lookup, arguments) => {
+                std::array::from_fn(|k| (k < lookup.dimension.into()).then_some(arguments[k]))
+            }
         };
         operands.into_iter().flatten()
     }

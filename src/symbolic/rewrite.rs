@@ -124,6 +124,7 @@ impl Graph {
             Node::Binary(operator, a, b) => self.binary(operator, done[&a], done[&b]),
             Node::Choose(condition, a, b) => self.choose(done[&condition], done[&a], done[&b]),
             Node::Lagged(a) => self.lagged(done[&a]),
+            Node::Table(lookup, arguments) => self.lookup(lookup, arguments.map(|a| done[&a])),
         }
     }
 

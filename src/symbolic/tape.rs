@@ -4,11 +4,13 @@
 //! through the operations that depend on that input.
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::sync::Arc;
 
 use super::arithmetic::choose;
 use super::graph::{Graph, Reach};
 use super::machine::{Kernel, Machine, Step};
 use super::node::*;
+use super::spline::Spline;
 
 #[derive(Clone, Debug)]
 pub struct Tape {
@@ -20,6 +22,7 @@ pub struct Tape {
     /// Stores the values, then one result for each entry of `pattern`.
     dual: Machine,
     pattern: Vec<(usize, usize)>,
+    tables: Vec<Arc<Spline>>,
 }
 
 #[derive(Clone, Debug)]
@@ -69,6 +72,7 @@ impl Tape {
             nodes: order.into_iter().map(|e| (e, graph.node(e))).collect(),
             plain,
             dual: Machine::new(&steps),
+            tables: graph.tables.clone(),
             pattern,
         }
     }
@@ -80,11 +84,11 @@ impl Tape {
 
     /// Maps `inputs[input][point]` to `result[output][point]`.
     pub fn evaluate(&self, inputs: &[Vec<f64>], count: usize) -> Vec<Vec<f64>> {
-        self.plain.run(inputs, count)
+        self.plain.run(&self.tables, inputs, count)
     }
 
     pub fn linearise(&self, inputs: &[Vec<f64>], count: usize) -> Linearised {
-        let mut values = self.dual.run(inputs, count);
+        let mut values = self.dual.run(&self.tables, inputs, count);
         let slopes = (values.split_off(self.outputs.len()).into_iter())
             .zip(&self.pattern)
             .map(|(values, &(output, input))| Slope {
@@ -108,6 +112,8 @@ impl Tape {
                 Node::Binary(operator, a, b) => operator.apply(values[&a], values[&b]),
                 Node::Choose(test, a, b) => choose(values[&test], values[&a], values[&b]),
                 Node::Lagged(a) => values[&a],
+                Node::Table(lookup, arguments) => self.tables[lookup.table as usize]
+                    .at(lookup.orders, arguments.map(|a| values[&a])),
             };
             values.insert(e, value);
             if !value.is_finite() {
@@ -169,6 +175,10 @@ impl<'a> Compiler<'a> {
             (Node::Binary(operator, ..), _) => self.emit(Kernel::Binary(operator), operands),
             (Node::Choose(..), _) => self.emit(Kernel::Choose, operands),
             (Node::Lagged(_), _) => operands[0],
+            (Node::Table(lookup, arguments), _) => self.emit(
+                Kernel::Table(lookup),
+                arguments.map(|a| self.values[&a]).to_vec(),
+            ),
         };
         self.values.insert(e, value);
         let tangents = (self.active_inputs(node).into_iter())
@@ -197,6 +207,19 @@ impl<'a> Compiler<'a> {
         let dual = |e| *self.tangents[&e].get(&input).unwrap_or(&ZERO);
         let (kernel, operands) = match node {
             Node::Input(_) => return ONE,
+            Node::Table(lookup, arguments) => {
+                let (duals, values): (Vec<usize>, _) =
+                    (node.operands().map(dual).collect(), arguments.map(value));
+                let varying = duals
+                    .into_iter()
+                    .enumerate()
+                    .filter(|&(_, dual)| dual != ZERO);
+                return varying.fold(ZERO, |sum, (axis, dual)| {
+                    let slope = self.emit(Kernel::Table(lookup.along(axis)), values.to_vec());
+                    let term = self.emit(Kernel::Binary(Operator::Multiply), vec![slope, dual]);
+                    self.emit(Kernel::Binary(Operator::Add), vec![sum, term])
+                });
+            }
             Node::Constant(_) | Node::Lagged(_) => return ZERO,
             Node::Unary(function, a) => (Kernel::UnaryTangent(function), vec![value(a), dual(a)]),
             Node::Choose(test, a, b) => (Kernel::Choose, vec![value(test), dual(a), dual(b)]),

@@ -8,6 +8,7 @@ use unicode_normalization::UnicodeNormalization;
 
 use super::layout::Piece;
 use super::tree::*;
+use super::word::is_quote;
 use super::{MAX_DEPTH, Rule, fault};
 use crate::diagnostic::{Diagnostic, Span};
 
@@ -82,6 +83,7 @@ impl<'a> Parts<'a> {
         let primary = match rule {
             Rule::number => (number(pair.as_str(), span)?, 1),
             Rule::call => self.within(pair).call(span)?,
+            Rule::column => self.within(pair).column(span)?,
             Rule::group | Rule::list => {
                 let mut inside = self.within(pair);
                 if inside
@@ -202,6 +204,32 @@ impl<'a> Parts<'a> {
         )
     }
 
+    fn column(&mut self, span: Span) -> Measured<Expression> {
+        let table = self.name();
+        let heading = match self.next_is(Rule::component) {
+            true => self.enter().name(),
+            false => {
+                let quoted = self.take();
+                let text = quoted.as_str().trim_matches(is_quote).to_owned();
+                Name {
+                    text,
+                    span: self.span(&quoted),
+                }
+            }
+        };
+        let (arguments, height) = self.all(Self::argument)?;
+        let arguments = Some(arguments).filter(|all| !all.is_empty());
+        node(
+            ExpressionKind::Column {
+                table,
+                heading,
+                arguments,
+            },
+            span,
+            height,
+        )
+    }
+
     fn argument(&mut self) -> Measured<Argument> {
         let rule = self.peek();
         let span = self
@@ -213,6 +241,16 @@ impl<'a> Parts<'a> {
             Some(Rule::binding) => wrap(self.measured_binding()?, ArgumentKind::Named),
             Some(Rule::region) => wrap(self.enter().measured_expression()?, ArgumentKind::In),
             Some(Rule::surface) => wrap(self.enter().selector()?, ArgumentKind::On),
+            Some(Rule::duration) => {
+                let mut parts = self.enter();
+                parts.take();
+                let range = parts
+                    .has_more()
+                    .then(|| parts.measured_expression())
+                    .transpose()?;
+                let (range, height) = range.unzip();
+                (ArgumentKind::OverTime(range), height.unwrap_or(0))
+            }
             Some(Rule::range) => {
                 let mut parts = self.enter();
                 let variable = parts.name();

@@ -23,6 +23,7 @@ pub const KEYWORDS: &[Keyword] = &[
     keyword("param", Rule::param, "param Re = 100"),
     keyword("let", Rule::r#let, "let J = curl(B)"),
     keyword("include", Rule::include, "include \"mhd.pde\""),
+    keyword("data", Rule::data, "data steel = \"steel.csv\""),
     keyword("shape", Rule::shape, "shape hole = disk((0, 0), 0.1)"),
     keyword("domain", Rule::domain, "domain box([0, 1], [0, 1])"),
     keyword("coordinates", Rule::coordinates, "coordinates axisymmetric"),

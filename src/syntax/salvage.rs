@@ -65,7 +65,7 @@ pub fn salvage(piece: Piece) -> StatementKind {
     };
     let most = match keyword {
         Some("field" | "unknown") => usize::MAX,
-        Some("param" | "let" | "shape" | "side" | "eigenvalue" | "report" | "output") => 1,
+        Some("param" | "let" | "data" | "shape" | "side" | "eigenvalue" | "report" | "output") => 1,
         _ => 0,
     };
     let mut names = Vec::new();

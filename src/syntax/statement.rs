@@ -29,6 +29,18 @@ pub fn build<'a>(piece: Piece<'a>, pair: Pair<'a, Rule>) -> Result<StatementKind
                 path_span: parts.span(&path),
             }
         }
+        Rule::data => {
+            let (name, _equals, path) = (parts.name(), parts.take(), parts.take());
+            let decimal = parts
+                .has_more()
+                .then(|| (parts.take(), parts.take(), parts.name()).2);
+            Data {
+                name,
+                path: path.as_str().trim_matches(is_quote).to_owned(),
+                path_span: parts.span(&path),
+                decimal,
+            }
+        }
         Rule::shape => Shape(parts.binding()?),
         Rule::domain => Domain(parts.expression()?),
         Rule::coordinates => Coordinates(parts.name()),

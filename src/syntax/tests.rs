@@ -13,6 +13,9 @@ fn shown(expression: &Expression) -> String {
         ExpressionKind::Name(name) => name.clone(),
         ExpressionKind::Tuple(items) => format!("<{}>", list(items)),
         ExpressionKind::List(items) => format!("[{}]", list(items)),
+        ExpressionKind::Column { table, heading, .. } => {
+            format!("{}[{}]", table.text, heading.text)
+        }
         ExpressionKind::Component { value, component } => {
             format!("{}.{}", shown(value), component.text)
         }
@@ -38,6 +41,7 @@ fn shown(expression: &Expression) -> String {
                     format!("{}={}", binding.name.text, shown(&binding.value))
                 }
                 ArgumentKind::In(shape) => format!("in:{}", shown(shape)),
+                ArgumentKind::OverTime(_) => "over t".to_owned(),
                 ArgumentKind::On(selector) => format!("on:{}", shown_selector(selector)),
                 ArgumentKind::Range { variable, range } => {
                     format!("{}:{}", variable.text, shown(range))

@@ -21,6 +21,13 @@ pub enum StatementKind {
     },
     /// `include "mhd.pde"`
     Include { path: String, path_span: Span },
+    /// `data steel = "steel.csv", decimal = comma`
+    Data {
+        name: Name,
+        path: String,
+        path_span: Span,
+        decimal: Option<Name>,
+    },
     /// `shape hole = disk(…)`
     Shape(Binding),
     /// `domain box(…) - hole`
@@ -173,6 +180,12 @@ pub enum ExpressionKind {
         value: Box<Expression>,
         component: Name,
     },
+    /// `steel.H(b)`, `steel["H (A/m)"](b)` or `probes["w (m/s)"]`
+    Column {
+        table: Name,
+        heading: Name,
+        arguments: Option<Vec<Argument>>,
+    },
     Unary {
         operator: UnaryOperator,
         operator_span: Span,
@@ -208,6 +221,8 @@ pub enum ArgumentKind {
     In(Expression),
     /// `on SELECTOR`, which takes the rest of the call.
     On(Selector),
+    /// `over t`, or `over t in [a, b]`
+    OverTime(Option<Expression>),
     /// `s in [a, b]`
     Range {
         variable: Name,

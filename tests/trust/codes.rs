@@ -35,15 +35,27 @@ fn the_manual_lists_exactly_the_codes_in_the_source() {
         .collect();
     assert!(given.len() > 50, "{given:?}");
 
-    let manual = fs::read_to_string(root.join("docs/diagnostics.md")).unwrap();
-    let rows = manual.lines().filter(|line| line.starts_with("| `"));
+    let pages = fs::read_dir(root.join("docs"))
+        .unwrap()
+        .map(|entry| entry.unwrap().path());
+    let pages = pages.filter(|path| path.extension().is_some_and(|ending| ending == "md"));
+    let manual: String = pages
+        .map(|path| fs::read_to_string(path).unwrap() + "\n")
+        .collect();
+    // Another table headed "Code" lists the exit codes, which are not in backquotes.
+    let tables = manual
+        .split("\n\n")
+        .filter(|block| block.trim_start().starts_with("| Code |"));
+    let rows = tables
+        .flat_map(str::lines)
+        .filter(|line| line.starts_with("| `"));
     let explained: BTreeSet<&str> = rows
         .flat_map(|row| row.split('|').nth(1).unwrap().split('`').skip(1).step_by(2))
         .collect();
     let unexplained: Vec<_> = given.difference(&explained).collect();
     assert!(
         unexplained.is_empty(),
-        "not in docs/diagnostics.md: {unexplained:?}"
+        "in no table of codes in docs/: {unexplained:?}"
     );
     let stale: Vec<_> = (explained.iter())
         .filter(|code| !source.contains(&format!("\"{code}\"")))

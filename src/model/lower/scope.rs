@@ -2,10 +2,12 @@
 
 use std::collections::HashMap;
 use std::rc::Rc;
+use std::sync::Arc;
 
 use super::expr::{Tensor, Usage};
 use super::places::{Figure, Selection};
 use crate::diagnostic::Span;
+use crate::model::program::Data;
 use crate::symbolic::Expr;
 use crate::syntax::{Expression, Name};
 
@@ -21,6 +23,8 @@ pub struct Scope {
     pub nesting: usize,
     /// Whether the statement at hand is a `boundary` line.
     pub on_boundary: bool,
+    /// The table of the `fit` line at hand, whose columns are values.
+    pub fitted_table: Option<String>,
     /// Whether an `exact` line had an error, so that a missing exact solution is no news.
     pub has_broken_exact: bool,
 }
@@ -64,6 +68,7 @@ pub enum Entity {
     Value(Value, Usage),
     Function(Rc<Definition>),
     Side(Selection),
+    Table(Arc<Data>),
     /// A name whose declaration had an error.
     Poison,
 }

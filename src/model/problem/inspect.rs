@@ -151,6 +151,8 @@ impl Problem {
                 let inner = self.varying_among(&[nonlocal.operand()], known);
                 let varies = |axis: usize| match nonlocal {
                     Nonlocal::Reduce { .. } => inner[axis] && axis == TIME,
+                    Nonlocal::OverTime { .. } => inner[axis] && axis != TIME,
+                    Nonlocal::Sum { .. } => false,
                     Nonlocal::At { fixed, .. } => inner[axis] && fixed[axis].is_none(),
                 };
                 known.insert(index, std::array::from_fn(varies));

@@ -50,6 +50,7 @@ impl Problem {
                 Some(line) => line.name.clone(),
                 None => "rate".to_owned(),
             },
+            Input::Supplied(Supplied::Column(column)) => format!("column {}", column + 1),
             Input::Supplied(Supplied::Clock) => "t₀".to_owned(),
             Input::Supplied(Supplied::Past(jet)) => {
                 format!("past({})", self.input_name(Input::Jet(jet)))

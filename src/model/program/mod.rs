@@ -2,16 +2,19 @@
 
 mod reader;
 mod stored;
+mod tables;
 
 use std::sync::Arc;
 
 pub use reader::Reader;
 pub use stored::StoredProgram;
+pub use tables::{Data, Tables};
 
 use super::problem::{BASIS_KEYS, SOLVE_KEYS, unknown_setting};
 use super::spelling::closest;
 use crate::diagnostic::{Diagnostic, Severity, Sources};
 use crate::syntax::{self, Binding, Expression, Name, Statement, StatementKind};
+use crate::table::Sheet;
 
 /// A model that has been read but not yet checked.
 #[derive(Clone, Debug)]
@@ -22,6 +25,7 @@ pub struct Program {
     /// The replacement values of parameters. A later one wins.
     pub parameters: Vec<(String, Expression)>,
     pub settings: Vec<SettingOverride>,
+    pub tables: Tables,
     pub warnings: Vec<Diagnostic>,
 }
 
@@ -35,8 +39,9 @@ pub struct SettingOverride {
 
 impl Program {
     /// With no overrides and no warnings.
-    pub fn unset(sources: Sources, statements: Vec<Statement>) -> Program {
+    pub fn unset(sources: Sources, statements: Vec<Statement>, tables: Tables) -> Program {
         Program {
+            tables,
             sources,
             statements: Arc::new(statements),
             parameters: Vec::new(),
@@ -70,6 +75,38 @@ impl Program {
         }
         let value = self.expression(&format!("--set {name}"), value)?;
         self.parameters.push((name, value));
+        Ok(())
+    }
+
+    /// Replaces the table of a `data` line.
+    pub fn set_table(
+        &mut self,
+        name: &str,
+        headings: Vec<String>,
+        columns: Vec<Vec<f64>>,
+    ) -> Result<(), Diagnostic> {
+        let name = syntax::normalise_name(name.trim());
+        let known: Vec<&str> = self.tables.keys().map(String::as_str).collect();
+        if !known.contains(&&name[..]) {
+            let help = match known[..] {
+                [] => "the model has no `data` line".to_owned(),
+                _ => format!("its tables are {}", known.join(", ")),
+            };
+            return Err(Diagnostic::error(
+                "unknown_table",
+                format!("the model has no table `{name}`"),
+            )
+            .help(help));
+        }
+        let sheet = Sheet::from_columns(headings, columns).map_err(|flaw| {
+            Diagnostic::error(
+                "bad_table",
+                format!("cannot use `{name}`: {}", flaw.message),
+            )
+            .help(flaw.help)
+        })?;
+        self.tables
+            .insert(name.clone(), Data::new(&name, Ok(Arc::new(sheet))));
         Ok(())
     }
 

@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use super::tables::{Data, Tables};
 use crate::diagnostic::{Diagnostic, Sources, Span};
 use crate::model::limits;
 use crate::syntax::{self, Statement, StatementKind};
@@ -11,6 +12,7 @@ pub struct Reader {
     pub sources: Sources,
     pub statements: Vec<Statement>,
     pub diagnostics: Vec<Diagnostic>,
+    pub tables: Tables,
     /// The files being read, outermost first.
     open: Vec<PathBuf>,
     finished: Vec<PathBuf>,
@@ -41,6 +43,17 @@ impl Reader {
                     keyword: Some("include"),
                     ..
                 } => self.lacks_a_file = true,
+                StatementKind::Data {
+                    name,
+                    path: named,
+                    decimal,
+                    ..
+                } if !self.tables.contains_key(&name.text) => {
+                    let beside = path.parent().unwrap_or(Path::new("")).join(named);
+                    self.tables
+                        .insert(name.text.clone(), Data::read(&beside, decimal.as_ref()));
+                    self.statements.push(statement);
+                }
                 _ => self.statements.push(statement),
             }
         }

@@ -1,14 +1,16 @@
 //! A program as a `.spsol` file holds it: [`StoredProgram`]. The names here are part of that format.
 
 use std::path::Path;
+use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
 use super::reader::Reader;
-use super::{Program, SettingOverride, is_error};
+use super::{Data, Program, SettingOverride, is_error};
 use crate::diagnostic::Diagnostic;
 use crate::model::limits;
 use crate::syntax::{self, Expression, StatementKind};
+use crate::table::{Flaw, Sheet};
 
 /// All the text of a model, which needs no file to be read again.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -17,6 +19,9 @@ pub struct StoredProgram {
     pub files: Vec<(String, String)>,
     pub parameters: Vec<(String, String)>,
     pub settings: Vec<(String, String)>,
+    /// By the name in the `data` line.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    tables: Vec<(String, Sheet)>,
 }
 
 impl StoredProgram {
@@ -38,19 +43,28 @@ impl StoredProgram {
                 .map(|(name, value)| (name.clone(), text(value)))
                 .collect(),
             settings: program.settings.iter().map(setting).collect(),
+            tables: (program.tables.iter())
+                .filter_map(|(name, data)| {
+                    Some((name.clone(), Sheet::clone(data.sheet.as_ref().ok()?)))
+                })
+                .collect(),
         }
     }
 
     /// Whether both say the same, wherever their files were.
     pub fn says_the_same(&self, other: &Self) -> bool {
         let [own, others] = [self, other].map(|program| program.files.iter().map(|file| &file.1));
-        own.eq(others) && self.parameters == other.parameters && self.settings == other.settings
+        let mut tables = self.tables.iter().zip(&other.tables);
+        own.eq(others)
+            && tables.all(|(own, other)| own.1.says_the_same(&other.1))
+            && self.parameters == other.parameters
+            && self.settings == other.settings
     }
 
     pub fn rebuild(&self) -> Result<Program, Vec<Diagnostic>> {
         let mut reader = Reader::default();
         self.read_next(&mut reader);
-        let mut program = Program::unset(reader.sources, reader.statements);
+        let mut program = Program::unset(reader.sources, reader.statements, reader.tables);
         if reader.diagnostics.iter().any(is_error) {
             return Err(program.present(reader.diagnostics));
         }
@@ -76,6 +90,16 @@ impl StoredProgram {
         reader.diagnostics.extend(diagnostics);
         let folder = Path::new(name).parent().unwrap_or(Path::new(""));
         for statement in statements {
+            if let StatementKind::Data { name, .. } = &statement.kind {
+                let stored = self.tables.iter().find(|(own, _)| *own == name.text);
+                let stored =
+                    stored.ok_or_else(|| Flaw::new("it was not saved", "solve the model again"));
+                let sheet =
+                    stored.and_then(|(_, sheet)| sheet.check().map(|()| Arc::new(sheet.clone())));
+                reader
+                    .tables
+                    .insert(name.text.clone(), Data::new(&name.text, sheet));
+            }
             let StatementKind::Include { path, .. } = &statement.kind else {
                 reader.statements.push(statement);
                 continue;

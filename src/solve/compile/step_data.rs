@@ -31,7 +31,7 @@ impl StepData {
             let value = match supplied {
                 Supplied::Shift => self.shift,
                 Supplied::Clock => self.clock,
-                Supplied::Past(_) => 0.0,
+                Supplied::Past(_) | Supplied::Column(_) => 0.0,
             };
             *column = vec![value; samples.len()];
             if let Supplied::Past(jet) = supplied {

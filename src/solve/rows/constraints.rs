@@ -97,6 +97,9 @@ fn parts(
     }
     let places = match nonlocal {
         None => vec![(anchor.0, vec![anchor.1])],
+        Some(Nonlocal::OverTime { .. } | Nonlocal::Sum { .. }) => {
+            unreachable!("only reports hold these")
+        }
         Some(Nonlocal::At { fixed, .. }) => {
             let point = std::array::from_fn(|axis| fixed[axis].unwrap_or(anchor.1.point[axis]));
             let patch = builder.data.locate(&inputs, point);

@@ -1,6 +1,7 @@
 //! From the evidence to a status, figures, and a diagnostic that points at a line: `conclude`.
 //! Every driver ends here. Knows nothing of how the fits were made.
 
+mod beyond;
 mod cause;
 mod ending;
 mod exact;
@@ -56,6 +57,9 @@ pub fn conclude(problem: &Problem, mut ending: Ending, mut notes: Vec<Diagnostic
         ending.failure
     );
     notes.append(&mut ending.remarks);
+    let sound =
+        (ending.solution.iter()).filter(|_| matches!(status, Status::Solved | Status::Inaccurate));
+    notes.extend(sound.flat_map(beyond::beyond_tables));
     let zeros = problem.reports.iter().zip(&evidence.reports);
     let zeros = zeros.filter(|(_, own)| own.is_zero && status == Status::Solved);
     notes.extend(zeros.map(|(report, _)| zero_note(report)));

@@ -45,6 +45,26 @@ fn cause(
             let moved = std::array::from_fn(|axis| fixed[axis].unwrap_or(point[axis]));
             vec![(evaluator.locate(&inputs, moved)?, vec![Sample::at(moved)])]
         }
+        Nonlocal::OverTime { .. } if !solution.is_unbroken() => {
+            return Some(
+                "the march was too long for all its steps to be kept, which `over t` needs"
+                    .to_owned(),
+            );
+        }
+        Nonlocal::OverTime {
+            span: [start, end], ..
+        } => {
+            let place = |time: f64| {
+                let moved = [point[0], point[1], point[2], time];
+                Some((evaluator.locate(&inputs, moved)?, vec![Sample::at(moved)]))
+            };
+            let times = solution.saved_times().into_iter();
+            times
+                .filter(|time| (start..=end).contains(time))
+                .filter_map(place)
+                .collect()
+        }
+        Nonlocal::Sum { .. } => return None,
         Nonlocal::Reduce { extent, .. } => {
             let order = |patch: usize| solution.degrees[patch] + 3;
             quadrature(

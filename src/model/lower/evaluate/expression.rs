@@ -61,7 +61,21 @@ impl Lowering {
                 whole: span,
                 arguments,
             }),
+            ExpressionKind::Column {
+                table,
+                heading,
+                arguments,
+            } => self.column(table, heading, arguments.as_deref(), span),
             ExpressionKind::Component { value, component } => {
+                if let ExpressionKind::Name(text) = &value.kind
+                    && let Some(Entity::Table(_)) = self.scope.find(text)
+                {
+                    let table = Name {
+                        text: text.clone(),
+                        span: value.span,
+                    };
+                    return self.column(&table, component, None, span);
+                }
                 let operand = self.operand(value)?;
                 self.component(&operand, component).map(Value::Tensor)
             }
@@ -212,6 +226,12 @@ impl Lowering {
                 Ok(value)
             }
             Entity::Function(_) => Err(self.uncalled(name, span)),
+            Entity::Table(_) => Err(self.faults.error(
+                "wrong_kind",
+                span,
+                format!("`{name}` is a table, which has no value"),
+                format!("name a column and its argument, as in `{name}.H(b)`"),
+            )),
             Entity::Side(_) => Err(self.faults.error(
                 "wrong_kind",
                 span,

@@ -6,6 +6,7 @@
 pub mod builtins;
 mod call;
 mod choice;
+mod columns;
 mod expression;
 mod naming;
 mod nonlocal;

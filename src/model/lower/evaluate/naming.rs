@@ -140,9 +140,10 @@ impl Lowering {
             .iter()
             .flat_map(|statement| match &statement.kind {
                 Param(binding) | Shape(binding) => std::slice::from_ref(&binding.name),
-                Let { name, .. } | Side { name, .. } | Eigenvalue { name, .. } => {
-                    std::slice::from_ref(name)
-                }
+                Let { name, .. }
+                | Data { name, .. }
+                | Side { name, .. }
+                | Eigenvalue { name, .. } => std::slice::from_ref(name),
                 Field { names, .. } | Unknown(names) => names.as_slice(),
                 _ => &[],
             });

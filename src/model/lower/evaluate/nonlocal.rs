@@ -12,7 +12,7 @@ use crate::model::problem::{
     Extent, NEARNESS, Selector, Surface, diameter, is_other_side, nonlocals_in,
 };
 use crate::symbolic::{AXES, Expr, Input, Nonlocal, Reduction, TIME};
-use crate::syntax::{Argument, ArgumentKind, Binding};
+use crate::syntax::{Argument, ArgumentKind, Binding, Expression};
 
 /// Nonlocal values inside one another. Checks that follow them recurse.
 const DEEPEST: usize = 16;
@@ -42,6 +42,9 @@ pub fn reduce(lowering: &mut Lowering, reduction: Reduction, call: &Call) -> Che
         }
         [ArgumentKind::Value(e), ArgumentKind::On(selector)] => {
             (e, lowering.selection(selector).map(Over::Boundary))
+        }
+        [ArgumentKind::Value(e), ArgumentKind::OverTime(range)] => {
+            return over_time(lowering, reduction, e, range.as_ref(), call);
         }
         _ => return Err(lowering.wrong_arguments(call, &usage)),
     };
@@ -80,6 +83,51 @@ pub fn reduce(lowering: &mut Lowering, reduction: Reduction, call: &Call) -> Che
             },
         );
     Ok(operand.tensor.with_entries(reduced.collect()))
+}
+
+/// `maximum(e, over t)` and `maximum(e, over t in [a, b])`.
+fn over_time(
+    lowering: &mut Lowering,
+    reduction: Reduction,
+    operand: &Expression,
+    range: Option<&Expression>,
+    call: &Call,
+) -> Checked<Tensor> {
+    lowering.need_time("`over t`", call.whole)?;
+    let span = match (range, lowering.problem.time) {
+        (Some(range), _) => lowering.range(range, "`over t in`").inspect(|ends| {
+            lowering
+                .places
+                .probed_times
+                .extend(ends.map(|time| (time, range.span)))
+        }),
+        (None, Some([start, end])) if start < end => Ok([start, end]),
+        (None, _) => Err(lowering.faults.error(
+            "no_time",
+            call.whole,
+            "`over t` needs the time, which is not known yet",
+            "put a valid `time` line above it",
+        )),
+    };
+    let (operand, span) = both(lowering.operand(operand), span)?;
+    if matches!(reduction, Reduction::Minimum | Reduction::Maximum) {
+        lowering
+            .operators()
+            .scalar(&operand, &format!("`{}`", call.name))?;
+    }
+    let entries = lowering.nonlocal_operands(&operand.tensor, call.whole)?;
+    lowering.forbid_normal(&entries, call.whole)?;
+    let graph = &mut lowering.problem.graph;
+    let reduced = |operand| {
+        graph.nonlocal(Nonlocal::OverTime {
+            reduction,
+            operand,
+            span,
+        })
+    };
+    Ok(operand
+        .tensor
+        .with_entries(entries.into_iter().map(reduced).collect()))
 }
 
 /// `at(e, x = 0.5, …)`

@@ -23,6 +23,11 @@ impl Placing<'_> {
         let mut flat = Vec::new();
         for index in nonlocals_in(&self.problem.graph, &[e]) {
             let nonlocal = self.problem.graph.nonlocal_at(index).clone();
+            if matches!(nonlocal, Nonlocal::OverTime { .. }) {
+                let message = "a reduction `over t` can be reported, but not solved for";
+                let help = "for a running integral, declare an `unknown` and give its `dt` in a `constraint`";
+                return Err(self.faults.error("nonlocal", span, message, help));
+            }
             if !nonlocal.is_linear() && !self.problem.graph.is_field_free(&[nonlocal.operand()]) {
                 let message =
                     "the `minimum` or `maximum` of a field can be reported, but not solved for";

@@ -228,15 +228,13 @@ fn free_names(expression: &Expression, names: &mut Vec<Name>) {
             arguments,
         } => {
             names.push(function.clone());
-            for argument in arguments {
-                match &argument.kind {
-                    ArgumentKind::Value(value) | ArgumentKind::In(value) => {
-                        free_names(value, names)
-                    }
-                    ArgumentKind::Named(binding) => free_names(&binding.value, names),
-                    ArgumentKind::On(_) | ArgumentKind::Range { .. } => break,
-                }
-            }
+            names_in_arguments(arguments, names);
+        }
+        ExpressionKind::Column {
+            table, arguments, ..
+        } => {
+            names.push(table.clone());
+            names_in_arguments(arguments.as_deref().unwrap_or_default(), names);
         }
         ExpressionKind::Component { value: operand, .. }
         | ExpressionKind::Unary { operand, .. } => free_names(operand, names),
@@ -248,6 +246,16 @@ fn free_names(expression: &Expression, names: &mut Vec<Name>) {
         } => {
             free_names(left, names);
             free_names(right, names);
+        }
+    }
+}
+
+fn names_in_arguments(arguments: &[syntax::Argument], names: &mut Vec<Name>) {
+    for argument in arguments {
+        match &argument.kind {
+            ArgumentKind::Value(value) | ArgumentKind::In(value) => free_names(value, names),
+            ArgumentKind::Named(binding) => free_names(&binding.value, names),
+            ArgumentKind::On(_) | ArgumentKind::OverTime(_) | ArgumentKind::Range { .. } => break,
         }
     }
 }

@@ -1,6 +1,7 @@
 //! Declarations and conditions, each of which adds to the problem.
 
 mod conditions;
+mod data;
 mod declarations;
 mod eigenvalue;
 mod fields;

@@ -26,7 +26,7 @@ impl Lowering {
 
     /// Finds the domain ahead of its line if statements above it may need the dimension.
     fn foresee_domain(&mut self) {
-        use crate::syntax::StatementKind::{Broken, Domain, Let, Param, Shape};
+        use crate::syntax::StatementKind::{Broken, Data, Domain, Let, Param, Shape};
         let statements = self.program.statements.clone();
         let is_domain = |statement: &Statement| {
             matches!(
@@ -57,7 +57,10 @@ impl Lowering {
         }
         let mut ahead = Lowering::new(&self.program, self.forced.clone());
         for statement in statements.iter() {
-            if matches!(statement.kind, Param(_) | Let { .. } | Shape(_) | Domain(_)) {
+            if matches!(
+                statement.kind,
+                Param(_) | Let { .. } | Data { .. } | Shape(_) | Domain(_)
+            ) {
                 ahead.statement(statement);
             }
             if matches!(statement.kind, Domain(_)) {
@@ -82,6 +85,12 @@ impl Lowering {
                 parameters,
                 value,
             } => self.definition(name, parameters, value),
+            Data {
+                name,
+                path_span,
+                decimal,
+                ..
+            } => self.data_line(name, *path_span, decimal.as_ref()),
             Shape(binding) => self.named_shape(binding),
             Domain(shape) => self.domain_line(shape, span),
             Coordinates(name) => self.coordinates(name),

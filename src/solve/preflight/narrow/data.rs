@@ -56,6 +56,12 @@ impl<'a> Data<'a> {
             let span = outer.span;
             for input in problem.graph.inputs(&outer.roots) {
                 if let Input::Nonlocal(index) = input
+                    && let Nonlocal::OverTime { operand, .. } = problem.graph.nonlocal_at(index)
+                    && seen.insert(index)
+                {
+                    all.push(anywhere(&[*operand], span));
+                }
+                if let Input::Nonlocal(index) = input
                     && let Nonlocal::Reduce {
                         operand, extent, ..
                     } = problem.graph.nonlocal_at(index)

@@ -1,8 +1,13 @@
 //! Bounds on an expression of the coordinates over a box: `Formula::over`.
 
+use std::sync::Arc;
+
 use super::interval::{EITHER, Interval, UNIT};
 use crate::patches::Bounds;
-use crate::symbolic::{Expr, Function, Graph, Input, Node, Operator, Real};
+use crate::symbolic::{Expr, Function, Graph, Input, Node, Operator, Real, Spline};
+
+/// Sampling a table takes about as long as this many other operations.
+const TABLE_COST: usize = 50;
 
 /// An expression, or the difference of two.
 pub struct Formula {
@@ -14,6 +19,8 @@ pub struct Formula {
     pub axes: Vec<usize>,
     /// Its derivative along each of `axes`, once it has been tightened.
     slopes: Vec<Formula>,
+    /// Those of its steps, in order.
+    tables: Vec<Arc<Spline>>,
 }
 
 impl Formula {
@@ -31,7 +38,12 @@ impl Formula {
             }
             steps.push((node, operands));
         }
+        let table = |(node, _): &(Node, _)| match *node {
+            Node::Table(lookup, _) => Some(graph.table(lookup).clone()),
+            _ => None,
+        };
         Self {
+            tables: steps.iter().filter_map(table).collect(),
             steps,
             result: place(value),
             less: less.map(place),
@@ -70,7 +82,9 @@ impl Formula {
 
     /// The operations in one evaluation.
     pub fn cost(&self) -> usize {
-        self.steps.len() + self.slopes.iter().map(Self::cost).sum::<usize>()
+        self.steps.len()
+            + TABLE_COST * self.tables.len()
+            + self.slopes.iter().map(Self::cost).sum::<usize>()
     }
 
     pub fn over(&self, bounds: &Bounds) -> Interval {
@@ -104,6 +118,7 @@ impl Formula {
 
     pub fn given(&self, range: impl Fn(Input) -> Interval) -> Interval {
         let mut values: Vec<Interval> = Vec::with_capacity(self.steps.len());
+        let mut tables = self.tables.iter();
         for &(node, [a, b, c]) in &self.steps {
             let value = match node {
                 Node::Constant(Real(value)) => Interval::new(value, value),
@@ -115,6 +130,9 @@ impl Formula {
                 Node::Choose(..) if values[a].abs().high == 0.0 => values[c],
                 Node::Choose(..) => values[b].hull(values[c]),
                 Node::Lagged(_) => values[a],
+                Node::Table(lookup, _) => tables.next().map_or(UNIT, |table| {
+                    Interval::tabulated(table, lookup.orders, [a, b, c].map(|k| values[k]))
+                }),
             };
             values.push(value.or_any());
         }

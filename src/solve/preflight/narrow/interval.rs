@@ -4,7 +4,7 @@
 
 use std::f64::consts::{FRAC_PI_2, PI, TAU};
 
-use crate::symbolic::{Function, Operator};
+use crate::symbolic::{Function, Operator, Spline};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Interval {
@@ -111,6 +111,24 @@ impl Interval {
             Operator::Less => truth(self.high < other.low, self.low < other.high),
             Operator::LessEqual => truth(self.high <= other.low, self.low <= other.high),
         }
+    }
+
+    /// From samples. What they could miss is searched for on its own, as the table's details.
+    pub fn tabulated(table: &Spline, orders: [u8; 3], arguments: [Self; 3]) -> Self {
+        let dimension = table.dimension();
+        let count: usize = [17, 5, 3][dimension - 1];
+        let value = |k: usize| {
+            let along = |axis: usize| {
+                let step = k / count.pow(axis as u32) % count;
+                arguments[axis].low + arguments[axis].width() * step as f64 / (count - 1) as f64
+            };
+            let value = table.at(orders, std::array::from_fn(along));
+            Self::new(value, value).or_any()
+        };
+        (0..count.pow(dimension as u32))
+            .map(value)
+            .reduce(Self::hull)
+            .unwrap_or(ANY)
     }
 
     pub fn product(self, other: Self) -> Self {

@@ -21,6 +21,8 @@ pub enum Profile {
     Pole,
     /// tanh(g), and all else that changes only near g = 0.
     Step,
+    /// A table, which has detail while g is between these.
+    Stretch([f64; 2]),
     /// Takes another branch where g times this sign is positive.
     Switch(f64),
 }
@@ -75,6 +77,13 @@ pub fn profiles(graph: &Graph, roots: &[Expr]) -> Vec<Operation> {
                 a,
                 b,
             ) => switch(a, Some(b)),
+            Node::Table(lookup, arguments) => {
+                for (details, g) in graph.table(lookup).details.iter().zip(arguments) {
+                    details
+                        .iter()
+                        .for_each(|&ends| add(Profile::Stretch(ends), g, None));
+                }
+            }
             Node::Unary(Function::Exp, g) => add(Profile::Rate(1.0), g, None),
             Node::Unary(Function::Cosh | Function::Sinh, g) => add(Profile::Hyperbolic, g, None),
             Node::Unary(Function::Tanh | Function::Sech | Function::Erf | Function::Atan, g) => {
@@ -162,6 +171,11 @@ impl Profile {
             Profile::Power(power) => argument.abs().monotone(f64::ln).times(power),
             Profile::Pole => argument.abs().monotone(f64::ln).times(-1.0),
             Profile::Step => argument.abs().times(-1.0),
+            // Half-widths beyond the nearer end.
+            Profile::Stretch([low, high]) => argument
+                .monotone(|g| (2.0 * g - low - high) / (high - low))
+                .abs()
+                .monotone(|away| 1.0 - away),
         }
     }
 
@@ -171,6 +185,7 @@ impl Profile {
             Profile::Rate(_) | Profile::Hyperbolic | Profile::Power(_) => peak - 6.0,
             Profile::Pole => peak - 2.0,
             Profile::Step => -3.0,
+            Profile::Stretch(_) => -0.01,
             Profile::Switch(_) => 0.0,
         }
     }
@@ -182,6 +197,7 @@ impl Profile {
             Profile::Rate(_) | Profile::Hyperbolic | Profile::Power(_) => rise <= 12.0,
             Profile::Pole => rise <= 2.0,
             Profile::Step => argument.width() <= 2.5,
+            Profile::Stretch([low, high]) => argument.width() <= high - low,
             Profile::Switch(_) => rise <= 2.0 * peak || self.height(argument).low > 0.0,
         }
     }

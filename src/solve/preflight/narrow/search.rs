@@ -67,7 +67,7 @@ impl Search<'_> {
             // However narrow, these are smooth where their argument is bounded.
             let is_smooth = matches!(
                 self.profile,
-                Profile::Rate(_) | Profile::Hyperbolic | Profile::Step
+                Profile::Rate(_) | Profile::Hyperbolic | Profile::Step | Profile::Stretch(_)
             ) && part.argument.width().is_finite();
             if self.profile.is_tame(part.argument, peak)
                 || (is_tiny && is_smooth)

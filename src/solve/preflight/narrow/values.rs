@@ -278,7 +278,7 @@ impl Sweep<'_> {
             let is_idle = match profile {
                 Profile::Rate(_) => profile.height(argument).high < -NEGLIGIBLE,
                 Profile::Step => profile.height(argument).high < -NEGLIGIBLE / 2.0,
-                Profile::Switch(_) => profile.height(argument).high <= 0.0,
+                Profile::Switch(_) | Profile::Stretch(_) => profile.height(argument).high <= 0.0,
                 _ => false,
             };
             is_idle || profile.is_tame(argument.times(FINER), 0.0)
