@@ -20,7 +20,7 @@ const ORDERS: [(&str, &str); 4] = [
     ),
     (
         "model",
-        "limits spelling faults problem program lower check stages query survey",
+        "limits spelling faults problem program lower check realise stages query survey",
     ),
     (
         "model/lower",
@@ -28,7 +28,7 @@ const ORDERS: [(&str, &str); 4] = [
     ),
     (
         "solve",
-        "run preflight compile space rows system newton evidence refine verdict drivers",
+        "run preflight compile space rows system newton evidence refine verdict drivers studies",
     ),
 ];
 

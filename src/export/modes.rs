@@ -85,7 +85,17 @@ fn spectrum(delivery: &mut Delivery, line: &EigenvalueLine, eigenvalues: &[Eigen
         axes: ["Re", "Im"].map(|part| Axis::new(format!("{part} {}", line.name), Spacing::Linear)),
         curves: vec![Curve::new("", points.collect(), Style::Dots)],
     };
-    let caption = format!("The eigenvalues nearest to {}", short(line.near));
+    let caption = match line.near {
+        Some(near) => format!(
+            "The eigenvalues nearest to {}",
+            complex(&Eigenvalue {
+                re: near.re,
+                im: near.im,
+                error_estimate: 0.0
+            })
+        ),
+        None => "The fastest-growing eigenvalues".to_owned(),
+    };
     delivery.gallery.chart("spectrum", &caption, &chart);
 }
 

@@ -11,6 +11,7 @@ mod lower;
 mod problem;
 mod program;
 mod query;
+mod realise;
 mod spelling;
 mod stages;
 mod survey;

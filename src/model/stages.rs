@@ -6,6 +6,7 @@ use super::check::Checker;
 use super::lower::Lowering;
 use super::problem::Problem;
 use super::program::{Program, Reader, is_error};
+use super::realise::{realise, steady};
 use crate::diagnostic::Diagnostic;
 use crate::syntax;
 
@@ -44,7 +45,13 @@ impl Program {
     pub(crate) fn lower(&self) -> Lowered {
         let mut lowering = Lowering::run(self, None);
         if !lowering.faults.failed {
+            // With `stability`, the conditions must suffice for the steady state.
+            let unsteady = lowering.has_stability.then(|| lowering.problem.clone());
+            if let Some(unsteady) = &unsteady {
+                lowering.problem = steady(unsteady);
+            }
             Checker::new(&mut lowering).check_whole_model();
+            lowering.problem = unsteady.unwrap_or(lowering.problem);
         }
         self.conclude(lowering)
     }
@@ -60,7 +67,8 @@ impl Program {
         Ok(self.conclude(Lowering::run(self, None))?.0)
     }
 
-    fn conclude(&self, lowering: Lowering) -> Lowered {
+    fn conclude(&self, mut lowering: Lowering) -> Lowered {
+        lowering.faults.failed = lowering.faults.failed || realise(&mut lowering).is_err();
         let Lowering {
             problem, faults, ..
         } = lowering;

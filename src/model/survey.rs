@@ -121,9 +121,9 @@ fn declared(statement: &Statement) -> (&'static str, &[Name]) {
         Let { name, .. } => ("let", one(name)),
         Side { name, .. } => ("side", one(name)),
         Data { name, .. } => ("data", one(name)),
-        Eigenvalue { name, .. } => ("eigenvalue", one(name)),
+        Eigenvalue { name, .. } | Stability { name, .. } => ("eigenvalue", one(name)),
         Field { names, .. } => ("field", names),
-        Unknown(names) => ("unknown", names),
+        Unknown(names, _) => ("unknown", names),
         Broken { keyword, names } => (keyword.unwrap_or("let"), names),
         _ => ("", &[]),
     }

@@ -43,6 +43,22 @@ pub fn explain(problem: Problem, sources: &Sources) -> String {
             .map(|condition| writer.condition(condition, sources)),
     );
     sections.push(starting_size(&problem));
+    if let Some(problem) = problem.perturbation.as_deref() {
+        let mut writer = Writer {
+            problem,
+            graph: problem.graph.clone(),
+            nonlocals: HashMap::new(),
+        };
+        sections
+            .push("Linearised about the steady state, whose fields are marked `base`".to_owned());
+        sections.push(writer.fields());
+        sections.extend(
+            problem
+                .conditions
+                .iter()
+                .map(|condition| writer.condition(condition, sources)),
+        );
+    }
     sections.join("\n\n")
 }
 

@@ -5,7 +5,7 @@ use std::time::Duration;
 use serde_json::{Map, Value, json};
 
 use crate::diagnostic::Diagnostic;
-use crate::solve::{Eigenvalue, ErrorNorms, FieldSummary, Solved, Status};
+use crate::solve::{Eigenvalue, ErrorNorms, FieldSummary, Landmark, ReportValue, Solved, Status};
 
 /// The `format` of every JSON document. It rises only if a key is removed or changes its meaning.
 pub const JSON_FORMAT: u32 = 1;
@@ -35,7 +35,7 @@ pub fn run(solved: &Solved, elapsed: Duration) -> String {
         "seconds": elapsed.as_secs_f64(),
         "residuals": by_name(&solved.residuals, |(name, size)| (name, json!(size))),
         "fields": by_name(&solved.fields, |summary| (&summary.name, field(summary))),
-        "reports": by_name(&solved.reports, |report| (&report.name, json!(report.value))),
+        "reports": by_name(&solved.reports, |report| (&report.name, value(report))),
         "report_error_estimates":
             by_name(&solved.reports, |report| (&report.name, json!(report.error_estimate))),
         "diagnostics": diagnostics(&solved.diagnostics),
@@ -43,6 +43,14 @@ pub fn run(solved: &Solved, elapsed: Duration) -> String {
     if !solved.eigenvalues.is_empty() {
         let entry = |value: &Eigenvalue| json!({"re": value.re, "im": value.im, "error_estimate": value.error_estimate});
         document["eigenvalues"] = solved.eigenvalues.iter().map(entry).collect();
+    }
+    if let Some(branch) = &solved.branch {
+        let landmarks = |all: &[Landmark]| all.iter().map(landmark).collect::<Value>();
+        let (parameter, values) = &branch.columns[0];
+        document["branch"] = json!({
+          "parameter": parameter, "points": values.len(), "folds": landmarks(&branch.folds), "crossings": landmarks(&branch.crossings),
+          "columns": by_name(&branch.columns, |(name, values)| (name, json!(values))),
+        });
     }
     if let Some(march) = solved.march {
         document["marching"] = json!({"method": march.method, "count": march.count});
@@ -55,6 +63,21 @@ pub fn check(is_valid: bool, found: &[Diagnostic]) -> String {
     let document =
         json!({"format": JSON_FORMAT, "status": status, "diagnostics": diagnostics(found)});
     format!("{document:#}")
+}
+
+fn value(report: &ReportValue) -> Value {
+    report.imaginary.map_or(
+        json!(report.value),
+        |im| json!({"re": report.value, "im": im}),
+    )
+}
+
+fn landmark(place: &Landmark) -> Value {
+    let mut entry = json!({"value": place.value, "error_estimate": place.error_estimate});
+    if let Some(frequency) = place.frequency {
+        entry["frequency"] = frequency.into();
+    }
+    entry
 }
 
 fn by_name<T>(items: &[T], entry: impl Fn(&T) -> (&String, Value)) -> Map<String, Value> {

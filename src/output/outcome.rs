@@ -6,9 +6,9 @@ use std::time::Duration;
 use super::{History, json, summary};
 use crate::diagnostic::Diagnostic;
 use crate::model::Program;
-use crate::solution::Series;
+use crate::solution::{Evaluator, Series};
 use crate::solve::{Eigenvalue, FieldSummary, ReportValue, Solved, Status};
-use crate::symbolic::{AXES, TIME};
+use crate::symbolic::{AXES, TIME, Tape};
 use crate::syntax::normalise_name;
 
 /// What solving a valid model gave. It displays as the summary that `spdsl run` prints.
@@ -31,9 +31,10 @@ impl Outcome {
         let found = solved.diagnostics.drain(..);
         remarks.extend(found.map(|found| found.attach(program.sources())));
         solved.diagnostics = remarks;
+        let program = program.with_parameters(&solved.parameters);
         Self {
             solved,
-            program: program.clone(),
+            program,
             history,
             elapsed,
         }
@@ -78,6 +79,7 @@ impl Outcome {
 
     /// A field's components at a point: one coordinate per axis, then the time if the model has one.
     ///
+    /// A complex field gives its real parts, and then its imaginary ones.
     /// Gives `None` for an unknown name, the wrong number of coordinates, a point where the field
     /// is not defined, a time that a long march did not keep, or a solve that failed before it had
     /// any result.
@@ -85,7 +87,6 @@ impl Outcome {
         let solution = self.solved.solution.as_ref()?;
         let problem = solution.problem();
         let name = normalise_name(field);
-        let field = problem.fields.iter().position(|field| field.name == name)?;
 
         let (space, time) = point.split_at_checked(problem.dimension())?;
         let mut slots = [0.0; AXES];
@@ -95,7 +96,21 @@ impl Outcome {
             (&[time], Some([first, last])) if (first..=last).contains(&time) => slots[TIME] = time,
             _ => return None,
         }
-        solution.field_at(field, slots)
+        let slots = std::array::from_fn(|slot| problem.coordinates.drawn_in(slot, slots[slot]));
+        let Some(composed) = problem.composed.iter().find(|own| own.name == name) else {
+            return solution.field_at(
+                problem.fields.iter().position(|field| field.name == name)?,
+                slots,
+            );
+        };
+        solution.patchwork.locate(slots, |patch| {
+            solution.patchwork.zone_is_in(patch.zone, composed.region)
+        })?;
+        Some(
+            Evaluator::of(solution)
+                .at_points(&Tape::new(&problem.graph, &composed.values), &[slots])
+                .concat(),
+        )
     }
 
     /// The document that `spdsl run --json` prints.

@@ -33,7 +33,12 @@ pub fn summary(solved: &Solved, elapsed: Duration) -> String {
     )];
     // After a failure the numbers describe no solution, and no estimate bounds their error.
     if matches!(solved.status, Status::Solved | Status::Inaccurate) {
-        sections.extend([eigenvalues(solved), fields(&solved.fields), reports(solved)]);
+        sections.extend([
+            eigenvalues(solved),
+            fields(&solved.fields),
+            reports(solved),
+            branch(solved),
+        ]);
     }
     sections.retain(|section| !section.is_empty());
     sections.join("\n\n")
@@ -71,10 +76,45 @@ fn reports(solved: &Solved) -> String {
         "best so far"
     };
     let rows = solved.reports.iter().map(|report| {
-        let (value, error) = with_error(report.value, report.error_estimate);
+        let (mut value, error) = with_error(report.value, report.error_estimate);
+        if let Some(part) = report.imaginary {
+            value += &format!(
+                " {} {} i",
+                if part < 0.0 { '-' } else { '+' },
+                with_error(part.abs(), report.error_estimate).0
+            );
+        }
         vec![report.name.clone(), value, error]
     });
     aligned(["report", title, ""], rows)
+}
+
+fn branch(solved: &Solved) -> String {
+    let Some(branch) = &solved.branch else {
+        return String::new();
+    };
+    let (parameter, values) = &branch.columns[0];
+    let places = [("fold", &branch.folds), ("crossing", &branch.crossings)];
+    let rows = places.into_iter().flat_map(|(kind, all)| {
+        all.iter().map(move |place| {
+            let (value, error) = with_error(place.value, place.error_estimate);
+            vec![
+                kind.to_owned(),
+                value,
+                error,
+                place
+                    .frequency
+                    .map_or(String::new(), |own| format!("frequency {own:.6}")),
+            ]
+        })
+    });
+    let table = aligned(["", parameter, "", ""], rows);
+    format!(
+        "a branch of {}\n{table}",
+        counted(values.len(), "point", "points")
+    )
+    .trim_end()
+    .to_owned()
 }
 
 fn eigenvalues(solved: &Solved) -> String {

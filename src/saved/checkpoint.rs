@@ -13,6 +13,7 @@ pub fn checkpoint_bytes(program: &Program, checkpoint: &Checkpoint) -> Vec<u8> {
         program: program.clone(),
         fields: checkpoint.states[0].clone(),
         modes: Vec::new(),
+        is_mode: false,
         status: Status::Inaccurate,
     };
     envelope::seal(&content::encode(&so_far, Some(checkpoint)))

@@ -19,6 +19,9 @@ use crate::solve::{Checkpoint, Mode};
 struct Content {
     written_by: String,
     status: String,
+    /// Whether the fields are a mode of the model, and not its steady state.
+    #[serde(default)]
+    is_mode: bool,
     model: StoredProgram,
     fields: Fields,
 }
@@ -30,6 +33,9 @@ struct Fields {
     /// The real part of each eigenmode, and its imaginary part if it has one.
     #[serde(default)]
     modes: Vec<(Pieces, Option<Pieces>)>,
+    /// The features of the modes, if those are disturbances of the fields.
+    #[serde(default)]
+    mode_networks: Option<Networks>,
     #[serde(default)]
     checkpoint: Option<Rest>,
 }
@@ -46,7 +52,14 @@ struct Rest {
 pub fn encode(solution: &Solution, checkpoint: Option<&Checkpoint>) -> Vec<u8> {
     let mut packer = Packer::default();
     let patches = packer.pack(&solution.fields);
+    let mut apart = solution
+        .fields
+        .problem
+        .perturbation
+        .as_ref()
+        .map(|_| Packer::default());
     let mode = |mode: &Mode| {
+        let packer = apart.as_mut().unwrap_or(&mut packer);
         (
             packer.pack(&mode.real),
             mode.imaginary.as_ref().map(|part| packer.pack(part)),
@@ -61,9 +74,11 @@ pub fn encode(solution: &Solution, checkpoint: Option<&Checkpoint>) -> Vec<u8> {
     let content = Content {
         written_by: format!("spdsl {}", env!("CARGO_PKG_VERSION")),
         status: status_word(solution.status).to_owned(),
+        is_mode: solution.is_mode,
         model: StoredProgram::new(&solution.program),
         fields: Fields {
             networks: packer.networks,
+            mode_networks: apart.map(|own| own.networks),
             patches,
             modes,
             checkpoint,
@@ -87,9 +102,31 @@ pub fn decode(body: &[u8]) -> Result<(Solution, Option<Checkpoint>), Diagnostic>
     let status = status.ok_or_else(|| corrupt("its status is unknown"))?.0;
 
     let misfit = || corrupt("its fields do not fit its model");
-    let unpacker = Unpacker::new(problem, &content.fields.networks).ok_or_else(misfit)?;
+    let Fields {
+        networks,
+        mode_networks,
+        ..
+    } = &content.fields;
+    let of_modes = problem.perturbation.clone().unwrap_or(problem.clone());
+    let own = if content.is_mode {
+        of_modes.clone()
+    } else {
+        problem
+    };
+    let unpacker = Unpacker::new(own, networks).ok_or_else(misfit)?;
+    let of_modes = mode_networks
+        .as_ref()
+        .map(|own| Unpacker::new(of_modes, own).ok_or_else(misfit))
+        .transpose()?;
     let unpack = |pieces: &Pieces| unpacker.unpack(pieces).ok_or_else(misfit);
     let mode = |(real, imaginary): &(Pieces, Option<Pieces>)| {
+        let unpack = |pieces: &Pieces| {
+            of_modes
+                .as_ref()
+                .unwrap_or(&unpacker)
+                .unpack(pieces)
+                .ok_or_else(misfit)
+        };
         Ok(Mode {
             real: unpack(real)?,
             imaginary: imaginary.as_ref().map(unpack).transpose()?,
@@ -100,6 +137,7 @@ pub fn decode(body: &[u8]) -> Result<(Solution, Option<Checkpoint>), Diagnostic>
         fields: unpack(&content.fields.patches)?,
         modes: (content.fields.modes.iter().map(mode)).collect::<Result<_, Diagnostic>>()?,
         status,
+        is_mode: content.is_mode,
     };
     let checkpoint = match &content.fields.checkpoint {
         Some(rest) => Some(Checkpoint {

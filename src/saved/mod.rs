@@ -31,6 +31,7 @@ pub struct Solution {
     pub(crate) fields: solution::Solution,
     pub(crate) modes: Vec<Mode>,
     pub(crate) status: Status,
+    pub(crate) is_mode: bool,
 }
 
 impl Solution {
@@ -79,6 +80,7 @@ impl Solution {
             fields,
             modes: Vec::new(),
             status: self.status,
+            is_mode: true,
         }))
     }
 
@@ -110,6 +112,7 @@ impl Outcome {
             fields: self.solved.solution.clone()?,
             modes: self.solved.modes.clone(),
             status: self.status(),
+            is_mode: false,
         })
     }
 }

@@ -47,11 +47,13 @@ pub struct Quantity {
     fields: solution::Solution,
     variable: Variable,
     varies_in_space: bool,
+    /// Empty for a real quantity.
+    imaginary: Vec<Expr>,
 }
 
 impl Quantity {
     pub(super) fn new(solution: &Solution, expression: &str) -> Result<Self, Diagnostics> {
-        let query = solution.program.query(expression)?;
+        let query = solution.program.query(expression, solution.is_mode)?;
         let mut fields = solution.fields.clone();
         if query.problem.regions.len() > fields.problem.regions.len() {
             for zone in &mut Arc::make_mut(&mut fields.patchwork).zones {
@@ -70,20 +72,34 @@ impl Quantity {
             true => text,
             false => format!("({text})"),
         };
+        let mut components = query.components;
+        let imaginary =
+            components.split_off(components.len() / (1 + usize::from(query.is_complex)));
         Ok(Self {
             fields,
+            imaginary,
             variable: Variable {
                 name,
                 rank: query.rank,
-                components: query.components,
+                components,
             },
             varies_in_space: query.varies_in_space,
         })
     }
 
-    /// The name of each component, such as `u.x`.
+    /// Whether the values are the real parts of the components, and then their imaginary parts.
+    pub fn is_complex(&self) -> bool {
+        !self.imaginary.is_empty()
+    }
+
+    /// The name of each component, such as `u.x`; or of each part, such as `re(u.x)`.
     pub fn names(&self) -> Vec<String> {
-        self.variable.component_names(self.fields.problem())
+        let names = self.variable.component_names(self.fields.problem());
+        let of_part = |part| names.iter().map(move |name| format!("{part}({name})"));
+        match self.is_complex() {
+            true => ["re", "im"].into_iter().flat_map(of_part).collect(),
+            false => names,
+        }
     }
 
     /// The components at each point, which has a value for each of [`Solution::coordinates`].
@@ -98,7 +114,9 @@ impl Quantity {
             (given.len() == dimension + usize::from(unsteady)).then_some(())?;
             point[..dimension].copy_from_slice(&given[..dimension]);
             point[TIME] = given.get(dimension).copied().unwrap_or(0.0);
-            Some(point)
+            Some(std::array::from_fn(|slot| {
+                problem.coordinates.drawn_in(slot, point[slot])
+            }))
         };
         // No patch holds a point that is not a number.
         let points: Vec<_> = (points.iter())
@@ -120,7 +138,11 @@ impl Quantity {
 
     fn sampler(&self) -> Sampler<'_> {
         let graph = &self.fields.problem.graph;
-        Sampler::new(&self.fields, graph, &self.variable.components)
+        Sampler::new(
+            &self.fields,
+            graph,
+            &[&self.variable.components[..], &self.imaginary].concat(),
+        )
     }
 }
 

@@ -56,12 +56,14 @@ impl<'a> Sampler<'a> {
         let values = self.tape.evaluate(&columns, points.len());
         let row = |(k, point): (usize, &Point)| {
             let row: Vec<f64> = values.iter().map(|column| column[k]).collect();
-            let is_on_axis = self.solution.problem.is_axisymmetric() && point[0] == 0.0;
+            let is_on_axis = self
+                .solution
+                .problem
+                .coordinates
+                .degenerate_at(*point)
+                .is_some();
             // The evaluator takes the limit of a term such as u.r / r.
-            match is_on_axis
-                && !row.iter().all(|value| value.is_finite())
-                && !self.lacks_a_field(patch)
-            {
+            match is_on_axis && !self.lacks_a_field(patch) {
                 true => self.evaluator.at_points(&self.tape, &[*point]).concat(),
                 false => row,
             }

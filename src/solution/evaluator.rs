@@ -74,17 +74,28 @@ impl<'a> Evaluator<'a> {
     ) {
         // The sixth difference of equally spaced values is taken to vanish.
         const WEIGHTS: [f64; 6] = [6.0, -15.0, 20.0, -15.0, 6.0, -1.0];
-        let spacing = 0.01 * self.solution.patchwork.patches[patch].bounds.width(0);
+        let bounds = self.solution.patchwork.patches[patch].bounds;
         for (k, sample) in samples.iter().enumerate() {
-            let is_on_axis = self.solution.problem.is_axisymmetric() && sample.point[0] == 0.0;
-            if !is_on_axis || values.iter().all(|values| values[k].is_finite()) {
+            let plane = self
+                .solution
+                .problem
+                .coordinates
+                .degenerate_at(sample.point);
+            // At θ = π the sine is only nearly zero, so a value there is finite but all rounding.
+            let is_lost =
+                |values: &[f64]| !values[k].is_finite() || plane.is_some_and(|own| own.1 > 0.0);
+            let Some((axis, level)) = plane.filter(|_| values.iter().any(|own| is_lost(own)))
+            else {
                 continue;
-            }
+            };
+            let spacing = 0.01 * bounds.width(axis) * (bounds.centre()[axis] - level).signum();
             let mut line = [*sample; WEIGHTS.len()];
-            (1..)
-                .zip(&mut line)
-                .for_each(|(steps, sample)| sample.point[0] = f64::from(steps) * spacing);
-            for (values, near) in values.iter_mut().zip(self.on_patch(tape, patch, &line)) {
+            (1..).zip(&mut line).for_each(|(steps, sample)| {
+                sample.point[axis] = level + f64::from(steps) * spacing
+            });
+            let mut beside = self.on_patch(tape, patch, &line);
+            self.take_limits_on_axis(tape, patch, &line, &mut beside);
+            for (values, near) in values.iter_mut().zip(beside) {
                 let limit =
                     |weights: &[f64]| weights.iter().zip(&near).map(|(w, v)| w * v).sum::<f64>();
                 let (high, low) = (limit(&WEIGHTS), limit(&[4.0, -6.0, 4.0, -1.0]));
@@ -92,7 +103,7 @@ impl<'a> Evaluator<'a> {
                 let size = near
                     .iter()
                     .fold(1e-8, |size: f64, value| size.max(value.abs()));
-                if !values[k].is_finite() && (high - low).abs() <= 0.02 * size {
+                if is_lost(values) && (high - low).abs() <= 0.02 * size {
                     values[k] = high;
                 }
             }
@@ -162,7 +173,25 @@ impl<'a> Evaluator<'a> {
                 }
             }
             Input::Nonlocal(index) => self.nonlocal(index, samples),
-            Input::Supplied(_) => each(&|_| f64::NAN),
+            Input::Base(jet) if self.solution.problem.base.is_some() => {
+                let points: Vec<Point> = samples.iter().map(|sample| sample.point).collect();
+                let (patchwork, base) =
+                    (&self.solution.patchwork, self.solution.problem.base.iter());
+                let beyond = |sample: &Sample| {
+                    patchwork.locate(
+                        sample.moved(patchwork.patches[patch].probe_distance()),
+                        |_| true,
+                    )
+                };
+                let other = samples
+                    .first()
+                    .filter(|_| jet.side == Side::Other)
+                    .and_then(beyond);
+                let patch = &patchwork.patches[other.unwrap_or(patch)];
+                base.flat_map(|[base, _]| base.jets_at(patch, &[jet], &points).concat())
+                    .collect()
+            }
+            Input::Supplied(_) | Input::Base(_) | Input::Imaginary => each(&|_| f64::NAN),
             Input::Jet(_) => Vec::new(),
         }
     }

@@ -39,7 +39,7 @@ pub fn quadrature(
                 .collect()
         };
         for sample in &mut samples {
-            sample.weight *= problem.coordinates.measure_at(sample.point);
+            sample.weight *= problem.coordinates.measure_at(sample.point, sample.normal);
         }
         samples.retain(|sample| sample.weight != 0.0);
         (!samples.is_empty()).then_some((index, samples))

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::{Expansion, Solution};
 use crate::basis::Retiming;
+use crate::model::BaseState;
 use crate::patches::{Patch, Point, TIME};
 use crate::symbolic::Jet;
 
@@ -157,5 +158,11 @@ impl Solution {
             degrees,
             expansions,
         }
+    }
+}
+
+impl BaseState for Solution {
+    fn jets_at(&self, patch: &Patch, jets: &[Jet], points: &[Point]) -> Vec<Vec<f64>> {
+        self.jets_within(patch, 0.0, jets, points)
     }
 }

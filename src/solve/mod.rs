@@ -13,12 +13,14 @@ mod refine;
 mod rows;
 mod run;
 mod space;
+mod studies;
 mod system;
 mod verdict;
 
-pub use drivers::{check, solve, starting_sizes};
+pub use drivers::{check, starting_sizes};
 pub use run::{
-    Checkpoint, Eigenvalue, ErrorNorms, FieldSummary, Mode, Progress, ReportValue, Resumption,
-    Size, Solved, Status, Watch,
+    Checkpoint, Eigenvalue, ErrorNorms, FieldSummary, Landmark, Mode, Progress, ReportValue,
+    Resumption, Size, Solved, Status, Watch,
 };
 pub use space::activations;
+pub use studies::solve;

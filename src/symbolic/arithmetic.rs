@@ -29,6 +29,8 @@ impl Function {
             Function::Sign if a == 0.0 => 0.0,
             Function::Sign => a.signum(),
             Function::Erf => libm::erf(a),
+            Function::Re => a,
+            Function::Im => 0.0,
         }
     }
 
@@ -55,6 +57,8 @@ impl Function {
             Function::Sqrt => a.eps * 0.5 / x.sqrt(),
             Function::Abs => a.eps * Function::Sign.apply(x),
             Function::Sign => 0.0,
+            Function::Re => a.eps,
+            Function::Im => 0.0,
             Function::Erf => a.eps * FRAC_2_SQRT_PI * (-x * x).exp(),
         }
     }

@@ -82,6 +82,7 @@ impl Graph {
             return self.constant(0.0);
         }
         match self.node(e) {
+            Node::Unary(part @ (Function::Re | Function::Im), _) => self.unary(part, slopes[0]),
             Node::Unary(function, a) => {
                 let outer = self.function_slope(function, a, e);
                 self.mul(outer, slopes[0])
@@ -142,7 +143,8 @@ impl Graph {
                 self.scale(0.5, reciprocal)
             }
             Function::Abs => self.unary(Function::Sign, a),
-            Function::Sign => self.constant(0.0),
+            Function::Sign | Function::Im => self.constant(0.0),
+            Function::Re => one,
             Function::Erf => {
                 let square = self.power(a, 2.0);
                 let exponent = self.neg(square);

@@ -97,6 +97,11 @@ impl Graph {
         self.inputs_in_reach(roots, Reach::Local)
     }
 
+    /// The same, with what nonlocal values read.
+    pub fn inputs_within(&self, roots: &[Expr]) -> Vec<Input> {
+        self.inputs_in_reach(roots, Reach::Nonlocal)
+    }
+
     /// Every jet, those inside nonlocal values included, sorted.
     pub fn jets_within(&self, roots: &[Expr]) -> Vec<Jet> {
         self.inputs_in_reach(roots, Reach::Nonlocal)
@@ -232,8 +237,8 @@ impl Graph {
         match input {
             Input::Coordinate(axis) => along(1 << axis),
             Input::Normal(_) | Input::Inside(..) => along(SPACE),
-            Input::Supplied(Supplied::Past(_)) => along(SPACE),
-            Input::Supplied(_) => along(0),
+            Input::Supplied(Supplied::Past(_)) | Input::Base(_) => along(SPACE),
+            Input::Supplied(_) | Input::Imaginary => along(0),
             Input::Jet(jet) => Facts {
                 order: Some(jet.orders.iter().map(|&order| u16::from(order)).sum()),
                 current: true,

@@ -4,6 +4,7 @@
 
 mod arithmetic;
 mod build;
+mod complex;
 mod derivative;
 mod display;
 mod graph;

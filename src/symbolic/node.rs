@@ -75,6 +75,10 @@ pub enum Input {
     Jet(Jet),
     /// The numbered entry of the graph's nonlocal values.
     Nonlocal(usize),
+    /// i. A problem is split into real parts before it is solved.
+    Imaginary,
+    /// A jet of the steady state that a problem is linearised about.
+    Base(Jet),
     Supplied(Supplied),
 }
 
@@ -83,6 +87,8 @@ pub enum Input {
 pub enum Supplied {
     /// The eigenvalue; in a time step, the factor by which `dt` multiplies a field's new value.
     Shift,
+    /// The imaginary part of the eigenvalue of a complex problem.
+    Frequency,
     /// How much later the true time is than that of the points.
     Clock,
     /// A jet of an earlier result.
@@ -247,6 +253,9 @@ pub enum Function {
     Abs,
     Sign,
     Erf,
+    /// The parts of a complex value.
+    Re,
+    Im,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

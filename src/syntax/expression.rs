@@ -379,7 +379,7 @@ impl<'a> Parts<'a> {
         loop {
             match self.pairs.peek()?.as_rule() {
                 colon | comma | open | close | open_square | close_square | r#in | in_range
-                | on | r#where | except | from | near | EOI => self.pairs.next(),
+                | on | r#where | except | from | near | to | least_over | EOI => self.pairs.next(),
                 rule => return Some(rule),
             };
         }

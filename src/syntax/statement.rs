@@ -43,14 +43,14 @@ pub fn build<'a>(piece: Piece<'a>, pair: Pair<'a, Rule>) -> Result<StatementKind
         }
         Rule::shape => Shape(parts.binding()?),
         Rule::domain => Domain(parts.expression()?),
-        Rule::coordinates => Coordinates(parts.name()),
+        Rule::coordinates => Coordinates(parts.name(), parts.names()),
         Rule::side => Side {
             name: parts.name(),
             selector: parts.selector()?.0,
         },
         Rule::time => Time(parts.expression()?),
         Rule::field => parts.field()?,
-        Rule::unknown => Unknown(parts.names()),
+        Rule::unknown => Unknown(parts.names(), parts.optional_name()),
         Rule::equation => Equation {
             name: parts.optional_name(),
             region: parts.region()?,
@@ -81,7 +81,20 @@ pub fn build<'a>(piece: Piece<'a>, pair: Pair<'a, Rule>) -> Result<StatementKind
         },
         Rule::eigenvalue => Eigenvalue {
             name: parts.name(),
-            near: parts.expression()?,
+            near: parts.optional_expression()?,
+        },
+        Rule::stability => Stability {
+            name: parts.name(),
+            near: parts.optional_expression()?,
+        },
+        Rule::wavenumber => Wavenumber(parts.bindings()?),
+        Rule::critical => Critical {
+            parameter: parts.name(),
+            over: parts.names(),
+        },
+        Rule::follow => Follow {
+            parameter: parts.name(),
+            end: parts.expression()?,
         },
         Rule::report => Report(parts.binding()?),
         Rule::output => Output(parts.binding()?),
@@ -102,10 +115,7 @@ pub fn build<'a>(piece: Piece<'a>, pair: Pair<'a, Rule>) -> Result<StatementKind
 impl Parts<'_> {
     fn field(&mut self) -> Result<StatementKind, Diagnostic> {
         let (names, kind) = (self.names(), self.name());
-        let components = self
-            .next_is(Rule::expression)
-            .then(|| self.expression())
-            .transpose()?;
+        let components = self.optional_expression()?;
         let mut properties = Vec::new();
         let mut region: Option<Expression> = None;
         while self.has_more() {
@@ -128,6 +138,12 @@ impl Parts<'_> {
             properties,
             region,
         })
+    }
+
+    fn optional_expression(&mut self) -> Result<Option<Expression>, Diagnostic> {
+        self.next_is(Rule::expression)
+            .then(|| self.expression())
+            .transpose()
     }
 
     fn optional_name(&mut self) -> Option<Name> {

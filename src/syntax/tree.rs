@@ -32,8 +32,8 @@ pub enum StatementKind {
     Shape(Binding),
     /// `domain box(…) - hole`
     Domain(Expression),
-    /// `coordinates axisymmetric`
-    Coordinates(Name),
+    /// `coordinates axisymmetric`, or `coordinates cylindrical(r, z)`
+    Coordinates(Name, Vec<Name>),
     /// `side lid: y = 1`
     Side { name: Name, selector: Selector },
     /// `time [0, 5]`; any expression is accepted here.
@@ -46,8 +46,8 @@ pub enum StatementKind {
         properties: Vec<Name>,
         region: Option<Expression>,
     },
-    /// `unknown G, H`
-    Unknown(Vec<Name>),
+    /// `unknown G, H`, or `unknown Z: complex`
+    Unknown(Vec<Name>, Option<Name>),
     /// `equation name in SHAPE: L = R`
     Equation {
         name: Option<Name>,
@@ -83,7 +83,21 @@ pub enum StatementKind {
     /// `continue Re from 100`
     Continue { parameter: Name, start: Expression },
     /// `eigenvalue sigma near 0.02`
-    Eigenvalue { name: Name, near: Expression },
+    Eigenvalue {
+        name: Name,
+        near: Option<Expression>,
+    },
+    /// `stability sigma`
+    Stability {
+        name: Name,
+        near: Option<Expression>,
+    },
+    /// `wavenumber phi = 1, z = k`
+    Wavenumber(Vec<Binding>),
+    /// `critical Re over k`
+    Critical { parameter: Name, over: Vec<Name> },
+    /// `follow Ra to 1e5`
+    Follow { parameter: Name, end: Expression },
     /// `report drag = …`
     Report(Binding),
     /// `output vorticity = …`

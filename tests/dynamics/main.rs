@@ -1,8 +1,11 @@
 //! Eigenproblems, marches in time, axisymmetry, and the models that show them.
 
 mod axisymmetry;
+mod complex;
+mod coordinates;
 mod eigenvalues;
 mod marching;
+mod stability;
 mod tutorial;
 mod variants;
 

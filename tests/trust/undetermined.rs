@@ -76,7 +76,7 @@ fn an_elliptic_system_needs_half_its_order_in_conditions_on_each_wall() {
     expect(
         &check(&format!("{plate}; boundary all except y = 1: dn(u) = 0")),
         "missing_boundary",
-        3,
+        4,
         "y = 1",
     );
     passes(&format!("{plate}; boundary all: lap(u) = 0"));
@@ -87,7 +87,7 @@ fn an_elliptic_system_needs_half_its_order_in_conditions_on_each_wall() {
     expect(
         &check(&solid),
         "missing_boundary",
-        3,
+        4,
         "2 boundary conditions",
     );
     passes(&format!("{solid}; boundary all: curl(u) = 0"));

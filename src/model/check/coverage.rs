@@ -17,10 +17,8 @@ impl Checker<'_> {
         }
         for region in distinct(self.problem.fields.iter().map(|field| field.region)) {
             let mut nodes = self.problem.boundary_nodes(region, COARSE);
-            let is_axis = |node: &Node| {
-                self.problem.is_axisymmetric() && lies_in_plane(node, 0, 0.0, self.problem.size())
-            };
-            nodes.retain(|node| !self.problem.is_periodic(node) && !is_axis(node));
+
+            nodes.retain(|node| !self.problem.is_periodic(node) && !self.problem.is_on_axis(node));
             let covers: Vec<_> = self
                 .problem
                 .conditions
@@ -92,7 +90,9 @@ impl Checker<'_> {
             })
             .sum();
         let lacks = |&field: &usize| {
-            let is_regular = |node: &Node| self.elliptic_at_any(field, &[*node]).is_some();
+            let is_regular = |node: &Node| {
+                !self.problem.is_on_axis(node) && self.elliptic_at_any(field, &[*node]).is_some()
+            };
             is_plain && given < orders[field] && nodes.iter().all(is_regular)
         };
         if let Some(field) = (0..orders.len()).find(lacks) {

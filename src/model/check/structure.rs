@@ -99,8 +99,21 @@ impl Checker<'_> {
         {
             return false;
         }
+        let own = self.problem.coordinates;
+        // The formulas below are those of plain real vectors, in a box or a solid of revolution.
+        if own.waved > 0
+            || own.is_curved() && !self.problem.is_axisymmetric()
+            || self
+                .problem
+                .graph
+                .mentions(values, |input| input == Input::Imaginary)
+        {
+            return false;
+        }
         let graph = &mut self.problem.graph;
-        let spreading = self.problem.coordinates.spreading(graph, values[0], 0);
+        let spreading = own
+            .turning_radius(graph, 2, 0)
+            .map(|radius| graph.div(values[0], radius));
         let zero = graph.constant(0.0);
         let gradient: [[Expr; 3]; 3] = std::array::from_fn(|i| {
             std::array::from_fn(|j| {

@@ -7,6 +7,7 @@ use std::sync::Arc;
 use super::expr::{Tensor, Usage};
 use super::places::{Figure, Selection};
 use crate::diagnostic::Span;
+use crate::model::problem::Selector;
 use crate::model::program::Data;
 use crate::symbolic::Expr;
 use crate::syntax::{Expression, Name};
@@ -25,6 +26,8 @@ pub struct Scope {
     pub on_boundary: bool,
     /// The table of the `fit` line at hand, whose columns are values.
     pub fitted_table: Option<String>,
+    /// What that line selects.
+    pub walls: Option<Selector>,
     /// Whether an `exact` line had an error, so that a missing exact solution is no news.
     pub has_broken_exact: bool,
 }

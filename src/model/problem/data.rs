@@ -1,7 +1,12 @@
 //! The checked model: everything the solver is told about a problem.
 
-use super::coordinates::Coordinates;
+use std::sync::Arc;
+
+use faer::c64;
+
+use super::coordinates::{Coordinates, System};
 use super::settings::{BasisSettings, Marching, Scheme, Settings};
+use super::stability::{BaseState, EigenvalueLine, Study};
 use crate::diagnostic::Span;
 use crate::geometry::Shape;
 use crate::symbolic::{Expr, Graph, Input, Supplied};
@@ -30,6 +35,16 @@ pub struct Problem {
     pub cuts: [Vec<f64>; 4],
     pub layers: Vec<Layer>,
     pub continuation: Option<Continuation>,
+    /// The model's fields that are formulas of several of `fields`.
+    pub composed: Vec<Composed>,
+    /// Each real part with its imaginary part, among `fields`.
+    pub complex_pairs: Vec<[usize; 2]>,
+    /// The eigenproblem of small disturbances of this problem's solution.
+    pub perturbation: Option<Arc<Problem>>,
+    /// In such an eigenproblem: that solution's fields, and once it is known, it and a rougher one.
+    pub base_fields: Vec<Field>,
+    pub base: Option<[Arc<dyn BaseState>; 2]>,
+    pub study: Option<Study>,
 }
 
 impl Problem {
@@ -53,11 +68,27 @@ impl Problem {
             cuts: Default::default(),
             layers: Vec::new(),
             continuation: None,
+            composed: Vec::new(),
+            complex_pairs: Vec::new(),
+            perturbation: None,
+            base_fields: Vec::new(),
+            base: None,
+            study: None,
         }
     }
 
+    /// Whether it is a bounded solid of revolution, for which there are special features.
     pub fn is_axisymmetric(&self) -> bool {
-        self.coordinates == Coordinates::Axisymmetric
+        let own = self.coordinates;
+        own.system == System::Cylindrical
+            && own.spanned == 2
+            && own.slot("z") == Some(1)
+            && own.is_bounded()
+    }
+
+    /// Whether a field is only a part of one that the model declares.
+    pub fn is_part(&self, field: usize) -> bool {
+        self.composed.iter().any(|own| own.parts.contains(&field))
     }
 
     /// The conditions that hold inside the domain or a region, each with that region.
@@ -111,11 +142,8 @@ impl Problem {
     }
 
     /// An eigenproblem's conditions at one value of the eigenvalue, as an ordinary problem.
-    pub fn at_eigenvalue(&self, value: f64) -> Problem {
-        let fixed = self.rewritten(|graph, residual| {
-            let value = graph.constant(value);
-            graph.replace_inputs(residual, &[(Input::Supplied(Supplied::Shift), value)])
-        });
+    pub fn at_eigenvalue(&self, value: c64) -> Problem {
+        let fixed = self.rewritten(|graph, residual| with_eigenvalue(graph, residual, value));
         Problem {
             eigenvalue: None,
             ..fixed
@@ -149,6 +177,12 @@ impl Problem {
             marching => marching != Marching::Whole,
         }
     }
+}
+
+pub fn with_eigenvalue(graph: &mut Graph, e: Expr, value: c64) -> Expr {
+    let parts = [(Supplied::Shift, value.re), (Supplied::Frequency, value.im)];
+    let parts = parts.map(|(part, value)| (Input::Supplied(part), graph.constant(value)));
+    graph.replace_inputs(e, &parts)
 }
 
 pub fn diameter(shape: &Shape) -> f64 {
@@ -212,6 +246,24 @@ pub struct Field {
     pub guess: Option<Vec<Expr>>,
     /// One expression of the coordinates per component. Only `verify` may read it.
     pub exact: Option<Vec<Expr>>,
+    /// Only until the problem is split into real parts.
+    pub is_complex: bool,
+}
+
+/// A field of the model that the solver knows only by its parts. Each list has the real parts of
+/// its entries, and then any imaginary ones.
+#[derive(Clone, Debug)]
+pub struct Composed {
+    pub name: String,
+    pub structure: Structure,
+    pub region: Option<usize>,
+    pub parts: Vec<usize>,
+    /// In the order in which a model writes them.
+    pub values: Vec<Expr>,
+    /// Like `values`, or empty. Only `verify` may read it.
+    pub exact: Vec<Expr>,
+    /// The divergence or the curl that its structure makes zero.
+    pub defect: Vec<Expr>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -260,6 +312,8 @@ pub struct Report {
     /// Depends on no space coordinate.
     pub value: Expr,
     pub uses_exact: bool,
+    /// Whether it is the imaginary part of the report before it.
+    pub is_imaginary: bool,
 }
 
 /// A derived field for files and plots.
@@ -283,14 +337,6 @@ pub struct Continuation {
     pub start: f64,
     pub end: f64,
     pub span: Span,
-}
-
-/// Every residual is then linear in the fields and affine in `Supplied::Shift`.
-#[derive(Clone, Debug)]
-pub struct EigenvalueLine {
-    pub name: String,
-    pub span: Span,
-    pub near: f64,
 }
 
 impl Field {

@@ -1,6 +1,5 @@
 //! Questions about a problem's domain, regions and boundary.
 
-use super::coordinates::RADIAL;
 use super::data::{Problem, Selector};
 use super::selector::{gather_tests, lies_in_plane};
 use crate::geometry::Node;
@@ -118,12 +117,13 @@ impl Problem {
     pub fn off_axis(&self, selector: &Selector) -> Selector {
         let inner = |selector: &Selector| Box::new(self.off_axis(selector));
         match selector {
-            Selector::All | Selector::Shape(_) if self.is_axisymmetric() => {
-                let axis = Selector::Plane {
-                    axis: RADIAL,
-                    value: 0.0,
-                };
-                Selector::Except(Box::new(selector.clone()), Box::new(axis))
+            Selector::All | Selector::Shape(_) if self.coordinates.is_curved() => {
+                let planes = self.coordinates.degenerate_planes().into_iter();
+                let planes = planes.map(|(axis, value)| Selector::Plane { axis, value });
+                Selector::Except(
+                    Box::new(selector.clone()),
+                    Box::new(Selector::Union(planes.collect())),
+                )
             }
             Selector::Where(base, test) => Selector::Where(inner(base), *test),
             Selector::Union(parts) => {
@@ -132,5 +132,20 @@ impl Problem {
             Selector::Except(kept, removed) => Selector::Except(inner(kept), removed.clone()),
             other => other.clone(),
         }
+    }
+
+    pub fn is_on_axis(&self, node: &Node) -> bool {
+        let mut planes = self.coordinates.degenerate_planes().into_iter();
+        planes.any(|(axis, value)| lies_in_plane(node, axis, value, self.size()))
+    }
+
+    /// Whether the domain reaches the axis, a pole or the centre.
+    pub fn touches_axis(&self) -> bool {
+        let mut planes = self.coordinates.degenerate_planes().into_iter();
+        planes.any(|(axis, value)| {
+            self.extent_along(axis)
+                .iter()
+                .any(|end| (end - value).abs() <= super::NEARNESS * self.size())
+        })
     }
 }

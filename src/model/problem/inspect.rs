@@ -164,7 +164,8 @@ impl Problem {
             Input::Jet(_) if axis == TIME => self.time.is_some(),
             Input::Jet(jet) => axis < dimension && !self.fields[jet.field].is_number(),
             Input::Nonlocal(index) => known[&index][axis],
-            Input::Supplied(_) => false,
+            Input::Base(_) => axis < self.dimension(),
+            Input::Supplied(_) | Input::Imaginary => false,
         };
         std::array::from_fn(|axis| inputs.iter().any(|&input| varies(input, axis)))
     }
@@ -177,6 +178,17 @@ impl Problem {
             Input::Inside(region, _) => f64::from(self.regions[region].shape.contains(position)),
             _ => arbitrary(input),
         }
+    }
+
+    /// Whether a value has an imaginary part, while complex fields are still whole.
+    pub fn is_complex(&mut self, e: Expr) -> bool {
+        let fields = &self.fields;
+        let imaginary = |input| match input {
+            Input::Jet(jet) if fields[jet.field].is_complex => Some(Input::Base(jet)),
+            _ => None,
+        };
+        let parts = self.graph.parts(e, &imaginary);
+        parts.is_ok_and(|[_, imaginary]| self.graph.as_constant(imaginary) != Some(0.0))
     }
 }
 

@@ -7,6 +7,8 @@ mod inspect;
 mod names;
 mod selector;
 mod settings;
+mod stability;
+mod tails;
 
 pub use coordinates::*;
 pub use data::*;
@@ -14,3 +16,5 @@ pub use geometry::*;
 pub use inspect::*;
 pub use selector::*;
 pub use settings::*;
+pub use stability::*;
+pub use tails::*;

@@ -2,7 +2,7 @@
 
 use super::data::{Field, Problem};
 use crate::diagnostic::rounded;
-use crate::symbolic::{Expr, Graph, Input, Side, Supplied, TIME};
+use crate::symbolic::{Expr, Graph, Input, Jet, Side, Supplied, TIME};
 
 impl Problem {
     pub fn axis_names(&self) -> [&'static str; 4] {
@@ -11,7 +11,7 @@ impl Problem {
 
     /// The stored components of a vector, in the order in which a model writes them.
     pub fn written_order(&self, components: usize) -> Vec<usize> {
-        self.coordinates.reordered(&Vec::from_iter(0..components))
+        self.coordinates.written_order(components)
     }
 
     pub fn component_name(&self, field: &Field, component: usize) -> String {
@@ -33,24 +33,20 @@ impl Problem {
             Input::Inside(region, side) => {
                 on_side(format!("inside({})", self.regions[region].name), side)
             }
-            Input::Jet(jet) => {
-                let mut name = self.component_name(&self.fields[jet.field], jet.component);
-                if jet.orders != [0; 4] {
-                    name.push('_');
-                    name.extend(
-                        self.axis_names()
-                            .iter()
-                            .zip(jet.orders)
-                            .map(|(axis, order)| axis.repeat(order.into())),
-                    );
-                }
-                on_side(name, jet.side)
-            }
+            Input::Jet(jet) => on_side(self.jet_name(self.fields.get(jet.field), jet), jet.side),
             Input::Supplied(Supplied::Shift) => match &self.eigenvalue {
                 Some(line) => line.name.clone(),
                 None => "rate".to_owned(),
             },
             Input::Supplied(Supplied::Column(column)) => format!("column {}", column + 1),
+            Input::Supplied(Supplied::Frequency) => {
+                format!("im({})", self.input_name(Input::Supplied(Supplied::Shift)))
+            }
+            Input::Imaginary => "i".to_owned(),
+            Input::Base(jet) => format!(
+                "base({})",
+                self.jet_name(self.base_fields.get(jet.field), jet)
+            ),
             Input::Supplied(Supplied::Clock) => "t₀".to_owned(),
             Input::Supplied(Supplied::Past(jet)) => {
                 format!("past({})", self.input_name(Input::Jet(jet)))
@@ -59,8 +55,25 @@ impl Problem {
         }
     }
 
+    fn jet_name(&self, field: Option<&Field>, jet: Jet) -> String {
+        let mut name = field.map_or(String::new(), |field| {
+            self.component_name(field, jet.component)
+        });
+        if jet.orders != [0; 4] {
+            name.push('_');
+            name.extend(
+                self.axis_names()
+                    .iter()
+                    .zip(jet.orders)
+                    .map(|(axis, order)| axis.repeat(order.into())),
+            );
+        }
+        name
+    }
+
     /// A point as `x = 0.5, y = 1`.
     pub fn describe(&self, point: [f64; 4]) -> String {
+        let point = self.coordinates.true_point(point);
         let axes = (0..self.dimension()).chain(self.time.map(|_| TIME));
         let coordinate =
             |axis: usize| format!("{} = {}", self.axis_names()[axis], rounded(point[axis]));

@@ -35,7 +35,11 @@ impl Selector {
                             .shape
                             .contains(inward(&nodes[point], NEARNESS * size)),
                     ),
-                    Input::Jet(_) | Input::Nonlocal(_) | Input::Supplied(_) => f64::NAN,
+                    Input::Jet(_)
+                    | Input::Nonlocal(_)
+                    | Input::Supplied(_)
+                    | Input::Base(_)
+                    | Input::Imaginary => f64::NAN,
                 });
                 let holds = values[0].iter().map(|value| value.abs() > 0.0).collect();
                 join(pick(base), holds, |a, b| a && b)

@@ -27,6 +27,8 @@ pub struct Program {
     pub settings: Vec<SettingOverride>,
     pub tables: Tables,
     pub warnings: Vec<Diagnostic>,
+    /// A `param` that is lowered as an unknown number, to follow a branch.
+    pub followed: Option<String>,
 }
 
 /// A setting given from outside the file.
@@ -42,6 +44,7 @@ impl Program {
     pub fn unset(sources: Sources, statements: Vec<Statement>, tables: Tables) -> Program {
         Program {
             tables,
+            followed: None,
             sources,
             statements: Arc::new(statements),
             parameters: Vec::new(),
@@ -160,6 +163,16 @@ impl Program {
         attached.sort_by(|a, b| a.location().cmp(&b.location()));
         attached.dedup_by(|a, b| a.location() == b.location() && a.message() == b.message());
         attached
+    }
+
+    /// With these values for some of its own scalar parameters.
+    pub fn with_parameters(&self, values: &[(String, f64)]) -> Program {
+        let mut program = self.clone();
+        for (name, value) in values {
+            // A value that is not finite is left out, and the declared one stays.
+            let _ = program.set_parameter(name, &format!("{value:e}"));
+        }
+        program
     }
 }
 

@@ -175,9 +175,18 @@ impl Compiler {
             if matches!(self.problem.conditions[index].place, Place::Interior(_)));
         let mut residuals = Vec::new();
         for mut residual in written {
-            if is_equation && self.problem.is_axisymmetric() {
+            let own = self.problem.coordinates;
+            if is_equation && (own.is_curved() || !own.is_bounded()) {
                 // Else the terms in 1/r² at the points nearest the axis would set the rows' weight.
-                let radius = graph.input(Input::Coordinate(0));
+                let mut radius = own.distance_from_axis(graph);
+                // Far out, a residual acts over a long way. This makes its norm that in the model's own coordinates.
+                for (slot, tails) in own.tails.into_iter().enumerate() {
+                    if let Some([_, rate]) = tails.map(|tails| tails.formulas(graph, slot)) {
+                        let power = graph.constant(-0.5);
+                        let factor = graph.pow(rate, power);
+                        radius = graph.mul(radius, factor);
+                    }
+                }
                 let terms = graph.terms(residual).into_iter();
                 residual = terms.fold(graph.constant(0.0), |sum, term| {
                     let term = graph.mul(radius, term);

@@ -9,6 +9,7 @@ use crate::symbolic::{Input, Jet, Side, Supplied};
 #[derive(Clone, Default)]
 pub struct StepData {
     pub shift: f64,
+    pub frequency: f64,
     pub clock: f64,
     /// With the time at which it is read. Without it the past is zero.
     pub past: Option<(Arc<Solution>, f64)>,
@@ -30,6 +31,7 @@ impl StepData {
             };
             let value = match supplied {
                 Supplied::Shift => self.shift,
+                Supplied::Frequency => self.frequency,
                 Supplied::Clock => self.clock,
                 Supplied::Past(_) | Supplied::Column(_) => 0.0,
             };

@@ -3,6 +3,7 @@
 mod eigen;
 mod marching;
 mod prepare;
+mod stability;
 mod steady;
 
 use std::sync::Arc;
@@ -19,15 +20,37 @@ use super::run::{Budget, Failure, Resumption, Size, Sizes, Solved, Watch};
 use super::space::{Space, first_space};
 use super::verdict::{Driver, Ending, conclude};
 use crate::model::{Field, Problem, Program};
+use crate::solution::Solution;
 use marching::MarchSetup;
-use prepare::{for_rough_corners, prepare};
+use prepare::{as_ring, for_rough_corners, prepare};
 
 pub fn solve(program: &Program, problem: Problem, watch: &Watch, resumption: Resumption) -> Solved {
     let budget = &Budget::new(&problem.settings, problem.is_pinned(), watch);
-    let (compiler, space, notes) = match prepare(problem.clone()) {
+    let run =
+        |problem: Problem, like: Option<&Solution>| run(program, problem, like, budget, resumption);
+    match problem.perturbation.clone() {
+        Some(disturbed) => stability::solve(&problem, &disturbed, &run),
+        None => run(problem, None).0,
+    }
+}
+
+/// With the independent solution that checked the result. The first patches are those of `like`, if it has several.
+fn run(
+    program: &Program,
+    problem: Problem,
+    like: Option<&Solution>,
+    budget: &Budget,
+    resumption: Resumption,
+) -> (Solved, Option<Solution>) {
+    let (compiler, mut space, notes) = match prepare(problem.clone()) {
         Ok(prepared) => prepared,
-        Err(faults) => return conclude(&problem, Ending::default(), faults),
+        Err(faults) => return (conclude(&problem, Ending::default(), faults), None),
     };
+    if let Some(like) =
+        like.filter(|own| own.degrees.len() > space.degrees.len() && !problem.is_pinned())
+    {
+        (space.patchwork, space.degrees) = (like.patchwork.clone(), like.degrees.clone());
+    }
     let problem = &*compiler.problem;
     let attempt =
         |compiler: &Compiler, space: &Space| drive(program, compiler, space, budget, resumption);
@@ -36,6 +59,7 @@ pub fn solve(program: &Program, problem: Problem, watch: &Watch, resumption: Res
         problem.may_march() && !problem.periodic[..problem.dimension()].contains(&false);
     let separable = space
         .separable(problem)
+        .or_else(|| as_ring(problem, &space))
         .filter(|_| compiler.left_out.is_empty() && rough.is_none() && !has_own_waves);
     let mut ending = match (separable, rough) {
         // Separable features are far the fastest where they converge. Patches can do more, and
@@ -57,7 +81,8 @@ pub fn solve(program: &Program, problem: Problem, watch: &Watch, resumption: Res
         estimate.unseen_detail =
             unseen_in_values(problem, solution, ending.driver == Driver::Steps);
     }
-    conclude(problem, ending, notes)
+    let other = ending.other.clone();
+    (conclude(problem, ending, notes), other)
 }
 
 fn drive(

@@ -10,7 +10,7 @@ use crate::solve::preflight::{
     NarrowData, add_balancing_sources, fix_free_constants, inspect, layers, rough_corners,
 };
 use crate::solve::space::{
-    CORNER_DEGREES, Space, base_degree, first_space, pinned_degree, toward_corners,
+    CORNER_DEGREES, Space, base_degree, first_space, pinned_degree, toward_corners, uncut,
 };
 
 /// With notes, of which any error bars the status `solved`.
@@ -56,6 +56,21 @@ pub fn for_rough_corners(hopeful: &Compiler) -> Option<(Compiler, Space)> {
     compiler.rough_corners = std::mem::take(&mut compiler.hopeful_corners);
     let space = fitted_to_data(problem, &NarrowData::find(problem), &compiler.rough_corners);
     Some((compiler, space))
+}
+
+/// Separable features on a ring, which the first space has cut up for its hole alone.
+pub fn as_ring(problem: &Problem, space: &Space) -> Option<Space> {
+    let has_hints = problem.cuts.iter().any(|cuts| !cuts.is_empty()) || !problem.layers.is_empty();
+    if has_hints || space.patchwork.zones.len() > 1 || problem.dimension() == 1 {
+        return None;
+    }
+    let whole = Space {
+        patchwork: Arc::new(uncut(problem)),
+        ..space.clone()
+    };
+    let ring = whole.separable(problem)?;
+    (ring.patchwork.chart()?.round?.inner > 0.0 && NarrowData::find(problem).is_empty())
+        .then_some(ring)
 }
 
 /// What `prepare` would say of the data, not yet attached to the sources.

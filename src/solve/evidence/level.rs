@@ -129,8 +129,16 @@ impl Level {
     }
 
     pub fn examine_operator(&self, Fitted { on, fit }: &Fitted) -> &WeakestMode {
+        // A field that is zero has a tiny scale, beside which any change of it would seem to be resisted weakly.
+        let scale = |field: usize| match self.has_size(field)
+            && self.sizes[field] >= self.scales[field] / 2.0
+        {
+            true => self.scales[field],
+            false => self.scales[field].max(self.least_equation_scale(field).unwrap_or(0.0)),
+        };
+        let scales: Vec<f64> = (0..self.sizes.len()).map(scale).collect();
         self.weakest
-            .get_or_init(|| weakest_mode(on, fit, &self.survey, &self.response, &self.scales))
+            .get_or_init(|| weakest_mode(on, fit, &self.survey, &self.response, &scales))
     }
 
     /// Gathers the evidence about a fit. `before` is the level that its space was refined from.

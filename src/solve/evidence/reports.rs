@@ -40,7 +40,12 @@ pub fn estimate_reports(
             .max(evaluator.magnitude(problem.reports[k].value, end)),
         false => first[k].abs(),
     };
-    let sizes: Vec<f64> = (0..first.len()).map(size).collect();
+    let mut sizes: Vec<f64> = (0..first.len()).map(size).collect();
+    // The two parts of a complex report share the tolerance on its modulus.
+    for k in (1..sizes.len()).filter(|&k| problem.reports[k].is_imaginary) {
+        let share = sizes[k - 1].hypot(sizes[k]) / std::f64::consts::SQRT_2;
+        sizes[k - 1..=k].fill(share);
+    }
     let is_settled = |k: usize, change: f64| {
         problem.reports[k].uses_exact || change <= QUADRATURE_SHARE * tolerance * sizes[k]
     };

@@ -54,7 +54,11 @@ pub fn inspect(problem: &Problem) -> Findings {
     findings.errors.extend(inflow::missing_joint(problem));
     // An eigenproblem has no data, and needs as many conditions as at any other value of its eigenvalue.
     if let Some(line) = &problem.eigenvalue {
-        let fixed = problem.at_eigenvalue(1.17 * line.near + f64::from(line.near == 0.0));
+        let fixed = problem.at_eigenvalue(
+            line.near
+                .filter(|near| near.norm() > 0.0)
+                .map_or(faer::c64::ONE, |near| 1.17 * near),
+        );
         findings.errors.extend(
             Wall::all(&fixed)
                 .iter()

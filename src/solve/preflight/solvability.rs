@@ -38,6 +38,7 @@ pub fn add_balancing_sources(problem: &mut Problem) -> Vec<(usize, usize)> {
                 basis: Default::default(),
                 guess: None,
                 exact: None,
+                is_complex: false,
                 span: problem.conditions[line].span,
             };
             added.push((problem.fields.len(), line));

@@ -153,13 +153,15 @@ impl<'a> Wall<'a> {
             })
         };
         let mut nodes = self.shape.surface_rule(cell, order);
-        let is_axis = |node: &Node| {
-            self.problem.is_axisymmetric() && node.position[0] <= 1e-12 * self.bounds.width(0)
-        };
-        nodes.retain(|node| !is_periodic(node) && !is_axis(node));
-        for node in &mut nodes {
+
+        nodes.retain(|node| !is_periodic(node) && !self.problem.is_on_axis(node));
+        // In other coordinates, a div-free field has the metric in it.
+        for node in nodes.iter_mut().filter(|_| self.problem.is_axisymmetric()) {
             let [x, y, z] = node.position;
-            node.weight *= self.problem.coordinates.measure_at([x, y, z, 0.0]);
+            node.weight *= self
+                .problem
+                .coordinates
+                .measure_at([x, y, z, 0.0], [0.0; 3]);
         }
         nodes
     }

@@ -6,6 +6,7 @@ use super::collocation::{Collocation, State};
 use super::role::Role;
 use crate::symbolic::{Linearised, Tape};
 
+#[derive(Clone)]
 pub struct Linearisation {
     pub groups: Vec<Linearised>,
     /// At one point each.

@@ -7,6 +7,6 @@ mod outcome;
 pub use budget::{Budget, Deadline};
 pub use failure::Failure;
 pub use outcome::{
-    Checkpoint, Eigenvalue, ErrorNorms, FieldSummary, March, Mode, Progress, ReportValue,
-    Resumption, Size, Sizes, Solved, Status, Watch,
+    Branch, Checkpoint, Eigenvalue, ErrorNorms, FieldSummary, Landmark, March, Mode, Progress,
+    ReportValue, Resumption, Size, Sizes, Solved, Status, Watch,
 };

@@ -70,6 +70,28 @@ pub struct Solved {
     /// Not yet attached to their sources.
     pub diagnostics: Vec<Diagnostic>,
     pub solution: Option<Solution>,
+    /// The values of the `param`s that a search has changed.
+    pub parameters: Vec<(String, f64)>,
+    pub branch: Option<Branch>,
+}
+
+/// The steady solutions that a `follow` line has traced.
+#[derive(Clone, Debug, Default)]
+pub struct Branch {
+    /// A value for each point: the parameter's, each report's, and then any growth rate and frequency.
+    pub columns: Vec<(String, Vec<f64>)>,
+    pub has_growth: bool,
+    pub folds: Vec<Landmark>,
+    pub crossings: Vec<Landmark>,
+}
+
+/// A place on a branch, by its parameter.
+#[derive(Clone, Copy, Debug)]
+pub struct Landmark {
+    pub value: f64,
+    pub error_estimate: f64,
+    /// Of the mode that crosses there.
+    pub frequency: Option<f64>,
 }
 
 /// One eigenvalue of a model with an `eigenvalue` line.
@@ -157,6 +179,8 @@ pub struct ReportValue {
     pub name: String,
     /// At the last time, if it varies in time.
     pub value: f64,
+    /// The imaginary part of a complex report, whose `value` is the real part.
+    pub imaginary: Option<f64>,
     /// Absolute. NaN if the run ended before there was one.
     pub error_estimate: f64,
 }

@@ -30,18 +30,23 @@ const BODY_RADII: f64 = 4.0;
 /// Of a patch's width: cuts from two opposite walls must not meet.
 const DEEPEST_CUT: f64 = 0.35;
 
-pub fn first_space(problem: &Problem) -> Space {
+/// One patch for each part between the dividing regions.
+pub fn uncut(problem: &Problem) -> Patchwork {
     let dividing: Vec<_> = problem
         .regions
         .iter()
         .map(|region| region.divides.then_some(&region.shape))
         .collect();
-    let whole = Patchwork::new(
+    Patchwork::new(
         &problem.domain,
         problem.time.unwrap_or([0.0; 2]),
         problem.periodic,
         &dividing,
-    );
+    )
+}
+
+pub fn first_space(problem: &Problem) -> Space {
+    let whole = uncut(problem);
     let asked: Vec<(usize, f64)> = (0..4)
         .flat_map(|axis| problem.cuts[axis].iter().map(move |&cut| (axis, cut)))
         .collect();

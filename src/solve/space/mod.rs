@@ -5,5 +5,5 @@ mod first;
 mod separable;
 mod trial;
 
-pub use first::{CORNER_DEGREES, base_degree, first_space, graded, repeat, toward_corners};
+pub use first::{CORNER_DEGREES, base_degree, first_space, graded, repeat, toward_corners, uncut};
 pub use trial::{Bases, CHECK_SHARE, Space, activations, pinned_degree};

@@ -42,7 +42,7 @@ impl Space {
             && scheme == Scheme::Tuned
             && !problem.is_pinned()
             && problem.fields.iter().all(is_free);
-        let chart = (is_ours && axes > 1 && !problem.is_axisymmetric())
+        let chart = (is_ours && axes > 1 && !problem.is_axisymmetric() && !problem.touches_axis())
             .then(|| Chart::of(patch, problem.periodic))??;
         // Potentials carry no flux through a hole, and no circulation round it.
         let has_potentials = problem

@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 
 use super::ending::Driver;
-use crate::model::{Field, Structure};
+use crate::model::{Composed, Field, Structure};
 use crate::patches::{Contact, Layout, Sample};
 use crate::solution::{Evaluator, Solution};
 use crate::solve::run::{ErrorNorms, FieldSummary};
@@ -37,10 +37,64 @@ pub fn field_summaries(whole: &Solution, driver: Driver, estimates: &[f64]) -> V
         }
     };
     let fields = solution.problem.fields.iter().enumerate();
-    fields
-        .filter(|own| !own.1.is_number())
-        .map(summary)
-        .collect()
+    let shown = |(index, field): (usize, &Field)| match whole
+        .problem
+        .composed
+        .iter()
+        .find(|own| own.parts.contains(&index))
+    {
+        Some(own) => {
+            (own.parts[0] == index).then(|| composed_summary(whole, own, driver, estimates))
+        }
+        None => (!field.is_number() && !field.is_hidden()).then(|| summary((index, field))),
+    };
+    fields.filter_map(shown).collect()
+}
+
+/// Its estimate is that of its worst part.
+fn composed_summary(
+    solution: &Solution,
+    field: &Composed,
+    driver: Driver,
+    estimates: &[f64],
+) -> FieldSummary {
+    let (problem, part) = (&*solution.problem, field.parts[0]);
+    let (mut graph, end) = (problem.graph.clone(), problem.time.map(|[_, end]| end));
+    let zero = graph.constant(0.0);
+    let error =
+        |(k, &value): (usize, &Expr)| graph.sub(value, field.exact.get(k).copied().unwrap_or(zero));
+    let errors: Vec<Expr> = field.values.iter().enumerate().map(error).collect();
+    let pairs = errors
+        .iter()
+        .flat_map(|&error| (0..problem.dimension()).map(move |axis| (error, axis)));
+    let slopes: Vec<Expr> = pairs
+        .map(|(error, axis)| graph.derivative(error, axis))
+        .collect();
+    let has_exact = !field.exact.is_empty() && driver != Driver::Modes;
+    let at = |time| {
+        ErrorNorms::new(norms(
+            solution,
+            &graph,
+            part,
+            [&errors, &field.exact, &slopes],
+            time,
+            None,
+        ))
+    };
+    let estimates = field
+        .parts
+        .iter()
+        .map(|&part| estimates.get(part).copied().unwrap_or(f64::NAN));
+    FieldSummary {
+        name: field.name.clone(),
+        error_estimate: estimates.reduce(f64::max).unwrap_or(f64::NAN),
+        divergence: (field.structure == Structure::DivFree)
+            .then(|| norms(solution, &graph, part, [&field.defect], end, Some(6))[0]),
+        curl: None,
+        normal_jump: None,
+        error: (has_exact && driver == Driver::Single).then(|| at(None)),
+        final_error: end.filter(|_| has_exact).map(|end| at(Some(end))),
+    }
 }
 
 impl ErrorNorms {
@@ -173,6 +227,9 @@ fn norms<const N: usize>(
 ) -> [f64; N] {
     let patchwork = &solution.patchwork;
     let tape = Tape::new(graph, &lists.concat());
+    // An unbounded domain has the finite measure of its patches.
+    let mut coordinates = solution.problem.coordinates;
+    coordinates.tails = [None; 3];
     let evaluator = Evaluator::new(solution, graph);
     let mut patches = time.map_or_else(
         || (0..solution.degrees.len()).collect(),
@@ -190,10 +247,7 @@ fn norms<const N: usize>(
                 .iter()
                 .zip(&samples)
                 .map(|(value, sample)| {
-                    sample.weight
-                        * solution.problem.coordinates.measure_at(sample.point)
-                        * value
-                        * value
+                    sample.weight * coordinates.measure_at(sample.point, [0.0; 3]) * value * value
                 })
                 .sum::<f64>()
         };

@@ -43,9 +43,15 @@ pub fn conclude(problem: &Problem, mut ending: Ending, mut notes: Vec<Diagnostic
     if let (Some(solution), None) = (&ending.solution, ending.cut_short(problem)) {
         fields = field_summaries(solution, ending.driver, &evidence.fields);
         reports = report_values(solution, &evidence.reports);
-        let mut pairs = problem.reports.iter().zip(&reports);
-        let broken = pairs.find(|(report, own)| !report.uses_exact && !own.value.is_finite());
-        if let (Some((report, _)), None | Some(Failure::Stalled | Failure::Budget(_))) =
+        let is_broken = |report: &&Report| {
+            !report.uses_exact
+                && reports.iter().any(|own| {
+                    own.name == report.name
+                        && !(own.value + own.imaginary.unwrap_or(0.0)).is_finite()
+                })
+        };
+        let broken = problem.reports.iter().find(is_broken);
+        if let (Some(report), None | Some(Failure::Stalled | Failure::Budget(_))) =
             (broken, &ending.failure)
         {
             ending.failure = Some(Failure::NotFinite(Box::new(in_report(solution, report))));
@@ -85,23 +91,34 @@ pub fn conclude(problem: &Problem, mut ending: Ending, mut notes: Vec<Diagnostic
         modes: ending.modes.into_iter().map(|(_, mode)| mode).collect(),
         diagnostics: notes,
         solution: ending.solution,
+        parameters: Vec::new(),
+        branch: None,
     }
 }
 
 /// As `judged` has them; or else the values in `solution`, with no estimates.
-fn report_values(solution: &Solution, judged: &[Reported]) -> Vec<ReportValue> {
+pub fn report_values(solution: &Solution, judged: &[Reported]) -> Vec<ReportValue> {
     let mut values: Vec<[f64; 2]> = judged.iter().map(|own| [own.value, own.error]).collect();
     if values.is_empty() {
         let numbers = report_numbers(&Evaluator::of(solution));
         values.extend(numbers.into_iter().map(|value| [value, f64::NAN]));
     }
-    let named = |(report, [value, error_estimate]): (&Report, [f64; 2])| ReportValue {
-        name: report.name.clone(),
-        value,
-        error_estimate,
-    };
-    let pairs = solution.problem.reports.iter().zip(values);
-    pairs.map(named).collect()
+    let mut named: Vec<ReportValue> = Vec::new();
+    for (report, [value, error_estimate]) in solution.problem.reports.iter().zip(values) {
+        match named.last_mut().filter(|_| report.is_imaginary) {
+            Some(whole) => {
+                (whole.imaginary, whole.error_estimate) =
+                    (Some(value), whole.error_estimate.hypot(error_estimate))
+            }
+            None => named.push(ReportValue {
+                name: report.name.clone(),
+                value,
+                imaginary: None,
+                error_estimate,
+            }),
+        }
+    }
+    named
 }
 
 /// Lines of one name count as one, and hidden ones not at all.

@@ -4,18 +4,28 @@
 use std::ops::RangeInclusive;
 
 use super::call::{self, Call};
-use super::{choice, nonlocal, shapes};
+use super::{choice, nonlocal, shapes, vacuum};
 use crate::diagnostic::Span;
 use crate::model::faults::{Checked, both};
-use crate::model::lower::expr::{Operand, Operators, Tensor, algebra, calculus, deferred};
+use crate::model::lower::expr::{Operand, Operators, Tensor, algebra, calculus, complex, deferred};
 use crate::model::lower::lowering::Lowering;
 use crate::model::lower::scope::Value;
-use crate::model::problem::Coordinates;
+
 use crate::symbolic::{Expr, Function, Graph, Input, Reduction, TIME};
 use crate::syntax::Expression;
 use Rule::*;
 
-const CONSTANTS: [&str; 7] = ["pi", "π", "identity", "n", "manufactured", "all", "domain"];
+const CONSTANTS: [&str; 9] = [
+    "pi",
+    "π",
+    "i",
+    "inf",
+    "identity",
+    "n",
+    "manufactured",
+    "all",
+    "domain",
+];
 
 /// Each function as its help shows it, and how it is applied.
 const FUNCTIONS: &[(&str, Rule)] = &[
@@ -32,7 +42,11 @@ const FUNCTIONS: &[(&str, Rule)] = &[
     ("exp(a)", Scalar(Function::Exp)),
     ("log(a)", Scalar(Function::Log)),
     ("sqrt(a)", Scalar(Function::Sqrt)),
-    ("abs(a)", Scalar(Function::Abs)),
+    ("abs(a)", Unary(complex::abs)),
+    ("re(z)", Unary(complex::re)),
+    ("im(z)", Unary(complex::im)),
+    ("conj(z)", Unary(complex::conj)),
+    ("arg(z)", Unary(complex::arg)),
     ("sign(a)", Scalar(Function::Sign)),
     ("erf(a)", Scalar(Function::Erf)),
     ("atan2(y, x)", Scalars(2..=2, Graph::atan2)),
@@ -54,6 +68,8 @@ const FUNCTIONS: &[(&str, Rule)] = &[
     ("dz(e)", Derivative("z")),
     ("dt(e)", Derivative("t")),
     ("dr(e)", Derivative("r")),
+    ("dtheta(e)", Derivative("theta")),
+    ("dphi(e)", Derivative("phi")),
     ("dn(e)", Unary(calculus::dn)),
     ("diff(e, x, 2)", Plain(2..=3, call::diff)),
     ("grad(e)", Unary(calculus::grad)),
@@ -66,6 +82,7 @@ const FUNCTIONS: &[(&str, Rule)] = &[
     ("minimum(e)", Reduce(Reduction::Minimum)),
     ("maximum(e)", Reduce(Reduction::Maximum)),
     ("at(e, x = 0.5)", Special(nonlocal::at)),
+    ("vacuum(B)", Special(vacuum::vacuum)),
     ("jump(e)", Unary(deferred::jump)),
     ("exact(e)", Unary(deferred::exact)),
     ("lagged(e)", Unary(algebra::lagged)),
@@ -153,13 +170,25 @@ pub fn constant(lowering: &mut Lowering, name: &str, span: Span) -> Option<Check
         "pi" | "π" => Ok(Tensor::scalar(
             lowering.problem.graph.constant(std::f64::consts::PI),
         )),
-        "r" if !lowering.problem.is_axisymmetric() => return None,
-        "x" | "y" | "z" | "r" | "t" => lowering.axis(name, span).map(|axis| {
-            lowering.usage.time |= axis == TIME;
-            Tensor::scalar(lowering.problem.graph.input(Input::Coordinate(axis)))
-        }),
+        "i" => Ok(Tensor::scalar(
+            lowering.problem.graph.input(Input::Imaginary),
+        )),
+        "inf" => Err(lowering.faults.error(
+            "wrong_kind",
+            span,
+            "`inf` is not a number to compute with",
+            "write it as an end of a `box`, or as in `boundary x = inf`",
+        )),
+        _ if matches!(name, "x" | "y" | "z" | "t")
+            || lowering.problem.coordinates.slot(name).is_some() =>
+        {
+            lowering.axis(name, span).map(|axis| {
+                lowering.usage.time |= axis == TIME;
+                Tensor::scalar(lowering.problem.graph.input(Input::Coordinate(axis)))
+            })
+        }
         "n" => algebra::normal(&mut lowering.operators(), span),
-        "identity" => lowering.dimension(span).map(|size| {
+        "identity" => lowering.operators().dimension(span).map(|size| {
             Tensor::matrix(size, |i, j| {
                 lowering.problem.graph.constant(f64::from(i == j))
             })
@@ -203,13 +232,18 @@ pub fn is_function(name: &str) -> bool {
 }
 
 pub fn is_constant(name: &str) -> bool {
-    CONSTANTS.contains(&name) || Coordinates::Cartesian.axis_names().contains(&name)
+    CONSTANTS.contains(&name) || ["x", "y", "z", "t"].contains(&name)
 }
 
 /// Our way to write what other tools call `name`.
 pub fn other_spelling(name: &str) -> Option<&'static str> {
     Some(match name {
         "ln" => "log",
+        "real" => "re",
+        "imag" => "im",
+        "infinity" | "Inf" => "inf",
+        "dφ" => "dphi",
+        "dθ" => "dtheta",
         "log10" => "log(a) / log(10)",
         "e" => "exp(1)",
         "pow" => "a^b",

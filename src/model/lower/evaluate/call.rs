@@ -8,7 +8,7 @@ use crate::model::limits;
 use crate::model::lower::expr::{Operand, Tensor, along};
 use crate::model::lower::lowering::Lowering;
 use crate::model::lower::scope::Value;
-use crate::symbolic::Expr;
+use crate::symbolic::{Expr, TIME};
 use crate::syntax::{Argument, ArgumentKind, Expression, ExpressionKind};
 
 pub struct Call<'a> {
@@ -71,7 +71,16 @@ impl Lowering {
 /// `diff(e, x)` and `diff(e, x, order)`.
 pub fn diff(lowering: &mut Lowering, arguments: &[&Expression], span: Span) -> Checked<Value> {
     let axis = match &arguments[1].kind {
-        ExpressionKind::Name(name) => lowering.axis(name, arguments[1].span),
+        ExpressionKind::Name(name) => {
+            let varying = lowering.operators().dimension;
+            let slot = lowering.problem.coordinates.slot(name);
+            match slot
+                .filter(|&slot| slot < varying || slot == TIME && lowering.operators().is_unsteady)
+            {
+                Some(slot) => Ok(slot),
+                None => lowering.axis(name, arguments[1].span),
+            }
+        }
         _ => Err(lowering.faults.error(
             "wrong_arguments",
             arguments[1].span,

@@ -11,6 +11,7 @@ use crate::model::limits;
 use crate::model::lower::expr::{Fit, Operand, Tensor};
 use crate::model::lower::lowering::Lowering;
 use crate::model::lower::scope::{Definition, Entity, Frame, Value};
+use crate::model::problem::spelled;
 use crate::symbolic::{Expr, Graph, Input, Jet, TIME};
 use crate::syntax::{BinaryOperator, Expression, ExpressionKind, Name, UnaryOperator};
 
@@ -172,11 +173,7 @@ impl Lowering {
 
     /// The axis that `name` stands for, whatever has been declared under that name.
     pub fn axis(&mut self, name: &str, span: Span) -> Checked<usize> {
-        let axis = self
-            .problem
-            .axis_names()
-            .iter()
-            .position(|axis| *axis == name);
+        let axis = self.problem.coordinates.slot(name);
         if axis == Some(TIME) {
             self.need_time("`t`", span)?;
             return Ok(TIME);
@@ -265,7 +262,7 @@ impl Lowering {
 
     fn tuple(&mut self, items: &[Expression], span: Span) -> Checked<Tensor> {
         let items = every(items.iter().map(|item| self.operand(item)))?;
-        let items = self.problem.coordinates.reordered(&items);
+        let items = self.problem.coordinates.stored(&items);
         let size = items.len();
         if size > 3 {
             let message = format!("a vector has at most 3 components, and this has {size}");
@@ -295,7 +292,7 @@ impl Lowering {
     fn component(&mut self, operand: &Operand, component: &Name) -> Checked<Tensor> {
         let tensor = &operand.tensor;
         let axes = self.problem.axis_names();
-        let text = component.text.replace('φ', "phi");
+        let text = spelled(&component.text);
         let size = tensor.summed_size(self.problem.coordinates);
         let mut entries =
             (0..tensor.entries.len()).filter(|entry| entry % 3 < size && entry / 3 < size);

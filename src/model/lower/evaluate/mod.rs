@@ -12,5 +12,7 @@ mod naming;
 mod nonlocal;
 mod selection;
 mod shapes;
+mod unbounded;
+mod vacuum;
 
 pub use builtins::usages;

@@ -143,8 +143,9 @@ impl Lowering {
                 Let { name, .. }
                 | Data { name, .. }
                 | Side { name, .. }
-                | Eigenvalue { name, .. } => std::slice::from_ref(name),
-                Field { names, .. } | Unknown(names) => names.as_slice(),
+                | Eigenvalue { name, .. }
+                | Stability { name, .. } => std::slice::from_ref(name),
+                Field { names, .. } | Unknown(names, _) => names.as_slice(),
                 _ => &[],
             });
         declared

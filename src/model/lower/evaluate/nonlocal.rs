@@ -12,7 +12,7 @@ use crate::model::problem::{
     Extent, NEARNESS, Selector, Surface, diameter, is_other_side, nonlocals_in,
 };
 use crate::symbolic::{AXES, Expr, Input, Nonlocal, Reduction, TIME};
-use crate::syntax::{Argument, ArgumentKind, Binding, Expression};
+use crate::syntax::{Argument, ArgumentKind, Binding, Expression, Name};
 
 /// Nonlocal values inside one another. Checks that follow them recurse.
 const DEEPEST: usize = 16;
@@ -163,7 +163,7 @@ pub fn at(lowering: &mut Lowering, call: &Call) -> Checked<Value> {
             .faults
             .error("misplaced_normal", call.whole, message, help));
     }
-    if !lowering.problem.graph.is_field_free(&entries) {
+    if !lowering.problem.graph.is_field_free(&entries) && !lowering.awaits_tails() {
         lowering.check_probe(&entries, fixed, call.whole)?;
     }
     let values = entries
@@ -244,10 +244,7 @@ impl Lowering {
         let mut fixed = [None; AXES];
         let mut spans = [None; AXES];
         every(bindings.iter().map(|Binding { name, value, .. }| {
-            let (axis, value) = both(
-                self.axis(&name.text, name.span),
-                self.number(value, "a coordinate in `at`"),
-            )?;
+            let (axis, value) = both(self.axis(&name.text, name.span), self.probed(name, value))?;
             if let Some(first) = spans[axis].replace(name.span) {
                 return Err(self
                     .faults
@@ -257,6 +254,19 @@ impl Lowering {
             Ok(())
         }))?;
         Ok(fixed)
+    }
+
+    fn probed(&mut self, axis: &Name, value: &Expression) -> Checked<f64> {
+        let user = "a coordinate in `at`";
+        match self
+            .problem
+            .coordinates
+            .slot(&axis.text)
+            .filter(|&slot| slot != TIME)
+        {
+            Some(slot) => self.position(value, slot, user),
+            None => self.number(value, user),
+        }
     }
 
     /// The point of space, if `fixed` gives all of it.
@@ -330,10 +340,14 @@ impl Lowering {
             return self.problem.graph.nonlocal(Nonlocal::At { operand, fixed });
         }
         let (domain, regions) = (&self.problem.domain, &self.problem.regions);
+        let place = self
+            .problem
+            .coordinates
+            .true_point(fixed.map(|own| own.unwrap_or(0.0)));
         self.problem
             .graph
             .substitute(operand, &mut |graph, input| match input {
-                Input::Coordinate(axis) => fixed[axis].map(|value| graph.constant(value)),
+                Input::Coordinate(axis) => fixed[axis].map(|_| graph.constant(place[axis])),
                 Input::Inside(region, _) => position.map(|point| {
                     // On the boundary, a region that reaches it counts.
                     let shape = &regions[region].shape;

@@ -26,9 +26,8 @@ impl Lowering {
         };
         let selector = match &written.kind {
             SelectorKind::Plane(plane) => {
-                let axis = self.space_axis(&plane.name, "a selector");
-                let (axis, value) =
-                    both(axis, self.number(&plane.value, "the position of a face"))?;
+                let axis = self.space_axis(&plane.name, "a selector")?;
+                let value = self.position(&plane.value, axis, "the position of a face")?;
                 Selector::Plane { axis, value }
             }
             SelectorKind::Named(name) => match self.side_named(name) {
@@ -112,7 +111,11 @@ impl Lowering {
         let is_unknown = |input| {
             matches!(
                 input,
-                Input::Jet(_) | Input::Nonlocal(_) | Input::Supplied(_) | Input::Coordinate(TIME)
+                Input::Jet(_)
+                    | Input::Nonlocal(_)
+                    | Input::Supplied(_)
+                    | Input::Imaginary
+                    | Input::Coordinate(TIME)
             )
         };
         if self.problem.graph.mentions(&[test], is_unknown) {
@@ -122,6 +125,9 @@ impl Lowering {
                 .faults
                 .error("not_constant", written.span, message, help));
         }
-        Ok(test)
+        Ok(self
+            .problem
+            .coordinates
+            .on_patches(&mut self.problem.graph, test))
     }
 }

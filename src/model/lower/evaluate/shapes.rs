@@ -17,13 +17,18 @@ pub fn cuboid(lowering: &mut Lowering, arguments: &[&Expression], span: Span) ->
     let ranges = every(
         arguments
             .iter()
-            .map(|range| lowering.range(range, "each axis of a `box`")),
+            .enumerate()
+            .map(|(axis, range)| lowering.box_range(range, axis)),
     )?;
-    lowering.basic_shape(
+    // Its finite ends have been marked, and its bounds may hold others.
+    let marks = lowering.places.marks.clone();
+    let shape = lowering.basic_shape(
         Shape::cuboid(&ranges),
         key_of("box", ranges.as_flattened()),
         span,
-    )
+    );
+    lowering.places.marks = marks;
+    shape
 }
 
 pub fn disk(lowering: &mut Lowering, arguments: &[&Expression], span: Span) -> Checked<Value> {
@@ -264,8 +269,10 @@ impl Lowering {
         key: u64,
         span: Span,
     ) -> Checked<Value> {
+        let shape = self.valid_shape(shape, span)?;
+        self.places.mark(&shape);
         Ok(Value::Shape(Figure {
-            shape: self.valid_shape(shape, span)?,
+            shape,
             key,
             parts: 1,
         }))

@@ -1,5 +1,6 @@
 //! Pointwise operators on scalars, vectors and tensors, and the rules for their shapes.
 
+use super::complex;
 use super::operators::Operators;
 use super::tensor::{Operand, Tensor};
 use crate::diagnostic::{Diagnostic, Span};
@@ -163,6 +164,9 @@ pub fn trace(ops: &mut Operators, a: &Operand, span: Span) -> Checked<Tensor> {
 }
 
 pub fn norm(ops: &mut Operators, a: &Operand, span: Span) -> Checked<Tensor> {
+    if let Some(square) = complex::squared_length(ops, &a.tensor) {
+        return Ok(Tensor::scalar(ops.graph.unary(Function::Sqrt, square)));
+    }
     let (function, argument) = match a.tensor.single() {
         Some(value) => (Function::Abs, value),
         None => (Function::Sqrt, inner(ops, a, a, span)?.entries[0]),
@@ -190,9 +194,31 @@ pub fn lagged(ops: &mut Operators, a: &Operand, _: Span) -> Checked<Tensor> {
 }
 
 pub fn normal(ops: &mut Operators, span: Span) -> Checked<Tensor> {
-    let components: Vec<_> = (0..ops.dimension(span)?)
+    let (size, own) = (ops.dimension(span)?, ops.coordinates);
+    let mut components: Vec<_> = (0..size - own.waved)
         .map(|axis| ops.graph.input(Input::Normal(axis)))
         .collect();
+    // A normal in the plane of the coordinates is a gradient, so each part is over its scale factor.
+    let scales: Vec<Expr> = (0..components.len())
+        .map(|axis| own.scale(ops.graph, axis))
+        .collect();
+    if scales
+        .iter()
+        .any(|&scale| ops.graph.as_constant(scale).is_none())
+    {
+        let parts: Vec<Expr> = components
+            .iter()
+            .zip(scales)
+            .map(|(&part, scale)| ops.graph.div(part, scale))
+            .collect();
+        let square = sum_of_products(ops.graph, &parts, &parts);
+        let length = ops.graph.unary(Function::Sqrt, square);
+        components = parts
+            .into_iter()
+            .map(|part| ops.graph.div(part, length))
+            .collect();
+    }
+    components.resize(size, ops.graph.constant(0.0));
     ops.usage.normal.get_or_insert(span);
     Ok(Tensor::vector(ops.graph, &components))
 }

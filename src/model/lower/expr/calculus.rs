@@ -6,34 +6,39 @@ use super::operators::Operators;
 use super::tensor::{Fit, Operand, Tensor, each};
 use crate::diagnostic::Span;
 use crate::model::faults::Checked;
-use crate::model::problem::{AZIMUTHAL, Coordinates, RADIAL};
+
 use crate::symbolic::{Expr, Input, TIME};
 
 type Derivative = fn(&mut Operators, Expr, usize, Span) -> Checked<Expr>;
 
-/// `dx`, `dy`, `dz`, `dr` and `dt`.
+/// `dx`, `dr`, `dphi`, `dt` and their like.
 pub fn along_named(ops: &mut Operators, e: &Tensor, name: &str, span: Span) -> Checked<Tensor> {
-    let names = ops.coordinates.axis_names();
-    let Some(axis) = names.iter().position(|own| *own == name) else {
+    let Some(axis) = ops.coordinates.slot(name) else {
         let message = format!("`d{name}` needs the coordinate `{name}`, which this model lacks");
-        let help = match ops.coordinates {
-            Coordinates::Axisymmetric => "an axisymmetric model has `dr` and `dz`",
-            Coordinates::Cartesian => "write `coordinates axisymmetric` above `domain`",
+        let help = match ops.coordinates.is_curved() {
+            true => format!(
+                "this model has `d{}`",
+                ops.coordinates.system.axis_names().join("`, `d")
+            ),
+            false => {
+                "add a line such as `coordinates axisymmetric` or `coordinates spherical(r, theta)`"
+                    .into()
+            }
         };
         return Err(ops.faults.error("no_such_axis", span, message, help));
     };
     along(ops, e, axis, span)
 }
 
+/// The plain partial derivative of each component.
 pub fn along(ops: &mut Operators, e: &Tensor, axis: usize, span: Span) -> Checked<Tensor> {
     if axis == TIME {
         ops.faults.need_time(ops.is_unsteady, "`dt`", span)?;
     }
-    partial(ops, e, axis, span, |ops, e, axis, span| {
-        ops.derivative(e, axis, span)
-    })
+    each(e, |entry| ops.derivative(entry, axis, span))
 }
 
+/// The rate of change per unit of length, with that of the unit vectors.
 fn partial(
     ops: &mut Operators,
     e: &Tensor,
@@ -41,10 +46,12 @@ fn partial(
     span: Span,
     derivative: Derivative,
 ) -> Checked<Tensor> {
-    match ops.coordinates.turning_axis() == Some(axis) {
-        true => Ok(ops.turned(e)),
-        false => each(e, |entry| derivative(ops, entry, axis, span)),
-    }
+    let entries = (0..e.entries.len()).map(|entry| ops.rate(e, entry, axis, span, derivative));
+    Ok(e.with_entries(entries.collect::<Checked<_>>()?))
+}
+
+fn plain(ops: &mut Operators, e: Expr, axis: usize, span: Span) -> Checked<Expr> {
+    ops.derivative(e, axis, span)
 }
 
 /// (n·∇)e. The normal is constant along itself, so `e` may hold `n` even on a curved surface.
@@ -63,7 +70,7 @@ pub fn grad(ops: &mut Operators, e: &Operand, span: Span) -> Checked<Tensor> {
         let message = "`grad` needs a scalar, or a vector with a component for each axis";
         return Err(ops.mismatch(span, message, &[e], "take `grad` of each component"));
     }
-    let slopes = (0..3).map(|axis| along(ops, tensor, axis, span));
+    let slopes = (0..3).map(|axis| partial(ops, tensor, axis, span, plain));
     let slopes: Vec<Tensor> = slopes.collect::<Checked<_>>()?;
     let entries = (0..3 * tensor.entries.len())
         .map(|k| slopes[k % 3].entries[k / 3])
@@ -127,15 +134,23 @@ pub fn curl(ops: &mut Operators, v: &Operand, span: Span) -> Checked<Tensor> {
 
 pub fn lap(ops: &mut Operators, e: &Operand, span: Span) -> Checked<Tensor> {
     let dimension = ops.dimension(span)?;
-    let axes = ops.coordinates.turning_axis().map_or(dimension, |_| 3);
+    let axes = if ops.coordinates.is_curved() {
+        3
+    } else {
+        dimension
+    };
     let mut total = e.tensor.map(|_| ops.graph.constant(0.0));
     for axis in 0..axes {
-        let slope = along(ops, &e.tensor, axis, span)?;
-        let mut term = along(ops, &slope, axis, span)?;
-        term = term.zip(&slope, |curvature, slope| {
-            let spreading = ops.coordinates.spreading(ops.graph, slope, axis);
-            spreading.map_or(curvature, |more| ops.graph.add(curvature, more))
-        });
+        let slope = partial(ops, &e.tensor, axis, span, plain)?;
+        let mut term = partial(ops, &slope, axis, span, plain)?;
+        for other in 0..3 {
+            if let Some(radius) = ops.coordinates.turning_radius(ops.graph, other, axis) {
+                term = term.zip(&slope, |sum, slope| {
+                    let spreading = ops.graph.div(slope, radius);
+                    ops.graph.add(sum, spreading)
+                });
+            }
+        }
         total = total.zip(&term, |a, b| ops.graph.add(a, b));
     }
     Ok(total)
@@ -148,9 +163,7 @@ pub fn advect(ops: &mut Operators, a: &Operand, e: &Operand, span: Span) -> Chec
         let help = "the velocity comes first: `advect(u, T)` is (u·∇)T";
         return Err(ops.mismatch(span, message, &[a, e], help));
     }
-    directional(ops, &a.tensor, &e.tensor, span, |ops, e, axis, span| {
-        ops.derivative(e, axis, span)
-    })
+    directional(ops, &a.tensor, &e.tensor, span, plain)
 }
 
 fn directional(
@@ -166,7 +179,7 @@ fn directional(
         let term = slope.map(|entry| ops.graph.mul(speed, entry));
         total = total.zip(&term, |a, b| ops.graph.add(a, b));
     }
-    if ops.coordinates.turning_axis().is_some() && e.rank > 0 {
+    if ops.coordinates.is_curved() && e.rank > 0 {
         // Swirl turns a vector out of the section's plane.
         total.size = total.size.max(direction.size);
     }
@@ -174,12 +187,42 @@ fn directional(
 }
 
 impl Operators<'_> {
-    /// One entry of `partial`.
     fn slope(&mut self, e: &Tensor, entry: usize, axis: usize, span: Span) -> Checked<Expr> {
-        match self.coordinates.turning_axis() == Some(axis) {
-            true => Ok(self.turned(e).entries[entry]),
-            false => self.derivative(e.entries[entry], axis, span),
+        self.rate(e, entry, axis, span, plain)
+    }
+
+    /// One entry of `partial`. Along an axis a, ê_b turns into ê_a and ê_a into −ê_b.
+    fn rate(
+        &mut self,
+        e: &Tensor,
+        entry: usize,
+        axis: usize,
+        span: Span,
+        derivative: Derivative,
+    ) -> Checked<Expr> {
+        let mut sum = derivative(self, e.entries[entry], axis, span)?;
+        if self.coordinates.is_curved() && self.graph.as_constant(sum) != Some(0.0) {
+            let scale = self.coordinates.scale(self.graph, axis);
+            sum = self.graph.div(sum, scale);
         }
+        for across in 0..3 {
+            let Some(radius) = self.coordinates.turning_radius(self.graph, axis, across) else {
+                continue;
+            };
+            let mut turn = self.graph.constant(0.0);
+            for stride in [1, 3].into_iter().take(e.rank) {
+                let index = entry / stride % 3;
+                let along = |other: usize| e.entries[entry - index * stride + other * stride];
+                if index == across {
+                    turn = self.graph.sub(turn, along(axis));
+                } else if index == axis {
+                    turn = self.graph.add(turn, along(across));
+                }
+            }
+            let turn = self.graph.div(turn, radius);
+            sum = self.graph.add(sum, turn);
+        }
+        Ok(sum)
     }
 
     /// ∂e/∂axis, refused where it would need the curvature of a surface.
@@ -198,22 +241,5 @@ impl Operators<'_> {
             }
         }
         self.derivative_at_fixed_normal(e, axis, span)
-    }
-
-    /// (1/r) ∂/∂φ. Only the unit vectors turn: r̂ into φ̂, and φ̂ into −r̂.
-    pub fn turned(&mut self, tensor: &Tensor) -> Tensor {
-        let radius = self.graph.input(Input::Coordinate(RADIAL));
-        let turn = |entry: usize| {
-            let mut sum = self.graph.constant(0.0);
-            for stride in [1, 3].into_iter().take(tensor.rank) {
-                sum = match entry / stride % 3 {
-                    RADIAL => self.graph.sub(sum, tensor.entries[entry + 2 * stride]),
-                    AZIMUTHAL => self.graph.add(sum, tensor.entries[entry - 2 * stride]),
-                    _ => sum,
-                };
-            }
-            self.graph.div(sum, radius)
-        };
-        tensor.with_entries((0..tensor.entries.len()).map(turn).collect())
     }
 }

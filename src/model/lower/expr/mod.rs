@@ -2,6 +2,7 @@
 
 pub mod algebra;
 pub mod calculus;
+pub mod complex;
 pub mod deferred;
 mod operators;
 mod placeholders;

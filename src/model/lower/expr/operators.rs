@@ -14,9 +14,11 @@ pub struct Operators<'a> {
     pub usage: &'a mut Usage,
     pub fields: &'a [Field],
     pub coordinates: Coordinates,
-    /// 0 while there is no domain.
+    /// The axes along which fields vary, those with a wave number included. 0 while there is no domain.
     pub dimension: usize,
     pub is_unsteady: bool,
+    /// Whether every field may be complex, as the amplitude of a mode or a wave.
+    pub has_complex_modes: bool,
     /// Whether any shape so far has a curved surface.
     pub has_curves: bool,
     /// Whether an `exact` line had an error, so that a missing exact solution is no news.
@@ -69,7 +71,29 @@ impl Operators<'_> {
     }
 
     pub fn constant(&mut self, value: Expr, span: Span, user: &str) -> Checked<f64> {
-        let value = self.resolve(value);
+        let mut value = self.resolve(value);
+        if self.graph.as_constant(value).is_none()
+            && let Ok([real, imaginary]) = self.graph.parts(value, &|_| None)
+        {
+            if self
+                .graph
+                .as_constant(imaginary)
+                .is_some_and(|part| part != 0.0)
+            {
+                let help = "take its `re`, `im` or `abs`";
+                return Err(self.faults.error(
+                    "bad_complex",
+                    span,
+                    format!("{user} must be real"),
+                    help,
+                ));
+            }
+            value = if self.graph.as_constant(imaginary).is_some() {
+                real
+            } else {
+                value
+            };
+        }
         match self.graph.as_constant(value) {
             Some(number) if number.is_finite() => Ok(number),
             Some(number) => Err(self.faults.not_finite(number, span)),

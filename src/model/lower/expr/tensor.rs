@@ -152,7 +152,7 @@ impl Tensor {
 
     /// Every tensor has a φφ entry, even that of a flow without swirl.
     pub fn summed_size(&self, coordinates: Coordinates) -> usize {
-        if coordinates.turning_axis().is_some() && self.rank == 2 {
+        if coordinates.is_curved() && self.rank == 2 {
             3
         } else {
             self.size

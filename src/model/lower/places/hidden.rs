@@ -74,6 +74,7 @@ impl Placing<'_> {
         let value = self.flatten(value, span)?;
         let name = format!("@{}", self.places.hidden.len() + 1);
         let field = self.add_field(&name, span, Structure::Number, None, None)?;
+        self.problem.fields[field].is_complex = self.problem.is_complex(value);
         let number = self.problem.graph.input(Input::Jet(Jet::value(field, 0)));
         let residuals = vec![self.problem.graph.sub(number, value)];
         self.problem.conditions.push(Condition {
@@ -108,6 +109,7 @@ impl Placing<'_> {
             basis: BasisSettings::default(),
             guess: None,
             exact: None,
+            is_complex: false,
         });
         Ok(self.problem.fields.len() - 1)
     }

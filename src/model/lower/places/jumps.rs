@@ -361,7 +361,7 @@ impl Placing<'_> {
         let row = self.problem.graph.without_lag(row);
         let mut derivatives = self.outermost_derivatives(&[row]);
         derivatives.retain(|found| {
-            found.axis != TIME
+            found.axis < self.problem.dimension()
                 && self
                     .problem
                     .graph

@@ -4,6 +4,7 @@ use std::collections::HashMap;
 
 use super::figure::Figure;
 use crate::diagnostic::Span;
+use crate::geometry::Shape;
 use crate::model::faults::Faults;
 use crate::model::lower::expr::Placeholders;
 use crate::model::problem::{Problem, Selector};
@@ -25,6 +26,9 @@ pub struct Places {
     pub probed_times: Vec<(f64, Span)>,
     /// The hidden number that stands for each nonlocal value in a pointwise condition.
     pub hidden: HashMap<usize, Expr>,
+    /// By axis: whether a `box` reaches −∞ and ∞, and the finite ends of all shapes.
+    pub is_open: [[bool; 2]; 3],
+    pub marks: [Vec<f64>; 3],
 }
 
 pub struct Placing<'a> {
@@ -62,5 +66,18 @@ impl Placing<'_> {
 
     pub fn resolve_all(&mut self, written: &[Expr]) -> Vec<Expr> {
         written.iter().map(|&e| self.resolve(e)).collect()
+    }
+}
+
+impl Places {
+    pub fn mark(&mut self, shape: &Shape) {
+        let bounds = shape.bounds();
+        for (axis, marks) in self.marks.iter_mut().enumerate().take(shape.dimension()) {
+            marks.extend(
+                [bounds.low[axis], bounds.high[axis]]
+                    .into_iter()
+                    .filter(|end| end.is_finite()),
+            );
+        }
     }
 }

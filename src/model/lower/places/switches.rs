@@ -53,6 +53,15 @@ impl Placing<'_> {
             let Some(figure) = self.side_of(bound) else {
                 return Ok(None);
             };
+            match bound.plane() {
+                Some((axis, value)) => self.places.marks[axis].push(value),
+                None if figure.shape.bounds().high.iter().all(|end| end.is_finite()) => {
+                    self.places.mark(&figure.shape)
+                }
+                // The patches' coordinates are not the model's far out, so this surface is no quadric there.
+                None if !self.problem.coordinates.is_bounded() => return Ok(None),
+                None => {}
+            }
             tests.push((self.problem.splits(None, &figure.shape), figure, bound));
         }
         if tests.iter().all(|(splits, ..)| !splits) {
@@ -124,7 +133,15 @@ impl Placing<'_> {
             }
         }
         for (axis, value) in planes {
-            self.problem.cuts[axis].push(value);
+            self.problem.cuts[axis].push(self.problem.coordinates.drawn_in(axis, value));
+        }
+        for (cuts, tails) in self
+            .problem
+            .cuts
+            .iter_mut()
+            .zip(self.problem.coordinates.tails)
+        {
+            cuts.extend(tails.iter().flat_map(|tails| tails.core));
         }
         for axis in 0..=TIME {
             let [low, high] = self.problem.extent_along(axis);

@@ -8,7 +8,7 @@ use crate::model::lower::expr::{Operand, Operation, deferred};
 use crate::model::lower::lowering::Lowering;
 use crate::model::lower::places::Equation;
 use crate::model::problem::{
-    Condition, Field, Place, Surface, distinct, is_other_side, local_jets, regions_in,
+    Condition, Field, Place, Selector, Surface, distinct, is_other_side, local_jets, regions_in,
 };
 use crate::symbolic::{Expr, Input, Jet, Side, TIME};
 use crate::syntax::{self, Equality, Expression, ExpressionKind, Name};
@@ -59,7 +59,15 @@ impl Lowering {
         equality: &Equality,
         span: Span,
     ) -> Checked<()> {
-        let (selection, written) = both(self.selection(selector), self.differences(equality))?;
+        let selection = self.selection(selector);
+        self.scope.walls = Some(
+            selection
+                .as_ref()
+                .map_or(Selector::All, |own| own.selector.clone()),
+        );
+        let written = self.differences(equality);
+        self.scope.walls = None;
+        let (selection, written) = both(selection, written)?;
         let residuals = self.placing().resolve_all(&written);
         self.forbid_jump(&residuals, span)?;
         let region = self.placing().confinement(&residuals, span)?;

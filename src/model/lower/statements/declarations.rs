@@ -4,13 +4,14 @@ use crate::model::lower::evaluate::builtins;
 use std::rc::Rc;
 
 use crate::diagnostic::Span;
-use crate::geometry::Shape;
-use crate::model::faults::{Checked, Reported, both, every};
+
+use crate::model::faults::{Checked, both, every};
 use crate::model::limits;
 use crate::model::lower::lowering::Lowering;
 use crate::model::lower::scope::{Definition, Entity, Value};
-use crate::model::problem::{Continuation, NEARNESS, RADIAL, diameter};
-use crate::model::spelling::choose_from;
+use crate::model::problem::Continuation;
+use crate::symbolic::Expr;
+
 use crate::syntax::{self, ArgumentKind, Binding, Expression, ExpressionKind, Name};
 
 impl Lowering {
@@ -24,6 +25,9 @@ impl Lowering {
             .find(|(own, _)| *own == name.text);
         let expression = given.map_or(&binding.value, |(_, value)| value).clone();
         let entity = match &self.forced {
+            _ if self.program.followed.as_ref() == Some(&name.text) => {
+                self.followed(name, &expression)
+            }
             Some((forced, value)) if *forced == name.text => Ok(Entity::Parameter(*value)),
             _ => self.parameter_value(&expression),
         };
@@ -32,20 +36,20 @@ impl Lowering {
 
     fn parameter_value(&mut self, expression: &Expression) -> Checked<Entity> {
         let tensor = self.operand(expression)?.tensor;
-        let mut numbers = Vec::new();
-        for &entry in &tensor.entries {
-            numbers.push(
-                self.operators()
-                    .constant(entry, expression.span, "a parameter")?,
-            );
+        let number = |&entry: &Expr| {
+            self.operators()
+                .complex_constant(entry, expression.span, "a parameter")
+        };
+        let numbers: Vec<_> = tensor.entries.iter().map(number).collect::<Checked<_>>()?;
+        if tensor.rank == 0 && numbers[0].im == 0.0 {
+            return Ok(Entity::Parameter(numbers[0].re));
         }
-        if tensor.rank == 0 {
-            return Ok(Entity::Parameter(numbers[0]));
-        }
-        let entries = numbers
-            .into_iter()
-            .map(|number| self.problem.graph.constant(number))
-            .collect();
+        let graph = &mut self.problem.graph;
+        let entry = |number: faer::c64| {
+            let parts = [number.re, number.im].map(|part| graph.constant(part));
+            graph.complex(parts)
+        };
+        let entries = numbers.into_iter().map(entry).collect();
         Ok(Entity::Value(
             Value::Tensor(tensor.with_entries(entries)),
             Default::default(),
@@ -84,7 +88,7 @@ impl Lowering {
         unknown.retain(|Name { text, .. }| {
             let is_built_in = builtins::is_function(text)
                 || builtins::is_constant(text)
-                || (self.problem.is_axisymmetric() && text == "r");
+                || self.problem.coordinates.slot(text).is_some();
             let is_declared =
                 self.scope.find(text).is_some() || self.scope.results.contains_key(text);
             !(is_built_in || is_declared || seen.contains_key(text))
@@ -128,6 +132,7 @@ impl Lowering {
         }
         self.check_section(&figure.shape, shape.span)?;
         self.set_domain(Some(figure));
+        self.close_full_turn(span);
         Ok(())
     }
 
@@ -149,18 +154,7 @@ impl Lowering {
         start: &Expression,
         span: Span,
     ) -> Checked<()> {
-        let end = match self.scope.find(&parameter.text) {
-            Some(Entity::Parameter(value)) => Ok(value),
-            Some(Entity::Poison) => Err(Reported),
-            Some(_) => {
-                let message = format!("`{}` is not a scalar parameter", parameter.text);
-                let help = "`continue` walks a number declared by `param`";
-                Err(self
-                    .faults
-                    .error("wrong_kind", parameter.span, message, help))
-            }
-            None => Err(self.unknown_name(&parameter.text, parameter.span)),
-        };
+        let end = self.varied(parameter, "`continue`").map(|own| own.value);
         let (end, start) = both(end, self.number(start, "the start of a continuation"))?;
         self.claim("`continue`".to_string(), span)?;
         self.problem.continuation = Some(Continuation {
@@ -170,35 +164,6 @@ impl Lowering {
             span,
         });
         Ok(())
-    }
-
-    pub fn coordinates(&mut self, system: &Name) -> Checked<()> {
-        let systems = ["cartesian", "axisymmetric"];
-        if !systems.contains(&system.text.as_str()) {
-            let message = format!("`{}` is not a coordinate system", system.text);
-            let help = choose_from(&system.text, &systems);
-            return Err(self.faults.error("bad_setting", system.span, message, help));
-        }
-        self.claim("`coordinates`".to_string(), system.span)
-    }
-
-    pub fn check_section(&mut self, section: &Shape, span: Span) -> Checked<()> {
-        let (message, help) = if !self.problem.is_axisymmetric() {
-            return Ok(());
-        } else if section.dimension() != 2 {
-            (
-                "an axisymmetric domain has two axes, r and z",
-                "give its section, as in `box([0, 1], [0, 2])`",
-            )
-        } else if section.bounds().low[RADIAL] < -NEARNESS * diameter(section) {
-            (
-                "an axisymmetric domain cannot reach r < 0",
-                "keep one half, as in `disk((0, 0), 1) * box([0, 1], [-1, 1])`",
-            )
-        } else {
-            return Ok(());
-        };
-        Err(self.faults.error("bad_coordinates", span, message, help))
     }
 
     pub fn periodic_line(&mut self, axes: &[Name]) -> Checked<()> {

@@ -27,6 +27,10 @@ impl Lowering {
                 self.placing()
                     .add_field(&name.text, name.span, structure, size, region)
             });
+            if let Ok(field) = field {
+                self.problem.fields[field].is_complex =
+                    properties.iter().any(|own| own.text == "complex");
+            }
             self.declare(name, field.map(Entity::Field))
         }))
         .map(drop)
@@ -46,9 +50,9 @@ impl Lowering {
                 "a scalar has no components",
                 "write `scalar` or `vector(3)`",
             )),
-            ("vector", None) => self.dimension(kind.span).map(Some),
+            ("vector", None) => self.operators().dimension(kind.span).map(Some),
             ("vector", Some(count)) => {
-                let dimension = self.dimension(kind.span)?;
+                let dimension = self.operators().dimension(kind.span)?;
                 self.whole_number(count, "the number of components", dimension..=3)
                     .map(Some)
             }
@@ -64,11 +68,12 @@ impl Lowering {
         let mut structure = Structure::Plain;
         for Name { text, span } in properties {
             let named = match text.as_str() {
+                "complex" => continue,
                 "div_free" => Structure::DivFree,
                 "curl_free" => Structure::CurlFree,
                 _ => {
                     let message = format!("`{text}` is not a property of a field");
-                    let help = choose_from(text, &["div_free", "curl_free"]);
+                    let help = choose_from(text, &["div_free", "curl_free", "complex"]);
                     return Err(self.faults.error("bad_field", *span, message, help));
                 }
             };
@@ -82,7 +87,11 @@ impl Lowering {
                 let help = "declare one, and write the other as an equation";
                 return Err(self.faults.error("bad_field", *span, message, help));
             }
-            if self.problem.is_axisymmetric() && named == Structure::CurlFree && size == Some(3) {
+            if self.problem.is_axisymmetric()
+                && self.frame.waved.is_empty()
+                && named == Structure::CurlFree
+                && size == Some(3)
+            {
                 let message = "an axisymmetric `curl_free` field has no swirl to solve for";
                 let help = "declare it a `vector`, and add its swirl, a constant over r, yourself";
                 return Err(self.faults.error("bad_field", *span, message, help));
@@ -92,12 +101,23 @@ impl Lowering {
         Ok(structure)
     }
 
-    pub fn unknowns(&mut self, names: &[Name]) -> Checked<()> {
+    pub fn unknowns(&mut self, names: &[Name], kind: Option<&Name>) -> Checked<()> {
+        if let Some(kind) = kind.filter(|kind| kind.text != "complex") {
+            names.iter().for_each(|name| self.poison(name));
+            let message = format!("`{}` is not a kind of `unknown`", kind.text);
+            return Err(self.faults.error(
+                "bad_field",
+                kind.span,
+                message,
+                "write `complex`, or nothing for a real number",
+            ));
+        }
         every(names.iter().map(|name| {
             let field =
                 self.placing()
                     .add_field(&name.text, name.span, Structure::Number, None, None);
             self.declare(name, field.map(Entity::Field))?;
+            self.problem.fields[field?].is_complex = kind.is_some();
             let value = self.field_value(field?).entries[0];
             self.add_report(name, name.span, value)
         }))

@@ -1,5 +1,6 @@
 //! Declarations and conditions, each of which adds to the problem.
 
+mod axes;
 mod conditions;
 mod data;
 mod declarations;
@@ -7,4 +8,5 @@ mod eigenvalue;
 mod fields;
 mod options;
 mod results;
+mod studies;
 mod walk;

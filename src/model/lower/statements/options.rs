@@ -130,7 +130,7 @@ impl Lowering {
             "modes" => {
                 self.problem.settings.modes =
                     Some(self.whole_number(value, key, 1..=limits::MODES)?);
-                self.need_eigenvalue(name.span)?;
+                self.need_eigenvalue("`modes`", name.span)?;
             }
             other => {
                 return Err(self
@@ -254,6 +254,7 @@ impl Lowering {
 
     fn cut(&mut self, axis: usize, written: &Expression) -> Checked<f64> {
         let cut = self.number(written, "a cut")?;
+        let cut = self.problem.coordinates.drawn_in(axis, cut);
         let [low, high] = self.problem.extent_along(axis);
         let margin = 1e-9 * (high - low);
         let is_known = low < high;

@@ -34,6 +34,7 @@ impl Lowering {
             span,
             value,
             uses_exact: self.usage.exact,
+            is_imaginary: false,
         });
         Ok(())
     }

@@ -4,13 +4,32 @@ use crate::diagnostic::{Diagnostic, Span};
 use crate::model::faults::Reported;
 use crate::model::lower::expr::Usage;
 use crate::model::lower::lowering::Lowering;
+use crate::model::lower::places::Places;
+use crate::model::problem::Tails;
 use crate::model::program::Program;
 use crate::syntax::Statement;
 
 impl Lowering {
     /// Lowers every statement, going on after errors.
     pub fn run(program: &Program, forced: Option<(String, f64)>) -> Lowering {
-        let mut lowering = Lowering::new(program, forced);
+        let first = Lowering::new(program, forced.clone()).walk();
+        if !first.awaits_tails() {
+            return first;
+        }
+        let mut second = Lowering::new(program, forced);
+        let Places { is_open, marks, .. } = first.places;
+        let tails = |axis: usize| {
+            is_open[axis]
+                .contains(&true)
+                .then(|| Tails::around(&marks[axis], is_open[axis]))
+        };
+        (second.problem.coordinates.tails, second.places.is_open) =
+            (std::array::from_fn(tails), is_open);
+        second.walk()
+    }
+
+    fn walk(self) -> Lowering {
+        let (program, mut lowering) = (self.program.clone(), self);
         lowering.foresee_domain();
         for statement in program.statements.iter() {
             lowering.statement(statement);
@@ -49,13 +68,15 @@ impl Lowering {
             );
             return;
         };
-        if statements[..position]
-            .iter()
-            .all(|above| matches!(above.kind, Param(_) | Shape(_)))
+        if self.frame.waved.is_empty()
+            && statements[..position]
+                .iter()
+                .all(|above| matches!(above.kind, Param(_) | Shape(_)))
         {
             return;
         }
         let mut ahead = Lowering::new(&self.program, self.forced.clone());
+        ahead.problem.coordinates.tails = self.problem.coordinates.tails;
         for statement in statements.iter() {
             if matches!(
                 statement.kind,
@@ -93,7 +114,7 @@ impl Lowering {
             } => self.data_line(name, *path_span, decimal.as_ref()),
             Shape(binding) => self.named_shape(binding),
             Domain(shape) => self.domain_line(shape, span),
-            Coordinates(name) => self.coordinates(name),
+            Coordinates(name, axes) => self.coordinates(name, axes),
             Side { name, selector } => self.side(name, selector),
             Time(range) => self.time_line(range, span),
             Field {
@@ -109,7 +130,7 @@ impl Lowering {
                 properties,
                 region.as_ref(),
             ),
-            Unknown(names) => self.unknowns(names),
+            Unknown(names, kind) => self.unknowns(names, kind.as_ref()),
             Equation {
                 name,
                 region,
@@ -120,10 +141,18 @@ impl Lowering {
             Interface { shape, equality } => self.interface(shape, equality, span),
             Initial { region, equality } => self.initial(region.as_ref(), equality, span),
             Constraint { name, equality } => self.constraint(name.as_ref(), equality, span),
+            // A branch starts from the solution that these lines lead to, with its parameter known.
+            Exact(_) | Guess(_) | Continue { .. } if self.program.followed.is_some() => Ok(()),
             Exact(binding) => self.exact_line(binding),
             Guess(binding) => self.guess_line(binding),
             Continue { parameter, start } => self.continue_line(parameter, start, span),
-            Eigenvalue { name, near } => self.eigenvalue_line(name, near, span),
+            Eigenvalue { name, near } | Stability { name, near } => {
+                self.eigenvalue_line(name, near.as_ref(), span)
+            }
+            Wavenumber(axes) => self.wavenumber_line(axes, span),
+            Critical { parameter, over } => self.critical_line(parameter, over, span),
+            Follow { .. } if self.program.followed.is_some() => Ok(()),
+            Follow { parameter, end } => self.follow_line(parameter, end, span),
             Report(binding) => self.report(binding, span),
             Output(binding) => self.output(binding),
             Solve(settings) => self.solve_line(settings, span),

@@ -2,14 +2,15 @@
 
 use std::sync::Arc;
 
+use faer::c64;
+
 use super::spectrum::{Candidate, Spectrum};
 use crate::linalg::{difference, largest, norm, orthogonalise};
-use crate::model::Problem;
+use crate::model::{self, Problem};
 use crate::solution::Solution;
 use crate::solve::evidence::{
     DISTINCT, Estimate, Level, Reported, error_per_difference, estimate_reports,
 };
-use crate::symbolic::{Input, Supplied};
 
 /// Modes whose eigenvalues are within this share of their distance from the shift may mix freely.
 const CLUSTER: f64 = 1e-2;
@@ -51,7 +52,7 @@ pub fn compare_spectra(
         .doubtful()
         .iter()
         .filter(stays)
-        .filter(|own| fine.distance(own) < (1.0 - CLUSTER) * radius)
+        .filter(|own| fine.distance(own) < radius - CLUSTER * radius.abs())
         .count();
     let mut unmatched: Vec<&Candidate> = coarse.candidates.iter().collect();
     for (index, mode) in wanted.into_iter().enumerate() {
@@ -60,14 +61,18 @@ pub fn compare_spectra(
             (0..unmatched.len()).min_by(|&a, &b| gap(unmatched[a]).total_cmp(&gap(unmatched[b])));
         let partner = closest.map_or(&coarse.candidates[0], |k| unmatched.remove(k));
         let value = mode.value.norm();
-        let rounding = 8.0 * f64::EPSILON * (value + fine.shift.abs());
+        let rounding = 8.0 * f64::EPSILON * (value + fine.shift.norm());
         let error = EIGENVALUE_SAFETY * factor * gap(partner) + mode.unconverged + rounding;
         let share = if value <= DISTINCT * error {
             1.0
         } else {
             SMALL
         };
-        let relative = error / value.max(share * fine.radius());
+        let least = problem
+            .eigenvalue
+            .as_ref()
+            .map_or(0.0, |line| line.least_size);
+        let relative = error / value.max(share * fine.radius()).max(least);
         estimate.eigenvalues.push(Reported {
             value,
             error,
@@ -90,8 +95,12 @@ pub fn compare_spectra(
             *error = largest([*error, factor * left / amplitude]);
         }
         if index == 0 {
-            let own = with_eigenvalue(problem, &mode.parts[0], mode.value.re);
-            let other = with_eigenvalue(problem, &parts[0].nearest, mode.value.re + error / factor);
+            let own = with_eigenvalue(problem, &mode.parts[0], mode.value);
+            let other = with_eigenvalue(
+                problem,
+                &parts[0].nearest,
+                mode.value + c64::new(error, error) / factor,
+            );
             let sizes: Vec<f64> = scales.iter().map(|scale| scale * amplitude).collect();
             estimate.reports = estimate_reports(&own, (&other, factor), &[], &sizes, 0.0);
         }
@@ -101,12 +110,10 @@ pub fn compare_spectra(
 }
 
 /// A mode as a solution of the model, whose reports have a number in place of the eigenvalue.
-pub fn with_eigenvalue(problem: &Problem, mode: &Solution, value: f64) -> Solution {
+pub fn with_eigenvalue(problem: &Problem, mode: &Solution, value: c64) -> Solution {
     let mut problem = problem.clone();
     for report in &mut problem.reports {
-        report.value = problem.graph.substitute(report.value, &mut |graph, input| {
-            (input == Input::Supplied(Supplied::Shift)).then(|| graph.constant(value))
-        });
+        report.value = model::with_eigenvalue(&mut problem.graph, report.value, value);
     }
     Solution {
         problem: Arc::new(problem),

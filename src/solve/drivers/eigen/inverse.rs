@@ -6,6 +6,9 @@
 
 use std::sync::Arc;
 
+use faer::c64;
+use rayon::prelude::*;
+
 use crate::linalg::norm;
 use crate::model::Problem;
 use crate::solution::Solution;
@@ -13,12 +16,12 @@ use crate::solve::compile::{Compiler, StepData};
 use crate::solve::evidence::{Level, discretise};
 use crate::solve::newton::{Fit, Stopping, newton};
 use crate::solve::rows::{
-    Collocation, Discretisation, LOWEST_WAVE, Linearisation, Role, State, Weights, responses,
+    Collocation, Discretisation, Group, LOWEST_WAVE, Linearisation, Role, State, Weights, responses,
 };
 use crate::solve::run::{Budget, Failure};
 use crate::solve::space::Space;
 use crate::solve::system::STEP_WORK;
-use crate::symbolic::{Input, Supplied, TIME};
+use crate::symbolic::{Input, Slope, Supplied, TIME};
 
 /// The problem with B·past added to each residual.
 pub fn driven(problem: &Problem) -> Problem {
@@ -34,34 +37,49 @@ pub fn driven(problem: &Problem) -> Problem {
     })
 }
 
-/// The least σ at which B is as large as A in some condition, for the smoothest fields.
-pub fn natural_scale(compiler: &Compiler, space: &Space) -> f64 {
+/// For each condition that holds σ: the σ at which B is as large as A there, for the smoothest
+/// fields. Without `is_all`, fields such as a pressure, whose units are arbitrary, do not count.
+pub fn natural_scales(compiler: &Compiler, space: &Space, is_all: bool) -> Vec<f64> {
     const HUGE: f64 = 1e50;
     let mut discretisation = Discretisation::new(compiler, space);
+    let fields = compiler.problem.fields.len();
     let [a, b] = [0.0, HUGE].map(|shift| {
-        discretisation.set_step_data(step_data(shift, None));
+        discretisation.set_step_data(step_data(shift.into(), None));
         let collocation = &discretisation.collocation;
         let at = collocation.linearise(&discretisation.rest());
-        let (bounds, fields) = ([space.patchwork.bounds; 2], compiler.problem.fields.len());
-        let size = |(group, at)| norm(&responses(group, at, bounds, LOWEST_WAVE, fields).concat());
+        let sizes = |(group, at)| {
+            responses(group, at, [space.patchwork.bounds; 2], LOWEST_WAVE, fields).concat()
+        };
         collocation
             .groups
             .iter()
             .zip(&at.groups)
-            .map(size)
+            .map(sizes)
             .collect::<Vec<_>>()
     });
-    let ratios = a.iter().zip(b).map(|(a, b)| HUGE * a / b);
-    let ratios = ratios.filter(|ratio| ratio.is_normal() && *ratio < 1e-3 * HUGE);
-    ratios.reduce(f64::min).unwrap_or(1.0)
+    let evolves = |k: usize| {
+        is_all
+            || a.iter()
+                .zip(&b)
+                .any(|(a, b)| b[k % fields] > 1e3 * a[k % fields])
+    };
+    let counted: Vec<usize> = (0..2 * fields).filter(|&k| evolves(k)).collect();
+    let size = |sizes: &Vec<f64>| norm(&counted.iter().map(|&k| sizes[k]).collect::<Vec<_>>());
+    let ratios = a.iter().zip(&b).map(|(a, b)| HUGE * size(a) / size(b));
+    ratios
+        .filter(|ratio| ratio.is_normal() && *ratio < 1e-3 * HUGE)
+        .collect()
 }
 
 pub struct Inverse<'a> {
-    pub shift: f64,
+    pub shift: c64,
     discretisation: Discretisation<'a>,
     fit: Fit,
     /// Of zero fields with no past.
     rest: State,
+    /// The residuals of those, and by group the coefficients of the past in them.
+    at_rest: Linearisation,
+    sources: Vec<Vec<Slope>>,
     /// Points that the fit has not seen.
     fresh: (Collocation, Weights),
 }
@@ -71,7 +89,7 @@ impl<'a> Inverse<'a> {
     pub fn new(
         compiler: &'a Compiler,
         space: &Space,
-        shift: f64,
+        shift: c64,
         before: Option<&Level>,
         budget: &Budget<'a>,
     ) -> Result<Self, Failure> {
@@ -90,9 +108,15 @@ impl<'a> Inverse<'a> {
         let at = fresh.linearise(&fresh.state(zero, Some(zero)));
         let mut weights = Weights::balanced(compiler, &space.patchwork, &fresh, &at, &fit.scales);
         discretisation.temper(&fresh, &mut weights);
+        let rest = discretisation.rest();
+        let groups = discretisation.collocation.groups.par_iter().zip(&rest);
         Ok(Self {
             shift,
-            rest: discretisation.rest(),
+            at_rest: discretisation.collocation.residuals(&rest),
+            sources: groups
+                .map(|(group, inputs)| sources(group, inputs.clone()))
+                .collect(),
+            rest,
             fresh: (fresh, weights),
             discretisation,
             fit,
@@ -109,7 +133,27 @@ impl<'a> Inverse<'a> {
         self.discretisation
             .set_step_data(step_data(self.shift, Some(past)));
         let collocation = &self.discretisation.collocation;
-        let mut values = collocation.residuals(&self.discretisation.rest());
+        let mut values = self.at_rest.clone();
+        for ((own, group), sources) in values
+            .groups
+            .iter_mut()
+            .zip(&collocation.groups)
+            .zip(&self.sources)
+        {
+            for Slope {
+                output,
+                input,
+                values,
+            } in sources
+            {
+                let products = values.iter().zip(&group.given[*input]);
+                own.values[*output]
+                    .iter_mut()
+                    .zip(products)
+                    .for_each(|(sum, (slope, past))| *sum += slope * past);
+            }
+        }
+        values.constraints = collocation.constraint_values(&values.groups, false);
         let rows = entries(collocation, &self.fit.system.weights, &mut values);
         rows.map(|(value, weight)| *value * weight).collect()
     }
@@ -117,7 +161,7 @@ impl<'a> Inverse<'a> {
     /// The u for which (A + sB)u + `rows` is least.
     pub fn solve(&self, rows: &[f64]) -> Solution {
         let (collocation, weights) = (&self.discretisation.collocation, &self.fit.system.weights);
-        let mut values = collocation.residuals(&self.rest);
+        let mut values = self.at_rest.clone();
         for ((value, weight), row) in entries(collocation, weights, &mut values).zip(rows) {
             *value = if weight > 0.0 { row / weight } else { 0.0 };
         }
@@ -145,6 +189,28 @@ impl<'a> Inverse<'a> {
     }
 }
 
+/// B, by giving each input of the past the value 1 in turn. `inputs` are those of zero fields.
+fn sources(group: &Group, mut inputs: Vec<Vec<f64>>) -> Vec<Slope> {
+    let (tape, mut slopes) = (&group.compiled.tape, Vec::new());
+    let is_past =
+        |&input: &usize| matches!(tape.inputs()[input], Input::Supplied(Supplied::Past(_)));
+    for input in (0..inputs.len()).filter(is_past) {
+        inputs[input].fill(1.0);
+        let outputs = tape
+            .evaluate(&inputs, group.samples.len())
+            .into_iter()
+            .enumerate();
+        let outputs = outputs.filter(|(_, values)| values.iter().any(|&value| value != 0.0));
+        slopes.extend(outputs.map(|(output, values)| Slope {
+            output,
+            input,
+            values,
+        }));
+        inputs[input].fill(0.0);
+    }
+    slopes
+}
+
 /// Each row's value with its weight.
 fn entries<'a>(
     collocation: &'a Collocation,
@@ -168,9 +234,10 @@ fn entries<'a>(
     pointwise.chain(constraints.zip(weights.constraints.iter().copied()))
 }
 
-pub fn step_data(shift: f64, past: Option<&Solution>) -> StepData {
+pub fn step_data(shift: c64, past: Option<&Solution>) -> StepData {
     StepData {
-        shift,
+        shift: shift.re,
+        frequency: shift.im,
         clock: 0.0,
         past: past.map(|past| (Arc::new(past.clone()), 0.0)),
     }

@@ -6,10 +6,12 @@ mod inverse;
 mod modes;
 mod room;
 mod spectrum;
+mod target;
 
 use std::rc::Rc;
 use std::sync::Arc;
 
+use faer::c64;
 use log::debug;
 
 use super::steady::adapt;
@@ -23,18 +25,18 @@ use crate::solve::run::{Budget, Failure};
 use crate::solve::space::Space;
 use crate::solve::verdict::{Driver, Ending, Finding, assess};
 use agreement::compare_spectra;
+pub use agreement::with_eigenvalue;
 use inverse::Inverse;
 use modes::{modes, remarks};
 use room::with_room;
-use spectrum::{Request, Spectrum};
+use spectrum::{Candidate, Request, Spectrum};
+use target::{Target, View};
 
 const DEFAULT_MODES: usize = 4;
 /// Refinements aimed at a doubtful candidate, once the others are right, before it counts as spurious.
 const SECOND_CHANCES: usize = 3;
 /// No refinement raises the residual of the same modes by this factor.
 const NEW_MODE: f64 = 10.0;
-/// Of the first shift from the target: near it, by a share that no simple spectrum has.
-const FIRST_OFFSET: f64 = 0.037;
 /// Enough for a mode that shows in the response to appear in the spectrum.
 const PROBE_TOLERANCE: f64 = 3e-2;
 /// Times the target, which may be an eigenvalue itself.
@@ -45,6 +47,8 @@ const SENSITIVITY: [f64; 3] = [0.01, 0.05, 1e4];
 const WORTH_CHECKING: f64 = 2.0;
 /// The least gain that a refinement aims at; more with a doubtful candidate, whose error is unknown.
 const LEAST_EXCESS: [f64; 2] = [2.0, 30.0];
+/// Of its distance from the shift: a survey's growth rate may be off by this, whatever its residual.
+const SAME_MODE: f64 = 1e-4;
 /// Arnoldi's iteration goes this far below the space's error, as a far from normal operator needs.
 const PRECISION: f64 = 1e-4;
 /// Rounding hides what lies below this.
@@ -60,7 +64,10 @@ struct Search<'a> {
     /// The model's own problem, and the compiler of the driven one.
     problem: &'a Problem,
     compiler: &'a Compiler,
-    line: &'a EigenvalueLine,
+    /// The same about a rougher steady state, so that a check shows that state's error too.
+    rough: &'a Compiler,
+    target: Target,
+    tracked: Option<c64>,
     budget: &'a Budget<'a>,
     count: usize,
     /// The last stage, and the last one that was checked.
@@ -70,10 +77,23 @@ struct Search<'a> {
 
 pub fn solve(compiler: &Compiler, line: &EigenvalueLine, space: Space, budget: &Budget) -> Ending {
     let problem = &*compiler.problem;
+    let mut driven = inverse::driven(problem);
+    let compiler = &compiler.for_problem(Arc::new(driven.clone()));
+    let rough = driven.base.take().map(|[fine, rough]| {
+        compiler.for_problem(Arc::new(Problem {
+            base: Some([rough, fine]),
+            ..driven
+        }))
+    });
+    let fastest = || Target::Fastest {
+        scale: geometric_mean(&inverse::natural_scales(compiler, &space, false)),
+    };
     let mut search = Search {
         problem,
-        compiler: &compiler.for_problem(Arc::new(inverse::driven(problem))),
-        line,
+        compiler,
+        rough: rough.as_ref().unwrap_or(compiler),
+        target: line.near.map_or_else(fastest, Target::Near),
+        tracked: line.tracked.filter(|_| line.near.is_none()),
         budget,
         count: problem.settings.modes.unwrap_or(DEFAULT_MODES),
         last: None,
@@ -96,6 +116,11 @@ pub fn solve(compiler: &Compiler, line: &EigenvalueLine, space: Space, budget: &
     ending
 }
 
+/// Two equations that drive each other at rates a and b have modes that grow at √(ab).
+fn geometric_mean(rates: &[f64]) -> f64 {
+    (rates.iter().map(|rate| rate.ln()).sum::<f64>() / rates.len().max(1) as f64).exp()
+}
+
 impl Search<'_> {
     fn run(&mut self, mut space: Space) -> Result<(), Failure> {
         let (tolerance, is_pinned) = (self.problem.tolerance(), self.problem.is_pinned());
@@ -103,9 +128,20 @@ impl Search<'_> {
         let (first, mut keeps_degrees) = (space.patchwork.clone(), false);
         // The error per unit of indicator, as last measured.
         let (mut sensitivity, mut error) = (SENSITIVITY[1], 1.0);
+        let (must_survey, mut is_surveying, mut surveys) = (
+            matches!(self.target, Target::Fastest { .. }) && self.tracked.is_none(),
+            false,
+            0,
+        );
         loop {
             let before = self.last.clone();
-            let stage = Rc::new(self.stage(&space, before.as_deref(), error)?);
+            let view = before
+                .as_ref()
+                .filter(|_| !is_surveying)
+                .map(|own| own.spectrum.next_view());
+            let stage =
+                Rc::new(self.stage(self.compiler, &space, before.as_deref(), view, error)?);
+            is_surveying = false;
             self.last = Some(stage.clone());
             let (level, is_in_doubt) = (&stage.level, !stage.spectrum.doubtful().is_empty());
             // A mode that has just come into view starts the count anew.
@@ -126,8 +162,16 @@ impl Search<'_> {
                 match finding {
                     Finding::Met if !is_in_doubt || chances > SECOND_CHANCES => {
                         let Some(larger) = self.room(&first, &stage) else {
-                            return Ok(());
+                            if !must_survey || !self.finds_faster(&stage)? {
+                                return Ok(());
+                            }
+                            (stall, surveys) = (Stall::default(), surveys + 1);
+                            match surveys > SECOND_CHANCES {
+                                true => return Err(Failure::Stalled),
+                                false => continue,
+                            }
                         };
+                        is_surveying = must_survey;
                         (space, stall, keeps_degrees) = (larger, Stall::default(), true);
                         continue;
                     }
@@ -142,7 +186,7 @@ impl Search<'_> {
             if before.is_none()
                 && let Some(probed) = self.probe(&stage)?
             {
-                space = probed;
+                (space, is_surveying) = (probed, must_survey);
                 continue;
             }
             let excess = (error / tolerance).max(LEAST_EXCESS[usize::from(is_in_doubt)]);
@@ -164,20 +208,51 @@ impl Search<'_> {
 
     /// A larger space, if this stage's could lack a mode nearer the target than one that it found.
     fn room(&mut self, first: &Patchwork, Stage { spectrum, level }: &Stage) -> Option<Space> {
-        let near = self.line.near;
-        let reach = largest(spectrum.wanted().iter().map(|own| spectrum.distance(own)));
-        let values = Some([near - reach, near + reach]).filter(|_| !self.problem.is_pinned())?;
+        let wanted = spectrum.wanted();
+        let values = match self.target {
+            _ if self.problem.is_pinned() => return None,
+            Target::Near(near) => [-1.0, 1.0]
+                .map(|side| near + side * largest(wanted.iter().map(|own| spectrum.distance(own)))),
+            Target::Fastest { .. } => [wanted.last()?.value, wanted.last()?.value.re.into()],
+        };
         let larger = with_room(self.problem, first, &level.space, &level.solution, values)?;
         debug!("making room for a mode that this space could not hold");
         self.checked.as_mut()?.1.hidden_mode = Some(HiddenMode::TooFine);
         Some(larger)
     }
 
+    /// Looks over the whole region in a stage's space. If a mode grows faster than one that the stage
+    /// has, that survey becomes the last stage.
+    fn finds_faster(&mut self, stage: &Stage) -> Result<bool, Failure> {
+        let survey = self.stage(self.compiler, &stage.level.space, Some(stage), None, 1.0)?;
+        let is_faster = |(new, known): (&Candidate, &Candidate)| {
+            let doubt = (new.misfit + SAME_MODE) * (new.value - survey.spectrum.shift).norm()
+                + new.unconverged;
+            new.value.re - known.value.re > doubt
+        };
+        let has_faster = survey
+            .spectrum
+            .wanted()
+            .into_iter()
+            .zip(stage.spectrum.wanted())
+            .any(is_faster);
+        if has_faster {
+            debug!("a faster mode lies farther from the shift");
+            self.checked
+                .iter_mut()
+                .for_each(|own| own.1.missing_modes += 1);
+            self.last = Some(Rc::new(survey));
+        }
+        Ok(has_faster)
+    }
+
     /// Compares a stage with a smaller one. Gives the largest relative error too.
     fn check(&mut self, stage: &Rc<Stage>, error: f64) -> Result<(Finding, f64), Failure> {
         let check = self.stage(
+            self.rough,
             &checking_space(self.problem, &stage.level.space),
             Some(stage),
+            Some(stage.spectrum.next_view()),
             error,
         )?;
         let [fine, coarse] = [&**stage, &check].map(|own| (&own.spectrum, &own.level));
@@ -191,35 +266,52 @@ impl Search<'_> {
         ))
     }
 
-    /// `error` is how far from the truth this stage is thought to be.
-    fn stage(&self, space: &Space, before: Option<&Stage>, error: f64) -> Result<Stage, Failure> {
+    /// `error` is how far from the truth this stage is thought to be. With no `view`, it takes the widest.
+    fn stage(
+        &self,
+        compiler: &Compiler,
+        space: &Space,
+        before: Option<&Stage>,
+        view: Option<View>,
+        error: f64,
+    ) -> Result<Stage, Failure> {
         let (spectrum, level) = before.map(|stage| (&stage.spectrum, &stage.level)).unzip();
-        let shift = spectrum.map_or_else(|| self.first_shift(space), Spectrum::next_shift);
-        let mut inverse = Inverse::new(self.compiler, space, shift, level, self.budget)?;
+        let is_complex = !self.problem.complex_pairs.is_empty();
+        let least = || {
+            inverse::natural_scales(compiler, space, true)
+                .into_iter()
+                .reduce(f64::min)
+                .unwrap_or(1.0)
+        };
+        let tracked = self
+            .tracked
+            .map(|own| self.target.next_view(&[own], &[own], is_complex));
+        let View { shift, reach } = view
+            .or(tracked)
+            .unwrap_or_else(|| self.target.first_view(least, is_complex));
+        let mut inverse = Inverse::new(compiler, space, shift, level, self.budget)?;
         let tolerance = self.problem.tolerance().min(1e-2);
         let request = Request {
-            near: self.line.near,
+            target: self.target,
+            reach,
+            is_complex,
             count: self.count,
             precision: (PRECISION * error.clamp(10.0 * tolerance, 1.0)).max(LEAST_PRECISION),
             seed: space.seed(self.problem, usize::MAX - 2),
         };
-        let zero = space.zero(self.compiler);
+        let zero = space.zero(compiler);
         let spectrum = Spectrum::find(&mut inverse, request, spectrum, &zero, self.budget)?;
         debug!(
-            "  shift {shift:.4e}: {} modes, {} in doubt",
-            spectrum.wanted().len(),
+            "  shift {shift:.4e}: modes at {:.6?}, {} in doubt",
+            spectrum
+                .wanted()
+                .iter()
+                .map(|own| (own.value.re, own.value.im))
+                .collect::<Vec<_>>(),
             spectrum.doubtful().len()
         );
         let level = inverse.level(&spectrum.mix(), level)?;
         Ok(Stage { spectrum, level })
-    }
-
-    /// A little off the target, which is often an eigenvalue itself.
-    fn first_shift(&self, space: &Space) -> f64 {
-        match self.line.near {
-            0.0 => -FIRST_OFFSET * inverse::natural_scale(self.compiler, space),
-            near => (1.0 - FIRST_OFFSET) * near,
-        }
     }
 
     /// A space that roughly resolves the response, near the target, to the first stage's smooth modes.
@@ -231,9 +323,9 @@ impl Search<'_> {
         (rough.settings.tolerance, rough.settings.field_tolerance) = (Some(PROBE_TOLERANCE), None);
         rough.reports.clear();
         let compiler = self.compiler.for_problem(Arc::new(rough));
-        let shift = match self.line.near {
-            0.0 => first.spectrum.next_shift(),
-            near => PROBE_SHIFT * near,
+        let shift = match self.target {
+            Target::Near(near) if near != c64::ZERO => PROBE_SHIFT * near,
+            _ => first.spectrum.next_view().shift,
         };
         compiler.set_step_data(inverse::step_data(shift, Some(&first.level.solution)));
         debug!("resolving the response to a smooth source at {shift:.4e}");

@@ -4,6 +4,7 @@ use faer::c64;
 
 use super::agreement::with_eigenvalue;
 use super::spectrum::{Candidate, Spectrum, normalised};
+use super::target::{Target, WINDOW};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::model::Problem;
 use crate::solve::evidence::Reported;
@@ -13,11 +14,13 @@ use crate::solve::run::Mode;
 pub fn modes(problem: &Problem, spectrum: &Spectrum, errors: &[Reported]) -> Vec<(c64, Mode)> {
     let mode = |(index, candidate): (usize, &Candidate)| {
         let (c64 { re, mut im }, mut parts) = (candidate.value, candidate.parts.clone());
-        if im != 0.0 && errors.get(index).is_some_and(|own| im.abs() <= own.error) {
+        if spectrum.request.is_complex {
+            parts.truncate(1);
+        } else if im != 0.0 && errors.get(index).is_some_and(|own| im.abs() <= own.error) {
             // A double real eigenvalue that the discretisation has split. Each part is a mode.
             (parts, im) = (normalised(&parts[usize::from(im < 0.0)..][..1]), 0.0);
         }
-        let part = |part| with_eigenvalue(problem, part, re);
+        let part = |part| with_eigenvalue(problem, part, c64::new(re, im));
         let (real, imaginary) = (part(&parts[0]), parts.get(1).map(part));
         (c64::new(re, im + 0.0), Mode { real, imaginary })
     };
@@ -40,6 +43,18 @@ pub fn remarks(spectrum: &Spectrum, span: Span) -> Vec<Diagnostic> {
         let help = "refinement did not resolve it; if a mode with a thin layer is expected there, mark the layer with `patches`";
         remarks.push(
             Diagnostic::warning("spurious_mode", message)
+                .at(span, "in this spectrum")
+                .help(help),
+        );
+    }
+    if let Target::Fastest { scale } = spectrum.request.target {
+        let message = format!(
+            "no mode grows faster within {:.3e} of {scale:.3e}",
+            WINDOW * scale
+        );
+        let help = "that disk is set by the rates of the operator's terms; to look elsewhere, add `near` and a target";
+        remarks.push(
+            Diagnostic::note("searched_region", message)
                 .at(span, "in this spectrum")
                 .help(help),
         );
@@ -73,10 +88,12 @@ mod tests {
         };
         let spectrum = Spectrum {
             candidates: candidates.iter().map(candidate).collect(),
-            shift: -1.0,
+            shift: -c64::ONE,
             is_complete: false,
             request: Request {
-                near: 0.0,
+                target: Target::Near(c64::ZERO),
+                reach: f64::INFINITY,
+                is_complex: false,
                 count: 1,
                 precision: 1e-8,
                 seed: 0,

@@ -29,7 +29,7 @@ pub fn with_room(
     first: &Patchwork,
     space: &Space,
     mode: &Solution,
-    values: [f64; 2],
+    values: [c64; 2],
 ) -> Option<Space> {
     values.into_iter().find_map(|value| {
         let fixed = problem.at_eigenvalue(value);

@@ -6,6 +6,8 @@ use rand::{RngExt, SeedableRng};
 
 use super::arnoldi::{Krylov, Ritz};
 use super::inverse::Inverse;
+use super::target::{Target, View};
+use crate::linalg::dot;
 use crate::patches::{Layout, Point};
 use crate::solution::Solution;
 use crate::solve::run::{Budget, Failure};
@@ -14,6 +16,8 @@ use crate::solve::run::{Budget, Failure};
 const GUARDS: usize = 3;
 /// Enough to tell on which side of a wanted eigenvalue a guard lies.
 const GUARD_PRECISION: f64 = 0.03;
+/// Of its distance behind the wanted modes: how well the growth rate of a guard must be known.
+const GUARD_SHARE: f64 = 0.1;
 /// A mode whose equations are off by more than this share of their source is spurious or unresolved.
 const GENUINE: f64 = 0.3;
 /// Distances from the target that differ by less than this share belong to one cluster.
@@ -22,14 +26,14 @@ const TIE: f64 = 1e-3;
 const INFINITE: f64 = 1e9;
 /// Of `GENUINE`: a candidate with a smaller misfit is where it seems to be.
 const SUSPECT: f64 = 0.1;
-/// Of the radius: a shift this far from every eigenvalue loses none.
-const CLEARANCE: f64 = 0.06;
-/// Of the radius: shifts to try, nearest first, at shares that no simple spectrum has.
-const OFFSETS: [f64; 6] = [-0.031, 0.031, -0.073, 0.073, -0.15, 0.15];
 
 #[derive(Clone, Copy)]
 pub struct Request {
-    pub near: f64,
+    pub target: Target,
+    /// How far from the shift to look.
+    pub reach: f64,
+    /// Whether the fields are the real and imaginary parts of complex ones.
+    pub is_complex: bool,
     pub count: usize,
     /// The residual at which Arnoldi's iteration stops.
     pub precision: f64,
@@ -49,7 +53,7 @@ pub struct Candidate {
 pub struct Spectrum {
     /// Nearest first; of a conjugate pair, the one above the axis.
     pub candidates: Vec<Candidate>,
-    pub shift: f64,
+    pub shift: c64,
     /// Whether the problem has no more finite eigenvalues than these.
     pub is_complete: bool,
     pub request: Request,
@@ -80,15 +84,19 @@ impl Spectrum {
         // These come last, or a large cluster of them would keep the iteration from the random ones.
         let known = before
             .iter()
-            .flat_map(|before| distinct(&before.candidates));
+            .flat_map(|before| before.distinct(&before.candidates));
         for part in known.flat_map(|candidate| &candidate.parts) {
             krylov.add(inverse.rows(part));
         }
 
-        let (shift, width) = (inverse.shift, request.count + GUARDS + 1);
+        let (shift, width) = (
+            inverse.shift,
+            (request.count + GUARDS + 1) * (1 + usize::from(request.is_complex)),
+        );
+        let is_fastest = matches!(request.target, Target::Fastest { .. });
         let pairs = loop {
             let steps = if krylov.steps() == 0 {
-                4 * width
+                4 * width / (1 + usize::from(request.is_complex))
             } else {
                 width.max(krylov.steps() / 5)
             };
@@ -97,29 +105,50 @@ impl Spectrum {
                 krylov.extend(|rows| inverse.rows(&inverse.solve(rows)));
             }
             let pairs = nearest(krylov.ritz_pairs(), shift, request);
-            let is_converged = |(k, pair): (usize, &Ritz)| {
-                pair.residual
-                    <= if k < request.count {
-                        request.precision
-                    } else {
-                        GUARD_PRECISION
-                    }
+            let growth = |k: usize| {
+                pairs
+                    .get(k)
+                    .map_or(f64::NAN, |pair| eigenvalue(pair, shift).re)
             };
+            let is_converged = |(k, pair): (usize, &Ritz)| match k < request.count {
+                true => pair.residual <= request.precision,
+                // A guard must be known to grow more slowly than the last mode that is wanted.
+                false if is_fastest => {
+                    let gap = (growth(request.count - 1) - growth(k)) * pair.value.norm();
+                    pair.residual
+                        <= (GUARD_SHARE * gap)
+                            .clamp(request.precision, GUARD_PRECISION.max(request.precision))
+                }
+                false => pair.residual <= GUARD_PRECISION,
+            };
+            let is_enough =
+                pairs.len() >= request.count && pairs.iter().enumerate().all(is_converged);
             if krylov.is_invariant()
                 || krylov.steps() >= 100 + 20 * width
-                || pairs.iter().enumerate().all(is_converged)
+                || is_enough
+                || !is_fastest && pairs.is_empty()
             {
+                log::debug!("  {} steps of Arnoldi's iteration", krylov.steps());
                 break pairs;
             }
         };
         if pairs.is_empty() {
             return Err(Failure::Diverged(None));
         }
+        let mut candidates: Vec<Candidate> = pairs
+            .iter()
+            .map(|pair| candidate(inverse, &krylov, pair))
+            .collect();
+        if request.is_complex {
+            candidates.sort_by(|a, b| {
+                request
+                    .target
+                    .rank(a.value)
+                    .total_cmp(&request.target.rank(b.value))
+            });
+        }
         Ok(Self {
-            candidates: pairs
-                .iter()
-                .map(|pair| candidate(inverse, &krylov, pair))
-                .collect(),
+            candidates,
             is_complete: krylov.is_invariant(),
             shift,
             request,
@@ -158,7 +187,7 @@ impl Spectrum {
     pub fn mix(&self) -> Solution {
         let chosen = [self.wanted(), self.doubtful()].concat();
         let mut terms = Vec::new();
-        for candidate in distinct(chosen) {
+        for candidate in self.distinct(chosen) {
             // The response to a mode is the mode over σ − s. Unequal weights keep modes from cancelling.
             let weight = (candidate.value - self.shift).norm() / (1.0 + 0.07 * terms.len() as f64);
             terms.extend(candidate.parts.iter().map(|part| (weight, part)));
@@ -168,65 +197,68 @@ impl Spectrum {
 
     /// From the target to the farthest candidate.
     pub fn radius(&self) -> f64 {
-        self.candidates
-            .last()
-            .map_or(0.0, |last| self.distance(last))
+        self.request.target.radius(&values(&self.candidates))
     }
 
-    /// Near the target but clear of every eigenvalue, since least squares loses a mode at the shift.
-    pub fn next_shift(&self) -> f64 {
-        let radius = self.radius();
-        let clearance = |shift: f64| {
-            let distances = self
-                .candidates
-                .iter()
-                .map(|candidate| (candidate.value - shift).norm());
-            distances.fold(CLEARANCE * radius, f64::min)
-        };
-        let shifts = OFFSETS.map(|share| self.request.near + share * radius);
-        let clearer = |best: f64, shift: f64| {
-            if clearance(shift) > clearance(best) {
-                shift
-            } else {
-                best
-            }
-        };
-        shifts.into_iter().fold(shifts[0], clearer)
+    pub fn next_view(&self) -> View {
+        let Request {
+            target, is_complex, ..
+        } = self.request;
+        target.next_view(
+            &values(self.wanted()),
+            &values(&self.candidates),
+            is_complex,
+        )
     }
 
     pub fn distance(&self, candidate: &Candidate) -> f64 {
-        (candidate.value - self.request.near).norm()
+        self.request.target.rank(candidate.value)
+    }
+
+    /// Without the second of each conjugate pair, whose parts are those of the first.
+    fn distinct<'a>(
+        &self,
+        candidates: impl IntoIterator<Item = &'a Candidate>,
+    ) -> Vec<&'a Candidate> {
+        let is_first = |own: &&Candidate| self.request.is_complex || own.value.im >= 0.0;
+        candidates.into_iter().filter(is_first).collect()
     }
 }
 
-/// Without the second of each conjugate pair, whose parts are those of the first.
-fn distinct<'a>(
-    candidates: impl IntoIterator<Item = &'a Candidate>,
-) -> impl Iterator<Item = &'a Candidate> {
-    candidates
-        .into_iter()
-        .filter(|candidate| candidate.value.im >= 0.0)
+fn values<'a>(candidates: impl IntoIterator<Item = &'a Candidate>) -> Vec<c64> {
+    candidates.into_iter().map(|own| own.value).collect()
 }
 
-fn eigenvalue(pair: &Ritz, shift: f64) -> c64 {
+fn eigenvalue(pair: &Ritz, shift: c64) -> c64 {
     shift + pair.value.inv()
 }
 
 /// Those asked for and the guards, with no cluster cut in two.
-fn nearest(mut pairs: Vec<Ritz>, shift: f64, request: Request) -> Vec<Ritz> {
+fn nearest(mut pairs: Vec<Ritz>, shift: c64, request: Request) -> Vec<Ritz> {
     let largest = pairs
         .iter()
         .map(|pair| pair.value.norm())
         .fold(0.0, f64::max);
     pairs.retain(|pair| INFINITE * pair.value.norm() > largest);
-    let distance = |pair: &Ritz| (eigenvalue(pair, shift) - request.near).norm();
+    pairs.retain(|pair| request.reach * pair.value.norm() >= 1.0);
+    // Of each conjugate pair, only one is an eigenvalue of a complex problem. `candidate` tells which.
+    pairs.retain(|pair| !request.is_complex || pair.value.im >= 0.0);
+    let distance = |pair: &Ritz| {
+        let [own, image] =
+            [pair.value, pair.value.conj()].map(|value| request.target.rank(shift + value.inv()));
+        if request.is_complex {
+            own.min(image)
+        } else {
+            own
+        }
+    };
     pairs.sort_by(|a, b| {
         distance(a)
             .total_cmp(&distance(b))
             .then(a.value.im.total_cmp(&b.value.im))
     });
     if let Some(last) = pairs.get(request.count + GUARDS - 1).map(distance) {
-        pairs.retain(|pair| distance(pair) <= (1.0 + TIE) * last);
+        pairs.retain(|pair| distance(pair) <= last + TIE * last.abs());
     }
     pairs
 }
@@ -244,12 +276,48 @@ fn candidate(inverse: &mut Inverse, krylov: &Krylov, pair: &Ritz) -> Candidate {
         squares = [squares[0] + misfit, squares[1] + source];
         parts.push(response);
     }
+    let offset = if is_mirror_image(&parts) {
+        pair.value.conj()
+    } else {
+        pair.value
+    };
     Candidate {
-        value: eigenvalue(pair, inverse.shift),
+        value: inverse.shift + offset.inv(),
         parts: normalised(&parts),
         misfit: (squares[0] / squares[1]).sqrt(),
         unconverged: pair.residual / pair.value.norm(),
     }
+}
+
+/// A complex mode u is the vector (u, −iu) of real and imaginary parts, and its mirror image is
+/// (ū, iū). Their real parts are alike, and their imaginary parts have opposite signs.
+fn is_mirror_image(parts: &[Solution]) -> bool {
+    let [real, imaginary] = parts else {
+        return false;
+    };
+    let mut sum = 0.0;
+    for (index, patch) in real
+        .patchwork
+        .patches
+        .iter()
+        .enumerate()
+        .filter(|_| !real.problem.complex_pairs.is_empty())
+    {
+        let points: Vec<Point> = patch
+            .interior
+            .samples(Layout::Lattice(5))
+            .iter()
+            .map(|sample| sample.point)
+            .collect();
+        let values = |part: &Solution, field: usize| {
+            part.jets(index, &real.value_jets(field), &points).concat()
+        };
+        for &[re, im] in &real.problem.complex_pairs {
+            sum += dot(&values(imaginary, im), &values(real, re))
+                - dot(&values(imaginary, re), &values(real, im));
+        }
+    }
+    sum > 0.0
 }
 
 /// Divides a mode by the value of largest magnitude that its first field takes on a grid; or the

@@ -198,6 +198,7 @@ impl Patched<'_> {
     fn step_data(&self, shift: f64, clock: f64, past: &[f64]) -> StepData {
         StepData {
             shift,
+            frequency: 0.0,
             clock,
             past: Some((Arc::new(self.solution(past)), 0.0)),
         }

@@ -153,6 +153,7 @@ impl Pass {
     pub fn step_data(&self) -> StepData {
         StepData {
             shift: 0.0,
+            frequency: 0.0,
             clock: self.time,
             past: self.past.clone().map(|past| (past, self.time)),
         }

@@ -41,6 +41,9 @@ const FACTORISATIONS: usize = 6;
 const SAME_SCALE: f64 = 30.0;
 /// Of the whole error, what the shortest window gets; very short ones are few.
 const LEAST_SHARE: f64 = 1e-3;
+/// Below this share of their size the fields are starting from rest. Windows then lengthen
+/// geometrically, so they are few, and each gets this share of the error.
+const STARTING: f64 = 0.1;
 /// Of the last window's share, what the next gets at least: it cannot undo what that one left.
 const CARRIED_SHARE: f64 = 0.7;
 /// A value that is not finite in a window this short is no fault of the iteration.
@@ -133,7 +136,12 @@ impl Windows<'_, '_> {
         let mut discretisation = discretise(compiler, space, self.coarser.as_ref(), setup.budget)?;
         let mut kept = None;
         loop {
-            let share = (length / setup.duration).max(self.share).max(LEAST_SHARE);
+            let least = if self.grown < STARTING {
+                STARTING
+            } else {
+                LEAST_SHARE
+            };
+            let share = (length / setup.duration).max(self.share).max(least);
             let target = RESIDUAL_PER_ERROR * self.pass.aim.space * share.sqrt();
             let fit = match self.fit(&discretisation, kept.take(), target) {
                 Ok(fit) if fit.converged => fit,
@@ -169,15 +177,31 @@ impl Windows<'_, '_> {
                     next.axis_degrees()
                         .is_some_and(|(_, degrees)| degrees[TIME] > MOST_TIME_DEGREE)
                 };
-                if next.as_ref().is_ok_and(is_too_long) {
-                    let shorter = self.shortened(space, Failure::Stalled)?;
-                    return Ok(match (next?.axis_degrees(), shorter.axis_degrees()) {
-                        (Some((_, mut degrees)), Some((chart, own))) => {
-                            degrees[TIME] = own[TIME];
-                            shorter.with_degrees(chart, degrees)
+                let is_resolved = |next: &Space| {
+                    space.axis_degrees().zip(next.axis_degrees()).is_some_and(
+                        |((_, old), (_, new))| (0..TIME).all(|axis| 2 * new[axis] <= 3 * old[axis]),
+                    )
+                };
+                let next = next.map(|next| {
+                    match (
+                        is_too_long(&next)
+                            && !is_resolved(&next)
+                            && (self.grown >= STARTING || self.coarser.is_none()),
+                        space.axis_degrees(),
+                        next.axis_degrees(),
+                    ) {
+                        (true, Some((_, old)), Some((chart, new))) => {
+                            next.with_degrees(chart, [new[0], new[1], new[2], old[TIME]])
                         }
-                        _ => shorter,
-                    });
+                        _ => next,
+                    }
+                });
+                if next.as_ref().is_ok_and(is_too_long) {
+                    // From rest, the weight of a window falls with its length.
+                    self.shorter = self
+                        .shorter
+                        .or((self.grown < STARTING).then(|| length / excess.clamp(2.0, 8.0)));
+                    return self.shortened(space, Failure::Stalled);
                 }
                 self.coarser = Some(level);
                 return next;

@@ -86,6 +86,8 @@ impl Interval {
             Function::Sqrt => self.monotone(|x| x.max(0.0).sqrt()),
             Function::Abs => self.abs(),
             Function::Sign => self.monotone(|x| f64::from(x > 0.0) - f64::from(x < 0.0)),
+            Function::Re => self,
+            Function::Im => self.monotone(|_| 0.0),
             Function::Erf => self.monotone(libm::erf),
         }
     }

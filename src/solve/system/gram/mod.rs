@@ -49,7 +49,11 @@ impl Gram {
     pub fn new(rows: &Assembly, abandon: Abandon) -> Option<Self> {
         let operator = Operator::new(rows)?;
         Some(Self {
-            preconditioner: Preconditioner::new(&operator, abandon)?,
+            preconditioner: Preconditioner::new(
+                &operator,
+                rows.discretisation.compiler.problem.eigenvalue.is_some(),
+                abandon,
+            )?,
             operator,
             steps: AtomicUsize::new(0),
         })

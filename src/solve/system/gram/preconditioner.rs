@@ -16,7 +16,7 @@ use crate::patches::TIME;
 const SMALL: usize = 400;
 /// A class up to this size is not split along an axis that loses more than the next share.
 const LARGE: usize = 2500;
-const MOST_LOSS: f64 = 0.1;
+const MOST_LOSS: [f64; 2] = [0.1, 1e-9];
 /// By number of axes, the functions along each whose Gram matrix shows how the operator's parts meet.
 const LOWEST: [usize; 4] = [12, 8, 5, 4];
 
@@ -27,8 +27,12 @@ pub struct Preconditioner {
 
 impl Preconditioner {
     /// `None` if abandoned, or if the rows are not finite.
-    pub fn new(operator: &Operator, abandon: Abandon) -> Option<Self> {
-        let (classes, waves) = (choose_classes(operator, abandon)?, wave_numbers(operator));
+    /// With `is_reused`, it will serve so many solves that it should lose nothing if that is affordable.
+    pub fn new(operator: &Operator, is_reused: bool, abandon: Abandon) -> Option<Self> {
+        let (classes, waves) = (
+            choose_classes(operator, MOST_LOSS[usize::from(is_reused)], abandon)?,
+            wave_numbers(operator),
+        );
         let factor = |(panels, columns): (Vec<Panel>, &Vec<usize>)| {
             let mut order: Vec<usize> = (0..columns.len()).collect();
             order.sort_by_key(|&k| waves[columns[k]]);
@@ -84,7 +88,7 @@ impl Preconditioner {
     }
 }
 
-fn choose_classes(operator: &Operator, abandon: Abandon) -> Option<Classes> {
+fn choose_classes(operator: &Operator, most_loss: f64, abandon: Abandon) -> Option<Classes> {
     let (mut split, mut offsets, mut size) =
         (0, vec![0; operator.blocks.len()], operator.columns());
 
@@ -109,7 +113,7 @@ fn choose_classes(operator: &Operator, abandon: Abandon) -> Option<Classes> {
         for &axis in &axes {
             let (loss, flips) = &losses[axis];
             // Time has a direction, so its halves meet strongly in the highest functions, however little in these.
-            let is_weak = *loss < MOST_LOSS && axis != TIME;
+            let is_weak = *loss < most_loss && axis != TIME;
             if size > if is_weak { SMALL } else { LARGE } {
                 (split, size) = (split | 1 << axis, size / 2);
                 (offsets.iter_mut().zip(flips))

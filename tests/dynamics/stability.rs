@@ -1,0 +1,183 @@
+//! `stability`, `critical` and `follow`, and the classics in `models/stability`.
+
+use std::f64::consts::PI;
+
+use serde_json::Value;
+
+use super::*;
+
+const FOLDER: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/models/stability");
+/// The state u = 0 has the growth rates λ − n²π².
+const PITCHFORK: &str = "param λ = 5;param idle = 1;domain box([0, 1]);field u: scalar;equation: dt(u) = lap(u) + λ * u - u^3;boundary all: u = 0;stability σ";
+/// It folds at λ = 3.513830719, where its first growth rate passes zero.
+const BRATU: &str = "param λ = 2.5;domain box([0, 1]);field u: scalar;equation: dt(u) = lap(u) + λ * exp(u);boundary all: u = 0;report peak = at(u, x = 0.5);stability σ;solve modes = 1";
+
+fn classic(name: &str) -> Outcome {
+    solved(&Model::load(format!("{FOLDER}/{name}.pde")).unwrap())
+}
+
+fn branch(outcome: &Outcome) -> Value {
+    serde_json::from_str::<Value>(&outcome.to_json()).unwrap()["branch"].take()
+}
+
+#[test]
+fn the_fastest_modes_come_first_however_far_from_zero() {
+    let mut growing = model(&format!("{PITCHFORK};solve modes = 3;report rate = re(σ)"));
+    growing.set("λ", 400).unwrap();
+    let outcome = solved(&growing);
+    assert_spectrum(
+        &outcome,
+        &[1.0, 4.0, 9.0].map(|n| [400.0 - n * PI * PI, 0.0]),
+        1e-5,
+    );
+    assert_report(&outcome, "rate", 400.0 - PI * PI, 1e-5);
+    // Only waves near the twelfth grow.
+    let band = "domain box([0, 12 * pi]);field u: scalar;eigenvalue s;equation: s * u = -0.99 * u - 2 * lap(u) - lap(lap(u));boundary all: (u, lap(u)) = 0;solve modes = 1";
+    assert_spectrum(&solved(&model(band)), &[[0.01, 0.0]], 1e-4);
+}
+
+#[test]
+fn the_modes_are_those_of_the_solved_state_and_are_saved_with_it() {
+    // About u = sech(x), the disturbance u² grows at the rate 3.
+    let soliton = "domain box([0, 14]);field u: scalar;equation: dt(u) = lap(u) - u + 2 * u^3;boundary x = 0: dx(u) = 0;boundary x = 14: dx(u) = -u;guess u = exp(-x^2 / 3);stability σ;solve modes = 1";
+    let outcome = solved(&model(soliton));
+    assert_spectrum(&outcome, &[[3.0, 0.0]], 1e-5);
+    let file = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(&file, outcome.solution().unwrap().to_bytes()).unwrap();
+    let saved = spdsl::Solution::load(file.path()).unwrap();
+    let ratio = |own: &spdsl::Solution| {
+        own.quantity("at(u, x = 1) / at(u, x = 0)")
+            .unwrap()
+            .uniform(None)
+            .unwrap()[0]
+    };
+    assert_close(ratio(&saved), 1.0 / 1.0_f64.cosh(), 1e-4);
+    assert_close(
+        ratio(&saved.mode(0).unwrap()[0]),
+        1.0_f64.cosh().powi(-2),
+        1e-4,
+    );
+    assert!(model(soliton).explain().unwrap().contains("base(u)"));
+}
+
+#[test]
+fn an_onset_is_found_or_its_absence_named() {
+    assert_report(
+        &solved(&model(&format!("{PITCHFORK};critical λ"))),
+        "λ",
+        PI * PI,
+        1e-5,
+    );
+    let never = PITCHFORK.replace("λ * u", "tanh(λ) * u");
+    for (text, words) in [
+        (format!("{PITCHFORK};critical idle"), "does not change"),
+        (format!("{never};critical λ"), ""),
+    ] {
+        let outcome = model(&text).solve().unwrap();
+        let last = outcome.diagnostics().last().unwrap();
+        assert_eq!(
+            (outcome.status(), last.code(), last.location().unwrap().1),
+            (Status::Inaccurate, "no_onset", 8),
+            "{outcome:?}"
+        );
+        assert!(last.message().contains(words), "{}", last.message());
+    }
+}
+
+#[test]
+fn a_branch_goes_round_its_fold_and_loses_its_stability_there() {
+    let outcome = solved(&model(&format!("{BRATU};follow λ to 4")));
+    let found = branch(&outcome);
+    for kind in ["folds", "crossings"] {
+        assert_eq!(found[kind].as_array().unwrap().len(), 1, "{found}");
+        assert_close(found[kind][0]["value"].as_f64().unwrap(), 3.513830719, 1e-5);
+    }
+    assert!(outcome.eigenvalues()[0].re > 0.0 && outcome.report("peak").unwrap().value > 2.0);
+    let saved = outcome
+        .solution()
+        .unwrap()
+        .quantity("at(lap(u) / exp(u), x = 0.3)")
+        .unwrap();
+    assert_close(saved.uniform(None).unwrap()[0], -2.5, 1e-3);
+}
+
+#[test]
+fn each_misuse_is_refused_at_its_line() {
+    for (text, code, line) in [
+        (
+            format!("time [0, 1];{PITCHFORK};initial: u = 0"),
+            "bad_eigenproblem",
+            8,
+        ),
+        (PITCHFORK.replace("dt(u)", "0"), "bad_eigenproblem", 7),
+        (
+            PITCHFORK.replace("dt(u)", "dt(dt(u))"),
+            "bad_eigenproblem",
+            5,
+        ),
+        (format!("{PITCHFORK};critical u"), "wrong_kind", 8),
+        (
+            PITCHFORK
+                .replace("dt(u)", "0")
+                .replace("stability σ", "critical λ"),
+            "bad_setting",
+            7,
+        ),
+    ] {
+        assert_eq!(refusal(&text), (code.into(), line), "{text}");
+    }
+}
+
+#[test]
+fn every_classic_has_a_test() {
+    for entry in std::fs::read_dir(FOLDER).unwrap() {
+        let name = entry
+            .unwrap()
+            .path()
+            .file_stem()
+            .unwrap()
+            .to_str()
+            .unwrap()
+            .to_owned();
+        assert!(
+            include_str!("stability.rs").contains(&format!("classic(\"{name}\")")),
+            "{name}"
+        );
+    }
+}
+
+#[test]
+fn convection() {
+    let rigid = classic("rayleigh_benard");
+    assert_report(&rigid, "Ra", 1707.762, 1e-5);
+    assert_report(&rigid, "k", 3.11632, 1e-5);
+    assert_report(&classic("magnetoconvection"), "Ra", 2653.71, 1e-5);
+}
+
+#[test]
+fn shear_flows() {
+    assert_report(&classic("taylor_couette"), "Re", 68.186, 2e-5);
+    assert_report(&classic("hartmann"), "Re", 10016.26, 1e-4);
+    assert_spectrum(
+        &classic("magnetorotational"),
+        &[[0.75 - 0.05 * 15.0 / 16.0, 0.0]],
+        1e-5,
+    );
+}
+
+#[test]
+fn a_pinch() {
+    assert_report(&classic("tayler"), "Ha", 21.09, 1e-3);
+}
+
+#[test]
+fn dynamos_in_a_cylinder_and_a_lattice() {
+    assert_report(&classic("ponomarenko"), "Rm", 17.7221, 1e-4);
+    assert_close(classic("roberts").eigenvalues()[0].re, 0.169171, 1e-3);
+}
+
+#[test]
+fn dynamos_in_a_ball() {
+    assert_report(&classic("alpha_squared"), "α", 4.493409458, 1e-3);
+    assert_close(classic("dudley_james").eigenvalues()[0].re, 9.3373, 1e-3);
+}
