@@ -29,7 +29,11 @@ impl<'a> Scene<'a> {
         let problem = solution.problem();
         let mut graph = problem.graph.clone();
         let fields: Vec<_> = (0..problem.fields.len())
-            .filter(|&field| !problem.fields[field].is_number())
+            .filter(|&field| {
+                !problem.fields[field].is_number()
+                    && !problem.fields[field].is_hidden()
+                    && !problem.is_part(field)
+            })
             .collect();
         let field = |&field: &usize| Variable {
             name: problem.fields[field].name.clone(),

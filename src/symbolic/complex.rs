@@ -44,6 +44,10 @@ impl Graph {
                 Node::Binary(operator, a, b) if is_real => {
                     [self.binary(operator, done[&a][0], done[&b][0]), zero]
                 }
+                Node::Table(lookup, arguments) if is_real => {
+                    [self.lookup(lookup, arguments.map(|a| done[&a][0])), zero]
+                }
+                Node::Table(..) => return Err(e),
                 Node::Unary(function, a) => self.complex_function(function, done[&a]).ok_or(e)?,
                 Node::Binary(operator, a, b) => self
                     .complex_operator(operator, done[&a], done[&b])

@@ -60,6 +60,41 @@ fn files_of_version_1_open() {
     assert_eq!(values[1..], [None, None]);
 }
 
+/// Nor must these.
+#[test]
+fn files_of_version_2_open() {
+    let open = |name| {
+        Solution::load(format!(
+            "{}/tests/results/{name}.spsol",
+            env!("CARGO_MANIFEST_DIR")
+        ))
+        .unwrap()
+    };
+    let at = |solution: &Solution, text: &str, point: &[f64]| {
+        solution
+            .quantity(text)
+            .unwrap()
+            .at(&[point])
+            .remove(0)
+            .unwrap()
+    };
+    // Separable features on a disk: the flow (−y, x)(1 − r²).
+    assert_near(
+        &at(&open("version2_disk"), "u", &[0.3, 0.4]),
+        &[-0.3, 0.225],
+        1e-6,
+    );
+    // An unbounded steady state exp(−x), and a wave on it whose amplitude is complex.
+    let state = open("version2_modes");
+    assert_near(&at(&state, "T", &[3.0]), &[(-3.0_f64).exp()], 1e-5);
+    let [mode, _] = state.mode(0).unwrap();
+    assert_near(
+        &at(&mode, "c / at(c, x = 0)", &[1.0]),
+        &[1.0_f64.cosh().powi(-2), 0.0],
+        1e-4,
+    );
+}
+
 #[test]
 fn a_file_needs_none_of_its_sources_and_loses_no_digit() {
     let bench = Bench::new("include \"parts/a.pde\"\ninclude \"rod.pde\"\nreport twice = 2 * half");

@@ -11,7 +11,7 @@ use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 use spdsl::{Model, Outcome, Status};
 
-use crate::generator::{Case, Detail, Oracle, Point, Truth, manufactured, plain};
+use crate::generator::{Case, Detail, Oracle, Point, Truth, manufactured, plain, stability};
 
 const CASES: u64 = 600;
 /// These seeds are run only to measure. If one shows a fault, it is spent, and the range moves on.
@@ -35,7 +35,10 @@ struct Tally {
 
 #[test]
 fn a_sample_of_generated_problems_gets_true_verdicts() {
-    let tally = run((0..14).map(manufactured).chain((0..27).map(plain)));
+    let tally = run((0..14)
+        .map(manufactured)
+        .chain((0..27).map(plain))
+        .chain((0..6).map(stability)));
     assert_eq!(tally.wrong, [""; 0]);
     assert!(tally.solved + 1 >= tally.well_posed);
 }
@@ -62,6 +65,12 @@ fn of_manufactured_problems() {
 #[ignore = "takes minutes"]
 fn of_plain_problems() {
     figures(plain, RESERVED);
+}
+
+#[test]
+#[ignore = "takes minutes"]
+fn of_stability_problems() {
+    figures(stability, RESERVED.start..RESERVED.start + 200);
 }
 
 fn figures(case: fn(u64) -> Case, usual: Range<u64>) {

@@ -133,10 +133,7 @@ impl Coordinates {
     /// Whether a slot's scale factor has a factor r, and one sin θ.
     fn scaled_by(self, slot: usize) -> [bool; 2] {
         let name = self.axis_names()[slot];
-        [
-            name == "phi" || name == "theta",
-            name == "phi" && self.has_polar_axis(),
-        ]
+        [self.is_angle(slot), name == "phi" && self.has_polar_axis()]
     }
 
     /// Without it, a sphere's operators are those at its equator.
@@ -192,20 +189,29 @@ impl Coordinates {
             .find(|&(slot, value)| (point[slot] - value).abs() <= 1e-14 * value)
     }
 
+    /// The length per unit of each of the patches' coordinates.
+    pub fn scales_at(self, point: [f64; 4]) -> [f64; 3] {
+        let place = self.true_point(point);
+        from_fn(|slot| {
+            let [by_radius, by_sine] = self.scaled_by(slot);
+            let stretch = self.tails[slot].map_or(1.0, |tails| tails.slope(point[slot]));
+            stretch
+                * if by_radius { place[RADIAL] } else { 1.0 }
+                * if by_sine { place[POLAR].sin() } else { 1.0 }
+        })
+    }
+
+    pub fn is_angle(self, slot: usize) -> bool {
+        matches!(self.axis_names()[slot], "theta" | "phi")
+    }
+
     /// What multiplies a quadrature weight, as 2πr does in a solid of revolution. `normal` is zero
     /// in a volume. Angles that the domain lacks are integrated over.
     pub fn measure_at(self, point: [f64; 4], normal: [f64; 3]) -> f64 {
         if !self.is_curved() && self.is_bounded() {
             return 1.0;
         }
-        let place = self.true_point(point);
-        let scales: [f64; 3] = from_fn(|slot| {
-            let [by_radius, by_sine] = self.scaled_by(slot);
-            let stretch = self.tails[slot].map_or(1.0, |tails| tails.slope(point[slot]));
-            stretch
-                * if by_radius { place[RADIAL] } else { 1.0 }
-                * if by_sine { place[POLAR].sin() } else { 1.0 }
-        });
+        let scales = self.scales_at(point);
         let turn = |slot: usize| match self.axis_names()[slot] {
             "phi" => TAU,
             "theta" => 2.0,

@@ -11,7 +11,7 @@ use rayon::prelude::*;
 
 use crate::geometry::Position;
 use crate::linalg::{largest, norm};
-use crate::model::{Place, Problem};
+use crate::model::{Place, Problem, RADIAL};
 use crate::patches::{Bounds, Layout, Patchwork, Point, Sample};
 use crate::solution::{Evaluator, Solution};
 use crate::solve::preflight::{Frozen, Slope, Symbol, slopes_of, waves_across};
@@ -24,6 +24,8 @@ const POINTS: usize = 16;
 const WIDESPREAD: f64 = 0.3;
 /// Growth by fewer e-folds than this over the whole time cannot make a seed matter.
 pub const HARMLESS_GROWTH: f64 = 3.0;
+/// Over the distance from an axis: the most that terms in 1/r and 1/r² mimic of a wave.
+const METRIC_WAVE: f64 = 4.0;
 /// Half-waves across the domain at which growth is looked for: a factor of 2 apart, up to what
 /// a space could hold.
 const LADDER: std::ops::Range<i32> = -1..8;
@@ -59,11 +61,17 @@ impl Dispersion {
                 return [0.0; 3];
             };
             if problem.time.is_some() {
-                let [rate, wave] =
-                    growing(&frozen, &patchwork.bounds, turn, HARMLESS_GROWTH / duration);
+                let [rate, wave] = growing(
+                    problem,
+                    &frozen,
+                    &patchwork.bounds,
+                    turn,
+                    HARMLESS_GROWTH / duration,
+                );
                 return [wave, rate.max(shear(&frozen)), 0.0];
             }
-            let standing = directions(&patchwork.bounds).map(|along| frozen.standing(along));
+            let standing =
+                largest(directions(problem, &patchwork.bounds).map(|along| frozen.standing(along)));
             let trapped = match is_linear {
                 true => trapped(
                     &frozen,
@@ -73,7 +81,14 @@ impl Dispersion {
                 ),
                 false => 0.0,
             };
-            [largest(standing).max(trapped), 0.0, trapped]
+            let [standing, trapped] = [standing, trapped].map(|wave| {
+                if is_metric(problem, sample.point, wave) {
+                    0.0
+                } else {
+                    wave
+                }
+            });
+            [standing.max(trapped), 0.0, trapped]
         };
         let places = places(patchwork);
         let found: Vec<[f64; 3]> = places.par_iter().enumerate().map(at_point).collect();
@@ -106,6 +121,12 @@ impl Dispersion {
                 .reduce(f64::min)
                 .unwrap_or(0.0);
         }
+        if (0..problem.dimension()).any(|axis| problem.coordinates.is_angle(axis)) {
+            waves
+                .iter_mut()
+                .zip(&patchwork.patches)
+                .for_each(|(wave, patch)| *wave *= true_share(problem, &patch.bounds));
+        }
         Self {
             waves,
             growth: Some(typical(1))
@@ -119,6 +140,33 @@ impl Dispersion {
     pub fn amplifies(&self) -> bool {
         self.may_trap || self.growth > 0.0
     }
+}
+
+/// Whether the coordinates alone may give this wave number: near an axis, or on the way to infinity.
+fn is_metric(problem: &Problem, point: Point, wave: f64) -> bool {
+    let own = problem.coordinates;
+    let distance = own.scales_at(point)[own.slot("phi").unwrap_or(0)];
+    own.is_curved() && wave * distance < METRIC_WAVE || own.true_point(point) != point
+}
+
+/// A patch's true diameter over that in its coordinates, some of which may be angles.
+fn true_share(problem: &Problem, bounds: &Bounds) -> f64 {
+    let scales = problem.coordinates.scales_at(from_fn(|axis| {
+        if axis == RADIAL {
+            bounds.high[axis]
+        } else {
+            PI / 2.0
+        }
+    }));
+    let side = |axis: usize| {
+        bounds.width(axis)
+            * if problem.coordinates.is_angle(axis) {
+                scales[axis]
+            } else {
+                1.0
+            }
+    };
+    norm(&[0, 1, 2].map(side)) / bounds.diameter()
 }
 
 /// Points of the largest patches and of every zone, spread over each patch if there are few.
@@ -145,10 +193,12 @@ fn places(patchwork: &Patchwork) -> Vec<(usize, Sample)> {
     chosen.flat_map(on_patch).collect()
 }
 
-/// Each axis, and a diagonal.
-fn directions(bounds: &Bounds) -> impl Iterator<Item = Position> {
-    let axes = bounds.space_axes();
-    let diagonal = waves_across(bounds, 1.0);
+/// Each axis that is a length, and a diagonal.
+fn directions(problem: &Problem, bounds: &Bounds) -> impl Iterator<Item = Position> {
+    let mut axes = bounds.space_axes();
+    axes.retain(|&axis| !problem.coordinates.is_angle(axis));
+    let waves = waves_across(bounds, 1.0);
+    let diagonal: Position = from_fn(|axis| f64::from(axes.contains(&axis)) * waves[axis]);
     let diagonal = (axes.len() > 1).then(|| diagonal.map(|part| part / norm(&diagonal)));
     let along = |axis: usize| from_fn(|k| f64::from(k == axis));
     axes.into_iter().map(along).chain(diagonal)
@@ -156,8 +206,14 @@ fn directions(bounds: &Bounds) -> impl Iterator<Item = Position> {
 
 /// The fastest growth of a plane wave, and the largest wave number that grows faster than `least`.
 /// Points take turns at the directions.
-fn growing(frozen: &Frozen, bounds: &Bounds, turn: usize, least: f64) -> [f64; 2] {
-    let along = directions(bounds).collect::<Vec<_>>();
+fn growing(
+    problem: &Problem,
+    frozen: &Frozen,
+    bounds: &Bounds,
+    turn: usize,
+    least: f64,
+) -> [f64; 2] {
+    let along = directions(problem, bounds).collect::<Vec<_>>();
     let (along, mut found) = (along[turn % along.len()], [0.0_f64; 2]);
     for rung in LADDER {
         let wave = 2.0_f64.powi(rung) * PI / bounds.diameter();

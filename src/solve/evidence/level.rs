@@ -9,7 +9,7 @@ use super::residuals::{FieldResidual, ROUNDING, Residuals};
 use super::survey::FieldSamples;
 use super::weakest::{WeakestMode, weakest_mode};
 use crate::linalg::{largest, norm};
-use crate::model::{Place, Scheme};
+use crate::model::{Place, Problem, Scheme};
 use crate::patches::{Bounds, Patch};
 use crate::solution::Solution;
 use crate::solve::compile::Compiler;
@@ -153,6 +153,7 @@ impl Level {
         if sizes.iter().any(|size| !size.is_finite()) {
             return Err(Failure::Diverged(None));
         }
+        let sizes = pooled(&compiler.problem, sizes);
         let residuals = match Residuals::new(discretisation, &fit.solution, &fit.scales) {
             Err(Failure::NotFinite(_)) if !fit.converged => return Err(Failure::Diverged(None)),
             residuals => residuals?,
@@ -306,7 +307,7 @@ impl Level {
 
     /// What counts is mostly a field's variation.
     fn next_scales(&self) -> Vec<f64> {
-        let spreads = self.survey.spreads();
+        let spreads = pooled(&self.solution.problem, self.survey.spreads());
         let scale = |field: usize| {
             let given = self.least_equation_scale(field).unwrap_or(0.0);
             let scale = spreads[field]
@@ -320,6 +321,26 @@ impl Level {
         };
         (0..spreads.len()).map(scale).collect()
     }
+}
+
+/// The components and the complex parts of one field are measured against the largest of them.
+fn pooled(problem: &Problem, mut sizes: Vec<f64>) -> Vec<f64> {
+    let components = problem.composed.iter().map(|own| &own.parts[..]);
+    for parts in components.chain(problem.complex_pairs.iter().map(|pair| &pair[..])) {
+        // Fluxes have other units than components.
+        let is_alike = |own: usize, other: usize| {
+            problem.fields[own].structure == problem.fields[other].structure
+        };
+        for &own in parts {
+            sizes[own] = largest(
+                parts
+                    .iter()
+                    .filter(|&&other| is_alike(own, other))
+                    .map(|&other| sizes[other]),
+            );
+        }
+    }
+    sizes
 }
 
 /// A space that is ready to be fitted, with each patch weighted by how it did `before`.

@@ -80,6 +80,10 @@ pub fn plain(number: u64) -> Case {
     case(&plain::FAMILIES, number)
 }
 
+pub fn stability(number: u64) -> Case {
+    case(&plain::STABILITY, number)
+}
+
 /// Families take turns, and every seventh case is a twin.
 fn case(families: &[(&'static str, Family, Family)], number: u64) -> Case {
     let (family, well_posed, twin) = families[number as usize % families.len()];

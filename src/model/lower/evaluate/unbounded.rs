@@ -54,7 +54,7 @@ impl Lowering {
             self.places.marks[axis].extend(range);
             return Ok(range);
         }
-        if ["theta", "phi"].contains(&self.problem.axis_names()[axis]) {
+        if self.problem.coordinates.is_angle(axis) {
             return Err(self.faults.error(
                 "bad_range",
                 written.span,

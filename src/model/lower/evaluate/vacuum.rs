@@ -68,8 +68,7 @@ impl Lowering {
                     ends.iter()
                         .position(|&end| lies_in_plane(&nodes[k], axis, end, problem.size()))
                 };
-                let is_length =
-                    |&axis: &usize| !["theta", "phi"].contains(&problem.axis_names()[axis]);
+                let is_length = |&axis: &usize| !problem.coordinates.is_angle(axis);
                 let mut axes = (0..problem.dimension()).filter(is_length);
                 if let Some(axis) =
                     axes.find(|&axis| (0..nodes.len()).all(|k| end_of(axis, k).is_some()))

@@ -51,7 +51,9 @@ const BRIEF: f64 = 1e-4;
 /// Refinement aims this far below the target, so that the new space lasts some windows.
 const OVERSHOOT: f64 = 3.0;
 /// Below this share of its target, a space may have features to spare.
-const WASTEFUL: f64 = 0.3;
+const WASTEFUL: f64 = 0.03;
+/// A shorter window has helped if it leaves less than this share of the excess.
+const HELPED: f64 = 0.7;
 /// A longer window is tried if the residual is below this share of its target.
 const SLACK: f64 = 0.5;
 
@@ -70,6 +72,8 @@ struct Windows<'a, 'b> {
     stall: Stall,
     /// The length to go back to if a longer window fails.
     shorter: Option<f64>,
+    /// The excess of this window before it was last shortened.
+    before_shortening: Option<f64>,
     /// Windows still to wait, and how many after the next failure, before trying a longer one.
     wait: usize,
     patience: usize,
@@ -95,6 +99,7 @@ pub fn march(setup: &MarchSetup, pass: &Pass, record: &mut Record) -> Result<(),
         coarser: None,
         stall: Stall::default(),
         shorter: None,
+        before_shortening: None,
         wait: 0,
         patience: 2,
     };
@@ -172,39 +177,36 @@ impl Windows<'_, '_> {
                     self.coarser.as_ref(),
                     self.pass.goal(OVERSHOOT * excess),
                 );
-                // Separable features cannot be cut in time.
-                let is_too_long = |next: &Space| {
-                    next.axis_degrees()
-                        .is_some_and(|(_, degrees)| degrees[TIME] > MOST_TIME_DEGREE)
+                let (Some((chart, old)), Some((_, mut new))) = (
+                    space.axis_degrees(),
+                    next.as_ref().ok().and_then(Space::axis_degrees),
+                ) else {
+                    self.coarser = Some(level);
+                    return next;
                 };
-                let is_resolved = |next: &Space| {
-                    space.axis_degrees().zip(next.axis_degrees()).is_some_and(
-                        |((_, old), (_, new))| (0..TIME).all(|axis| 2 * new[axis] <= 3 * old[axis]),
-                    )
-                };
-                let next = next.map(|next| {
-                    match (
-                        is_too_long(&next)
-                            && !is_resolved(&next)
-                            && (self.grown >= STARTING || self.coarser.is_none()),
-                        space.axis_degrees(),
-                        next.axis_degrees(),
-                    ) {
-                        (true, Some((_, old)), Some((chart, new))) => {
-                            next.with_degrees(chart, [new[0], new[1], new[2], old[TIME]])
-                        }
-                        _ => next,
-                    }
-                });
-                if next.as_ref().is_ok_and(is_too_long) {
+                // Separable features cannot be cut in time, so the window is shortened for as long as that helps.
+                let has_helped = self
+                    .before_shortening
+                    .take()
+                    .is_none_or(|before| excess < HELPED * before);
+                if new[TIME] > MOST_TIME_DEGREE && has_helped {
                     // From rest, the weight of a window falls with its length.
-                    self.shorter = self
-                        .shorter
-                        .or((self.grown < STARTING).then(|| length / excess.clamp(2.0, 8.0)));
-                    return self.shortened(space, Failure::Stalled);
+                    let factor = if self.grown < STARTING {
+                        excess.clamp(2.0, 8.0)
+                    } else {
+                        2.0
+                    };
+                    (self.before_shortening, self.coarser, self.stall) =
+                        (Some(excess), None, Stall::default());
+                    return (length > SHORTEST * setup.duration)
+                        .then(|| extruded(space, self.fitted(length / factor)))
+                        .ok_or(Failure::Stalled);
+                }
+                if new[..TIME] != old[..TIME] {
+                    new[TIME] = new[TIME].min(MOST_TIME_DEGREE);
                 }
                 self.coarser = Some(level);
-                return next;
+                return next.map(|next| next.with_degrees(chart, new));
             }
 
             self.share = CARRIED_SHARE * share;
@@ -283,7 +285,7 @@ impl Windows<'_, '_> {
         let slab = level.solution.delayed([start, end]);
         (self.step_data.clock, self.grown) = (end, self.grown_by(level));
         self.step_data.past = Some((Arc::new(level.solution.clone()), length));
-        (self.coarser, self.stall) = (None, Stall::default());
+        (self.coarser, self.stall, self.before_shortening) = (None, Stall::default(), None);
 
         let statistics = &mut self.record.statistics;
         statistics.count += 1;
@@ -306,10 +308,16 @@ impl Windows<'_, '_> {
             let shortest = last.map(|patch| patchwork.patches[patch].bounds.width(TIME));
             return self.fitted(shortest.map(|width| 2.0 * width).fold(length, f64::min));
         }
-        self.wait = self.wait.saturating_sub(1);
+        // Soon after a start from rest, each window is smoother than the last, and what is left of the start sets its residual.
+        let is_starting = self.grown < STARTING && length < self.step_data.clock - self.pass.time;
+        self.wait = if is_starting {
+            0
+        } else {
+            self.wait.saturating_sub(1)
+        };
         let longer = self.fitted((GROWTH * length).min(self.longest()));
-        if self.wait == 0 && excess < SLACK && !is_long && longer > 1.1 * length {
-            self.shorter = Some(length);
+        if self.wait == 0 && (excess < SLACK || is_starting) && !is_long && longer > 1.1 * length {
+            self.shorter = (!is_starting).then_some(length);
             return longer;
         }
         self.fitted(length)

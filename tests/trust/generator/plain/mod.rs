@@ -5,6 +5,7 @@ mod evolving;
 mod linear;
 mod modes;
 mod nonlinear;
+mod onsets;
 mod twins;
 
 use super::{Draft, Family};
@@ -20,6 +21,13 @@ pub const FAMILIES: [(&str, Family, Family); 9] = [
     ("marches", evolving::marches, evolving::backward),
     ("channels", twins::channels, twins::open_ends),
     ("twins", twins::twins, linear::unbalanced),
+];
+
+/// The same for growth rates, onsets and coordinates.
+pub const STABILITY: [(&str, Family, Family); 3] = [
+    ("fastest", onsets::fastest, modes::unclosed),
+    ("convection", onsets::convection, modes::unclosed),
+    ("geometries", onsets::geometries, modes::unclosed),
 ];
 
 /// What a case must give.
