@@ -60,7 +60,7 @@ pub use diagnostic::{Diagnostic, Severity};
 #[cfg(feature = "editor")]
 pub use editor::serve_editor;
 #[cfg(feature = "files")]
-pub use export::{Folder, Table};
+pub use export::{Claim, Folder, Format, Table};
 pub use output::{Diagnostics, JSON_FORMAT, Outcome};
 pub use saved::{Quantity, Solution};
 pub use solution::Series;
@@ -71,7 +71,9 @@ pub use table::{DecimalMark, PointFile};
 
 use model::Program;
 use output::History;
-pub use solve::{Eigenvalue, ErrorNorms, FieldSummary, Progress, ReportValue, Status};
+pub use solve::{
+    Eigenvalue, ErrorNorms, FieldSummary, Progress, ReportValue, Status, affordable_threads,
+};
 
 /// A `.pde` model that has been read, with any values that override its own.
 #[derive(Clone, Debug)]

@@ -144,6 +144,36 @@ def string_modes() -> None:
     assert np.load(folder / "grid.npy").shape == (4, 401)
 
 
+def many_names() -> None:
+    outputs = "\n".join(f"output θ_at_station_number_{k} = {k}" for k in range(300))
+    model = "domain box([0, 1])\noutput u = 2\nfield u: scalar\nequation: u = x\n"
+    folder = solve("names", model + outputs, "--formats=npy")
+    first, second = (np.load(folder / name) for name in ("grid.npy", "grid-2.npy"))
+    np.testing.assert_allclose(first["u"], first["x"], atol=1e-4)
+    assert first["u (output)"][0] == 2 and second["θ_at_station_number_299"][0] == 299
+
+
+def handedness() -> None:
+    """VTK's own curl of B = r φ̂ has only the planar part of the true 2 ẑ, but its sign."""
+    folder = solve(
+        "pinch",
+        """coordinates axisymmetric
+        domain box([1, 2], [0, 1])
+        field B: vector(3)
+        equation: B = (0, r, 0)""",
+        "--formats=vtu",
+    )
+    reader = vtk.vtkXMLUnstructuredGridReader()
+    reader.SetFileName(str(folder / "solution.vtu"))
+    curl = vtk.vtkGradientFilter()
+    curl.SetInputConnection(reader.GetOutputPort())
+    curl.SetInputArrayToProcess(0, 0, 0, 0, "B")
+    curl.ComputeVorticityOn()
+    curl.Update()
+    found = to_numpy(curl.GetOutput().GetPointData().GetArray("Vorticity"))
+    np.testing.assert_allclose(found.mean(axis=0), [0, 1, 0], atol=1e-3)
+
+
 def page(folder: Path) -> None:
     """Moved away from its folder, it shows every figure, asks for nothing, and runs nothing."""
     alone = Path(shutil.copy(folder / "report.html", "alone.html")).resolve()
@@ -184,3 +214,5 @@ if __name__ == "__main__":
     hollow_cube()
     cooling_rod()
     string_modes()
+    many_names()
+    handedness()

@@ -7,7 +7,7 @@ use clap_complete::Shell;
 
 use super::console::Console;
 use super::spreadsheet::DecimalMark;
-use super::values::{self, Line, Numbers};
+use super::values::{self, Formats, Line, Numbers};
 
 const EXIT_CODES: &str = "Exit codes: 0 solved or valid, 1 invalid model or file, 2 wrong command line, \
                           3 not solved (inaccurate, diverged or ill-posed)";
@@ -91,6 +91,10 @@ pub struct RunArguments {
     /// Write an unsteady solution at this many times for ParaView and NumPy [default: 21]
     #[arg(long, value_name = "N", requires = "out", value_parser = value_parser!(u16).range(1..=1001))]
     pub frames: Option<u16>,
+    /// Write only these, besides the solution and its JSON: some of csv,vtu,npy,png,svg,html, or none
+    /// [default: all]
+    #[arg(long, value_name = "LIST", requires = "out", value_parser = values::formats)]
+    pub formats: Option<Formats>,
     #[command(flatten)]
     pub solve: SolveArguments,
 }

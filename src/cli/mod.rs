@@ -4,6 +4,7 @@ mod arguments;
 mod console;
 mod eval;
 mod new;
+mod signals;
 mod solve;
 mod spreadsheet;
 mod values;

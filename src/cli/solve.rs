@@ -6,7 +6,8 @@ use spdsl::{Folder, Model, Solution, Status, Sweep};
 
 use super::arguments::{RunArguments, SolveArguments, SweepArguments};
 use super::console::Console;
-use super::watch::{self, STOP, Watch};
+use super::signals::STOP;
+use super::watch::{self, Watch};
 use super::{Exit, Refusal};
 
 pub fn run(arguments: &RunArguments, console: Console) -> Result<Exit, Refusal> {
@@ -15,17 +16,23 @@ pub fn run(arguments: &RunArguments, console: Console) -> Result<Exit, Refusal> 
     if let Some(frames) = arguments.frames {
         folder = folder.map(|folder| folder.with_frames(frames.into()));
     }
+    if let Some(formats) = &arguments.formats {
+        folder = folder.map(|folder| folder.with_formats(&formats.0));
+    }
+    let _claim = folder.as_ref().map(|own| own.claim(&model)).transpose()?;
     if let Some(folder) = &folder {
         model.checkpoint_in(folder);
     }
     let watch = Watch::new(console);
     let outcome = model.solve_with(|progress| watch.show(progress), &STOP)?;
+    let exit = watch.aside(|| {
+        console.diagnostics(outcome.diagnostics());
+        let exit = verdict(outcome.status() == Status::Solved);
+        console.result(exit, || outcome.to_json(), Some(outcome.to_string()))
+    });
+    let written = folder.map(|folder| folder.write_with(&outcome, |name| watch.show_file(name)));
     drop(watch);
-
-    console.diagnostics(outcome.diagnostics());
-    let exit = verdict(outcome.status() == Status::Solved);
-    let exit = console.result(exit, || outcome.to_json(), Some(outcome.to_string()));
-    match folder.map(|folder| folder.write(&outcome)) {
+    match written {
         Some(Ok(page)) => console.remark(&format!("wrote {}", page.display())),
         Some(Err(faults)) => {
             console.diagnostics(&faults);
@@ -79,7 +86,7 @@ fn prepare(arguments: &SolveArguments) -> Result<Model, Refusal> {
 /// The file itself, or the one in a folder that `--out` wrote.
 pub fn solution_at(path: &Path) -> PathBuf {
     match path.is_dir() {
-        true => path.join("solution.spsol"),
+        true => Folder::solution_in(path),
         false => path.to_owned(),
     }
 }

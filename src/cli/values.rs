@@ -1,10 +1,15 @@
 //! Reads the values of options: assignments, points, lines and ranges.
 
+use spdsl::Format;
+
 /// The most points that a line, a grid or a range may have.
 pub const MOST_POINTS: usize = 10_000_000;
 
 #[derive(Clone)]
 pub struct Numbers(pub Vec<f64>);
+
+#[derive(Clone)]
+pub struct Formats(pub Vec<Format>);
 
 #[derive(Clone)]
 pub struct Line {
@@ -91,6 +96,15 @@ pub fn variation(text: &str) -> Result<(String, Numbers), String> {
         }
     };
     Ok((name, Numbers(values)))
+}
+
+pub fn formats(text: &str) -> Result<Formats, String> {
+    match text {
+        "none" => Ok(Vec::new()),
+        "all" => Ok(Format::ALL.to_vec()),
+        _ => text.split(',').map(str::parse).collect(),
+    }
+    .map(Formats)
 }
 
 pub fn shard(text: &str) -> Result<(usize, usize), String> {

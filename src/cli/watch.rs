@@ -1,20 +1,18 @@
-//! What surrounds a solve: its threads, the progress line and Ctrl-C.
+//! What surrounds a solve: its threads and the progress line.
 
+use std::env;
 use std::io::Write;
-use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressStyle};
 use log::LevelFilter;
 use spdsl::Progress;
 
-use super::Refusal;
 use super::console::Console;
+use super::{Refusal, signals};
 
-/// What a shell reports for a process ended by SIGINT.
-const INTERRUPTED: i32 = 130;
-
-pub static STOP: AtomicBool = AtomicBool::new(false);
+/// With room for this many times the threads, address space need not be saved.
+const AMPLE: usize = 4;
 
 /// The progress line, which goes when this is dropped.
 pub struct Watch {
@@ -23,7 +21,7 @@ pub struct Watch {
 }
 
 impl Watch {
-    /// From here on the first Ctrl-C sets [`STOP`], and the second exits.
+    /// From here on, signals are [listened to](signals::listen).
     pub fn new(console: Console) -> Self {
         let level = [LevelFilter::Off, LevelFilter::Debug, LevelFilter::Trace];
         let level = level[usize::from(console.verbose.min(2))];
@@ -32,11 +30,7 @@ impl Watch {
         let _ = (logger.format(|to, record| writeln!(to, "{}", record.args()))).try_init();
         let line = (console.shows_progress() && console.verbose == 0).then(progress_line);
         let interrupted_line = line.clone();
-        // Without a handler Ctrl-C just ends the process, which is no reason not to solve.
-        let _ = ctrlc::set_handler(move || {
-            if STOP.swap(true, Ordering::Relaxed) {
-                std::process::exit(INTERRUPTED);
-            }
+        signals::listen(move || {
             if let Some(line) = &interrupted_line {
                 line.println(
                     "stopping with the best result so far; press Ctrl-C again to quit now",
@@ -52,12 +46,24 @@ impl Watch {
         }
     }
 
+    pub fn show_file(&self, name: &str) {
+        log::debug!("writing {name}");
+        if let Some(line) = &self.line {
+            line.set_message(format!("writing {name}"));
+        }
+    }
+
+    /// Takes the line away while something else is printed.
+    pub fn aside<T>(&self, print: impl FnOnce() -> T) -> T {
+        match &self.line {
+            Some(line) => line.suspend(print),
+            None => print(),
+        }
+    }
+
     /// Prints a line that stays.
     pub fn say(&self, text: &str) {
-        match &self.line {
-            Some(line) => line.suspend(|| self.console.remark(text)),
-            None => self.console.remark(text),
-        }
+        self.aside(|| self.console.remark(text));
     }
 }
 
@@ -69,17 +75,47 @@ impl Drop for Watch {
     }
 }
 
-pub fn use_threads(count: Option<u16>) -> Result<(), Refusal> {
-    let Some(count) = count else {
-        return Ok(());
+/// Fewer than were asked for, if a limit on address space has no room for them.
+pub fn use_threads(asked: Option<u16>) -> Result<(), Refusal> {
+    let asked = asked.map(usize::from);
+    let mut pool = rayon::ThreadPoolBuilder::new();
+    let count = match (spdsl::affordable_threads(), asked) {
+        (None, None) => return Ok(()),
+        (None, Some(count)) => count,
+        (Some(most), _) => {
+            let set = env::var("RAYON_NUM_THREADS")
+                .ok()
+                .and_then(|text| text.parse().ok());
+            let cores = std::thread::available_parallelism().map_or(1, usize::from);
+            let wanted = asked.or(set.filter(|&count| count > 0)).unwrap_or(cores);
+            if most < AMPLE * wanted {
+                restart_with_one_arena();
+                pool = pool.use_current_thread();
+            }
+            wanted.min(most)
+        }
     };
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(count.into());
+    let pool = pool.num_threads(count);
     pool.build_global().map_err(|error| {
         Refusal::usage(
             format!("cannot start {count} threads: {error}"),
             "ask for fewer",
         )
     })
+}
+
+/// glibc reserves 64 MiB of address space for each thread unless the environment forbids it, and
+/// reads that only as a program starts. If this fails, the run goes on with less room.
+fn restart_with_one_arena() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    if let (None, Ok(program)) = (env::var_os("MALLOC_ARENA_MAX"), env::current_exe()) {
+        use std::os::unix::process::CommandExt;
+        let mut again = std::process::Command::new(program);
+        let _ = (again
+            .args(env::args_os().skip(1))
+            .env("MALLOC_ARENA_MAX", "1"))
+        .exec();
+    }
 }
 
 fn progress_line() -> ProgressBar {

@@ -1,5 +1,6 @@
 //! A language server for `.pde` files: [`serve_editor`]. Knows nothing of solving.
 
+mod address;
 mod document;
 mod glossary;
 mod language;
@@ -10,6 +11,7 @@ use std::io::{self, BufRead, Write};
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::Duration;
 
+use lsp_server::{ErrorCode, Message, Notification, Response};
 use lsp_types::{
     CompletionOptions, DidChangeTextDocumentParams, DidCloseTextDocumentParams,
     DidOpenTextDocumentParams, InitializeResult, OneOf, PublishDiagnosticsParams,
@@ -18,17 +20,11 @@ use lsp_types::{
 };
 use serde_json::{Value, from_value, json};
 
+use address::Spellings;
 use document::Document;
 
 /// A model is checked once typing has paused for this long.
 const PAUSE: Duration = Duration::from_millis(120);
-
-/// The codes of JSON-RPC and of the protocol.
-const PARSE_ERROR: i32 = -32700;
-const INVALID_REQUEST: i32 = -32600;
-const METHOD_NOT_FOUND: i32 = -32601;
-const INVALID_PARAMS: i32 = -32602;
-const NOT_INITIALISED: i32 = -32002;
 
 #[derive(Default, PartialEq)]
 enum Phase {
@@ -43,6 +39,7 @@ struct Server {
     phase: Phase,
     /// By URI.
     documents: HashMap<String, Document>,
+    spellings: Spellings,
 }
 
 /// Speaks the Language Server Protocol until the editor says `exit` or closes `input`.
@@ -74,15 +71,16 @@ pub fn serve_editor(
         let replies = match received {
             Err(RecvTimeoutError::Timeout) => server.check(),
             Err(RecvTimeoutError::Disconnected) => break,
-            Ok(body) => match serde_json::from_slice::<Value>(&body?) {
-                Ok(message) if message["method"] == "exit" => break,
+            Ok(body) => match serde_json::from_slice(&body?) {
+                Ok(Message::Notification(note)) if note.method == "exit" => break,
                 Ok(message) => server.handle(message).into_iter().collect(),
-                Err(error) => vec![reply(Value::Null, Err((PARSE_ERROR, error.to_string())))],
+                Err(error) => {
+                    wire::refuse(&mut output, &error)?;
+                    continue;
+                }
             },
         };
-        replies
-            .iter()
-            .try_for_each(|message| wire::write(&mut output, message))?;
+        (replies.iter()).try_for_each(|message| message.write(&mut output))?;
     }
     match server.phase {
         Phase::ShutDown => Ok(()),
@@ -93,26 +91,41 @@ pub fn serve_editor(
 }
 
 impl Server {
-    fn handle(&mut self, message: Value) -> Option<Value> {
-        let (method, parameters) = (message["method"].as_str()?, message["params"].clone());
-        match message.get("id") {
-            Some(id) => Some(reply(id.clone(), self.answer(method, parameters))),
-            None if self.phase == Phase::Running => self.note(method, parameters),
-            None => None,
+    fn handle(&mut self, message: Message) -> Option<Message> {
+        match message {
+            Message::Request(mut request) => {
+                self.spellings.tighten(&mut request.params);
+                let response = match self.answer(&request.method, request.params) {
+                    Ok(mut result) => {
+                        self.spellings.restore(&mut result);
+                        Response::new_ok(request.id, result)
+                    }
+                    Err((code, message)) => Response::new_err(request.id, code as i32, message),
+                };
+                Some(response.into())
+            }
+            Message::Notification(mut note) if self.phase == Phase::Running => {
+                self.spellings.tighten(&mut note.params);
+                self.note(&note.method, note.params)
+            }
+            _ => None,
         }
     }
 
-    fn answer(&mut self, method: &str, parameters: Value) -> Result<Value, (i32, String)> {
+    fn answer(&mut self, method: &str, parameters: Value) -> Result<Value, (ErrorCode, String)> {
         let ask = match (&self.phase, method) {
             (Phase::Starting, "initialize") => {
                 self.phase = Phase::Running;
                 return Ok(json!(introduction()));
             }
             (Phase::Starting, _) => {
-                return Err((NOT_INITIALISED, "send `initialize` first".into()));
+                return Err((
+                    ErrorCode::ServerNotInitialized,
+                    "send `initialize` first".into(),
+                ));
             }
             (Phase::ShutDown, _) => {
-                return Err((INVALID_REQUEST, "the server has shut down".into()));
+                return Err((ErrorCode::InvalidRequest, "the server has shut down".into()));
             }
             (_, "shutdown") => {
                 (self.phase, self.documents) = (Phase::ShutDown, HashMap::new());
@@ -127,10 +140,15 @@ impl Server {
             (_, "textDocument/definition") => {
                 |document: &Document, at| json!(language::definition(document, at))
             }
-            _ => return Err((METHOD_NOT_FOUND, format!("`{method}` is not supported"))),
+            _ => {
+                return Err((
+                    ErrorCode::MethodNotFound,
+                    format!("`{method}` is not supported"),
+                ));
+            }
         };
-        let place: TextDocumentPositionParams =
-            from_value(parameters).map_err(|error| (INVALID_PARAMS, error.to_string()))?;
+        let place: TextDocumentPositionParams = from_value(parameters)
+            .map_err(|error| (ErrorCode::InvalidParams, error.to_string()))?;
         let document = self.documents.get(place.text_document.uri.as_str());
         Ok(document.map_or(Value::Null, |document| {
             ask(document, document.offset(place.position))
@@ -138,7 +156,7 @@ impl Server {
     }
 
     /// A notification cannot be answered, so one that is malformed is passed over.
-    fn note(&mut self, method: &str, parameters: Value) -> Option<Value> {
+    fn note(&mut self, method: &str, parameters: Value) -> Option<Message> {
         match method {
             "textDocument/didOpen" => {
                 let opened = from_value::<DidOpenTextDocumentParams>(parameters)
@@ -164,26 +182,24 @@ impl Server {
                     .text_document
                     .uri;
                 self.documents.remove(uri.as_str());
-                return Some(publish(PublishDiagnosticsParams::new(
-                    uri,
-                    Vec::new(),
-                    None,
-                )));
+                return Some(publish(
+                    &self.spellings,
+                    PublishDiagnosticsParams::new(uri, Vec::new(), None),
+                ));
             }
             _ => {}
         }
         None
     }
 
-    fn check(&mut self) -> Vec<Value> {
+    fn check(&mut self) -> Vec<Message> {
         let check = |document: &mut Document| {
             document.is_unchecked = false;
             let (uri, found) = (document.uri.clone(), language::diagnose(document));
-            publish(PublishDiagnosticsParams::new(
-                uri,
-                found,
-                Some(document.version),
-            ))
+            publish(
+                &self.spellings,
+                PublishDiagnosticsParams::new(uri, found, Some(document.version)),
+            )
         };
         let documents = self.documents.values_mut();
         documents
@@ -215,15 +231,8 @@ fn introduction() -> InitializeResult {
     }
 }
 
-fn reply(id: Value, answer: Result<Value, (i32, String)>) -> Value {
-    match answer {
-        Ok(result) => json!({"jsonrpc": "2.0", "id": id, "result": result}),
-        Err((code, message)) => {
-            json!({"jsonrpc": "2.0", "id": id, "error": {"code": code, "message": message}})
-        }
-    }
-}
-
-fn publish(parameters: PublishDiagnosticsParams) -> Value {
-    json!({"jsonrpc": "2.0", "method": "textDocument/publishDiagnostics", "params": parameters})
+fn publish(spellings: &Spellings, parameters: PublishDiagnosticsParams) -> Message {
+    let mut note = Notification::new("textDocument/publishDiagnostics".to_owned(), parameters);
+    spellings.restore(&mut note.params);
+    note.into()
 }

@@ -1,8 +1,12 @@
-//! The protocol's frames, each a `Content-Length` header and a body: [`read`] and [`write`].
+//! Reads the protocol's frames, each a `Content-Length` header and a body: [`read`].
+//!
+//! lsp-server's own reader allocates whatever length a header names, and cannot tell a broken frame
+//! from a body that is not JSON, which must be answered.
 
 use std::io::{self, BufRead, Read, Write};
 
-use serde_json::Value;
+use lsp_server::ErrorCode;
+use serde_json::json;
 
 const LONGEST_HEADER: u64 = 1 << 12;
 const LONGEST_BODY: u64 = 1 << 26;
@@ -33,8 +37,14 @@ pub fn read(input: &mut impl BufRead) -> io::Result<Option<Vec<u8>>> {
     Ok(Some(body))
 }
 
-pub fn write(output: &mut impl Write, message: &Value) -> io::Result<()> {
-    let body = message.to_string();
+/// The reply to a body with no readable `id`, which lsp-server's responses cannot express.
+pub fn refuse(output: &mut impl Write, error: &serde_json::Error) -> io::Result<()> {
+    let code = match error.is_data() {
+        true => ErrorCode::InvalidRequest,
+        false => ErrorCode::ParseError,
+    };
+    let error = json!({"code": code as i32, "message": error.to_string()});
+    let body = json!({"jsonrpc": "2.0", "id": null, "error": error}).to_string();
     write!(output, "Content-Length: {}\r\n\r\n{body}", body.len())?;
     output.flush()
 }

@@ -1,31 +1,35 @@
 //! The files and figures of one run, as they are made: [`Delivery`].
 
-use super::figures::Gallery;
-use super::shelf::Shelf;
-use crate::Diagnostics;
+use super::batch::Batch;
+use super::figures::{Figure, Gallery};
+use super::format::Format;
 use crate::diagnostic::Diagnostic;
 use crate::output::status_word;
 use crate::solve::Status;
 
-pub struct Delivery<'a> {
+pub struct Delivery<'a, 'b> {
     pub status: Status,
-    pub gallery: Gallery,
-    shelf: &'a Shelf,
-    /// The files that belong to this run.
-    names: Vec<String>,
-    faults: Vec<Diagnostic>,
+    pub gallery: Gallery<'a>,
+    batch: &'a mut Batch<'b>,
+    formats: &'a [Format],
+    progress: &'a dyn Fn(&str),
 }
 
-impl<'a> Delivery<'a> {
-    pub fn new(shelf: &'a Shelf, status: Status) -> Self {
+impl<'a, 'b> Delivery<'a, 'b> {
+    pub fn new(
+        batch: &'a mut Batch<'b>,
+        status: Status,
+        formats: &'a [Format],
+        progress: &'a dyn Fn(&str),
+    ) -> Self {
         let caution =
             (status != Status::Solved).then(|| format!("NOT SOLVED ({})", status_word(status)));
         Self {
             status,
-            gallery: Gallery::new(caution),
-            shelf,
-            names: Vec::new(),
-            faults: Vec::new(),
+            gallery: Gallery::new(caution, formats, progress),
+            batch,
+            formats,
+            progress,
         }
     }
 
@@ -34,26 +38,30 @@ impl<'a> Delivery<'a> {
         ("solved", f64::from(self.status == Status::Solved))
     }
 
-    pub fn put(&mut self, name: &str, bytes: impl AsRef<[u8]>) {
-        // After a full disk, every other file would only say the same.
-        if self.faults.iter().all(|fault| fault.code() == "not_ours") {
-            self.faults
-                .extend(self.shelf.put(name, bytes.as_ref()).err());
-        }
-        self.keep(name);
+    pub fn wants(&self, format: Format) -> bool {
+        self.formats.contains(&format)
     }
 
-    pub fn keep(&mut self, name: &str) {
-        self.names.push(name.to_owned());
+    pub fn put<T: AsRef<[u8]>>(
+        &mut self,
+        name: &str,
+        make: impl FnOnce() -> T,
+    ) -> Result<(), Diagnostic> {
+        (self.progress)(name);
+        self.batch.put(name, make().as_ref())
     }
 
-    /// Removes the files of earlier runs.
-    pub fn finish(mut self) -> Result<(), Diagnostics> {
-        let is_stale = |name: &str| !self.names.iter().any(|own| own == name);
-        self.faults.extend(self.shelf.remove(is_stale).err());
-        match self.faults.is_empty() {
-            true => Ok(()),
-            false => Err(self.faults.into()),
+    /// Writes the figures so far, and gives them up for the page.
+    pub fn put_figures(&mut self) -> Result<Vec<Figure>, Diagnostic> {
+        let figures = std::mem::take(&mut self.gallery.figures);
+        for Figure { stem, png, svg, .. } in &figures {
+            if self.wants(Format::Png) {
+                self.put(&format!("{stem}.png"), || png)?;
+            }
+            if let Some(svg) = svg {
+                self.put(&format!("{stem}.svg"), || svg)?;
+            }
         }
+        Ok(figures)
     }
 }

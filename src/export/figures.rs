@@ -2,43 +2,66 @@
 
 use rayon::prelude::*;
 
+use super::format::Format;
 use super::names::FileNames;
 use super::scene::Scene;
-use super::stage::{Stage, Subject};
+use super::stage::{Drawing, Stage, Subject};
 use crate::mesh::Block;
 use crate::model::Place;
 use crate::output::History;
-use crate::plot::{Axis, Chart, Curve, Shading, Spacing, Style};
+use crate::plot::{Axis, Chart, Curve, Medium, Shading, Spacing, Style};
 use crate::saved::Variable;
 use crate::symbolic::{Input, Side};
 
+/// The first variables are animated, in up to this many frames. More would swell the page.
+const MOST_ANIMATED: usize = 4;
+const MOST_FRAMES: usize = 61;
+
 pub struct Figure {
-    pub file: String,
+    pub stem: String,
     pub caption: String,
+    /// Empty unless PNG or the page is wanted.
     pub png: Vec<u8>,
+    pub svg: Option<Vec<u8>>,
 }
 
-pub struct Gallery {
+pub struct Gallery<'a> {
     /// Stamped on every figure.
     caution: Option<String>,
     pub figures: Vec<Figure>,
     names: FileNames,
+    has_png: bool,
+    has_svg: bool,
+    progress: &'a dyn Fn(&str),
 }
 
 /// The stem of a file's name, its caption, and what it shows.
 type Request = (String, String, Subject);
 
-impl Gallery {
-    pub fn new(caution: Option<String>) -> Self {
+impl<'a> Gallery<'a> {
+    pub fn new(caution: Option<String>, formats: &[Format], progress: &'a dyn Fn(&str)) -> Self {
         Self {
             caution,
             figures: Vec::new(),
             names: FileNames::default(),
+            has_png: formats.contains(&Format::Png) || formats.contains(&Format::Html),
+            has_svg: formats.contains(&Format::Svg),
+            progress,
         }
     }
 
+    /// Whether any format would hold a chart, or else a map.
+    pub fn is_wanted(&self, is_chart: bool) -> bool {
+        self.has_png || self.has_svg && is_chart
+    }
+
+    pub fn announce(&self, work: &str) {
+        (self.progress)(work);
+    }
+
     pub fn chart(&mut self, stem: &str, caption: &str, chart: &Chart) {
-        self.add(stem, caption, chart.png(self.caution.as_deref()));
+        let png = (self.has_png).then(|| chart.draw(Medium::Png, self.caution.as_deref()).bytes());
+        self.add(stem, caption, png.unwrap_or_default(), Some(chart));
     }
 
     /// Every variable: a vector as its magnitude with its lines, and by components.
@@ -46,16 +69,30 @@ impl Gallery {
     pub fn variables(&mut self, scene: &Scene, stage: &Stage, affixes: [&str; 2]) {
         let mut requests = Vec::new();
         for variable in &scene.variables {
-            if variable.rank == 1 && variable.components.len() > 1 && !stage.is_line() {
-                requests.push(magnitude(variable));
-            }
-            let names = variable.component_names(scene.problem());
-            for (name, &component) in names.into_iter().zip(&variable.components) {
-                let subject = Subject::new(&name, vec![component], Shading::Value);
-                requests.push((name.clone(), name, subject));
-            }
+            requests.extend(requests_for(scene, variable, stage.is_line()));
         }
         self.draw(scene, stage, affixes, requests);
+    }
+
+    /// Of the first variables through time: a scalar, or a vector's magnitude.
+    pub fn animations(&mut self, scene: &Scene, frames: usize) {
+        let times = scene.times(frames.min(MOST_FRAMES));
+        if times.len() < 2 {
+            return;
+        }
+        self.announce("animations");
+        let stages: Vec<_> = (times.par_iter().map(|&time| Stage::frame(scene, time))).collect();
+        let variables = scene.variables.iter().filter(|own| own.rank < 2);
+        for variable in variables.take(MOST_ANIMATED) {
+            let (name, _, mut subject) = requests_for(scene, variable, false).remove(0);
+            // Lines that are placed afresh in each frame would flicker, and the bands of colour show levels.
+            (subject.has_streamlines, subject.has_contours) = (false, false);
+            self.announce(&format!("animation_{name}"));
+            let frames = stages.par_iter().map(|stage| stage.draw(scene, &subject));
+            let png = Drawing::animation(frames.collect(), self.caution.as_deref());
+            let caption = format!("{} through time", subject.label);
+            self.add(&format!("animation_{name}"), &caption, png, None);
+        }
     }
 
     /// The error where `exact` is given, and each equation's residual.
@@ -114,7 +151,7 @@ impl Gallery {
 
     pub fn patches(&mut self, scene: &Scene, stage: &Stage) {
         let degrees = &scene.solution.degrees;
-        if stage.has_several_patches() {
+        if stage.has_several_patches() && self.is_wanted(stage.is_line()) {
             let subject = Subject {
                 shows_patches: true,
                 ..Subject::new("degree", Vec::new(), Shading::Count)
@@ -125,7 +162,8 @@ impl Gallery {
                 blocks.iter().map(degree).collect()
             });
             let caption = "The patches, and the polynomial degree that each resolves";
-            self.add("patches", caption, drawing.png(self.caution.as_deref()));
+            let png = drawing.png(self.caution.as_deref());
+            self.add("patches", caption, png, drawing.chart());
         }
     }
 
@@ -173,31 +211,65 @@ impl Gallery {
         [prefix, suffix]: [&str; 2],
         requests: Vec<Request>,
     ) {
-        let png = |(.., subject): &Request| stage.draw(scene, subject).png(self.caution.as_deref());
-        let images: Vec<_> = requests.par_iter().map(png).collect();
-        for ((stem, caption, _), png) in requests.into_iter().zip(images) {
-            self.add(&format!("{prefix}{stem}{suffix}"), &caption, png);
+        if !self.is_wanted(stage.is_line()) {
+            return;
+        }
+        // A few at a time, for the sake of memory and of the reports of progress.
+        for requests in requests.chunks(2 * rayon::current_num_threads()) {
+            self.announce(&format!("{prefix}{}{suffix}", requests[0].0));
+            let (caution, has_png) = (self.caution.as_deref(), self.has_png);
+            let draw = |(.., subject): &Request| {
+                let drawing = stage.draw(scene, subject);
+                (has_png.then(|| drawing.png(caution)), drawing)
+            };
+            let images: Vec<_> = requests.par_iter().map(draw).collect();
+            for ((stem, caption, _), (png, drawing)) in requests.iter().zip(images) {
+                let stem = format!("{prefix}{stem}{suffix}");
+                self.add(&stem, caption, png.unwrap_or_default(), drawing.chart());
+            }
         }
     }
 
-    fn add(&mut self, stem: &str, caption: &str, png: Vec<u8>) {
+    fn add(&mut self, stem: &str, caption: &str, png: Vec<u8>, chart: Option<&Chart>) {
+        let svg = |chart: &Chart| chart.draw(Medium::Svg, self.caution.as_deref()).bytes();
         self.figures.push(Figure {
-            file: self.names.claim(stem, "png"),
+            svg: chart.filter(|_| self.has_svg).map(svg),
+            stem: self.names.claim(stem),
             caption: caption.to_owned(),
             png,
         });
     }
 }
 
-fn magnitude(
-    Variable {
-        name, components, ..
-    }: &Variable,
-) -> Request {
-    let subject = Subject {
-        has_streamlines: true,
-        ..Subject::new(&format!("|{name}|"), components.clone(), Shading::Magnitude)
-    };
-    let caption = format!("The magnitude of {name}, and its lines in the plane");
-    (name.clone(), caption, subject)
+/// A vector's magnitude comes first, except among curves. Then each component.
+fn requests_for(scene: &Scene, variable: &Variable, is_line: bool) -> Vec<Request> {
+    let Variable {
+        name,
+        rank,
+        components,
+    } = variable;
+    let noise = scene.noise.of(scene.solution, &scene.graph, components);
+    let mut requests = Vec::new();
+    if *rank == 1 && components.len() > 1 && !is_line {
+        let subject = Subject {
+            noise,
+            has_streamlines: true,
+            ..Subject::new(&format!("|{name}|"), components.clone(), Shading::Magnitude)
+        };
+        let caption = format!("The magnitude of {name}, and its lines in the plane");
+        requests.push((name.clone(), caption, subject));
+    }
+    for (name, &component) in variable
+        .component_names(scene.problem())
+        .into_iter()
+        .zip(components)
+    {
+        let subject = Subject {
+            noise,
+            has_contours: *rank == 0,
+            ..Subject::new(&name, vec![component], Shading::Value)
+        };
+        requests.push((name.clone(), name, subject));
+    }
+    requests
 }

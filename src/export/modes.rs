@@ -1,25 +1,39 @@
 //! The files of an eigenproblem: [`deliver`].
 
 use super::delivery::Delivery;
+use super::format::Format;
+use super::noise::Noise;
 use super::scene::Scene;
 use super::stage::Stage;
 use super::table::{Table, number, short, text};
 use super::{numpy, vtk};
+use crate::diagnostic::Diagnostic;
+use crate::linalg::largest;
 use crate::model::EigenvalueLine;
 use crate::output::status_word;
 use crate::plot::{Axis, Chart, Curve, Spacing, Style};
-use crate::solve::{Eigenvalue, Mode};
+use crate::solve::{Eigenvalue, Solved};
 
 /// The other modes are in the files for ParaView and NumPy.
 const MOST_DRAWN: usize = 8;
+/// A spectrum shows Re = 0 unless that would squeeze its points into less than this share of the axis.
+const LEAST_SPREAD: f64 = 0.02;
+/// An axis along which the eigenvalues do not differ spans this share of their size on each side.
+const BARE_AXIS: f64 = 0.3;
 
 pub fn deliver(
     delivery: &mut Delivery,
     line: &EigenvalueLine,
-    eigenvalues: &[Eigenvalue],
-    modes: &[Mode],
-) {
-    spectrum(delivery, line, eigenvalues);
+    solved: &Solved,
+) -> Result<(), Diagnostic> {
+    let (eigenvalues, modes) = (&solved.eigenvalues, &solved.modes);
+    if delivery.wants(Format::Csv) {
+        let status = status_word(delivery.status);
+        delivery.put("eigenvalues.csv", || table(eigenvalues, status).to_string())?;
+    }
+    let caption = format!("The eigenvalues nearest to {}, by mode", short(line.near));
+    (delivery.gallery).chart("spectrum", &caption, &spectrum(&line.name, eigenvalues));
+    let is_drawn = (delivery.gallery).is_wanted(modes[0].real.problem.dimension() == 1);
     // Every file has the same arrays, so if any mode has an imaginary part, all do.
     let is_complex = modes.iter().any(|mode| mode.imaginary.is_some());
     let zeros: Vec<_> = (modes.iter()).map(|mode| mode.real.zeroed()).collect();
@@ -34,59 +48,82 @@ pub fn deliver(
             line.name,
             complex(eigenvalue)
         );
-        parts
-            .iter_mut()
-            .for_each(|part| part.title.clone_from(&title));
+        let noise = (is_drawn && index < MOST_DRAWN)
+            .then(|| Noise::new(&[&mode.real, imaginary], &solved.fields));
+        for part in &mut parts {
+            part.title.clone_from(&title);
+            part.noise = noise.clone().unwrap_or_default();
+        }
         scenes.push(parts);
     }
     let layers: Vec<(Vec<_>, _)> = scenes
         .iter()
         .map(|parts| (parts.iter().collect(), 0.0))
         .collect();
-    delivery.put("grid.npy", numpy::grid(&layers, true, delivery.status));
+    numpy::deliver(delivery, &layers, true)?;
 
     let first = &scenes[0][0];
-    let (cells, stage) = (vtk::cells(first, 0.0), Stage::space(first));
-    let mut members = Vec::new();
-    for (index, ((parts, _), eigenvalue)) in layers.iter().zip(eigenvalues).enumerate() {
-        let name = format!("mode_{}.vtu", index + 1);
-        let notes = [
-            delivery.solved(),
-            ("eigenvalue_re", eigenvalue.re),
-            ("eigenvalue_im", eigenvalue.im),
-        ];
-        delivery.put(&name, vtk::grid(parts, &cells, &notes));
-        members.push(((index + 1) as f64, name));
-        let drawn = 1 + usize::from(modes[index].imaginary.is_some());
-        for part in parts.iter().take(drawn).filter(|_| index < MOST_DRAWN) {
-            delivery
-                .gallery
-                .variables(part, &stage, [&format!("mode{}_", index + 1), ""]);
+    if delivery.wants(Format::Vtu) {
+        let (cells, mut members) = (vtk::cells(first, 0.0), Vec::new());
+        for (((parts, _), eigenvalue), number) in layers.iter().zip(eigenvalues).zip(1..) {
+            let name = format!("mode_{number}.vtu");
+            let notes = [
+                delivery.solved(),
+                ("eigenvalue_re", eigenvalue.re),
+                ("eigenvalue_im", eigenvalue.im),
+            ];
+            delivery.put(&name, || vtk::grid(parts, &cells, &notes))?;
+            members.push((f64::from(number), name));
         }
+        delivery.put("modes.pvd", || vtk::collection(&members))?;
     }
-    delivery.put("modes.pvd", vtk::collection(&members));
-    delivery.gallery.patches(first, &stage);
+    if is_drawn {
+        let stage = Stage::space(first);
+        for ((parts, mode), number) in scenes.iter().zip(modes).zip(1..=MOST_DRAWN) {
+            for part in &parts[..1 + usize::from(mode.imaginary.is_some())] {
+                (delivery.gallery).variables(part, &stage, [&format!("mode{number}_"), ""]);
+            }
+        }
+        delivery.gallery.patches(first, &stage);
+    }
+    Ok(())
 }
 
-fn spectrum(delivery: &mut Delivery, line: &EigenvalueLine, eigenvalues: &[Eigenvalue]) {
+fn table(eigenvalues: &[Eigenvalue], status: &str) -> Table {
     let mut table = Table::new(["mode", "re", "im", "error_estimate", "status"]);
     for (value, mode) in eigenvalues.iter().zip(1..) {
         let numbers = [f64::from(mode), value.re, value.im, value.error_estimate].map(number);
-        table.push_cells(
-            numbers
-                .into_iter()
-                .chain([text(status_word(delivery.status))]),
-        );
+        table.push_cells(numbers.into_iter().chain([text(status)]));
     }
-    delivery.put("eigenvalues.csv", table.to_string());
-    let points = eigenvalues.iter().map(|value| [value.re, value.im]);
-    let chart = Chart {
-        title: String::new(),
-        axes: ["Re", "Im"].map(|part| Axis::new(format!("{part} {}", line.name), Spacing::Linear)),
-        curves: vec![Curve::new("", points.collect(), Style::Dots)],
-    };
-    let caption = format!("The eigenvalues nearest to {}", short(line.near));
-    delivery.gallery.chart("spectrum", &caption, &chart);
+    table
+}
+
+/// With the line Re = 0, which parts growth from decay if the eigenvalue is a rate.
+fn spectrum(name: &str, eigenvalues: &[Eigenvalue]) -> Chart {
+    let points: Vec<_> = eigenvalues.iter().map(|own| [own.re, own.im]).collect();
+    let size = largest(points.iter().map(|point| point[0].hypot(point[1])));
+    let errors = eigenvalues.iter().map(|own| own.error_estimate);
+    let noise = errors.fold(1e-9 * size, f64::max);
+    let [across, up] = [0, 1].map(|part| {
+        let axis = Axis::new(format!("{} {name}", ["Re", "Im"][part]), Spacing::Linear);
+        let values = points.iter().map(|point| point[part]);
+        let (reach, first) = (largest(values.clone().map(f64::abs)), points[0][part]);
+        let spread = largest(values.map(|value| (value - first).abs()));
+        let shows_zero = spread <= noise || spread > LEAST_SPREAD * reach;
+        let bare = [-BARE_AXIS * size, BARE_AXIS * size];
+        (
+            axis.reaching(bare.into_iter().filter(|_| reach <= noise)),
+            shows_zero,
+        )
+    });
+    let axes = [
+        match across {
+            (axis, true) => axis.with_guide(0.0, format!("Re {name} = 0")),
+            (axis, false) => axis,
+        },
+        up.0.reaching(up.1.then_some(0.0)),
+    ];
+    Chart::new(axes, vec![Curve::new("", points, Style::Numbered)])
 }
 
 fn complex(Eigenvalue { re, im, .. }: &Eigenvalue) -> String {

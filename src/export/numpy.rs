@@ -1,42 +1,99 @@
-//! The variables on a regular grid, as one NumPy array with named fields: [`grid`].
+//! The variables on a regular grid, as NumPy arrays with named fields: [`deliver`].
 
+use npyz::{DType, Field, WriteOptions, WriterBuilder};
+
+use super::delivery::Delivery;
+use super::format::Format;
+use super::names::distinct;
 use super::scene::Scene;
+use crate::diagnostic::Diagnostic;
 use crate::patches::{Point, TIME};
+use crate::saved::Variable;
 use crate::solve::Status;
 
 /// Points along each axis, by dimension.
 const POINTS: [usize; 3] = [401, 101, 33];
 /// No name in a model has a space.
 const CAUTION: &str = "NOT SOLVED";
+/// `numpy.load` refuses a header of more than 10,000 characters. This leaves room for the
+/// coordinates and the shape.
+const MOST_HEADER: usize = 9_500;
+/// In characters of up to four bytes, so that any one name fits a header.
+const LONGEST_NAME: usize = 2_000;
 
-/// Each layer is some scenes at a time. The array is indexed by layer if `is_layered`, and then by
-/// each axis in order. It is NaN outside the domain. The format has no place for remarks, so a
-/// result that is not solved has one more field, [`CAUTION`], of ones.
-pub fn grid(layers: &[(Vec<&Scene>, f64)], is_layered: bool, status: Status) -> Vec<u8> {
-    let scenes = &layers[0].0;
-    let (problem, bounds) = (scenes[0].problem(), scenes[0].solution.patchwork.bounds);
+/// Some scenes at a time.
+pub type Layer<'a> = (Vec<&'a Scene<'a>>, f64);
+
+/// A field of an array, and the numbers of its scene and of its variable there.
+type Column = (Field, [usize; 2]);
+
+/// Writes `grid.npy`, and `grid-2.npy`, … for any variables whose names do not fit its header.
+///
+/// An array is indexed by layer if `is_layered`, and then by each axis in order. It is NaN outside
+/// the domain. The format has no place for remarks, so a result that is not solved has one more
+/// field, [`CAUTION`], of ones.
+pub fn deliver(
+    delivery: &mut Delivery,
+    layers: &[Layer],
+    is_layered: bool,
+) -> Result<(), Diagnostic> {
+    if !delivery.wants(Format::Npy) {
+        return Ok(());
+    }
+    let variables = (layers[0].0.iter().enumerate()).flat_map(|(part, scene)| {
+        let numbered = scene.variables.iter().enumerate();
+        numbered.map(move |(index, variable)| (variable, [part, index]))
+    });
+    let cut = |(own, _): (&Variable, _)| own.name.chars().take(LONGEST_NAME).collect();
+    let names = distinct(variables.clone().map(cut));
+    let (mut files, mut length) = (vec![Vec::new()], 0);
+    for (name, (variable, place)) in names.into_iter().zip(variables) {
+        let field = field(name, &vec![variable.size(); variable.rank]);
+        let own = DType::Record(vec![field.clone()]).descr().len();
+        if length + own > MOST_HEADER {
+            files.push(Vec::new());
+            length = 0;
+        }
+        length += own;
+        files.last_mut().expect("it has one").push((field, place));
+    }
+    let caution = (delivery.status != Status::Solved).then_some(1.0);
+    for (columns, number) in files.iter().zip(1..) {
+        let name = match number {
+            1 => "grid.npy".to_owned(),
+            _ => format!("grid-{number}.npy"),
+        };
+        delivery.put(&name, || grid(layers, columns, is_layered, caution))?;
+    }
+    Ok(())
+}
+
+fn grid(layers: &[Layer], columns: &[Column], is_layered: bool, caution: Option<f64>) -> Vec<u8> {
+    let first = layers[0].0[0];
+    let (problem, bounds) = (first.problem(), first.solution.patchwork.bounds);
     let (dimension, unsteady) = (problem.dimension(), problem.time.is_some());
     let count = POINTS[dimension - 1];
     let axes: Vec<_> = (0..dimension).chain(unsteady.then_some(TIME)).collect();
 
-    let variables = || scenes.iter().flat_map(|scene| &scene.variables);
-    let mut fields = Vec::new();
-    for &axis in &axes {
-        // A field may hide a coordinate, but NumPy refuses two of one name.
-        let name = problem.axis_names()[axis];
-        let is_hidden = variables().any(|variable| variable.name == name);
-        fields.push((
-            format!("{name}{}", if is_hidden { " (coordinate)" } else { "" }),
-            Vec::new(),
-        ));
-    }
-    fields.extend(variables().map(|own| (own.name.clone(), vec![own.size(); own.rank])));
-    let caution = (status != Status::Solved).then_some(1.0);
-    fields.extend(caution.map(|_| (CAUTION.to_owned(), Vec::new())));
-    let mut shape = vec![count; dimension];
-    shape.splice(..0, is_layered.then_some(layers.len()));
+    // A field may hide a coordinate, but NumPy refuses two of one name.
+    let coordinate = |&axis: &usize| match problem.axis_names()[axis] {
+        name if first.variables.iter().any(|own| own.name == name) => {
+            field(format!("{name} (coordinate)"), &[])
+        }
+        name => field(name.to_owned(), &[]),
+    };
+    let fields = (axes.iter().map(coordinate))
+        .chain(columns.iter().map(|column| column.0.clone()))
+        .chain(caution.map(|_| field(CAUTION.to_owned(), &[])));
+    let mut shape = vec![count as u64; dimension];
+    shape.splice(..0, is_layered.then_some(layers.len() as u64));
+    let mut bytes = WriteOptions::new_header_only()
+        .dtype(DType::Record(fields.collect()))
+        .shape(&shape)
+        .writer(Vec::new())
+        .write_header_only()
+        .expect("a header can be written to memory");
 
-    let mut bytes = header(&fields, &shape);
     for (scenes, time) in layers {
         let point = |index: usize| {
             let mut point: Point = [0.0, 0.0, 0.0, *time];
@@ -48,13 +105,14 @@ pub fn grid(layers: &[(Vec<&Scene>, f64)], is_layered: bool, status: Status) -> 
             point
         };
         let points: Vec<_> = (0..count.pow(dimension as u32)).map(point).collect();
-        let sampled = |scene: &&Scene| {
-            scene
-                .sampler(&scene.all_components())
-                .everywhere(&points)
-                .into_iter()
+        let sampled = |own: &[Column]| {
+            let scene = scenes[own[0].1[0]];
+            let components = |(_, [_, index]): &Column| scene.variables[*index].components.clone();
+            let components: Vec<_> = own.iter().flat_map(components).collect();
+            scene.sampler(&components).everywhere(&points).into_iter()
         };
-        let mut rows: Vec<_> = scenes.iter().map(sampled).collect();
+        let by_scene = columns.chunk_by(|a, b| a.1[0] == b.1[0]);
+        let mut rows: Vec<_> = by_scene.map(sampled).collect();
         for point in &points {
             let values = rows.iter_mut().flat_map(|rows| rows.next()).flatten();
             let record = axes.iter().map(|&axis| point[axis]).chain(values);
@@ -64,32 +122,9 @@ pub fn grid(layers: &[(Vec<&Scene>, f64)], is_layered: bool, status: Status) -> 
     bytes
 }
 
-/// Version 2.0 of the `.npy` format. Escapes keep it ASCII, whatever the names.
-fn header(fields: &[(String, Vec<usize>)], shape: &[usize]) -> Vec<u8> {
-    let tuple = |sizes: &[usize]| {
-        sizes
-            .iter()
-            .map(|size| format!("{size},"))
-            .collect::<String>()
-    };
-    let escape = |c: char| match c.is_ascii_alphanumeric() || matches!(c, '_' | ' ') {
-        true => c.to_string(),
-        false => format!("\\U{:08x}", u32::from(c)),
-    };
-    let field = |(name, sizes): &(String, Vec<usize>)| {
-        let name: String = name.chars().map(escape).collect();
-        format!("('{name}','<f8',({})),", tuple(sizes))
-    };
-    let fields: String = fields.iter().map(field).collect();
-    let text = format!(
-        "{{'descr':[{fields}],'fortran_order':False,'shape':({})}}",
-        tuple(shape)
-    );
-    let mut bytes = b"\x93NUMPY\x02\x00".to_vec();
-    // The data start at a multiple of 64 bytes.
-    let length = (text.len() + 13).next_multiple_of(64) - 12;
-    bytes.extend((length as u32).to_le_bytes());
-    bytes.extend(text.bytes().chain(std::iter::repeat(b' ')).take(length - 1));
-    bytes.push(b'\n');
-    bytes
+fn field(name: String, sizes: &[usize]) -> Field {
+    let real = DType::new_scalar("<f8".parse().expect("it is NumPy's name for a double"));
+    let array = |inner, &size: &usize| DType::Array(size as u64, Box::new(inner));
+    let dtype = sizes.iter().fold(real, array);
+    Field { name, dtype }
 }

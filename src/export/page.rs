@@ -73,9 +73,13 @@ fn element(tag: &str, attributes: &str, text: &str) -> String {
     format!("<{tag}{attributes}>{}</{tag}>", escape(text))
 }
 
-fn figure(Figure { file, caption, png }: &Figure) -> String {
+fn figure(
+    Figure {
+        stem, caption, png, ..
+    }: &Figure,
+) -> String {
     let (data, caption) = (STANDARD.encode(png), escape(caption));
-    let file = element("code", "", file);
+    let file = element("code", "", stem);
     format!(
         "<figure><img alt=\"{caption}\" src=\"data:image/png;base64,{data}\">\
          <figcaption>{caption} {file}</figcaption></figure>\n"

@@ -2,6 +2,7 @@
 
 use rayon::prelude::*;
 
+use super::noise::Noise;
 use crate::mesh::{Block, View};
 use crate::model::Problem;
 use crate::patches::TIME;
@@ -22,6 +23,7 @@ pub struct Scene<'a> {
     pub fields: Vec<usize>,
     /// Of its figures.
     pub title: String,
+    pub noise: Noise,
 }
 
 impl<'a> Scene<'a> {
@@ -42,7 +44,10 @@ impl<'a> Scene<'a> {
         };
         let mut variables: Vec<_> = fields.iter().map(field).collect();
         variables.extend(problem.outputs.iter().map(|output| Variable {
-            name: output.name.clone(),
+            name: match problem.fields.iter().any(|field| field.name == output.name) {
+                true => format!("{} (output)", output.name),
+                false => output.name.clone(),
+            },
             rank: match output.components.len() {
                 1 => 0,
                 2 | 3 => 1,
@@ -56,6 +61,7 @@ impl<'a> Scene<'a> {
             variables,
             fields,
             title: String::new(),
+            noise: Noise::default(),
         }
     }
 

@@ -11,13 +11,15 @@ use tempfile::{Builder, NamedTempFile};
 
 use crate::diagnostic::Diagnostic;
 
+pub const HIDDEN: &str = ".spdsl";
+
 #[derive(Clone, Debug)]
 pub struct Shelf {
     folder: PathBuf,
     marks: PathBuf,
 }
 
-enum Found {
+pub enum Found {
     Nothing,
     /// With its checksum.
     Ours(String),
@@ -29,12 +31,20 @@ impl Shelf {
     pub fn new(folder: &Path, owner: &str) -> Self {
         Self {
             folder: folder.to_owned(),
-            marks: folder.join(".spdsl").join(owner),
+            marks: folder.join(HIDDEN).join(owner),
         }
     }
 
     pub fn path(&self, name: &str) -> PathBuf {
         self.folder.join(name)
+    }
+
+    pub fn folder(&self) -> &Path {
+        &self.folder
+    }
+
+    pub fn marks(&self) -> &Path {
+        &self.marks
     }
 
     /// Whether these files could be written. It leaves no trace, so it can come before any work.
@@ -61,36 +71,29 @@ impl Shelf {
         };
         let write = || -> io::Result<()> {
             fs::create_dir_all(&self.marks)?;
-            let draft = self.draft(bytes)?;
-            draft.as_file().sync_data()?;
+            let file = draft(&self.marks, bytes)?;
             // The mark goes first and names both versions, so a kill at any moment leaves it true.
             let both = format!("{}\n{}", checksum(bytes), before.as_deref().unwrap_or(""));
-            self.draft(both.as_bytes())?.persist(&mark)?;
+            draft(&self.marks, both.as_bytes())?.persist(&mark)?;
             match before {
-                Some(_) => draft.persist(&path)?,
-                None => draft.persist_noclobber(&path)?,
+                Some(_) => file.persist(&path)?,
+                None => file.persist_noclobber(&path)?,
             };
             Ok(())
         };
         write().map_err(|error| unwritable(&path, &error))
     }
 
-    /// Removes our files of these names, which would otherwise pass for part of a later result.
-    pub fn remove(&self, is_stale: impl Fn(&str) -> bool) -> Result<(), Diagnostic> {
-        let marks = fs::read_dir(&self.marks).into_iter().flatten().flatten();
-        let names = marks.filter_map(|mark| mark.file_name().into_string().ok());
-        for name in names.filter(|name| is_stale(name)) {
-            let path = self.path(&name);
-            if let Found::Ours(_) = self.find(&name) {
-                fs::remove_file(&path).map_err(|error| unwritable(&path, &error))?;
-            }
-            // A mark that stays names a file that is gone, which does no harm.
-            let _ = fs::remove_file(self.marks.join(&name));
+    /// If the file is ours. Its mark stays, and names a file that is gone, which does no harm.
+    pub fn remove(&self, name: &str) -> Result<(), Diagnostic> {
+        let path = self.path(name);
+        match self.find(name) {
+            Found::Ours(_) => fs::remove_file(&path).map_err(|error| unwritable(&path, &error)),
+            _ => Ok(()),
         }
-        Ok(())
     }
 
-    fn find(&self, name: &str) -> Found {
+    pub fn find(&self, name: &str) -> Found {
         let path = self.path(name);
         let Ok(metadata) = path.symlink_metadata() else {
             return Found::Nothing;
@@ -102,20 +105,26 @@ impl Shelf {
         });
         ours.map_or(Found::Foreign, Found::Ours)
     }
-
-    /// With the permissions of an ordinary new file, which a temporary one does not have.
-    fn draft(&self, bytes: &[u8]) -> io::Result<NamedTempFile> {
-        let mut draft = Builder::new().make_in(&self.marks, |path| File::create_new(path))?;
-        draft.write_all(bytes)?;
-        Ok(draft)
-    }
 }
 
-fn checksum(bytes: &[u8]) -> String {
+pub fn write_whole(path: &Path, bytes: &[u8]) -> io::Result<()> {
+    draft(path.parent().unwrap_or(path), bytes)?.persist(path)?;
+    Ok(())
+}
+
+/// On the disk, and with the permissions of an ordinary new file, which a temporary one lacks.
+fn draft(folder: &Path, bytes: &[u8]) -> io::Result<NamedTempFile> {
+    let mut draft = Builder::new().make_in(folder, |path| File::create_new(path))?;
+    draft.as_file_mut().write_all(bytes)?;
+    draft.as_file().sync_data()?;
+    Ok(draft)
+}
+
+pub fn checksum(bytes: &[u8]) -> String {
     format!("{:08x} {}", crc32fast::hash(bytes), bytes.len())
 }
 
-fn not_ours(path: &Path) -> Diagnostic {
+pub fn not_ours(path: &Path) -> Diagnostic {
     let message = format!(
         "`{}` is left as it is: spdsl did not write it, or it has been changed since",
         path.display()
@@ -123,7 +132,7 @@ fn not_ours(path: &Path) -> Diagnostic {
     Diagnostic::error("not_ours", message).help("move or remove it, or write to another folder")
 }
 
-fn unwritable(path: &Path, error: &io::Error) -> Diagnostic {
+pub fn unwritable(path: &Path, error: &io::Error) -> Diagnostic {
     let message = format!("cannot write `{}`: {error}", path.display());
     Diagnostic::error("unwritable", message)
 }

@@ -4,11 +4,12 @@ use super::scene::{Samples, Scene};
 use super::table::short;
 use crate::mesh::{self, Block, Fineness, View};
 use crate::patches::TIME;
-use crate::plot::{Axis, Chart, Curve, Map, Panel, Shading, Sheet, Spacing, Style};
+use crate::plot::{Axis, Chart, Curve, Map, Medium, Panel, Shading, Sheet, Spacing, Style};
 use crate::symbolic::Expr;
 
 const CURVES: Fineness = Fineness::new(600.0, 4.0);
 const MAPS: Fineness = Fineness::new(128.0, 2.0);
+const FRAMES: Fineness = Fineness::new(64.0, 1.0);
 /// Outlines of patches that last a smaller share of the time would blacken a map of `x` and `t`.
 const BRIEF: f64 = 0.005;
 
@@ -22,6 +23,9 @@ pub struct Subject {
     pub label: String,
     pub components: Vec<Expr>,
     pub shading: Shading,
+    /// See [`Noise`](super::noise::Noise).
+    pub noise: f64,
+    pub has_contours: bool,
     pub has_streamlines: bool,
     pub shows_patches: bool,
 }
@@ -37,6 +41,8 @@ impl Subject {
             label: label.to_owned(),
             components,
             shading,
+            noise: 0.0,
+            has_contours: false,
             has_streamlines: false,
             shows_patches: false,
         }
@@ -46,23 +52,16 @@ impl Subject {
 impl Stage {
     /// Space at the last time, sliced through its middle in 3D. A line is shown at several times.
     pub fn space(scene: &Scene) -> Self {
-        let whole = scene.view(scene.last_time());
-        let slice = |normal: usize| {
-            let mut view = whole.clone();
-            view.axes.retain(|&axis| axis != normal);
-            view.at[normal] = slice_level(scene, normal);
-            view
+        let views = match scene.problem().dimension() {
+            1 => (scene.times(6).into_iter().map(|time| scene.view(time))).collect(),
+            _ => slices(scene, scene.last_time()),
         };
-        let views = match whole.axes.len() {
-            1 => scene
-                .times(6)
-                .into_iter()
-                .map(|time| scene.view(time))
-                .collect(),
-            2 => vec![whole],
-            _ => [2, 1, 0].map(slice).into(),
-        };
-        Self::new(scene, views)
+        Self::new(scene, views, MAPS)
+    }
+
+    /// Space at one time, for a frame of an animation.
+    pub fn frame(scene: &Scene, time: f64) -> Self {
+        Self::new(scene, slices(scene, time), FRAMES)
     }
 
     /// The plane of `x` and `t`, for an unsteady model in 1D.
@@ -76,9 +75,9 @@ impl Stage {
             return None;
         }
         if !scene.has_gaps() {
-            return Some(Self::new(scene, vec![view]));
+            return Some(Self::new(scene, vec![view], MAPS));
         }
-        let (_, line) = Self::new(scene, vec![scene.view(scene.last_time())])
+        let (_, line) = Self::new(scene, vec![scene.view(scene.last_time())], MAPS)
             .views
             .remove(0);
         let times = scene.solution.saved_times();
@@ -88,10 +87,14 @@ impl Stage {
         })
     }
 
-    fn new(scene: &Scene, views: Vec<View>) -> Self {
+    fn new(scene: &Scene, views: Vec<View>, of_maps: Fineness) -> Self {
         let solution = scene.solution;
         let covered = |view: View| {
-            let fineness = if view.axes.len() == 1 { CURVES } else { MAPS };
+            let fineness = if view.axes.len() == 1 {
+                CURVES
+            } else {
+                of_maps
+            };
             let blocks = mesh::cover(&solution.patchwork, &solution.degrees, &view, fineness);
             (view, blocks)
         };
@@ -134,7 +137,7 @@ impl Stage {
                     Style::Line,
                 )
             };
-            let up = Axis::new(&subject.label, subject.shading.spacing());
+            let up = Axis::new(&subject.label, subject.shading.spacing()).with_noise(subject.noise);
             return Drawing::Chart(Chart {
                 title: scene.title.clone(),
                 axes: [Axis::new(problem.axis_names()[0], Spacing::Linear), up],
@@ -148,6 +151,8 @@ impl Stage {
             title: scene.title.clone() + &time(&self.views[0].0),
             label: subject.label.clone(),
             shading: subject.shading,
+            noise: subject.noise,
+            has_contours: subject.has_contours && !self.views[0].0.axes.contains(&TIME),
             panels: self.views.iter().map(panel).collect(),
         })
     }
@@ -156,9 +161,49 @@ impl Stage {
 impl Drawing {
     pub fn png(&self, caution: Option<&str>) -> Vec<u8> {
         match self {
-            Drawing::Chart(chart) => chart.png(caution),
+            Drawing::Chart(chart) => chart.draw(Medium::Png, caution).bytes(),
             Drawing::Map(map) => map.png(caution),
         }
+    }
+
+    pub fn chart(&self) -> Option<&Chart> {
+        match self {
+            Drawing::Chart(chart) => Some(chart),
+            Drawing::Map(_) => None,
+        }
+    }
+
+    /// Of drawings of one kind, each at one time.
+    pub fn animation(frames: Vec<Drawing>, caution: Option<&str>) -> Vec<u8> {
+        let (mut charts, mut maps) = (Vec::new(), Vec::new());
+        for frame in frames {
+            match frame {
+                Drawing::Chart(mut chart) => {
+                    chart.title = std::mem::take(&mut chart.curves[0].label);
+                    charts.push(chart);
+                }
+                Drawing::Map(map) => maps.push(map),
+            }
+        }
+        match maps.is_empty() {
+            true => Chart::animation(&charts, caution),
+            false => Map::animation(&maps, caution),
+        }
+    }
+}
+
+/// All of space, or in 3D three planes through it.
+fn slices(scene: &Scene, time: f64) -> Vec<View> {
+    let whole = scene.view(time);
+    let slice = |normal: usize| {
+        let mut view = whole.clone();
+        view.axes.retain(|&axis| axis != normal);
+        view.at[normal] = slice_level(scene, normal);
+        view
+    };
+    match whole.axes.len() {
+        3 => [2, 1, 0].map(slice).into(),
+        _ => vec![whole],
     }
 }
 

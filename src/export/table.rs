@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use super::names::distinct;
+
 /// A table that displays as CSV, with numbers at full precision.
 #[derive(Clone, Debug, Default)]
 pub struct Table {
@@ -9,11 +11,11 @@ pub struct Table {
 }
 
 impl Table {
-    /// A table with these headings.
+    /// A table with these headings. One that repeats an earlier one gets a number, as in `u (2)`.
     pub fn new(headings: impl IntoIterator<Item = impl AsRef<str>>) -> Self {
         let headings = headings.into_iter().map(|heading| text(heading.as_ref()));
         Self {
-            rows: vec![headings.collect()],
+            rows: vec![distinct(headings)],
         }
     }
 

@@ -1,12 +1,16 @@
 //! VTK's XML files for ParaView: an unstructured [`grid`], and a [`collection`] of them.
 
-use std::io;
+use std::io::{self, Write};
 
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
+use flate2::Compression;
+use flate2::write::ZlibEncoder;
 use quick_xml::Writer;
 use quick_xml::events::{BytesDecl, BytesText, Event};
+use rayon::prelude::*;
 
+use super::cartesian;
 use super::scene::Scene;
 use super::table::number;
 use crate::mesh::{self, Block, Fineness};
@@ -20,6 +24,11 @@ const FINENESS: [Fineness; 3] = [
     Fineness::new(80.0, 1.5),
     Fineness::new(20.0, 0.8),
 ];
+
+/// An array is compressed in blocks of this many bytes, side by side.
+const BLOCK: usize = 1 << 16;
+/// Of zlib's 9. Higher levels take several times as long, and gain a few percent on doubles.
+const EFFORT: u32 = 2;
 
 struct Array {
     name: String,
@@ -37,7 +46,7 @@ pub fn cells(scene: &Scene, time: f64) -> Vec<Block> {
 /// The variables of each scene as point data, and `notes` as field data.
 pub fn grid(scenes: &[&Scene], blocks: &[Block], notes: &[(&str, f64)]) -> Vec<u8> {
     let points = || blocks.iter().flat_map(|block| &block.points);
-    let positions = points().flat_map(|point| [point[0], point[1], point[2]]);
+    let positions = points().flat_map(|&point| cartesian::position(scenes[0].problem(), point));
     let cells = blocks.iter().map(|block| block.cells.len()).sum::<usize>();
     let patches = (blocks.iter()).flat_map(|block| block.cells.iter().map(|_| block.patch));
     let data = scenes.iter().flat_map(|scene| point_data(scene, blocks));
@@ -74,23 +83,20 @@ pub fn collection(members: &[(f64, String)]) -> Vec<u8> {
 }
 
 /// VTK knows vectors and tensors only with three axes, so shorter ones are filled with zeros.
-/// Their components follow the axes of the mesh, which in a solid of revolution are r, z and φ.
 fn point_data(scene: &Scene, blocks: &[Block]) -> Vec<Array> {
     let values = scene.sample(&scene.all_components(), blocks);
-    let mut first = 0;
+    let (problem, mut first) = (scene.problem(), 0);
     let array = |variable: &Variable| {
-        let (size, start) = (variable.size(), first);
-        first += variable.components.len();
-        let order = scene.problem().written_order(size);
-        let slots: Vec<_> = (0..3usize.pow(variable.rank as u32))
-            .map(|slot| Some(start + order.get(slot / 3)? * size + order.get(slot % 3)?))
-            .collect();
-        let entries = (values.iter().flatten()).flat_map(|row| {
-            slots
-                .iter()
-                .map(|slot| slot.map_or(0.0, |column| row[column]))
-        });
-        Array::real(&variable.name, slots.len(), entries)
+        let own = first..first + variable.components.len();
+        first = own.end;
+        let (rank, axes) = (variable.rank, problem.written_order(variable.size()));
+        let points = blocks.iter().flat_map(|block| &block.points);
+        let entries = points
+            .zip(values.iter().flatten())
+            .flat_map(|(&point, row)| {
+                cartesian::components(problem, point, (rank, &axes), &row[own.clone()])
+            });
+        Array::real(&variable.name, 3usize.pow(rank as u32), entries)
     };
     scene.variables.iter().map(array).collect()
 }
@@ -159,16 +165,29 @@ fn section(xml: &mut Xml, name: &str, arrays: &[Array]) -> io::Result<()> {
         if name == "FieldData" {
             element = element.with_attribute(("NumberOfTuples", "1"));
         }
-        let length = (array.bytes.len() as u64).to_le_bytes();
-        let text = STANDARD.encode([&length[..], &array.bytes].concat());
         element
-            .write_text_content(BytesText::from_escaped(text))
+            .write_text_content(BytesText::from_escaped(encoded(&array.bytes)))
             .map(drop)
     };
     let content = |xml: &mut Xml| arrays.iter().try_for_each(|array| write(xml, array));
     xml.create_element(name)
         .write_inner_content(content)
         .map(drop)
+}
+
+/// The number of blocks, the size of a full one and of a shorter last one, and each one's size when
+/// compressed; then the blocks. VTK wants the two parts in Base64 separately.
+fn encoded(bytes: &[u8]) -> String {
+    let compress = |block: &[u8]| {
+        let mut encoder = ZlibEncoder::new(Vec::new(), Compression::new(EFFORT));
+        let compressed = encoder.write_all(block).and_then(|()| encoder.finish());
+        compressed.expect("a block can be written to memory")
+    };
+    let blocks: Vec<_> = bytes.par_chunks(BLOCK).map(compress).collect();
+    let sizes = [blocks.len(), BLOCK, bytes.len() % BLOCK].into_iter();
+    let sizes = sizes.chain(blocks.iter().map(Vec::len));
+    let header: Vec<_> = sizes.flat_map(|size| (size as u64).to_le_bytes()).collect();
+    STANDARD.encode(header) + &STANDARD.encode(blocks.concat())
 }
 
 fn document(kind: &str, content: impl FnOnce(&mut Xml) -> io::Result<()>) -> Vec<u8> {
@@ -178,6 +197,7 @@ fn document(kind: &str, content: impl FnOnce(&mut Xml) -> io::Result<()>) -> Vec
         ("version", "1.0"),
         ("byte_order", "LittleEndian"),
         ("header_type", "UInt64"),
+        ("compressor", "vtkZLibDataCompressor"),
     ];
     let inner = |xml: &mut Xml| {
         xml.create_element(kind)

@@ -1,8 +1,9 @@
-//! Curves on a pair of axes: [`Chart::png`].
+//! Curves on a pair of axes: [`Chart::draw`], and [`Chart::animation`].
 
 use colorous::{CATEGORY10, Color, VIRIDIS};
 
-use super::canvas::{Anchor, BLACK, Canvas, Pixel, WHITE, grey, text_width};
+use super::canvas::{Anchor, BLACK, Canvas, Medium, Pixel, WHITE, animation, grey};
+use super::font::{TEXT, text_width};
 use super::frame::{FOOT, Frame, GAP, Heading, LINE};
 use super::scale::{Scale, Spacing};
 
@@ -10,6 +11,8 @@ const SIZE: [f64; 2] = [1000.0, 700.0];
 const SAMPLE: f64 = 60.0;
 /// What fits beside the axes.
 const LEGEND_ENTRIES: usize = 13;
+/// A curve with more crests than this is too dense for a thick line.
+const DENSE: usize = 60;
 
 pub struct Chart {
     pub title: String,
@@ -20,6 +23,9 @@ pub struct Chart {
 pub struct Axis {
     pub label: String,
     pub spacing: Spacing,
+    noise: f64,
+    reaches: Vec<f64>,
+    guide: Option<(f64, String)>,
 }
 
 pub struct Curve {
@@ -35,7 +41,8 @@ pub enum Style {
     Line,
     /// A line with a dot at each point.
     Marked,
-    Dots,
+    /// Dots, each with its number, counted from 1.
+    Numbered,
     /// Hollow dots, for values that are not to be trusted.
     Rings,
     /// A dashed black line to compare with.
@@ -44,8 +51,30 @@ pub enum Style {
 
 impl Axis {
     pub fn new(label: impl Into<String>, spacing: Spacing) -> Self {
-        let label = label.into();
-        Self { label, spacing }
+        Self {
+            label: label.into(),
+            spacing,
+            noise: 0.0,
+            reaches: Vec::new(),
+            guide: None,
+        }
+    }
+
+    /// Values that differ by no more than this are drawn as level, and not magnified.
+    pub fn with_noise(self, noise: f64) -> Self {
+        Self { noise, ..self }
+    }
+
+    /// Extends it to these values, whatever the curves span.
+    pub fn reaching(mut self, values: impl IntoIterator<Item = f64>) -> Self {
+        self.reaches.extend(values);
+        self
+    }
+
+    /// Adds a dashed line across the chart at this value, and its label to the legend.
+    pub fn with_guide(self, value: f64, label: impl Into<String>) -> Self {
+        let guide = Some((value, label.into()));
+        Self { guide, ..self }.reaching([value])
     }
 }
 
@@ -60,44 +89,67 @@ impl Curve {
 }
 
 impl Chart {
-    pub fn png(&self, caution: Option<&str>) -> Vec<u8> {
+    /// With no title.
+    pub fn new(axes: [Axis; 2], curves: Vec<Curve>) -> Self {
+        Self {
+            title: String::new(),
+            axes,
+            curves,
+        }
+    }
+
+    /// `caution` stands above it in red.
+    pub fn draw(&self, medium: Medium, caution: Option<&str>) -> Canvas {
+        self.draw_on(Self::scales(std::slice::from_ref(self)), medium, caution)
+    }
+
+    /// One chart after another, all on the same axes.
+    pub fn animation(frames: &[Chart], caution: Option<&str>) -> Vec<u8> {
+        let scales = Self::scales(frames);
+        let draw = |frame: &Chart| frame.draw_on(scales, Medium::Png, caution);
+        animation(&frames.iter().map(draw).collect::<Vec<_>>())
+    }
+
+    fn scales(charts: &[Chart]) -> [Scale; 2] {
+        let curves = || charts.iter().flat_map(|chart| &chart.curves);
+        let has_marks = curves().any(|own| !matches!(own.style, Style::Line | Style::Reference));
+        [0, 1].map(|index| {
+            let axis = &charts[0].axes[index];
+            let points = curves().flat_map(|curve| &curve.points);
+            let values = points.map(|point| point[index]);
+            let spare = if index == 1 || has_marks { 0.05 } else { 0.0 };
+            let scale = Scale::around(values.chain(axis.reaches.clone()), axis.spacing, spare);
+            scale.calmed(axis.noise).unwrap_or(scale)
+        })
+    }
+
+    fn draw_on(&self, scales: [Scale; 2], medium: Medium, caution: Option<&str>) -> Canvas {
         let title = &self.title;
         let heading = Heading { title, caution };
-        let has_marks = (self.curves.iter())
-            .any(|curve| !matches!(curve.style, Style::Line | Style::Reference));
-        let scales = [0, 1].map(|axis| {
-            let points = self.curves.iter().flat_map(|curve| &curve.points);
-            let spare = if axis == 1 || has_marks { 0.05 } else { 0.0 };
-            Scale::around(
-                points.map(|point| point[axis]),
-                self.axes[axis].spacing,
-                spare,
-            )
-        });
         let labels = [0, 1].map(|axis| self.axes[axis].label.clone());
         let frame = Frame::new([0.0, heading.height()], SIZE, scales, labels);
-        let legend = self.legend();
-        let entry_width =
-            |&index: &usize| 3.0 * GAP + SAMPLE + text_width(&self.curves[index].label);
+        let entry = |index: usize| {
+            let Curve { label, style, .. } = &self.curves[index];
+            (label, *style, self.colour(index))
+        };
+        let guides = self.axes.iter().flat_map(|axis| &axis.guide);
+        let guides = guides.map(|guide| (&guide.1, Style::Reference, BLACK));
+        let legend: Vec<_> = self.legend().into_iter().map(entry).chain(guides).collect();
+        let entry_width = |entry: &(&String, _, _)| 3.0 * GAP + SAMPLE + text_width(entry.0);
         let width = frame.right() + legend.iter().map(entry_width).fold(0.0, f64::max) + 2.0 * GAP;
         let height = heading.height() + SIZE[1] + FOOT;
-        let mut canvas = heading.canvas(frame.at([0.5; 2])[0], [width, height]);
+        let mut canvas = heading.canvas(medium, frame.at([0.5; 2])[0], [width, height]);
 
-        for (share, _) in frame.ticks(0) {
-            canvas.line(
-                &[0.0, 1.0].map(|up| frame.at([share, up])),
-                grey(228),
-                1.5,
-                &[],
-            );
-        }
-        for (share, _) in frame.ticks(1) {
-            canvas.line(
-                &[0.0, 1.0].map(|across| frame.at([across, share])),
-                grey(228),
-                1.5,
-                &[],
-            );
+        for (axis, Axis { guide, .. }) in self.axes.iter().enumerate() {
+            let across =
+                |share: f64| [0.0, 1.0].map(|end| frame.at([[share, end], [end, share]][axis]));
+            for (share, _) in frame.ticks(axis) {
+                canvas.line(&across(share), grey(228), 1.5, &[]);
+            }
+            if let Some((value, _)) = guide {
+                let line = across(scales[axis].share(*value));
+                draw(&mut canvas, &line, &[], Style::Reference, BLACK);
+            }
         }
         for (index, curve) in self.curves.iter().enumerate() {
             let pixels: Vec<_> = curve
@@ -108,23 +160,19 @@ impl Chart {
             for run in pixels.split(|pixel| !(pixel[0] + pixel[1]).is_finite()) {
                 draw(&mut canvas, run, run, curve.style, self.colour(index));
             }
+            if curve.style == Style::Numbered {
+                number(&mut canvas, &pixels, frame.at([0.5; 2]));
+            }
         }
         frame.draw(&mut canvas);
-        for (row, &index) in legend.iter().enumerate() {
+        for (row, (label, style, colour)) in legend.iter().enumerate() {
             let y = heading.height() + LINE * (row as f64 + 0.5);
             let [start, middle, end] =
                 [0.0, 0.5, 1.0].map(|share| [frame.right() + 2.0 * GAP + share * SAMPLE, y]);
-            let Curve { label, style, .. } = &self.curves[index];
-            draw(
-                &mut canvas,
-                &[start, end],
-                &[middle],
-                *style,
-                self.colour(index),
-            );
+            draw(&mut canvas, &[start, end], &[middle], *style, *colour);
             canvas.text(label, [end[0] + GAP, y], Anchor::Start, BLACK);
         }
-        canvas.png()
+        canvas
     }
 
     /// The curves to list. Of too many, which are coloured in order, an even choice stands for all.
@@ -147,11 +195,39 @@ impl Chart {
     }
 }
 
+/// On the side of each dot toward the `middle`. Dots that are too close share a label.
+fn number(canvas: &mut Canvas, dots: &[Pixel], middle: Pixel) {
+    let mut labels: Vec<(Pixel, Vec<usize>)> = Vec::new();
+    for (&dot, number) in dots.iter().zip(1..) {
+        let is_close =
+            |own: &&mut (Pixel, _)| (0..2).all(|k| (own.0[k] - dot[k]).abs() < 1.3 * TEXT);
+        match labels.iter_mut().find(is_close) {
+            Some(label) => label.1.push(number),
+            None => labels.push((dot, vec![number])),
+        }
+    }
+    for ([x, y], numbers) in labels {
+        let text = match numbers[..] {
+            [first, _, .., last] if last - first + 1 == numbers.len() => format!("{first}–{last}"),
+            _ => Vec::from_iter(numbers.iter().map(usize::to_string)).join(","),
+        };
+        let rise = if y < middle[1] / 2.0 { -0.8 } else { 0.8 } * TEXT;
+        let shift = (text_width(&text) / 2.0 - GAP)
+            .max(0.0)
+            .copysign(middle[0] - x);
+        canvas.text(&text, [x + shift, y - rise], Anchor::Middle, grey(90));
+    }
+}
+
 fn draw(canvas: &mut Canvas, line: &[Pixel], marks: &[Pixel], style: Style, colour: Color) {
+    let crests = (line.windows(3)).filter(|own| {
+        own[1][1] + 0.5 < own[0][1].max(own[2][1]) && own[1][1] < own[0][1].min(own[2][1])
+    });
     match style {
+        Style::Line if crests.count() > DENSE => canvas.line(line, colour, 2.0, &[]),
         Style::Line | Style::Marked => canvas.line(line, colour, 4.5, &[]),
         Style::Reference => canvas.line(line, colour, 2.5, &[12.0, 12.0]),
-        Style::Dots | Style::Rings => {}
+        Style::Numbered | Style::Rings => {}
     }
     for &mark in marks {
         if !matches!(style, Style::Line | Style::Reference) {

@@ -2,7 +2,8 @@
 
 use colorous::Color;
 
-use super::canvas::{Anchor, BLACK, Canvas, Pixel, TEXT, text_width};
+use super::canvas::{Anchor, BLACK, Canvas, Medium, Pixel};
+use super::font::{TEXT, text_width, wrapped};
 use super::scale::Scale;
 
 pub const GAP: f64 = 14.0;
@@ -12,6 +13,9 @@ pub const RULE: f64 = 2.0;
 pub const LINE: f64 = 1.5 * TEXT;
 /// The room below a frame.
 pub const FOOT: f64 = TICK + 2.0 * LINE + GAP;
+/// From one line of a label to the next, and the length that a line may always have.
+const LEADING: f64 = 1.2 * TEXT;
+const SHORTEST_LABEL: f64 = 4.0 * TEXT;
 const RED: Color = Color {
     r: 190,
     g: 20,
@@ -40,7 +44,8 @@ impl Frame {
             scales,
             labels,
         };
-        frame.origin[0] += (GAP + LINE + widest(&frame.ticks(1)) + GAP + TICK).ceil();
+        let label = upright_width(&frame.labels[1], size[1]);
+        frame.origin[0] += (GAP + label + widest(&frame.ticks(1)) + GAP + TICK).ceil();
         frame
     }
 
@@ -101,13 +106,27 @@ impl Frame {
         }
         let below = [left + width / 2.0, bottom + TICK + 1.5 * LINE];
         canvas.text(&self.labels[0], below, Anchor::Middle, BLACK);
-        let beside = left - TICK - GAP - widest(&self.ticks(1)) - LINE / 2.0;
-        canvas.text(
-            &self.labels[1],
-            [beside, top + height / 2.0],
-            Anchor::Upright,
-            BLACK,
-        );
+        let label = &self.labels[1];
+        let beside = left - TICK - GAP - widest(&self.ticks(1)) - upright_width(label, height);
+        draw_upright(canvas, label, [beside, top], height);
+    }
+}
+
+/// The room that a label takes when it runs up the side of something of this height.
+pub fn upright_width(label: &str, height: f64) -> f64 {
+    LINE + LEADING * (wrapped(label, height.max(SHORTEST_LABEL)).len() - 1) as f64
+}
+
+pub fn draw_upright(canvas: &mut Canvas, label: &str, [left, top]: Pixel, height: f64) {
+    for (index, line) in wrapped(label, height.max(SHORTEST_LABEL))
+        .iter()
+        .enumerate()
+    {
+        let place = [
+            left + LINE / 2.0 + LEADING * index as f64,
+            top + height / 2.0,
+        ];
+        canvas.text(line, place, Anchor::Upright, BLACK);
     }
 }
 
@@ -128,10 +147,10 @@ impl Heading<'_> {
     }
 
     /// A canvas with the heading on it, centred on `middle` as far as it fits.
-    pub fn canvas(&self, middle: f64, [width, height]: [f64; 2]) -> Canvas {
+    pub fn canvas(&self, medium: Medium, middle: f64, [width, height]: [f64; 2]) -> Canvas {
         let half = (self.lines().map(|line| text_width(line.0) / 2.0)).fold(0.0, f64::max) + GAP;
         let middle = middle.max(half);
-        let mut canvas = Canvas::new(width.max(middle + half), height);
+        let mut canvas = Canvas::new(medium, [width.max(middle + half), height]);
         for (index, (text, colour)) in self.lines().enumerate() {
             let place = [middle, GAP + LINE * (index as f64 + 0.5)];
             canvas.text(text, place, Anchor::Middle, colour);

@@ -1,24 +1,34 @@
-//! Colours over plane regions, side by side with one bar: [`Map::png`].
+//! Colours over plane regions, side by side with one bar: [`Map::png`], and [`Map::animation`].
 
 use colorous::Color;
+use rayon::prelude::*;
 
-use super::canvas::{Anchor, BLACK, Canvas, Pixel, WHITE, grey};
+use super::canvas::{Anchor, BLACK, Canvas, Medium, Pixel, WHITE, animation, grey};
 use super::frame::{FOOT, Frame, GAP, Heading, LINE};
 use super::palette::{Palette, Shading};
 use super::raster::{Raster, Sheet};
 use super::scale::Scale;
-use super::streamlines;
+use super::{contours, streamlines};
 
 /// A region more slender than this would vanish at its true aspect, so it is stretched, and the
 /// figure says so.
 const MOST_SLENDER: f64 = 25.0;
 const SHORTEST_BAR: f64 = 300.0;
+/// Of a still figure and of a frame: its share of the full size, and its number of colours. Few
+/// colours keep an animation's file small, and an odd number has one for zero.
+const STILL: (f64, usize) = (1.0, 255);
+const MOVING: (f64, usize) = (0.55, 25);
+/// The colours of a map of errors, which is speckled and so compresses badly.
+const SPECKLED: usize = 24;
 
 pub struct Map {
     pub title: String,
     /// Of the colour bar.
     pub label: String,
     pub shading: Shading,
+    /// Values that differ by less than this are drawn alike.
+    pub noise: f64,
+    pub has_contours: bool,
     pub panels: Vec<Panel>,
 }
 
@@ -46,18 +56,61 @@ impl Panel {
 
 impl Map {
     pub fn png(&self, caution: Option<&str>) -> Vec<u8> {
-        let title = match (self.panels.iter().any(Panel::is_stretched), &self.title[..]) {
-            (false, title) => title.to_owned(),
-            (true, "") => "not to scale".to_owned(),
-            (true, title) => format!("{title}, not to scale"),
+        self.draw(caution, None).bytes()
+    }
+
+    /// One map after another, all on one scale of colours.
+    pub fn animation(frames: &[Map], caution: Option<&str>) -> Vec<u8> {
+        let values = frames.iter().flat_map(Map::corner_values).collect();
+        let palette = Palette::new(values, frames[0].shading, frames[0].noise, MOVING.1);
+        let draw = |frame: &Map| frame.draw(caution, Some(&palette));
+        animation(&frames.par_iter().map(draw).collect::<Vec<_>>())
+    }
+
+    fn corner_values(&self) -> impl Iterator<Item = f64> + Clone {
+        let sheets = self.panels.iter().flat_map(|panel| &panel.sheets);
+        let values = sheets.flat_map(|sheet| &sheet.values);
+        (values.map(|values| self.shading.of(values))).filter(|value| value.is_finite())
+    }
+
+    fn own_palette(&self, rasters: &[Raster]) -> Palette {
+        let pixels = rasters.iter().flat_map(Raster::pixels);
+        // Pixels miss the values on a wall, which are often the extremes.
+        let corners = self.corner_values();
+        let extremes = [corners.clone().reduce(f64::min), corners.reduce(f64::max)];
+        let values = pixels.map(|pixel| self.shading.of(pixel));
+        let values = values.chain(extremes.into_iter().flatten()).collect();
+        let shades = match self.shading {
+            Shading::Smallness => SPECKLED,
+            _ => STILL.1,
         };
+        Palette::new(values, self.shading, self.noise, shades)
+    }
+
+    /// A frame of an animation has the palette that they all share.
+    fn draw(&self, caution: Option<&str>, shared: Option<&Palette>) -> Canvas {
+        let sizes = self.sizes(shared.map_or(STILL, |_| MOVING).0);
+        let rasters: Vec<_> = (self.panels.iter().zip(&sizes))
+            .map(|(panel, &size)| Raster::new(&panel.sheets, panel.ranges, size))
+            .collect();
+        let palette = match shared {
+            Some(shared) => shared,
+            None => &self.own_palette(&rasters),
+        };
+        let is_stretched = self.panels.iter().any(Panel::is_stretched);
+        let remarks = [
+            (!self.title.is_empty(), &self.title[..]),
+            (is_stretched, "not to scale"),
+            (palette.is_flat, "constant to within its error"),
+        ];
+        let remarks = remarks.iter().filter(|own| own.0).map(|own| own.1);
+        let title = remarks.collect::<Vec<_>>().join(", ");
         let heading = Heading {
             title: &title,
             caution,
         };
         let has_captions = self.panels.iter().any(|panel| !panel.caption.is_empty());
         let top = heading.height() + if has_captions { LINE.ceil() } else { 0.0 };
-        let sizes = self.sizes();
         let height = sizes
             .iter()
             .map(|size| size[1])
@@ -74,35 +127,25 @@ impl Map {
             right = (frame.right() + GAP).ceil();
             frames.push(frame);
         }
-        let rasters: Vec<_> = (self.panels.iter().zip(&frames))
-            .map(|(panel, frame)| Raster::new(&panel.sheets, frame))
-            .collect();
-        let pixels = rasters.iter().flat_map(Raster::pixels);
-        // Pixels miss the values on a wall, which are often the extremes.
-        let sheets = self.panels.iter().flat_map(|panel| &panel.sheets);
-        let corners = sheets
-            .flat_map(|sheet| &sheet.values)
-            .map(|values| self.shading.of(values));
-        let corners = corners.filter(|value| value.is_finite());
-        let extremes = [corners.clone().reduce(f64::min), corners.reduce(f64::max)];
-        let values = pixels.map(|pixel| self.shading.of(pixel));
-        let palette = Palette::new(
-            values.chain(extremes.into_iter().flatten()).collect(),
-            self.shading,
-        );
-
         let middle = frames
             .iter()
             .map(|frame| frame.at([0.5; 2])[0])
             .sum::<f64>()
             / frames.len() as f64;
-        let width = right + 2.0 * GAP + palette.bar_width(height);
-        let mut canvas = heading.canvas(middle, [width, top + height + FOOT]);
+        let width = right + 2.0 * GAP + palette.bar_width(height, &self.label);
+        let mut canvas = heading.canvas(Medium::Png, middle, [width, top + height + FOOT]);
         for ((panel, frame), raster) in self.panels.iter().zip(&frames).zip(&rasters) {
-            self.paint(&mut canvas, frame, raster, &palette);
+            self.paint(&mut canvas, frame, raster, palette);
+            for (level, colour) in palette.contours().into_iter().filter(|_| self.has_contours) {
+                let pieces = contours::pieces(&panel.sheets, level).into_iter();
+                let pieces: Vec<_> = pieces
+                    .map(|ends| ends.map(|end| frame.pixel(end)))
+                    .collect();
+                canvas.lines(&pieces, colour, 1.6, &[]);
+            }
             if let Some(components) = panel.flow {
                 let stretch = [0, 1].map(|axis| frame.size[axis] / panel.extents()[axis]);
-                for line in streamlines::trace(raster, components, stretch) {
+                for line in streamlines::trace(raster, components, stretch, self.noise) {
                     let placed =
                         |pixel: &Pixel| [0, 1].map(|axis| frame.origin[axis] + pixel[axis]);
                     draw_streamline(&mut canvas, &line.iter().map(placed).collect::<Vec<_>>());
@@ -113,23 +156,23 @@ impl Map {
             canvas.text(&panel.caption, [x, y - 0.6 * LINE], Anchor::Middle, BLACK);
         }
         palette.draw_bar(&mut canvas, [right + GAP, top], height, &self.label);
-        canvas.png()
+        canvas
     }
 
     /// In whole pixels, with one scale for all panels that have their true aspect.
-    fn sizes(&self) -> Vec<[f64; 2]> {
+    fn sizes(&self, share: f64) -> Vec<[f64; 2]> {
         let is_true = |panel: &&Panel| panel.is_plane && !panel.is_stretched();
         let extents = || self.panels.iter().filter(is_true).map(Panel::extents);
         let width: f64 = extents().map(|extents| extents[0]).sum();
         let height = extents().map(|extents| extents[1]).fold(0.0, f64::max);
         let tallest = if height > 1.5 * width { 1300.0 } else { 900.0 };
-        let scale = f64::min(1700.0 / width, tallest / height);
+        let scale = share * f64::min(1700.0 / width, tallest / height);
         let size = |panel: &Panel| match (is_true(&panel), self.panels.len()) {
             (true, _) => panel
                 .extents()
                 .map(|extent| (scale * extent).round().max(1.0)),
-            (false, 1) => [1000.0, 700.0],
-            (false, _) => [560.0; 2],
+            (false, 1) => [1000.0, 700.0].map(|full| (share * full).round()),
+            (false, _) => [(share * 560.0).round(); 2],
         };
         self.panels.iter().map(size).collect()
     }

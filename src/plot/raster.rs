@@ -1,7 +1,6 @@
 //! Values on triangles, interpolated to pixels: [`Raster::new`].
 
 use super::canvas::Pixel;
-use super::frame::Frame;
 
 /// Triangles that share their corners.
 pub struct Sheet {
@@ -23,8 +22,11 @@ pub struct Raster {
 }
 
 impl Raster {
-    pub fn new(sheets: &[Sheet], frame: &Frame) -> Self {
-        let [width, height] = frame.size.map(|length| length as usize);
+    /// `size` pixels span the `ranges`.
+    pub fn new(sheets: &[Sheet], ranges: [[f64; 2]; 2], size: [f64; 2]) -> Self {
+        let [width, height] = size.map(|length| length as usize);
+        let share =
+            |point: [f64; 2], k: usize| (point[k] - ranges[k][0]) / (ranges[k][1] - ranges[k][0]);
         let rows = sheets.iter().flat_map(|sheet| &sheet.values);
         let components = rows.map(Vec::len).next().unwrap_or(1);
         let mut raster = Self {
@@ -37,8 +39,8 @@ impl Raster {
         for sheet in sheets {
             for triangle in &sheet.triangles {
                 let corners = triangle.map(|corner| {
-                    let [x, y] = frame.pixel(sheet.points[corner]);
-                    [x - frame.origin[0] - 0.5, y - frame.origin[1] - 0.5]
+                    let [x, y] = [0, 1].map(|axis| share(sheet.points[corner], axis));
+                    [x * size[0] - 0.5, (1.0 - y) * size[1] - 0.5]
                 });
                 raster.fill(
                     corners,
@@ -86,12 +88,22 @@ impl Raster {
         self.groups[index].is_some()
     }
 
-    /// The components at the pixel that holds a place.
-    pub fn at(&self, [x, y]: Pixel) -> Option<&[f64]> {
-        let is_within =
-            (0.0..self.width as f64).contains(&x) && (0.0..self.height as f64).contains(&y);
-        let index = is_within.then(|| y as usize * self.width + x as usize)?;
-        Some(&self.values[index * self.components..][..self.components])
+    /// Two components at any place, between the four nearest pixels; beside an edge, at its own.
+    pub fn between(&self, [x, y]: Pixel, components: [usize; 2]) -> Option<[f64; 2]> {
+        let at = |x: f64, y: f64| {
+            let is_within =
+                (0.0..self.width as f64).contains(&x) && (0.0..self.height as f64).contains(&y);
+            let index = is_within.then(|| y as usize * self.width + x as usize)?;
+            let values = components.map(|own| self.values[index * self.components + own]);
+            (values[0] + values[1]).is_finite().then_some(values)
+        };
+        let mix = |[a, b]: [[f64; 2]; 2], place: f64| {
+            [0, 1].map(|k| a[k] + (place - 0.5).fract() * (b[k] - a[k]))
+        };
+        let row = |y: f64| Some(mix([at(x - 0.5, y)?, at(x + 0.5, y)?], x));
+        let rows = row(y - 0.5).zip(row(y + 0.5));
+        rows.map(|(above, below)| mix([above, below], y))
+            .or_else(|| at(x, y))
     }
 
     /// How much of a pixel the line between groups covers: more, the more of its neighbours differ.

@@ -2,6 +2,10 @@
 
 /// A range that is smaller than this, beside its values, shows only rounding errors.
 const NOISE: f64 = 1e-9;
+/// A range that is only noise is widened to this many times the noise, so that it looks flat.
+const CALM: f64 = 20.0;
+/// Of a constant: the room on either side of it.
+const LEAST_HALF: f64 = 0.05;
 /// Larger values count as not finite, so that no range overflows.
 const LARGEST: f64 = 1e300;
 
@@ -39,12 +43,23 @@ impl Scale {
         let margin = match high - low {
             span if span > NOISE * high.abs() + 1.0 / LARGEST => spare * span,
             _ if spacing != Spacing::Linear || high.abs() < 1.0 / LARGEST => 1.0,
-            _ => 0.05 * high.abs(),
+            _ => LEAST_HALF * high.abs(),
         };
         Self {
             ends: [low - margin, high + margin],
             spacing,
         }
+    }
+
+    /// A far wider scale, if all that this one spans is within `noise`. It is centred on zero if
+    /// that is within the noise too.
+    pub fn calmed(self, noise: f64) -> Option<Self> {
+        let [low, high] = self.ends;
+        let middle = Some((low + high) / 2.0).filter(|middle| middle.abs() > noise);
+        let half = (CALM * noise).max(LEAST_HALF * middle.map_or(0.0, f64::abs));
+        let ends = [-half, half].map(|offset| middle.unwrap_or(0.0) + offset);
+        let is_noise = self.spacing == Spacing::Linear && high - low < noise && noise < LARGEST;
+        is_noise.then(|| Self::linear(ends))
     }
 
     /// 0 at the low end and 1 at the high one.

@@ -13,7 +13,7 @@ mod tests;
 use std::fmt;
 use std::path::Path;
 
-pub use checkpoint::{checkpoint_bytes, read_checkpoint};
+pub use checkpoint::{interim_bytes, read_interim};
 pub use quantity::{Quantity, Variable};
 pub use sampler::Sampler;
 

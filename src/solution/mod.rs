@@ -11,7 +11,7 @@ mod slab;
 use std::sync::Arc;
 
 pub use evaluator::Evaluator;
-pub use history::{Series, saved_times};
+pub use history::{MOST_DOUBLINGS, Series, saved_times, spaced_times};
 pub use quadrature::{quadrature, surface_samples};
 
 use crate::basis::Features;

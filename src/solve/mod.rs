@@ -17,8 +17,9 @@ mod system;
 mod verdict;
 
 pub use drivers::{check, solve, starting_sizes};
+pub use run::memory::{affordable_threads, room as memory_room};
 pub use run::{
-    Checkpoint, Eigenvalue, ErrorNorms, FieldSummary, Mode, Progress, ReportValue, Resumption,
-    Size, Solved, Status, Watch,
+    Checkpoint, Eigenvalue, ErrorNorms, FieldSummary, Interim, Keeper, Mode, Progress, ReportValue,
+    Resumption, Size, Solved, Status, Tally, Watch,
 };
 pub use space::activations;

@@ -11,7 +11,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 pub use outcome::SweepOutcome;
 
 use crate::diagnostic::Diagnostic;
-use crate::export::Shelf;
+use crate::export::{Lock, Shelf};
 use crate::solve::{Progress, Status};
 use crate::syntax::normalise_name;
 use crate::{Diagnostics, Model, Outcome, Solution};
@@ -107,6 +107,7 @@ impl Sweep {
         stop: &AtomicBool,
     ) -> Result<SweepOutcome, Diagnostics> {
         self.check()?;
+        let _locks = self.lock(true)?;
         let (shelf, own) = (self.points_shelf(), self.own_points());
         // By level: the last solved point at which that many of the fastest parameters were at
         // their first values. So a new row starts from the start of the row before it.
@@ -152,6 +153,7 @@ impl Sweep {
     /// Gathers the points that are recorded in the folder, and solves nothing.
     pub fn merge(&self) -> Result<SweepOutcome, Diagnostics> {
         self.check()?;
+        let _locks = self.lock(false)?;
         let shelf = self.points_shelf();
         let row = |index: usize| {
             let place = self.place(index)?;
@@ -176,6 +178,22 @@ impl Sweep {
             Shelf::new(folder, "sweep").check(&outcome::TABLES)?;
         }
         Ok(())
+    }
+
+    /// Shards share the points with each other, and a merge may look in while they run.
+    fn lock(&self, solves: bool) -> Result<Vec<Lock>, Diagnostic> {
+        let Some(folder) = &self.folder else {
+            return Ok(Vec::new());
+        };
+        Ok(match (self.shard, solves) {
+            (None, true) => vec![Lock::sole(folder, "sweep")?, Lock::sole(folder, "points")?],
+            (None, false) => vec![Lock::sole(folder, "sweep")?],
+            (Some((number, count)), true) => vec![
+                Lock::sole(folder, &format!("shard-{number}-of-{count}"))?,
+                Lock::shared(folder, "points")?,
+            ],
+            (Some(_), false) => Vec::new(),
+        })
     }
 
     /// `None` if it was stopped before it had a verdict of its own.

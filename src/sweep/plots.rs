@@ -2,10 +2,11 @@
 //! curve for each value of the others.
 
 use super::outcome::{Column, SweepOutcome, TABLES};
+use crate::export::batch::{self, Batch};
 use crate::export::table::short;
 use crate::export::{FileNames, Shelf};
 use crate::output::Diagnostics;
-use crate::plot::{Axis, Chart, Curve, Spacing, Style};
+use crate::plot::{Axis, Chart, Curve, Medium, Spacing, Style};
 
 fn chart(outcome: &SweepOutcome, column: &Column) -> Chart {
     let (name, across) = &outcome.axes[0];
@@ -58,16 +59,20 @@ impl SweepOutcome {
     pub(super) fn write(&self, shelf: &Shelf) -> Result<(), Diagnostics> {
         let columns = self.columns();
         let texts = [self.csv(&columns).to_string(), self.to_json() + "\n"];
-        let mut written = TABLES.map(str::to_owned).to_vec();
-        for (name, text) in TABLES.iter().zip(texts) {
-            shelf.put(name, text.as_bytes())?;
-        }
+        let mut files: Vec<_> = (TABLES.iter().zip(texts))
+            .map(|(name, text)| (name.to_string(), text.into_bytes()))
+            .collect();
         let mut names = FileNames::default();
         for column in columns.iter().filter(|_| !self.axes.is_empty()) {
-            let name = names.claim(&format!("sweep_{}", column.name), "png");
-            shelf.put(&name, &chart(self, column).png(None))?;
-            written.push(name);
+            let stem = names.claim(&format!("sweep_{}", column.name));
+            for (extension, medium) in [("png", Medium::Png), ("svg", Medium::Svg)] {
+                let image = chart(self, column).draw(medium, None).bytes();
+                files.push((format!("{stem}.{extension}"), image));
+            }
         }
-        Ok(shelf.remove(|name| !written.iter().any(|own| own == name))?)
+        batch::settle(shelf)?;
+        let mut batch = Batch::new(shelf)?;
+        let written = (files.iter()).try_for_each(|(name, bytes)| batch.put(name, bytes));
+        Ok(batch.finish(written, None)?)
     }
 }

@@ -80,7 +80,7 @@ impl Record {
         (is_current && record.result["status"].is_string()).then_some(record)
     }
 
-    /// The record goes last, as it is what marks the point as finished.
+    /// The record marks the point as finished, so an old one goes first and the new one comes last.
     pub fn write(
         &self,
         shelf: &Shelf,
@@ -88,9 +88,10 @@ impl Record {
         solution: Option<&Solution>,
     ) -> Result<(), Diagnostics> {
         let saved = place.file("spsol");
+        shelf.remove(&place.file("json"))?;
         match solution {
             Some(solution) => shelf.put(&saved, &solution.to_bytes())?,
-            None => shelf.remove(|name| name == saved)?,
+            None => shelf.remove(&saved)?,
         }
         let text = serde_json::to_string_pretty(self).expect("plain data can be written as JSON");
         Ok(shelf.put(&place.file("json"), (text + "\n").as_bytes())?)

@@ -57,22 +57,33 @@ fn a_solid_of_revolution_keeps_its_components_apart() {
          domain box([0, 1], [0, 1])
          field u: vector(3), div_free
          equation: u = (r, 5*r, -2*z)
-         output spin = u.phi / r",
+         output spin = u.phi / r
+         output a = (1, 2, 3)
+         output b = (5, 7, 4)
+         output crossed = cross((1, 2, 3), (5, 7, 4))
+         output dyad = outer((1, 2, 3), (5, 7, 4))",
     );
-    bench.run("run m.pde --out out", 0);
+    bench.run("run m.pde --out out --formats vtu", 0);
     let table = bench.run("eval out u spin --at 0.5,1 --at 0,0.5", 0).stdout;
     assert!(table.starts_with("r,z,u.r,u.phi,u.z,spin\n"), "{table}");
     assert_near(&column(&table, "u.phi"), &[2.5, 0.0], 1e-4);
     assert_near(&column(&table, "u.z"), &[-2.0, -1.0], 1e-4);
     assert_near(&column(&table, "spin"), &[5.0, 5.0], 1e-3);
 
+    // With r along X and z along Y, a right-handed Z is −φ.
     let vtu = bench.read("out/solution.vtu");
     let points = vtk_array(&vtu, "Points");
     let exact: Vec<_> = points
         .chunks(3)
-        .flat_map(|at| [at[0], -2.0 * at[1], 5.0 * at[0]])
+        .flat_map(|at| [at[0], -2.0 * at[1], -5.0 * at[0]])
         .collect();
     assert_near(&vtk_array(&vtu, "u"), &exact, 1e-3);
+    let first = |name: &str, count: usize| vtk_array(&vtu, name)[..count].to_vec();
+    let (a, b) = (first("a", 3), first("b", 3));
+    let cross = [1, 2, 0].map(|k| a[k] * b[(k + 1) % 3] - a[(k + 1) % 3] * b[k]);
+    assert_near(&first("crossed", 3), &cross, 1e-12);
+    let outer: Vec<_> = (0..9).map(|k| a[k / 3] * b[k % 3]).collect();
+    assert_near(&first("dyad", 9), &outer, 1e-12);
 }
 
 #[test]
@@ -99,7 +110,7 @@ fn a_march_goes_on_from_its_checkpoint() {
             Status::Inaccurate
         );
         assert_eq!(bench.list("out"), "checkpoint.spsol");
-        let so_far = bench.run("eval out/checkpoint.spsol first", 3).stdout;
+        let so_far = bench.run("eval out first", 3).stdout;
         assert_near(
             &column(&so_far, "first"),
             &[-column(&so_far, "t")[0].sin()],
@@ -117,7 +128,7 @@ fn a_march_goes_on_from_its_checkpoint() {
 
         assert!(
             bench
-                .run("run m.pde --out out --frames 2", 0)
+                .run("run m.pde --out out --formats csv", 0)
                 .stderr
                 .contains("going on from t = ")
         );

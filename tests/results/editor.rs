@@ -46,14 +46,19 @@ impl Editor {
 
     /// Opens a text, and gives its diagnostics.
     fn open(text: &str) -> (Self, Value) {
-        let mut editor = Self::start();
+        Self::start().opened(text)
+    }
+
+    fn opened(self, text: &str) -> (Self, Value) {
+        let mut editor = self;
         let answer = editor.ask("initialize", json!({"capabilities": {}}));
         assert_eq!(answer["result"]["capabilities"]["hoverProvider"], true);
         editor.tell("initialized", json!({}));
         let document = json!({"uri": editor.uri, "languageId": "pde", "version": 1, "text": text});
         editor.tell("textDocument/didOpen", json!({"textDocument": document}));
-        let diagnostics = editor.receive()["params"]["diagnostics"].take();
-        (editor, diagnostics)
+        let mut published = editor.receive()["params"].take();
+        assert_eq!(published["uri"], editor.uri);
+        (editor, published["diagnostics"].take())
     }
 
     fn send(&mut self, body: &str) {
@@ -125,6 +130,23 @@ fn errors(diagnostics: &Value) -> Vec<&Value> {
         .iter()
         .filter(|found| found["severity"] == 1)
         .collect()
+}
+
+#[test]
+fn a_uri_may_hold_what_the_editor_did_not_escape() {
+    for folder in ["run[1]", "my runs", "été", "50% {a} #2?"] {
+        let mut editor = Editor::start();
+        (editor.bench).write(&format!("{folder}/parts.pde"), "param ν = 0.1");
+        let path = editor.bench.path(&format!("{folder}/m.pde"));
+        editor.uri = format!("file://{}", path.display());
+        let (mut editor, diagnostics) = editor.opened(MODEL);
+        assert!(
+            !diagnostics.to_string().contains(r#""severity":1"#),
+            "{diagnostics}"
+        );
+        assert_eq!(editor.at("definition", 7, 14)["uri"], editor.uri);
+        editor.leave();
+    }
 }
 
 #[test]

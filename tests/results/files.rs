@@ -1,6 +1,7 @@
 //! `run --out`. `scripts/check-formats` opens the same files with other people's readers.
 
 use std::fs;
+use std::io::Read;
 
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
@@ -20,11 +21,53 @@ fn reals(bytes: &[u8]) -> Vec<f64> {
 
 pub fn vtk_array(file: &str, name: &str) -> Vec<f64> {
     let element = file.split(&format!("Name=\"{name}\"")).nth(1).unwrap();
-    reals(
-        &STANDARD
-            .decode(element.split(['>', '<']).nth(1).unwrap())
-            .unwrap()[8..],
-    )
+    let text = element.split(['>', '<']).nth(1).unwrap();
+    let whole = |bytes: &[u8; 8]| u64::from_le_bytes(*bytes) as usize;
+    let count = whole(&STANDARD.decode(&text[..12]).unwrap().as_chunks().0[0]);
+    let (header, blocks) = text.split_at((8 * (3 + count)).div_ceil(3) * 4);
+    let [header, blocks] = [header, blocks].map(|part| STANDARD.decode(part).unwrap());
+    let (mut rest, mut bytes) = (&blocks[..], Vec::new());
+    for size in header.as_chunks().0[3..].iter().map(whole) {
+        let mut block = flate2::read::ZlibDecoder::new(rest.split_off(..size).unwrap());
+        block.read_to_end(&mut bytes).unwrap();
+    }
+    reals(&bytes)
+}
+
+/// The names of its fields, and the length of its header.
+fn numpy_names(file: &[u8]) -> (Vec<String>, usize) {
+    let mut data = file;
+    let npyz::DType::Record(fields) = npyz::NpyHeader::from_reader(&mut data).unwrap().dtype()
+    else {
+        panic!("the array has no fields");
+    };
+    let names = fields.into_iter().map(|field| field.name);
+    (names.collect(), file.len() - data.len())
+}
+
+#[test]
+fn names_that_repeat_or_abound_still_load() {
+    let names: Vec<_> = (0..300)
+        .map(|k| format!("θ_at_station_number_{k}"))
+        .collect();
+    let outputs: String = names
+        .iter()
+        .map(|own| format!("output {own} = u\n"))
+        .collect();
+    let model = ROD.replace("field u", "output u = x\nfield u");
+    let bench = Bench::new(&format!("{model}{outputs}"));
+    bench.run("run m.pde --out out --formats npy,vtu", 0);
+    let mut found = Vec::new();
+    for file in ["out/grid.npy", "out/grid-2.npy"] {
+        let (names, header) = numpy_names(&fs::read(bench.path(file)).unwrap());
+        assert!(header < 10_000 && names[0] == "x");
+        found.extend_from_slice(&names[1..]);
+    }
+    assert_eq!(found[..2], ["u", "u (output)"]);
+    assert_eq!(found[2..], names);
+    let vtu = bench.read("out/solution.vtu");
+    let places: Vec<_> = vtk_array(&vtu, "Points").into_iter().step_by(3).collect();
+    assert_near(&vtk_array(&vtu, "u (output)"), &places, 1e-15);
 }
 
 #[test]
@@ -47,6 +90,10 @@ fn a_plate_with_a_hole_reaches_every_format() {
 
     let vtu = bench.read("out/solution.vtu");
     let points = vtk_array(&vtu, "Points");
+    assert!(
+        vtu.len() < 8 * (points.len() / 3) * 7,
+        "smaller than its bare numbers"
+    );
     let exact: Vec<_> = points.chunks(3).map(|at| at[0] + 3.0 * at[1]).collect();
     assert_near(&vtk_array(&vtu, "T"), &exact, 1e-3);
     assert_near(&vtk_array(&vtu, "flux")[..3], &[exact[0], 2.0, 0.0], 1e-3);
@@ -161,7 +208,7 @@ fn text_from_the_model_stays_text() {
     assert!(
         bench
             .list("out")
-            .starts_with("convergence.png field_U-2.png field_qqq")
+            .starts_with("convergence.png convergence.svg field_U-2.png field_U-2.svg field_qqq")
     );
     assert!(
         bench
@@ -187,7 +234,7 @@ fn a_result_that_is_not_solved_is_marked_in_every_file() {
     assert_eq!(vtk_array(&bench.read("out/solution.vtu"), "solved"), [0.0]);
     let npy = fs::read(bench.path("out/grid.npy")).unwrap();
     let (header, records) = npy.split_at(npy.len() - 401 * 24);
-    assert!(String::from_utf8_lossy(header).contains("('NOT SOLVED','<f8',()),]"));
+    assert_eq!(numpy_names(header).0, ["x", "u", "NOT SOLVED"]);
     assert!(reals(records).chunks(3).all(|record| record[2] == 1.0));
     let image = Pixmap::load_png(bench.path("out/field_u.png")).unwrap();
     assert!((image.pixels().iter()).any(|colour| colour.red() > 180 && colour.green() < 30));

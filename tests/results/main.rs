@@ -2,7 +2,9 @@
 
 mod dynamics;
 mod editor;
+mod figures;
 mod files;
+mod losses;
 mod saved;
 mod starting;
 mod sweeps;

@@ -21,7 +21,7 @@ fn ranges_combine_and_a_failed_point_is_recorded() {
     assert!(table.lines().nth(2).unwrap().starts_with("0,8,invalid,"));
     assert_eq!(
         bench.list("out"),
-        "points sweep.csv sweep.json sweep_sag.png"
+        "points sweep.csv sweep.json sweep_sag.png sweep_sag.svg"
     );
     let point = bench
         .run("eval out/points/length=2,load=80.spsol sag", 0)
@@ -70,6 +70,37 @@ fn shards_run_side_by_side_and_merge() {
         &[1.0, 2.0, 3.0, 4.0, 5.0],
         1e-4,
     );
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn the_manuals_slurm_script_suits_any_array() {
+    let manual = include_str!("../../docs/sweeps.md");
+    let script = manual.split("```").find(|block| block.contains("#SBATCH"));
+    let script = script.unwrap().trim_start_matches("bash");
+    let script = script.replace("spdsl sweep", "\"$0\" sweep");
+    for (tasks, step, shared) in [(&[0, 1, 2][..], 1, 8), (&[3, 5, 7], 2, 8), (&[2, 4], 1, 5)] {
+        let bench = Bench::new("");
+        bench.write("duct.pde", ROD.replace("load", "Ha"));
+        let job = |task: Option<&usize>| {
+            let mut shell = std::process::Command::new("bash");
+            shell.args(["-c", &script, env!("CARGO_BIN_EXE_spdsl")]);
+            shell.env_clear().env("SLURM_CPUS_PER_TASK", "1");
+            if let Some(&task) = task {
+                let (least, most) = (tasks[0], tasks[tasks.len() - 1]);
+                let values = [task, least, most, step, tasks.len()];
+                for (name, value) in ["ID", "MIN", "MAX", "STEP", "COUNT"].iter().zip(values) {
+                    shell.env(format!("SLURM_ARRAY_TASK_{name}"), value.to_string());
+                }
+            }
+            let ran = shell.current_dir(bench.path(".")).output().unwrap();
+            assert!(ran.status.success(), "{tasks:?}: {ran:?}");
+            String::from_utf8(ran.stderr).unwrap()
+        };
+        tasks.iter().for_each(|task| drop(job(Some(task))));
+        assert_eq!(job(None).matches("earlier run").count(), shared);
+        assert_eq!(bench.read("sweep/sweep.csv").matches(",solved,").count(), 8);
+    }
 }
 
 #[test]

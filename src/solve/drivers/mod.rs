@@ -23,7 +23,7 @@ use marching::MarchSetup;
 use prepare::{for_rough_corners, prepare};
 
 pub fn solve(program: &Program, problem: Problem, watch: &Watch, resumption: Resumption) -> Solved {
-    let budget = &Budget::new(&problem.settings, problem.is_pinned(), watch);
+    let budget = &Budget::new(&problem.settings, problem.is_pinned(), watch).keeping(resumption);
     let (compiler, space, notes) = match prepare(problem.clone()) {
         Ok(prepared) => prepared,
         Err(faults) => return conclude(&problem, Ending::default(), faults),

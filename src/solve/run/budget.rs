@@ -4,10 +4,12 @@ use std::cell::{Cell, RefCell};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Instant;
 
+use faer::c64;
 use log::debug;
 
 use super::failure::Failure;
-use super::outcome::{Progress, Watch};
+use super::memory;
+use super::outcome::{Interim, Keeper, Mode, Progress, Resumption, Watch};
 use crate::model::Settings;
 use crate::solution::Solution;
 
@@ -17,6 +19,12 @@ const DEFAULT_WORK: f64 = 4e12;
 const DEFAULT_BYTES: f64 = 3.5 * (1u64 << 30) as f64;
 /// Bytes that any machine has to spare. Asking it costs a millisecond.
 const ALWAYS_FREE: f64 = 2e8;
+/// The same under a limit on the process, which costs a tenth of that to ask.
+const ALWAYS_ROOM: f64 = 4e6;
+/// Under such a limit, bytes left aside for the points, the evidence and the files of the result.
+const RESERVE: f64 = 6e7;
+/// Of the room under such a limit. To pass it is fatal, and a factor can take twice its estimate.
+const ROOM_SHARE: f64 = 0.5;
 /// Of `max_seconds`. The rest is for summing up the best result.
 const SEARCH_SHARE: f64 = 0.94;
 /// Of the free memory, since the sizes of the factors are known only roughly.
@@ -24,10 +32,12 @@ const FREE_SHARE: f64 = 0.8;
 
 pub struct Budget<'a> {
     watch: &'a Watch<'a>,
+    keeper: Option<&'a dyn Keeper>,
     pub deadline: Deadline<'a>,
     max_unknowns: Option<usize>,
     /// Whether the model says how large a space may be, which lifts the default limit on memory.
     is_sized: bool,
+    has_workspaces: bool,
     work: Cell<f64>,
     progress: RefCell<Progress>,
 }
@@ -59,6 +69,7 @@ impl<'a> Budget<'a> {
     pub fn new(settings: &Settings, is_pinned: bool, watch: &'a Watch<'a>) -> Self {
         Self {
             watch,
+            keeper: None,
             deadline: Deadline {
                 stop: watch.stop,
                 started: Instant::now(),
@@ -66,8 +77,28 @@ impl<'a> Budget<'a> {
             },
             max_unknowns: settings.max_unknowns,
             is_sized: settings.max_unknowns.is_some() || is_pinned,
+            has_workspaces: memory::take_workspaces(),
             work: Cell::new(0.0),
             progress: RefCell::default(),
+        }
+    }
+
+    pub fn keeping(self, Resumption { keeper, .. }: Resumption<'a>) -> Self {
+        Self { keeper, ..self }
+    }
+
+    /// Offers the best result so far, to outlast a kill.
+    pub fn keep(&self, best: &Solution) {
+        if let Some(keeper) = self.keeper {
+            keeper.keep(Interim::Best(best.clone(), Vec::new()));
+        }
+    }
+
+    pub fn keep_modes(&self, modes: impl FnOnce() -> Vec<(c64, Mode)>) {
+        let Some(keeper) = self.keeper else { return };
+        let modes: Vec<_> = modes().into_iter().map(|(_, mode)| mode).collect();
+        if let Some(first) = modes.first() {
+            keeper.keep(Interim::Best(first.real.clone(), modes));
         }
     }
 
@@ -78,20 +109,26 @@ impl<'a> Budget<'a> {
                 "{unknowns} unknowns would pass `max_unknowns = {limit}`"
             )));
         }
-        let gibibytes = |bytes: f64| bytes / f64::from(1 << 30);
+        if !self.has_workspaces {
+            let reason = "the limit on memory (`ulimit`) leaves the threads no room to work";
+            return Err(Failure::Budget(reason.into()));
+        }
+        let mut limit = match self.is_sized {
+            true => f64::INFINITY,
+            false => DEFAULT_BYTES,
+        };
         if bytes > ALWAYS_FREE {
-            let allowed = if self.is_sized {
-                f64::INFINITY
-            } else {
-                DEFAULT_BYTES
-            };
-            let limit = allowed.min(free_memory());
-            if bytes > limit {
-                let (needed, limit) = (gibibytes(bytes), gibibytes(limit));
-                return Err(Failure::Budget(format!(
-                    "{unknowns} unknowns would need {needed:.1} GiB, of {limit:.1} allowed"
-                )));
-            }
+            limit = limit.min(memory::free().map_or(DEFAULT_BYTES, |free| FREE_SHARE * free));
+        }
+        if bytes > ALWAYS_ROOM {
+            limit = limit.min(ROOM_SHARE * (memory::room() - RESERVE).max(0.0));
+        }
+        if bytes > limit {
+            let [needed, limit] = [bytes, limit].map(|bytes| bytes / f64::from(1 << 30));
+            let digits = if needed < 1.0 { 3 } else { 1 };
+            return Err(Failure::Budget(format!(
+                "{unknowns} unknowns would need {needed:.digits$} GiB of memory, of {limit:.digits$} allowed"
+            )));
         }
         Ok(())
     }
@@ -128,18 +165,5 @@ impl<'a> Budget<'a> {
     pub fn start_on(&self, unknowns: usize, patches: usize) {
         debug!("space: {unknowns} unknowns on {patches} patches");
         self.report(|progress| (progress.unknowns, progress.patches) = (unknowns, patches));
-    }
-}
-
-/// Most of what the machine has free, in bytes.
-fn free_memory() -> f64 {
-    let mut system = sysinfo::System::new();
-    system.refresh_memory();
-    let in_container = system
-        .cgroup_limits()
-        .map_or(u64::MAX, |limits| limits.total_memory);
-    match system.available_memory().min(in_container) {
-        0 => DEFAULT_BYTES,
-        bytes => FREE_SHARE * bytes as f64,
     }
 }

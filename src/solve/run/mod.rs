@@ -2,11 +2,12 @@
 
 mod budget;
 mod failure;
+pub mod memory;
 mod outcome;
 
 pub use budget::{Budget, Deadline};
 pub use failure::Failure;
 pub use outcome::{
-    Checkpoint, Eigenvalue, ErrorNorms, FieldSummary, March, Mode, Progress, ReportValue,
-    Resumption, Size, Sizes, Solved, Status, Watch,
+    Checkpoint, Eigenvalue, ErrorNorms, FieldSummary, Interim, Keeper, March, Mode, Progress,
+    ReportValue, Resumption, Size, Sizes, Solved, Status, Tally, Watch,
 };

@@ -2,6 +2,8 @@
 
 use std::sync::atomic::AtomicBool;
 
+use serde::{Deserialize, Serialize};
+
 use crate::diagnostic::Diagnostic;
 use crate::solution::Solution;
 
@@ -100,21 +102,48 @@ pub struct March {
     pub count: usize,
 }
 
-/// All that a march needs to go on from some time.
+/// Two marches, as far as each has got.
 #[derive(Clone, Debug)]
 pub struct Checkpoint {
+    /// Where the finer march ends: the first time, if it has not begun.
     pub time: f64,
-    /// What the first of the two marches aimed at.
+    /// What the coarser march aimed at.
     pub accuracy: f64,
-    /// The result, then the coarser march that checks it. Each ends at `time`.
+    /// The result so far, which is the finer march once it has begun; then the coarser one.
     pub states: [Solution; 2],
 }
 
-/// Where a march starts, if not at the first time, and who is told where it could start again.
+/// What a march has measured so far. The verdict on its whole length needs it.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Tally {
+    pub count: usize,
+    /// In space and in time.
+    pub reached: [f64; 2],
+    pub start_error: f64,
+    pub balances: Vec<f64>,
+    pub noise: Vec<f64>,
+}
+
+/// What a running solve would lose if it were killed.
+#[expect(clippy::large_enum_variant, reason = "there is one at a time")]
+pub enum Interim {
+    /// With a tally for each state.
+    March(Checkpoint, [Tally; 2]),
+    /// The best of a search, with its modes if it has any.
+    Best(Solution, Vec<Mode>),
+}
+
+pub trait Keeper {
+    /// Whether a march, which could offer one at any time, should take the trouble now.
+    fn is_due(&self) -> bool;
+    fn keep(&self, interim: Interim);
+}
+
+/// Where a march starts, if not at the first time, and who keeps what a solve has so far.
 #[derive(Clone, Copy, Default)]
 pub struct Resumption<'a> {
-    pub from: Option<&'a Checkpoint>,
-    pub save: Option<&'a dyn Fn(&Checkpoint)>,
+    pub from: Option<(&'a Checkpoint, &'a [Tally; 2])>,
+    pub keeper: Option<&'a dyn Keeper>,
 }
 
 /// How good one field is.

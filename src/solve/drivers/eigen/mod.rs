@@ -107,6 +107,8 @@ impl Search<'_> {
             let before = self.last.clone();
             let stage = Rc::new(self.stage(&space, before.as_deref(), error)?);
             self.last = Some(stage.clone());
+            self.budget
+                .keep_modes(|| modes(self.problem, &stage.spectrum, &[]));
             let (level, is_in_doubt) = (&stage.level, !stage.spectrum.doubtful().is_empty());
             // A mode that has just come into view starts the count anew.
             let has_jumped = before

@@ -13,7 +13,7 @@ use crate::linalg::largest;
 use crate::patches::TIME;
 use crate::solution::{Solution, saved_times};
 use crate::solve::evidence::{Dispersion, Estimate};
-use crate::solve::run::{Checkpoint, Failure, Resumption};
+use crate::solve::run::{Checkpoint, Failure, Interim, Resumption, Tally};
 use crate::solve::verdict::{Driver, Ending, Finding, assess};
 
 /// The first march aims at this many tolerances, and each next one at least this many times lower.
@@ -25,8 +25,6 @@ const NEGLIGIBLE: f64 = 0.03;
 const LEAST_AIM: f64 = 1e-13;
 /// Six marches span the ten digits from the loosest aim to the least.
 const PASSES: u64 = 6;
-/// A checkpoint is offered at one in this many saved times.
-const CHECKPOINT_SPACING: usize = 5;
 /// A march that aims higher than this can miss what the solution does.
 const LOOSEST_AIM: f64 = 1e-2;
 /// A march this many tolerances off cannot check a next one that is only `GAIN` times finer.
@@ -57,8 +55,11 @@ pub fn run(
     sizes: &[f64],
 ) -> Ending {
     let ([start, end], problem) = (setup.first.patchwork.bounds.range(TIME), setup.problem());
-    resumption.from = (resumption.from).filter(|from| start < from.time && from.time < end);
-    let kept_aim = resumption.from.map_or(LOOSEST_AIM, |from| from.accuracy);
+    resumption.from = resumption.from.filter(|(from, _)| {
+        let coarse = end_of(&from.states[1]);
+        (start..end).contains(&from.time) && start < coarse && coarse < end
+    });
+    let kept_aim = resumption.from.map_or(LOOSEST_AIM, |from| from.0.accuracy);
     let last_aim = kept_aim
         .min(FIRST_AIM * problem.tolerance())
         .min(LOOSEST_AIM);
@@ -73,7 +74,8 @@ pub fn run(
         sizes: sizes.to_vec(),
     };
     let failure = passes.repeat().err();
-    if resumption.from.is_some() && failure.is_some() && passes.estimate.is_some() {
+    let is_own_fault = !matches!(failure, None | Some(Failure::Budget(_)));
+    if resumption.from.is_some() && is_own_fault && passes.estimate.is_some() {
         debug!("the checkpoint holds too much error: starting again");
         resumption.from = None;
         return run(setup, driver, marcher, resumption, sizes);
@@ -126,7 +128,7 @@ impl Passes<'_> {
                     Finding::Met => return Ok(()),
                     // A third march would have the same features as this one, and could not check them.
                     _ if problem.is_pinned() => return Err(Failure::pinned()),
-                    _ if has_stalled || cannot_start || self.resumption.from.is_some() => break,
+                    _ if has_stalled || cannot_start => break,
                     _ => finding.failure().map_or(Ok(()), Err)?,
                 }
                 // This march will check the next. If it is far too coarse for that, the next must be fine enough.
@@ -164,11 +166,12 @@ impl Passes<'_> {
             aim.space,
             aim.time
         );
-        let (setup, from) = (self.setup, self.resumption.from);
-        let time = from.map_or(setup.first.patchwork.bounds.low[TIME], |from| from.time);
-        let past = from.map(|from| Arc::new(from.states[usize::from(number == 0)].clone()));
-        let offer = |slabs: &[Solution]| self.offer_checkpoint(time, slabs);
-        let mut record = Record::new(&setup.compiler.problem, &offer);
+        let setup = self.setup;
+        let (past, tally) = self.past(number).unzip();
+        let past = past.map(|past| Arc::new(past.clone()));
+        let time = (past.as_deref()).map_or(setup.first.patchwork.bounds.low[TIME], end_of);
+        let offer = |record: &Record| self.offer_checkpoint(time, record);
+        let mut record = Record::new(&setup.compiler.problem, tally.cloned(), &offer);
         if let Some(past) = &past {
             record.add(Solution::clone(past));
         }
@@ -193,24 +196,49 @@ impl Passes<'_> {
         }
     }
 
-    /// If the last of the slabs of a march from `start` has passed a time for one.
-    fn offer_checkpoint(&self, start: f64, slabs: &[Solution]) {
-        let (Some(save), Some((coarse, _)), Some(last)) =
-            (self.resumption.save, &self.result, slabs.last())
-        else {
+    /// What the checkpoint holds of a march. It knows two, and any later one starts at the first time.
+    fn past(&self, number: u64) -> Option<(&Solution, &Tally)> {
+        let (from, tallies) = self.resumption.from?;
+        let has_begun = from.time > self.setup.first.patchwork.bounds.low[TIME];
+        match number {
+            0 => Some((&from.states[1], &tallies[1])),
+            1 if has_begun => Some((&from.states[0], &tallies[0])),
+            _ => None,
+        }
+    }
+
+    /// If the last slab of a march from `start` has passed a saved time, short of the end.
+    fn offer_checkpoint(&self, start: f64, record: &Record) {
+        let keeper = self.resumption.keeper.filter(|keeper| keeper.is_due());
+        let (Some(keeper), Some(last)) = (keeper, record.slabs().last()) else {
             return;
         };
         let [after, until] = last.patchwork.bounds.range(TIME);
-        let times = saved_times(self.setup.problem()).into_iter();
-        let is_new = |&time: &f64| after.max(start) < time && time <= until;
-        if let Some(time) = times.step_by(CHECKPOINT_SPACING).rfind(is_new) {
-            let fine = Solution::stacked(slabs.to_vec());
-            let (states, accuracy) = ([fine.until(time), coarse.until(time)], self.last_aim);
-            save(&Checkpoint {
-                time,
-                accuracy,
-                states,
-            });
-        }
+        let mut times = saved_times(self.setup.problem());
+        times.pop();
+        let is_new = |time: &&f64| after.max(start) < **time && **time <= until;
+        let Some(&time) = times.iter().rfind(is_new) else {
+            return;
+        };
+        let own = Solution::stacked(record.slabs().to_vec()).until(time);
+        let own = (own, record.tally());
+        let (time, fine, coarse) = match (&self.result, self.past(1)) {
+            (Some((coarse, statistics)), _) => {
+                let coarse = coarse.until(times[times.len() - 1]);
+                (time, own, (coarse, statistics.tally()))
+            }
+            (None, Some((fine, tally))) => (end_of(fine), (fine.clone(), tally.clone()), own),
+            (None, None) => (times[0], own.clone(), own),
+        };
+        let checkpoint = Checkpoint {
+            time,
+            accuracy: self.last_aim,
+            states: [fine.0, coarse.0],
+        };
+        keeper.keep(Interim::March(checkpoint, [fine.1, coarse.1]));
     }
+}
+
+fn end_of(solution: &Solution) -> f64 {
+    solution.patchwork.bounds.high[TIME]
 }

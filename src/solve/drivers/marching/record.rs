@@ -5,23 +5,32 @@ use std::sync::Arc;
 use super::setup::Accuracy;
 use crate::model::Problem;
 use crate::patches::TIME;
-use crate::solution::{Solution, saved_times};
-use crate::solve::run::Size;
+use crate::solution::{MOST_DOUBLINGS, Solution, spaced_times};
+use crate::solve::run::{Size, Tally, memory};
 use crate::symbolic::Expr;
 
 /// Past either limit, only the slabs that hold a saved or probed time are kept.
 const MOST_PATCHES: usize = 20_000;
 const MOST_COEFFICIENTS: usize = 1 << 23;
+/// Under a limit on memory: two marches and a checkpoint's copies hold each coefficient many times.
+const BYTES_PER_COEFFICIENT: f64 = 100.0;
 
 pub struct Record<'a> {
     problem: Arc<Problem>,
     /// In order of time.
     slabs: Vec<Solution>,
-    needed: Vec<f64>,
+    probed: Vec<f64>,
+    /// Ascending, once the slabs are thinned.
+    needed: Option<Vec<f64>>,
+    /// A series needs many times, so thinning halves their number at each turn, this often more.
+    turns: u32,
     patches: usize,
     coefficients: usize,
-    is_thinned: bool,
-    observe: &'a dyn Fn(&[Solution]),
+    most_coefficients: usize,
+    observe: &'a dyn Fn(&Record),
+    /// Of the part that a checkpoint held.
+    before: Tally,
+    /// Of the rest.
     pub statistics: Statistics,
 }
 
@@ -41,8 +50,12 @@ pub struct Statistics {
 }
 
 impl<'a> Record<'a> {
-    /// `observe` sees the slabs whenever one is added.
-    pub fn new(problem: &Arc<Problem>, observe: &'a dyn Fn(&[Solution])) -> Self {
+    /// `observe` sees the record whenever a slab is added.
+    pub fn new(
+        problem: &Arc<Problem>,
+        before: Option<Tally>,
+        observe: &'a dyn Fn(&Record),
+    ) -> Self {
         let results = problem
             .outputs
             .iter()
@@ -50,8 +63,15 @@ impl<'a> Record<'a> {
         let results: Vec<Expr> = results
             .chain(problem.reports.iter().map(|report| report.value))
             .collect();
+        let has_series =
+            (problem.reports.iter()).any(|own| problem.graph.depends_on(own.value, TIME));
+        let affordable = (memory::room() / BYTES_PER_COEFFICIENT) as usize;
         Self {
-            needed: [saved_times(problem), problem.graph.fixed_times(&results)].concat(),
+            probed: problem.graph.fixed_times(&results),
+            needed: None,
+            turns: 1 + u32::from(has_series) * MOST_DOUBLINGS,
+            most_coefficients: MOST_COEFFICIENTS.min(affordable),
+            before: before.unwrap_or_default(),
             statistics: Statistics {
                 balances: vec![0.0; problem.conditions.len()],
                 noise: vec![0.0; problem.fields.len()],
@@ -61,14 +81,13 @@ impl<'a> Record<'a> {
             slabs: Vec::new(),
             patches: 0,
             coefficients: 0,
-            is_thinned: false,
             observe,
         }
     }
 
     /// Whether a slab over this interval would be kept.
     pub fn wants(&self, span: [f64; 2]) -> bool {
-        !self.is_thinned || holds_any(span, &self.needed)
+        (self.needed.as_ref()).is_none_or(|needed| holds_any(span, needed))
     }
 
     /// Takes a solution of the model's problem, or of one with more fields after the model's own.
@@ -83,23 +102,62 @@ impl<'a> Record<'a> {
         self.patches += slab.degrees.len();
         self.coefficients += slab.coefficients().count();
         self.slabs.push(slab);
-        (self.observe)(&self.slabs);
-        if !self.is_thinned
-            && (self.patches > MOST_PATCHES || self.coefficients > MOST_COEFFICIENTS)
+        (self.observe)(self);
+        while self.turns > 0
+            && (self.patches > MOST_PATCHES || self.coefficients > self.most_coefficients)
         {
-            self.slabs
-                .retain(|slab| holds_any(slab.patchwork.bounds.range(TIME), &self.needed));
-            self.is_thinned = true;
+            self.thin();
         }
+    }
+
+    fn thin(&mut self) {
+        self.turns -= 1;
+        let mut needed = [spaced_times(&self.problem, self.turns), self.probed.clone()].concat();
+        needed.sort_by(f64::total_cmp);
+        (self.slabs).retain(|slab| holds_any(slab.patchwork.bounds.range(TIME), &needed));
+        self.needed = Some(needed);
+        self.patches = self.slabs.iter().map(|slab| slab.degrees.len()).sum();
+        self.coefficients = self.slabs.iter().flat_map(Solution::coefficients).count();
+    }
+
+    pub fn slabs(&self) -> &[Solution] {
+        &self.slabs
+    }
+
+    pub fn tally(&self) -> Tally {
+        self.whole().tally()
     }
 
     /// All the slabs as one solution; `None` if there are none.
     pub fn finish(self) -> Option<(Solution, Statistics)> {
-        (!self.slabs.is_empty()).then(|| (Solution::stacked(self.slabs), self.statistics))
+        let statistics = self.whole();
+        (!self.slabs.is_empty()).then(|| (Solution::stacked(self.slabs), statistics))
+    }
+
+    /// From the first time. The errors of steps add up, and the others are the largest met.
+    fn whole(&self) -> Statistics {
+        let (mut whole, before) = (self.statistics.clone(), &self.before);
+        whole.count += before.count;
+        whole.reached.space = whole.reached.space.max(before.reached[0]);
+        whole.reached.time += before.reached[1];
+        whole.start_error = whole.start_error.max(before.start_error);
+        raise(&mut whole.balances, before.balances.iter().copied());
+        raise(&mut whole.noise, before.noise.iter().copied());
+        whole
     }
 }
 
 impl Statistics {
+    pub fn tally(&self) -> Tally {
+        Tally {
+            count: self.count,
+            reached: [self.reached.space, self.reached.time],
+            start_error: self.start_error,
+            balances: self.balances.clone(),
+            noise: self.noise.clone(),
+        }
+    }
+
     pub fn note_size(&mut self, size: Size) {
         if size.unknowns >= self.size.unknowns {
             self.size = size;
@@ -116,5 +174,6 @@ pub fn raise(known: &mut [f64], found: impl IntoIterator<Item = f64>) {
 }
 
 fn holds_any([start, end]: [f64; 2], times: &[f64]) -> bool {
-    times.iter().any(|&time| start <= time && time <= end)
+    let next = times.get(times.partition_point(|&time| time < start));
+    next.is_some_and(|&time| time <= end)
 }

@@ -367,7 +367,16 @@ impl<'a> Search<'a> {
             badness(&checked.1) <= badness(best) || best.hidden_mode.is_some()
         };
         if is_final || best.is_none_or(is_better) {
-            (self.best.level, self.best.checked) = (Some(level.clone()), Some(checked));
+            self.best.checked = Some(checked);
+            self.hold(level);
+        }
+    }
+
+    /// Takes a level as the best so far. An eigenproblem's search solves only a stand-in here.
+    pub fn hold(&mut self, level: &Rc<Level>) {
+        self.best.level = Some(level.clone());
+        if self.compiler.problem.eigenvalue.is_none() {
+            self.budget.keep(&level.solution);
         }
     }
 }

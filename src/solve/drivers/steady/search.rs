@@ -72,7 +72,7 @@ impl Search<'_> {
             before = trial.converged.then(|| Rc::new(trial));
         }
         let level = self.solve(space, before.as_deref(), 1.0)?;
-        self.best.level = Some(level.clone());
+        self.hold(&level);
         if !level.converged {
             return Err(Failure::Diverged(None));
         }
@@ -108,7 +108,7 @@ impl Search<'_> {
         };
         loop {
             if self.best.checked.is_none() {
-                self.best.level = Some(level.clone());
+                self.hold(&level);
             }
             history.unconverged = usize::from(!level.converged) * (history.unconverged + 1);
             history.is_stuck = history.stall.record(&level);
