@@ -1,12 +1,12 @@
 //! What a field's basis must offer, whatever it is made of: `Features`.
 
+use std::any::Any;
 use std::fmt::Debug;
 use std::ops::Range;
 use std::sync::Arc;
 
 use faer::MatMut;
 
-use super::separable::Separable;
 use super::stored::StoredNetwork;
 use crate::linalg::{LANES, Lanes};
 use crate::patches::Point;
@@ -15,7 +15,7 @@ use crate::patches::Point;
 pub type Derivative = (usize, [u8; 4]);
 
 /// The fixed part of a field on one patch. The field is a linear mix Σ cⱼ φⱼ of its features.
-pub trait Features: Debug + Send + Sync {
+pub trait Features: Any + Debug + Send + Sync {
     fn count(&self) -> usize;
 
     /// The shortest run that holds every feature with a part in a component of the field.
@@ -31,10 +31,6 @@ pub trait Features: Debug + Send + Sync {
     fn retimed(&self, change: Retiming) -> Arc<dyn Features>;
 
     fn stored(&self) -> StoredNetwork;
-
-    fn as_separable(&self) -> Option<&Separable> {
-        None
-    }
 }
 
 pub type Columns = Vec<Vec<f64>>;

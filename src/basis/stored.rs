@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::separable::StoredSeparable;
+use crate::patches::Chart;
 
 #[derive(Default, Serialize, Deserialize)]
 pub struct StoredNetwork {
@@ -31,4 +31,33 @@ pub enum Radial {
     Regular,
     /// (−r ∂f₀/∂z, 2f₀ + r ∂f₀/∂r, r f₂): the curl of r f₀ φ̂, and a swirl.
     Solenoidal,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct StoredSeparable {
+    pub(super) chart: Chart,
+    pub(super) frozen: Option<f64>,
+    pub(super) blocks: Vec<StoredBlock>,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct StoredBlock {
+    pub(super) lines: [Line; 4],
+    pub(super) kept: Vec<[usize; 4]>,
+    pub(super) parts: Vec<(usize, f64, [u8; 4])>,
+}
+
+/// The functions along one axis of separable features.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Line {
+    /// 1, sin πξ, cos πξ, sin 2πξ, …
+    Waves { count: usize },
+    /// The sine and cosine of each weight times ξ, and a constant if the count is odd. The
+    /// polynomials are those of Legendre, integrated so that derivatives are nearly orthogonal too.
+    Sines {
+        count: usize,
+        weights: Vec<f64>,
+        integrations: usize,
+    },
 }

@@ -18,9 +18,10 @@ mod system;
 mod verdict;
 
 pub use drivers::{check, starting_sizes};
+pub use run::memory::{affordable_threads, room as memory_room};
 pub use run::{
-    Checkpoint, Eigenvalue, ErrorNorms, FieldSummary, Landmark, Mode, Progress, ReportValue,
-    Resumption, Size, Solved, Status, Watch,
+    Branch, Checkpoint, Eigenvalue, ErrorNorms, FieldSummary, Interim, Keeper, Landmark, Mode,
+    Progress, ReportValue, Resumption, Size, Solved, Status, Tally, Watch,
 };
 pub use space::activations;
 pub use studies::solve;

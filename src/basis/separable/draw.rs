@@ -8,7 +8,8 @@ use rand::rngs::Xoshiro256PlusPlus;
 
 use super::Separable;
 use super::block::{Block, Index, Orders};
-use super::line::{Functions, Line};
+use super::line::Functions;
+use crate::basis::stored::Line;
 use crate::patches::{Chart, Round, Span, TIME};
 
 #[derive(Clone, Copy, PartialEq)]

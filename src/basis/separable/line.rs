@@ -8,29 +8,14 @@ use std::f64::consts::{FRAC_PI_2, PI};
 
 use faer::Mat;
 use rand::{Rng, RngExt};
-use serde::{Deserialize, Serialize};
 
+use crate::basis::stored::Line;
 use crate::linalg::{add_scaled, norm, product};
 
 /// Legendre modes in a tail. Each pair is at least thirty times smaller than the last.
 const TAIL: usize = 16;
 /// Times the root of the count. Larger weights would make the tails long.
 const MOST_RANGE: f64 = 0.7;
-
-/// The names here are part of the format of `.spsol` files.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub enum Line {
-    /// 1, sin πξ, cos πξ, sin 2πξ, …
-    Waves { count: usize },
-    /// The sine and cosine of each weight times ξ, and a constant if the count is odd. The
-    /// polynomials are those of Legendre, integrated so that derivatives are nearly orthogonal too.
-    Sines {
-        count: usize,
-        weights: Vec<f64>,
-        integrations: usize,
-    },
-}
 
 /// A line that is ready to be evaluated. Function j is even or odd as j is.
 #[derive(Debug)]

@@ -10,6 +10,7 @@ mod grids;
 mod line;
 mod stored;
 
+use std::any::Any;
 use std::array::from_fn;
 use std::ops::Range;
 use std::sync::Arc;
@@ -17,15 +18,13 @@ use std::sync::Arc;
 use faer::MatMut;
 use rayon::prelude::*;
 
+pub use super::stored::Line;
 pub use block::{Block, Index, Orders, Tables, slowest_first};
 pub use chain::Multiplier;
 pub use draw::{Kind, Recipe};
-pub use line::Line;
-
-pub use stored::StoredSeparable;
 
 use super::features::{Columns, Derivative, Features, Retiming, Rows};
-use super::stored::StoredNetwork;
+use super::stored::{StoredNetwork, StoredSeparable};
 use crate::patches::{Chart, Point, Span, TIME};
 use chain::chain_rule;
 use grids::Grids;
@@ -55,6 +54,12 @@ struct Places {
     /// For each of those, the point that it stands for and its weight there.
     origins: Vec<(usize, f64)>,
     grids: Grids,
+}
+
+impl dyn Features {
+    pub fn as_separable(&self) -> Option<&Separable> {
+        (self as &dyn Any).downcast_ref()
+    }
 }
 
 impl Separable {
@@ -254,10 +259,6 @@ impl Features for Separable {
             separable: Some(StoredSeparable::new(self)),
             ..StoredNetwork::default()
         }
-    }
-
-    fn as_separable(&self) -> Option<&Separable> {
-        Some(self)
     }
 }
 

@@ -1,31 +1,16 @@
-//! Separable features as a `.spsol` file holds them. The names here are part of that format.
+//! Separable features to and from their form in a `.spsol` file.
 
 use std::sync::Arc;
 
-use serde::{Deserialize, Serialize};
-
 use super::Separable;
-use super::block::{Block, Index, Orders};
-use super::line::{Functions, Line};
-use crate::patches::{Chart, TIME};
+use super::block::Block;
+use super::line::Functions;
+use crate::basis::stored::{Line, StoredBlock, StoredSeparable};
+use crate::patches::TIME;
 
 /// Counts size the memory that is taken, so absurd ones must not be believed.
 const MOST_FUNCTIONS: usize = 2000;
 const MOST_PRODUCTS: f64 = 1e8;
-
-#[derive(Serialize, Deserialize)]
-pub struct StoredSeparable {
-    chart: Chart,
-    frozen: Option<f64>,
-    blocks: Vec<StoredBlock>,
-}
-
-#[derive(Serialize, Deserialize)]
-struct StoredBlock {
-    lines: [Line; 4],
-    kept: Vec<Index>,
-    parts: Vec<(usize, f64, Orders)>,
-}
 
 impl StoredSeparable {
     pub fn new(features: &Separable) -> Self {

@@ -25,7 +25,13 @@ use marching::MarchSetup;
 use prepare::{as_ring, for_rough_corners, prepare};
 
 pub fn solve(program: &Program, problem: Problem, watch: &Watch, resumption: Resumption) -> Solved {
-    let budget = &Budget::new(&problem.settings, problem.is_pinned(), watch);
+    // A checkpoint holds the fields of one problem, and `stability` solves two.
+    let kept = if problem.perturbation.is_some() {
+        Resumption::default()
+    } else {
+        resumption
+    };
+    let budget = &Budget::new(&problem.settings, problem.is_pinned(), watch).keeping(kept);
     let run =
         |problem: Problem, like: Option<&Solution>| run(program, problem, like, budget, resumption);
     match problem.perturbation.clone() {

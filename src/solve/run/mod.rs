@@ -2,11 +2,12 @@
 
 mod budget;
 mod failure;
+pub mod memory;
 mod outcome;
 
 pub use budget::{Budget, Deadline};
 pub use failure::Failure;
 pub use outcome::{
-    Branch, Checkpoint, Eigenvalue, ErrorNorms, FieldSummary, Landmark, March, Mode, Progress,
-    ReportValue, Resumption, Size, Sizes, Solved, Status, Watch,
+    Branch, Checkpoint, Eigenvalue, ErrorNorms, FieldSummary, Interim, Keeper, Landmark, March,
+    Mode, Progress, ReportValue, Resumption, Size, Sizes, Solved, Status, Tally, Watch,
 };

@@ -143,6 +143,8 @@ impl Search<'_> {
                 Rc::new(self.stage(self.compiler, &space, before.as_deref(), view, error)?);
             is_surveying = false;
             self.last = Some(stage.clone());
+            self.budget
+                .keep_modes(|| modes(self.problem, &stage.spectrum, &[]));
             let (level, is_in_doubt) = (&stage.level, !stage.spectrum.doubtful().is_empty());
             // A mode that has just come into view starts the count anew.
             let has_jumped = before
