@@ -65,6 +65,7 @@ pub use output::{Diagnostics, JSON_FORMAT, Outcome};
 pub use saved::{Quantity, Solution};
 pub use solution::Series;
 use solve::Resumption;
+pub use solve::{Comparison, FitSummary, FittedParameter};
 #[cfg(feature = "files")]
 pub use sweep::{Sweep, SweepOutcome};
 pub use table::{DecimalMark, PointFile};

@@ -25,6 +25,7 @@ const STATEMENTS: Entries = &[
     ("guess", "Where the nonlinear iteration starts; 0 by default."),
     ("continue", "Reaches a parameter's value from an easier one."),
     ("eigenvalue", "Makes the model an eigenproblem. The nearest eigenvalues come first."),
+    ("fit", "Adjusts parameters until the model matches the rows of a table."),
     ("report", "A number to print, checked to the tolerance."),
     ("output", "A derived field for files and plots."),
     ("solve", "Settings of the solver. All are optional."),

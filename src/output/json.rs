@@ -44,6 +44,13 @@ pub fn run(solved: &Solved, elapsed: Duration) -> String {
         let entry = |value: &Eigenvalue| json!({"re": value.re, "im": value.im, "error_estimate": value.error_estimate});
         document["eigenvalues"] = solved.eigenvalues.iter().map(entry).collect();
     }
+    if let Some(fit) = &solved.fit {
+        document["fit"] = by_name(&fit.parameters, |own| {
+            (&own.name, json!({"standard_error": own.standard_error}))
+        })
+        .into();
+        document["misfit"] = json!(fit.misfit);
+    }
     if let Some(march) = solved.march {
         document["marching"] = json!({"method": march.method, "count": march.count});
     }

@@ -31,9 +31,10 @@ impl Outcome {
         let found = solved.diagnostics.drain(..);
         remarks.extend(found.map(|found| found.attach(program.sources())));
         solved.diagnostics = remarks;
+        let fitted = solved.fit.iter().flat_map(|fit| &fit.parameters);
         Self {
+            program: program.with_values(fitted.map(|own| (&own.name[..], own.value))),
             solved,
-            program: program.clone(),
             history,
             elapsed,
         }
@@ -64,6 +65,11 @@ impl Outcome {
     /// gives their modes.
     pub fn eigenvalues(&self) -> &[Eigenvalue] {
         &self.solved.eigenvalues
+    }
+
+    /// What the `fit` lines found, with the data against the model.
+    pub fn fit(&self) -> Option<&crate::FitSummary> {
+        self.solved.fit.as_deref()
     }
 
     /// The reports that vary in time, if any do. They are computed at each call.

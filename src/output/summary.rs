@@ -35,8 +35,25 @@ pub fn summary(solved: &Solved, elapsed: Duration) -> String {
     if matches!(solved.status, Status::Solved | Status::Inaccurate) {
         sections.extend([eigenvalues(solved), fields(&solved.fields), reports(solved)]);
     }
+    if let (Some(fit), Status::Solved | Status::Inaccurate) = (&solved.fit, solved.status) {
+        sections.push(fitted(fit));
+    }
     sections.retain(|section| !section.is_empty());
     sections.join("\n\n")
+}
+
+fn fitted(fit: &crate::solve::FitSummary) -> String {
+    let rows = fit
+        .parameters
+        .iter()
+        .map(|own| vec![own.name.clone(), rough(own.standard_error)]);
+    let count = fit.comparisons.iter().map(|own| own.measured.len()).sum();
+    format!(
+        "{}\nmisfit {} over {}",
+        aligned(["fitted", "standard error"], rows),
+        rough(fit.misfit),
+        counted(count, "value", "values")
+    )
 }
 
 fn fields(fields: &[FieldSummary]) -> String {

@@ -344,7 +344,12 @@ impl<'a> Evaluator<'a> {
             return result;
         }
         let result = self.over_time(reduction, operand, span, point);
-        if !(0..TIME).any(|axis| self.graph.depends_on(operand, axis)) {
+        let problem = self.solution.problem();
+        let varies = match std::ptr::eq(self.graph, &problem.graph) {
+            true => problem.varying_axes(&[operand]),
+            false => std::array::from_fn(|axis| self.graph.depends_on(operand, axis)),
+        };
+        if !varies[..problem.dimension()].contains(&true) {
             known().insert((index, 0), result);
         }
         result

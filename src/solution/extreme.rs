@@ -14,37 +14,41 @@ const ZOOMS: usize = 24;
 
 pub struct Peak {
     pub height: f64,
+    /// The least height on the grid that the search started from.
+    pub lowest: f64,
     pub sample: Sample,
     pub patch: usize,
 }
 
 impl Evaluator<'_> {
     /// `sign` is 1 for the maximum and −1 for the minimum. `None` if some value is not a number.
-    pub(super) fn extreme(
-        &self,
-        tape: &Tape,
-        extent: &Extent,
-        time: f64,
-        sign: f64,
-    ) -> Option<Peak> {
+    pub fn extreme(&self, tape: &Tape, extent: &Extent, time: f64, sign: f64) -> Option<Peak> {
         let patchwork = &self.solution.patchwork;
-        let survey = |index: usize, patch: &Patch, order: usize| -> Vec<Peak> {
-            let samples = extent_samples(
+        let within = |patch: &Patch, order: usize| {
+            extent_samples(
                 self.solution,
                 patch,
                 extent,
                 time,
                 Layout::Quadrature(order),
-            );
+            )
+        };
+        let survey = |index: usize, samples: Vec<Sample>| -> Vec<Peak> {
             let values = self.on_patch(tape, index, &samples).remove(0);
             let peak = |k: usize| Peak {
                 height: sign * values[k],
+                lowest: f64::NAN,
                 sample: samples[k],
                 patch: index,
             };
             (0..samples.len()).map(peak).collect()
         };
-        let grid = |index: usize| survey(index, &patchwork.patches[index], 2 * self.order(index));
+        let grid = |index: usize| {
+            survey(
+                index,
+                within(&patchwork.patches[index], 2 * self.order(index)),
+            )
+        };
         let mut peaks: Vec<Peak> = patchwork
             .at_time(time)
             .into_par_iter()
@@ -54,6 +58,7 @@ impl Evaluator<'_> {
             return None;
         }
         peaks.sort_by(|a, b| b.height.total_cmp(&a.height));
+        let lowest = peaks[peaks.len() - 1].height;
 
         let window = |peak: &Peak, shrink: f64| {
             let whole = patchwork.patches[peak.patch].bounds;
@@ -76,12 +81,33 @@ impl Evaluator<'_> {
         }
         let climb = |mut best: Peak| {
             let patch = &patchwork.patches[best.patch];
+            // Once a box holds all later windows and is clear of the walls, the shape need not be asked again.
+            let mut clear: Option<Patch> = None;
+            let is_whole = matches!(*extent, Extent::Volume(region) if patchwork.zone_is_in(patch.zone, region));
             for zoom in 0..ZOOMS {
-                let bounds = window(&best, 0.4_f64.powi(zoom as i32));
-                let Some(part) = Patch::new(patch.zone, &patch.shape, bounds) else {
-                    break;
+                let shrink = 0.4_f64.powi(zoom as i32);
+                if is_whole && clear.is_none() {
+                    let reach = window(&best, shrink / (1.0 - 0.4));
+                    clear = patch
+                        .shape
+                        .fills(&reach.cell())
+                        .then(|| Patch::new(patch.zone, &patch.shape, reach))
+                        .flatten()
+                        .filter(|own| own.filled);
+                }
+                let bounds = window(&best, shrink);
+                let samples = match &clear {
+                    Some(clear) => {
+                        let mut piece = clear.interior.clone();
+                        piece.bounds = bounds;
+                        piece.during([time; 2]).samples(Layout::Quadrature(6))
+                    }
+                    None => match Patch::new(patch.zone, &patch.shape, bounds) {
+                        Some(part) => within(&part, 6),
+                        None => break,
+                    },
                 };
-                let found = survey(best.patch, &part, 6);
+                let found = survey(best.patch, samples);
                 best = found.into_iter().fold(best, |best, peak| {
                     if peak.height > best.height {
                         peak
@@ -93,6 +119,7 @@ impl Evaluator<'_> {
             best
         };
         let peaks = starts.into_par_iter().map(climb);
-        peaks.max_by(|a, b| a.height.total_cmp(&b.height))
+        let best = peaks.max_by(|a, b| a.height.total_cmp(&b.height))?;
+        Some(Peak { lowest, ..best })
     }
 }

@@ -1,11 +1,9 @@
-//! Integrals, means and extremes over an interval of time: `Evaluator::moments`.
+//! Integrals, means and extremes over an interval of time: `Evaluator::over_time`.
 
-use std::num::NonZeroUsize;
-
-use gauss_quad::GaussLegendre;
 use rayon::prelude::*;
 
 use super::{Evaluator, Solution};
+use crate::geometry::gauss;
 use crate::linalg::dot;
 use crate::patches::{Point, TIME};
 use crate::symbolic::{Expr, Reduction, Tape};
@@ -17,6 +15,8 @@ const USUAL_TIMES: usize = 400;
 const STARTS: usize = 4;
 /// Each narrows a peak's bracket to 0.62 of itself, and its height is flat to second order.
 const NARROWINGS: usize = 24;
+/// Times that one thread evaluates together.
+const BATCH: usize = 32;
 
 impl Solution {
     /// Whether it holds every time from its first to its last, as a very long march does not.
@@ -105,11 +105,23 @@ impl Evaluator<'_> {
     }
 
     fn during(&self, tape: &Tape, [x, y, z, _]: Point, times: &[f64]) -> Vec<f64> {
-        let at = |&time: &f64| match self.solution.covers(time) {
-            true => self.at_points(tape, &[[x, y, z, time]])[0][0],
-            false => f64::NAN,
+        let at = |times: &[f64]| {
+            let points: Vec<Point> = times.iter().map(|&time| [x, y, z, time]).collect();
+            let values = self
+                .at_points(tape, &points)
+                .remove(0)
+                .into_iter()
+                .zip(times);
+            let kept = |(value, &time): (f64, &f64)| {
+                if self.solution.covers(time) {
+                    value
+                } else {
+                    f64::NAN
+                }
+            };
+            values.map(kept).collect::<Vec<_>>()
         };
-        times.par_iter().map(at).collect()
+        times.par_chunks(BATCH).flat_map_iter(at).collect()
     }
 
     /// The ends of `span`, and those of the patches between them.
@@ -143,10 +155,10 @@ impl Evaluator<'_> {
             (order, true) => order.min(share.ceil() as usize),
             (order, false) => order,
         };
-        let rule = GaussLegendre::new(NonZeroUsize::new(order).unwrap_or(NonZeroUsize::MIN));
+
         let between = |pair: &[f64]| {
             let (middle, half) = ((pair[0] + pair[1]) / 2.0, (pair[1] - pair[0]) / 2.0);
-            let nodes = rule.as_node_weight_pairs().iter();
+            let nodes = gauss(order).iter();
             nodes.map(move |&(node, weight)| (middle + half * node, half * weight))
         };
         cuts.windows(2).flat_map(between).collect()

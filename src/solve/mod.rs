@@ -22,4 +22,5 @@ pub use run::{
     Checkpoint, Eigenvalue, ErrorNorms, FieldSummary, Interim, Keeper, Mode, Progress, ReportValue,
     Resumption, Size, Solved, Status, Tally, Watch,
 };
+pub use run::{Comparison, FitSummary, FittedParameter};
 pub use space::activations;

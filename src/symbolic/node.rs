@@ -112,7 +112,6 @@ pub enum Nonlocal {
         span: [f64; 2],
     },
     /// A weighted sum of the operand's values at some points.
-    #[allow(dead_code)]
     Sum {
         operand: Expr,
         terms: std::sync::Arc<Vec<([f64; AXES], f64)>>,

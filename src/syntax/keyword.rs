@@ -41,6 +41,7 @@ pub const KEYWORDS: &[Keyword] = &[
     keyword("guess", Rule::guess, "guess h = 1"),
     keyword("continue", Rule::r#continue, "continue Re from 100"),
     keyword("eigenvalue", Rule::eigenvalue, "eigenvalue sigma near 0.02"),
+    keyword("fit", Rule::fit, "fit Ha, G to probes: w = probes.speed"),
     keyword("report", Rule::report, "report energy = integral(u^2)"),
     keyword("output", Rule::output, "output vorticity = curl(u)"),
     keyword("solve", Rule::solve, "solve tolerance = 1e-8, seed = 1"),

@@ -83,6 +83,12 @@ pub fn build<'a>(piece: Piece<'a>, pair: Pair<'a, Rule>) -> Result<StatementKind
             name: parts.name(),
             near: parts.expression()?,
         },
+        Rule::fit => Fit {
+            parameters: parts.names(),
+            table: (parts.take(), parts.name()).1,
+            equality: parts.equality()?,
+            error: parts.has_more().then(|| parts.binding()).transpose()?,
+        },
         Rule::report => Report(parts.binding()?),
         Rule::output => Output(parts.binding()?),
         Rule::solve => Solve(parts.bindings()?),

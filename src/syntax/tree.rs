@@ -84,6 +84,13 @@ pub enum StatementKind {
     Continue { parameter: Name, start: Expression },
     /// `eigenvalue sigma near 0.02`
     Eigenvalue { name: Name, near: Expression },
+    /// `fit Ha, G to probes: w = probes.speed, error = probes.sigma`
+    Fit {
+        parameters: Vec<Name>,
+        table: Name,
+        equality: Equality,
+        error: Option<Binding>,
+    },
     /// `report drag = …`
     Report(Binding),
     /// `output vorticity = …`

@@ -33,7 +33,12 @@ impl Grid {
         sheet.check_remarks(&arguments)?;
         let given: Vec<&[f64]> = arguments
             .iter()
-            .map(|&k| sheet.numbers(k))
+            .map(|&k| {
+                sheet.numbers(k).map_err(|flaw| Flaw {
+                    help: format!("{}; the first columns are the arguments", flaw.help),
+                    ..flaw
+                })
+            })
             .collect::<Result<_, _>>()?;
         let values = sheet.numbers(column)?;
         let describe = |point: &dyn Fn(usize) -> f64| {

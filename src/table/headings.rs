@@ -20,7 +20,7 @@ pub fn is_unit(cell: &str) -> bool {
 
 /// `B (T)`, `B [T]`, `B/T`, `B, T`, `B in T` and `B_T` are each `B` and `T`.
 pub fn name_and_unit(heading: &str) -> (&str, &str) {
-    let is_bracket = |c: char| "()[]".contains(c);
+    let is_bracket = |c: char| "()[]（）".contains(c);
     let marked = |mark: &str| {
         heading
             .split_once(mark)

@@ -17,7 +17,8 @@ pub fn each_row<B>(
 ) -> Option<B> {
     let mut offer = |line: usize, mut cells: Vec<&str>| {
         while cells.pop_if(|cell| cell.is_empty()).is_some() {}
-        match cells.is_empty() {
+        // A table that is copied from a web page may bring its fences.
+        match cells.first().is_none_or(|cell| cell.starts_with("```")) {
             true => None,
             false => visit(line, &cells).break_value(),
         }

@@ -1,6 +1,10 @@
 //! Tables, fits, extremes in conditions, laws in pieces and reductions over time.
 
+mod extremes;
+mod fits;
+mod models;
 mod over_time;
+mod pieces;
 mod tables;
 
 use spdsl::{Model, Outcome, Status};

@@ -171,3 +171,40 @@ fn a_misused_table_is_refused_at_its_line() {
     assert_eq!(code("e", vec![vec![1.0], vec![1.0]]), "unknown_table");
     assert_eq!(code("d", vec![vec![1.0], vec![1.0, 2.0]]), "bad_table");
 }
+
+#[test]
+fn damaged_tables_and_lines_never_panic() {
+    let folder = tempfile::tempdir().unwrap();
+    let table = "Probes\n# x (m),\"y\",w\n0,0,1\n1,0,2.5\n0,1,3\n1,1,4e0\n";
+    let text = "param k = 1\ndata d = \"t.csv\", decimal = point\ndomain box([0, 1], [0, 1])\ntime [0, 1]\nfield u: scalar
+                equation: dt(u) = dx(if(u < 1, u, 1)) + k * d[\"w\"](x, u) / maximum(u)\ninitial: u = 1
+                fit k to d: at(u, t = 1) = d.w, error = 1 + d.y\nreport a = mean(mean(u), over t in [0, 1])";
+    let marks: Vec<char> = "\n\t ,;.\"#%()[]-01edxy°".chars().collect();
+    let mut state = 1_usize;
+    let mut draw = |count: usize| {
+        state = state * 48_271 % 2_147_483_647;
+        state % count
+    };
+    let mut valid = 0;
+    for round in 0..1000 {
+        let mut files = [table, text].map(|own| Vec::from_iter(own.chars()));
+        let damaged = &mut files[round % 2];
+        for _ in 0..=draw(3) {
+            let at = draw(damaged.len());
+            damaged.splice(
+                at..(at + draw(3)).min(damaged.len()),
+                [marks[draw(marks.len())]].into_iter().take(draw(2)),
+            );
+        }
+        let [table, text] = files.map(String::from_iter);
+        fs::write(folder.path().join("t.csv"), &table).unwrap();
+        let _ = spdsl::PointFile::read(table.as_bytes(), &["x", "y", "t"], None);
+        match Model::parse(folder.path().join("m.pde").to_str().unwrap(), &text)
+            .and_then(|model| model.explain())
+        {
+            Ok(_) => valid += 1,
+            Err(found) => assert!(found[0].location().is_some(), "{found}"),
+        }
+    }
+    assert!((100..900).contains(&valid), "{valid}");
+}

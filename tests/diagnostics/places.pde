@@ -9,6 +9,6 @@ equation: x = 1                                         #: error no_field
 equation in disk((5, 5), 1): u = 0                      #: error empty_region
 boundary all: jump(u) = 0                               #: error misplaced_jump
 initial: u = 0                                          #: error no_time
-constraint: maximum(u) = 1                              #: error nonlocal
+constraint: maximum(mean(u), over t) = 1                #: error no_time
 constraint: at(u, x = 0) = 1                            #: error not_a_number
 report far = at(u, x = 2, y = 0)                        #: error probe_outside

@@ -203,3 +203,34 @@ fn a_warm_start_keeps_to_its_branch() {
         "unsuitable_start"
     );
 }
+
+#[test]
+fn eval_neither_guesses_a_time_nor_passes_off_a_value_that_is_no_number() {
+    let bench = Bench::new(
+        "domain box([0, 2])\ntime [0, 3]\nfield u: scalar\nequation: dt(u) = 1\ninitial: u = x",
+    );
+    let solution = Model::load(bench.path("m.pde"))
+        .unwrap()
+        .solve()
+        .unwrap()
+        .solution();
+    bench.write("s.spsol", solution.unwrap().to_bytes());
+    bench.write("p.csv", "x,T\n1,2\n");
+    assert!(
+        bench
+            .run("eval s.spsol u --points p.csv", 1)
+            .stderr
+            .contains("may or may not be the time")
+    );
+    let values = bench
+        .run("eval s.spsol u x u --points p.csv --time 1", 0)
+        .stdout;
+    assert_eq!(values.lines().next(), Some("x,t,u,x (2),u (2)"));
+    assert_near(&column(&values, "u"), &[2.0], 1e-4);
+    assert!(
+        bench
+            .run("eval s.spsol sqrt(1-u) --at 1", 1)
+            .stderr
+            .contains("not a finite number")
+    );
+}

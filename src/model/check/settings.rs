@@ -26,6 +26,18 @@ impl Checker<'_> {
         ) {
             return;
         }
+        if let Some((line, _)) = self.problem.first_extreme()
+            && self.problem.settings.marching == Marching::Steps
+        {
+            let message =
+                "steps cannot follow the `minimum` or `maximum` of a field in a condition";
+            self.faults.error(
+                "nonlocal",
+                line.span,
+                message,
+                "write `solve marching = windows`",
+            );
+        }
         let reads_fixed_time = |condition: &&Condition| {
             !self
                 .problem

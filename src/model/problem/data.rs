@@ -1,6 +1,7 @@
 //! The checked model: everything the solver is told about a problem.
 
 use super::coordinates::Coordinates;
+use super::fitting::Fitting;
 use super::settings::{BasisSettings, Marching, Scheme, Settings};
 use crate::diagnostic::Span;
 use crate::geometry::Shape;
@@ -30,6 +31,9 @@ pub struct Problem {
     pub cuts: [Vec<f64>; 4],
     pub layers: Vec<Layer>,
     pub continuation: Option<Continuation>,
+    pub fitting: Option<Fitting>,
+    pub flux_form: FluxForm,
+    pub kinks: Vec<Kink>,
 }
 
 impl Problem {
@@ -53,6 +57,9 @@ impl Problem {
             cuts: Default::default(),
             layers: Vec::new(),
             continuation: None,
+            fitting: None,
+            flux_form: FluxForm::Needless,
+            kinks: Vec::new(),
         }
     }
 
@@ -149,6 +156,25 @@ impl Problem {
             marching => marching != Marching::Whole,
         }
     }
+}
+
+/// Where the derivative of a law in pieces makes the residual of an equation jump.
+#[derive(Clone, Debug)]
+pub struct Kink {
+    /// An expression of the fields that changes sign there.
+    pub level: Expr,
+    pub region: Option<usize>,
+    pub span: Span,
+}
+
+/// When to try the form of a problem in which the fluxes with kinks are hidden fields.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum FluxForm {
+    Needless,
+    /// If the plain form fails.
+    Second,
+    /// The factor of a highest derivative jumps, so the plain form is likely to.
+    First,
 }
 
 pub fn diameter(shape: &Shape) -> f64 {
@@ -296,6 +322,10 @@ pub struct EigenvalueLine {
 impl Field {
     pub fn is_number(&self) -> bool {
         self.structure == Structure::Number
+    }
+
+    pub fn is_hidden_flux(&self) -> bool {
+        self.is_hidden() && !self.is_number()
     }
 
     /// Whether one network spans all patches.

@@ -2,6 +2,8 @@
 
 mod coordinates;
 mod data;
+mod extremes;
+mod fitting;
 mod geometry;
 mod inspect;
 mod names;
@@ -10,6 +12,7 @@ mod settings;
 
 pub use coordinates::*;
 pub use data::*;
+pub use fitting::{Fitting, Observations, Rows};
 pub use geometry::*;
 pub use inspect::*;
 pub use selector::*;

@@ -25,7 +25,9 @@ pub struct Program {
     /// The replacement values of parameters. A later one wins.
     pub parameters: Vec<(String, Expression)>,
     pub settings: Vec<SettingOverride>,
-    pub tables: Tables,
+    pub tables: Arc<Tables>,
+    /// Whether it is lowered with the fluxes that have kinks as hidden fields.
+    pub in_flux_form: bool,
     pub warnings: Vec<Diagnostic>,
 }
 
@@ -41,7 +43,8 @@ impl Program {
     /// With no overrides and no warnings.
     pub fn unset(sources: Sources, statements: Vec<Statement>, tables: Tables) -> Program {
         Program {
-            tables,
+            tables: Arc::new(tables),
+            in_flux_form: false,
             sources,
             statements: Arc::new(statements),
             parameters: Vec::new(),
@@ -78,6 +81,16 @@ impl Program {
         Ok(())
     }
 
+    /// With some of its parameters set to finite numbers.
+    pub fn with_values<'a>(&self, values: impl IntoIterator<Item = (&'a str, f64)>) -> Program {
+        let mut program = self.clone();
+        for (name, value) in values {
+            // Any other name or value leaves the program as it was.
+            let _ = program.set_parameter(name, &format!("{value:e}"));
+        }
+        program
+    }
+
     /// Replaces the table of a `data` line.
     pub fn set_table(
         &mut self,
@@ -105,8 +118,7 @@ impl Program {
             )
             .help(flaw.help)
         })?;
-        self.tables
-            .insert(name.clone(), Data::new(&name, Ok(Arc::new(sheet))));
+        Arc::make_mut(&mut self.tables).insert(name.clone(), Data::new(&name, Ok(Arc::new(sheet))));
         Ok(())
     }
 

@@ -9,6 +9,7 @@ use super::step_data::StepData;
 use crate::diagnostic::Span;
 use crate::model::{Method, Place, Problem};
 use crate::patches::{Bounds, Patchwork};
+use crate::solution::Solution;
 use crate::symbolic::{Expr, Graph, Input, Jet, Side, Tape};
 
 /// A problem with its tapes, which every discretisation of it shares.
@@ -28,6 +29,8 @@ pub struct Compiler {
     pub keeps_lags: bool,
     /// What collocations made from now on are given.
     step_data: Mutex<StepData>,
+    /// The solution at whose extremes they read a `maximum` or `minimum`.
+    guide: Mutex<Option<Arc<Solution>>>,
     zones: Vec<Vec<Option<bool>>>,
     work: Mutex<(Graph, HashMap<Site, Arc<Compiled>>)>,
 }
@@ -93,6 +96,7 @@ impl Compiler {
             rough_corners: self.rough_corners.clone(),
             hopeful_corners: self.hopeful_corners.clone(),
             balancing_sources: self.balancing_sources.clone(),
+            guide: Mutex::new(self.guide()),
             ..Self::on_zones(problem, self.zones.clone())
         }
     }
@@ -118,6 +122,17 @@ impl Compiler {
             .unwrap_or_else(PoisonError::into_inner) = step_data;
     }
 
+    pub fn guide(&self) -> Option<Arc<Solution>> {
+        self.guide
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+            .clone()
+    }
+
+    pub fn set_guide(&self, guide: Option<Arc<Solution>>) {
+        *self.guide.lock().unwrap_or_else(PoisonError::into_inner) = guide;
+    }
+
     fn on_zones(problem: Arc<Problem>, zones: Vec<Vec<Option<bool>>>) -> Self {
         let mut graph = problem.graph.clone();
         let all = problem
@@ -135,6 +150,7 @@ impl Compiler {
             balancing_sources: Vec::new(),
             keeps_lags: false,
             step_data: Mutex::default(),
+            guide: Mutex::default(),
             work: Mutex::new((graph, HashMap::new())),
             problem,
         }

@@ -1,6 +1,8 @@
 //! The loops that ask for fits until the verdict is reached, one for each kind of problem.
 
 mod eigen;
+mod fitting;
+mod forms;
 mod marching;
 mod prepare;
 mod steady;
@@ -23,10 +25,38 @@ use marching::MarchSetup;
 use prepare::{for_rough_corners, prepare};
 
 pub fn solve(program: &Program, problem: Problem, watch: &Watch, resumption: Resumption) -> Solved {
+    // What a fit has so far is for other values than the model's own, so none of it is kept.
+    let resumption = match problem.fitting {
+        Some(_) => Resumption::default(),
+        None => resumption,
+    };
     let budget = &Budget::new(&problem.settings, problem.is_pinned(), watch).keeping(resumption);
+    forms::in_either_form(program, problem, |program, problem, is_plain| {
+        // A checkpoint holds only the fields of the plain form.
+        let resumption = if is_plain {
+            resumption
+        } else {
+            Resumption::default()
+        };
+        if let Some(lines) = &problem.fitting {
+            let attempt = |program: &Program, problem| search(program, problem, budget, resumption);
+            return fitting::solve(program, &problem, lines, budget, &attempt);
+        }
+        let (problem, ending, notes) = search(program, problem, budget, resumption);
+        conclude(&problem, ending, notes)
+    })
+}
+
+/// All of a solve but its verdict.
+fn search(
+    program: &Program,
+    problem: Problem,
+    budget: &Budget,
+    resumption: Resumption,
+) -> fitting::Attempt {
     let (compiler, space, notes) = match prepare(problem.clone()) {
         Ok(prepared) => prepared,
-        Err(faults) => return conclude(&problem, Ending::default(), faults),
+        Err(faults) => return (problem, Ending::default(), faults),
     };
     let problem = &*compiler.problem;
     let attempt =
@@ -34,9 +64,11 @@ pub fn solve(program: &Program, problem: Problem, watch: &Watch, resumption: Res
     let rough = for_rough_corners(&compiler);
     let has_own_waves =
         problem.may_march() && !problem.periodic[..problem.dimension()].contains(&false);
-    let separable = space
-        .separable(problem)
-        .filter(|_| compiler.left_out.is_empty() && rough.is_none() && !has_own_waves);
+    // Only patches can close in on a kink.
+    let has_kinks = problem.fields.iter().any(Field::is_hidden_flux);
+    let separable = space.separable(problem).filter(|_| {
+        compiler.left_out.is_empty() && rough.is_none() && !has_own_waves && !has_kinks
+    });
     let mut ending = match (separable, rough) {
         // Separable features are far the fastest where they converge. Patches can do more, and
         // they alone can tell why a model has no solution.
@@ -57,7 +89,7 @@ pub fn solve(program: &Program, problem: Problem, watch: &Watch, resumption: Res
         estimate.unseen_detail =
             unseen_in_values(problem, solution, ending.driver == Driver::Steps);
     }
-    conclude(problem, ending, notes)
+    (problem.clone(), ending, notes)
 }
 
 fn drive(

@@ -14,7 +14,7 @@ use crate::patches::{Bounds, Patch};
 use crate::solution::Solution;
 use crate::solve::compile::Compiler;
 use crate::solve::newton::{Fit, Stopping, newton};
-use crate::solve::rows::Discretisation;
+use crate::solve::rows::{Discretisation, MOST_MOVES};
 use crate::solve::run::{Budget, Failure, Size};
 use crate::solve::space::Space;
 
@@ -93,9 +93,37 @@ impl Level {
         stopping: Stopping,
         budget: &Budget<'a>,
     ) -> Result<(Self, Fitted<'a>), Failure> {
-        let discretisation = discretise(compiler, &space, before, budget)?;
+        compiler.set_guide(
+            compiler
+                .problem
+                .first_extreme()
+                .and(start)
+                .cloned()
+                .map(Arc::new),
+        );
         let scales = before.map(|level| &level.scales[..]);
-        let fit = newton(&discretisation, start, scales, stopping, budget)?;
+        let mut moves = 0..MOST_MOVES;
+        let (discretisation, fit) = loop {
+            let discretisation = discretise(compiler, &space, before, budget)?;
+            // A set number of steps is taken again from the same start.
+            let guide = compiler.guide().filter(|_| stopping.steps.is_none());
+            let mut fit = newton(
+                &discretisation,
+                guide.as_deref().or(start),
+                scales,
+                stopping,
+                budget,
+            )?;
+            if !(fit.converged
+                && discretisation.follow_extremes(&fit.solution, &fit.system.weights))
+            {
+                break (discretisation, fit);
+            }
+            if moves.next().is_none() {
+                fit.converged = false;
+                break (discretisation, fit);
+            }
+        };
         budget.spend(ROW_WORK * discretisation.layout.rows() as f64)?;
         let mut level = Self::of(&discretisation, &fit, before)?;
         budget.deadline.check()?;

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::extremes::Extreme;
 use super::group::{Builder, Group};
 use super::role::Role;
 use crate::model::Place;
@@ -95,7 +96,11 @@ fn parts(
     if is_fixed {
         return Vec::new();
     }
+    let time = anchor.1.point[TIME];
+    let peak = Extreme::of(builder.compiler, input)
+        .and_then(|own| own.place(builder.compiler, builder.zero, time));
     let places = match nonlocal {
+        _ if peak.is_some() => Vec::from_iter(peak),
         None => vec![(anchor.0, vec![anchor.1])],
         Some(Nonlocal::OverTime { .. } | Nonlocal::Sum { .. }) => {
             unreachable!("only reports hold these")
@@ -123,7 +128,8 @@ fn parts(
                 anchor.1.point[TIME],
                 &order,
             );
-            if reduction == Reduction::Mean {
+            // An extreme whose place is not known yet is read as a mean.
+            if reduction != Reduction::Integral {
                 let measure: f64 = places
                     .iter()
                     .flat_map(|place| &place.1)

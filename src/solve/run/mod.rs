@@ -2,11 +2,13 @@
 
 mod budget;
 mod failure;
+mod fitted;
 pub mod memory;
 mod outcome;
 
 pub use budget::{Budget, Deadline};
 pub use failure::Failure;
+pub use fitted::{Comparison, FitSummary, FittedParameter};
 pub use outcome::{
     Checkpoint, Eigenvalue, ErrorNorms, FieldSummary, Interim, Keeper, March, Mode, Progress,
     ReportValue, Resumption, Size, Sizes, Solved, Status, Tally, Watch,

@@ -4,6 +4,7 @@ use std::sync::atomic::AtomicBool;
 
 use serde::{Deserialize, Serialize};
 
+use super::fitted::FitSummary;
 use crate::diagnostic::Diagnostic;
 use crate::solution::Solution;
 
@@ -69,6 +70,7 @@ pub struct Solved {
     pub modes: Vec<Mode>,
     /// How time was crossed, if not in one solve.
     pub march: Option<March>,
+    pub fit: Option<Box<FitSummary>>,
     /// Not yet attached to their sources.
     pub diagnostics: Vec<Diagnostic>,
     pub solution: Option<Solution>,

@@ -157,7 +157,7 @@ impl Cause<'_> {
         let (name, error) = match (finding, &problem.eigenvalue) {
             (Finding::Field(k) | Finding::ManySolutions(k), _) if problem.fields[k].is_hidden() => {
                 return format!(
-                    "the estimated error of a number that the equations use is {:.1e}, above the tolerance {tolerance:.1e}",
+                    "the estimated error of a value that the equations use is {:.1e}, above the tolerance {tolerance:.1e}",
                     estimate.fields[k]
                 );
             }

@@ -35,6 +35,8 @@ pub struct Ending {
     pub estimate: Option<Estimate>,
     /// An independent solution whose difference from this one shows what is left free.
     pub other: Option<Solution>,
+    /// Of a single solve, the level that gave the solution.
+    pub level: Option<std::rc::Rc<Level>>,
     pub failure: Option<Failure>,
     /// Not yet attached to their sources.
     pub remarks: Vec<Diagnostic>,

@@ -83,6 +83,7 @@ pub fn conclude(problem: &Problem, mut ending: Ending, mut notes: Vec<Diagnostic
         eigenvalues: ending.modes.iter().enumerate().map(eigenvalue).collect(),
         march: ending.march().filter(|_| ending.solution.is_some()),
         modes: ending.modes.into_iter().map(|(_, mode)| mode).collect(),
+        fit: None,
         diagnostics: notes,
         solution: ending.solution,
     }

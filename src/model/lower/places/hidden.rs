@@ -28,12 +28,6 @@ impl Placing<'_> {
                 let help = "for a running integral, declare an `unknown` and give its `dt` in a `constraint`";
                 return Err(self.faults.error("nonlocal", span, message, help));
             }
-            if !nonlocal.is_linear() && !self.problem.graph.is_field_free(&[nonlocal.operand()]) {
-                let message =
-                    "the `minimum` or `maximum` of a field can be reported, but not solved for";
-                let help = "use a `mean`, an `integral` or the value `at` the point where the extreme lies";
-                return Err(self.faults.error("nonlocal", span, message, help));
-            }
             let merged = self.merge_probes(nonlocal);
             let operand = self.localise(merged.operand(), span)?;
             flat.push((

@@ -6,6 +6,7 @@
 
 use std::collections::HashSet;
 
+use super::continuity::branches_meet;
 use super::placing::Placing;
 use crate::diagnostic::{Diagnostic, Span};
 use crate::model::faults::{Checked, Reported, every};
@@ -14,7 +15,7 @@ use crate::model::problem::{
     Condition, Place, arbitrary, distinct, local_fields, local_jets, on_other_side, regions_in,
     sample, switches,
 };
-use crate::symbolic::{Expr, Input, Jet, Side, TIME};
+use crate::symbolic::{Expr, Input, Jet, Node, Side, TIME};
 
 /// An interior equation with its derivatives still as placeholders.
 #[derive(Clone)]
@@ -28,8 +29,8 @@ pub struct Equation {
 /// One derivative in an equation.
 #[derive(Clone, Copy)]
 pub struct Derivative {
-    placeholder: Input,
-    written: Expr,
+    pub placeholder: Input,
+    pub written: Expr,
     pub operand: Expr,
     pub axis: usize,
     span: Span,
@@ -167,11 +168,35 @@ impl Placing<'_> {
                 let difference = switch.difference(&mut self.problem.graph);
                 if self.problem.varying_axes(&[difference])[axis]
                     && !self.never_switches(switch, equation.region)
+                    && !branches_meet(
+                        &self.problem.graph,
+                        operand,
+                        switch,
+                        difference,
+                        self.problem.tolerance(),
+                    )
                 {
-                    let help = "smooth the step, as with `tanh`; or, under one `div` or `curl`, \
+                    let help = "make the branches meet, or smooth the step, as with `tanh`; or, under one `div` or `curl`, \
                                 switch on `inside(SHAPE)`; `abs`, `min` and `max` allow one derivative";
                     return Err(self.refuse_jump(equation, derivative, "a value that jumps", help));
                 }
+            }
+            let is_rough = |&e: &Expr| matches!(self.problem.graph.node(e), Node::Table(lookup, _) if lookup.orders.iter().any(|&order| order > 1));
+            if self
+                .problem
+                .graph
+                .subexpressions(&[operand])
+                .iter()
+                .any(is_rough)
+            {
+                let help =
+                    "a table allows two derivatives; give a formula, or a column of the derivative";
+                return Err(self.refuse_jump(
+                    equation,
+                    derivative,
+                    "the curvature of a table",
+                    help,
+                ));
             }
             let splits = |region: usize| {
                 self.problem
@@ -234,6 +259,12 @@ impl Placing<'_> {
         // Where a field's flux is not matched plainly, every equation that holds that flux
         // has to give its own condition.
         let mut replaced = self.first_order_vectors(crossing, &waiting);
+        let fields = self.problem.fields.iter().enumerate();
+        replaced.extend(
+            fields
+                .filter(|(_, own)| own.is_hidden_flux())
+                .map(|(field, _)| field),
+        );
         loop {
             let is_affected = |equation: &&Equation| {
                 let derivatives = self.outermost_derivatives(&equation.written);

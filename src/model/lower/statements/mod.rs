@@ -5,6 +5,8 @@ mod data;
 mod declarations;
 mod eigenvalue;
 mod fields;
+mod fit;
+mod fluxes;
 mod options;
 mod results;
 mod walk;

@@ -17,9 +17,12 @@ impl Lowering {
         }
         lowering.apply_overrides();
         if !lowering.faults.failed {
-            let equations = std::mem::take(&mut lowering.equations);
+            let mut equations = std::mem::take(&mut lowering.equations);
+            lowering.faults.failed |= lowering.separate_fluxes(&mut equations).is_err();
             lowering.placing().match_fluxes(&equations);
             lowering.placing().cut_at_switches();
+            lowering.problem.guess_extremes();
+            lowering.finish_fit();
         }
         lowering
     }
@@ -124,6 +127,12 @@ impl Lowering {
             Guess(binding) => self.guess_line(binding),
             Continue { parameter, start } => self.continue_line(parameter, start, span),
             Eigenvalue { name, near } => self.eigenvalue_line(name, near, span),
+            Fit {
+                parameters,
+                table,
+                equality,
+                error,
+            } => self.fit_line(parameters, table, equality, error.as_ref(), span),
             Report(binding) => self.report(binding, span),
             Output(binding) => self.output(binding),
             Solve(settings) => self.solve_line(settings, span),

@@ -131,7 +131,7 @@ impl Windows<'_, '_> {
 
         compiler.set_step_data(self.step_data.clone());
         let mut discretisation = discretise(compiler, space, self.coarser.as_ref(), setup.budget)?;
-        let mut kept = None;
+        let (mut kept, mut moves) = (None, 0);
         loop {
             let share = (length / setup.duration).max(self.share).max(LEAST_SHARE);
             let target = RESIDUAL_PER_ERROR * self.pass.aim.space * share.sqrt();
@@ -145,6 +145,15 @@ impl Windows<'_, '_> {
                 }
                 _ => return self.shortened(space, Failure::Diverged(None)),
             };
+            if discretisation.follow_extremes(&fit.solution, &fit.system.weights) {
+                moves += 1;
+                if moves > crate::solve::rows::MOST_MOVES {
+                    return self.shortened(space, Failure::Diverged(None));
+                }
+                discretisation = discretise(compiler, space, self.coarser.as_ref(), setup.budget)?;
+                continue;
+            }
+            moves = 0;
             let level = Level::of(&discretisation, &fit, self.coarser.as_ref())?;
             let weight = significance(setup, &level).min(self.grown_by(&level));
             let excess = weight * level.indicator() / target;

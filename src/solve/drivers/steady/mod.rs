@@ -35,6 +35,7 @@ pub fn solve(program: &Program, compiler: &Compiler, space: Space, budget: &Budg
     ending.iterations = asked
         .filter(|_| !compiler.is_linear)
         .unwrap_or(budget.iterations());
+    ending.level.clone_from(&level);
     // Both solves damp a mode that was found from the factors, so their gap does not show it.
     let is_in_gap = level.is_some_and(|level| level.free_field.is_none());
     ending.other = check.filter(|_| is_in_gap).map(|own| own.solution.clone());

@@ -12,6 +12,7 @@ use super::best::Best;
 use super::search::resume;
 use crate::model::{Place, Problem, Structure};
 use crate::patches::Bounds;
+use crate::solution::Solution;
 use crate::solve::compile::Compiler;
 use crate::solve::evidence::Level;
 use crate::solve::newton::Stopping;
@@ -33,7 +34,10 @@ pub fn from_found_start(
     budget: &Budget,
 ) -> Best {
     let problem = &*compiler.problem;
-    if problem.fields.iter().all(|field| field.guess.is_some()) || !is_finite_at_zero(problem) {
+    let has_extremes = problem.first_extreme().is_some();
+    if problem.fields.iter().all(|field| field.guess.is_some()) && !has_extremes
+        || !is_finite_at_zero(problem)
+    {
         return from_zero;
     }
     // That there is no solution is believed only if a second start finds the same.
@@ -44,7 +48,7 @@ pub fn from_found_start(
     let compiler = compiler.for_problem(Arc::new(positive));
     for sweeps in SWEEPS {
         debug!("starting from positive fields and {sweeps} sweeps");
-        let solve = |compiler, start, steps| {
+        let solve = |compiler, start: Option<&Solution>, steps| {
             let stopping = Stopping {
                 steps,
                 ..Stopping::at(1.0)
@@ -52,9 +56,16 @@ pub fn from_found_start(
             Level::solve_from(compiler, space.clone(), start, None, stopping, budget)
                 .map(|solved| solved.0)
         };
-        let swept = (sweeps > 0)
-            .then(|| solve(&sweeping, None, Some(sweeps)))
-            .transpose();
+        // An extreme moves from one sweep to the next, and its rows with it.
+        let at_once = if has_extremes { 1 } else { sweeps.max(1) };
+        let swept = (0..sweeps / at_once).try_fold(None, |last: Option<Level>, _| {
+            solve(
+                &sweeping,
+                last.as_ref().map(|own| &own.solution),
+                Some(at_once),
+            )
+            .map(Some)
+        });
         let level = match &swept {
             Ok(swept) => solve(&compiler, swept.as_ref().map(|own| &own.solution), None),
             Err(failure) => Err(failure.clone()),
@@ -119,6 +130,7 @@ fn with_positive_guesses(problem: &Problem, bounds: &Bounds) -> Problem {
             .guess
             .get_or_insert(vec![graph.scale(size, value); field.components]);
     }
+    problem.guess_extremes();
     problem
 }
 
