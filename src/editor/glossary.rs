@@ -29,6 +29,7 @@ const STATEMENTS: Entries = &[
     ("wavenumber", "Fields vary as a wave along axes that the domain lacks."),
     ("critical", "The value of a parameter at which the first mode begins to grow, least `over` others."),
     ("follow", "Traces the steady solutions as a parameter changes, round any folds."),
+    ("fit", "Adjusts parameters until the model matches the rows of a table."),
     ("report", "A number to print, checked to the tolerance."),
     ("output", "A derived field for files and plots."),
     ("solve", "Settings of the solver. All are optional."),

@@ -51,6 +51,13 @@ pub fn run(solved: &Solved, elapsed: Duration) -> String {
           "parameter": parameter, "points": values.len(), "folds": landmarks(&branch.folds), "crossings": landmarks(&branch.crossings),
           "columns": by_name(&branch.columns, |(name, values)| (name, json!(values))),
         });
+}
+ if let Some(fit) = &solved.fit {
+        document["fit"] = by_name(&fit.parameters, |own| {
+            (&own.name, json!({"standard_error": own.standard_error}))
+        })
+        .into();
+        document["misfit"] = json!(fit.misfit);
     }
     if let Some(march) = solved.march {
         document["marching"] = json!({"method": march.method, "count": march.count});

@@ -23,5 +23,6 @@ pub use run::{
     Branch, Checkpoint, Eigenvalue, ErrorNorms, FieldSummary, Interim, Keeper, Landmark, Mode,
     Progress, ReportValue, Resumption, Size, Solved, Status, Tally, Watch,
 };
+pub use run::{Comparison, FitSummary, FittedParameter};
 pub use space::activations;
 pub use studies::solve;

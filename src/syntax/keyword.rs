@@ -45,6 +45,7 @@ pub const KEYWORDS: &[Keyword] = &[
     keyword("wavenumber", Rule::wavenumber, "wavenumber z = 2"),
     keyword("critical", Rule::critical, "critical Re over k"),
     keyword("follow", Rule::follow, "follow Ra to 1e5"),
+    keyword("fit", Rule::fit, "fit Ha, G to probes: w = probes.speed"),
     keyword("report", Rule::report, "report energy = integral(u^2)"),
     keyword("output", Rule::output, "output vorticity = curl(u)"),
     keyword("solve", Rule::solve, "solve tolerance = 1e-8, seed = 1"),

@@ -98,6 +98,14 @@ pub enum StatementKind {
     Critical { parameter: Name, over: Vec<Name> },
     /// `follow Ra to 1e5`
     Follow { parameter: Name, end: Expression },
+    
+    /// `fit Ha, G to probes: w = probes.speed, error = probes.sigma`
+    Fit {
+        parameters: Vec<Name>,
+        table: Name,
+        equality: Equality,
+        error: Option<Binding>,
+    },
     /// `report drag = …`
     Report(Binding),
     /// `output vorticity = …`

@@ -5,6 +5,8 @@ use std::sync::Arc;
 use faer::c64;
 
 use super::coordinates::{Coordinates, System};
+
+use super::fitting::Fitting;
 use super::settings::{BasisSettings, Marching, Scheme, Settings};
 use super::stability::{BaseState, EigenvalueLine, Study};
 use crate::diagnostic::Span;
@@ -45,6 +47,9 @@ pub struct Problem {
     pub base_fields: Vec<Field>,
     pub base: Option<[Arc<dyn BaseState>; 2]>,
     pub study: Option<Study>,
+    pub fitting: Option<Fitting>,
+    pub flux_form: FluxForm,
+    pub kinks: Vec<Kink>,
 }
 
 impl Problem {
@@ -74,6 +79,9 @@ impl Problem {
             base_fields: Vec::new(),
             base: None,
             study: None,
+            fitting: None,
+            flux_form: FluxForm::Needless,
+            kinks: Vec::new(),
         }
     }
 
@@ -183,6 +191,25 @@ pub fn with_eigenvalue(graph: &mut Graph, e: Expr, value: c64) -> Expr {
     let parts = [(Supplied::Shift, value.re), (Supplied::Frequency, value.im)];
     let parts = parts.map(|(part, value)| (Input::Supplied(part), graph.constant(value)));
     graph.replace_inputs(e, &parts)
+}
+
+/// Where the derivative of a law in pieces makes the residual of an equation jump.
+#[derive(Clone, Debug)]
+pub struct Kink {
+    /// An expression of the fields that changes sign there.
+    pub level: Expr,
+    pub region: Option<usize>,
+    pub span: Span,
+}
+
+/// When to try the form of a problem in which the fluxes with kinks are hidden fields.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum FluxForm {
+    Needless,
+    /// If the plain form fails.
+    Second,
+    /// The factor of a highest derivative jumps, so the plain form is likely to.
+    First,
 }
 
 pub fn diameter(shape: &Shape) -> f64 {
@@ -342,6 +369,10 @@ pub struct Continuation {
 impl Field {
     pub fn is_number(&self) -> bool {
         self.structure == Structure::Number
+    }
+
+    pub fn is_hidden_flux(&self) -> bool {
+        self.is_hidden() && !self.is_number()
     }
 
     /// Whether one network spans all patches.

@@ -2,6 +2,8 @@
 
 mod coordinates;
 mod data;
+mod extremes;
+mod fitting;
 mod geometry;
 mod inspect;
 mod names;
@@ -12,6 +14,7 @@ mod tails;
 
 pub use coordinates::*;
 pub use data::*;
+pub use fitting::{Fitting, Observations, Rows};
 pub use geometry::*;
 pub use inspect::*;
 pub use selector::*;

@@ -25,7 +25,9 @@ pub struct Program {
     /// The replacement values of parameters. A later one wins.
     pub parameters: Vec<(String, Expression)>,
     pub settings: Vec<SettingOverride>,
-    pub tables: Tables,
+    pub tables: Arc<Tables>,
+    /// Whether it is lowered with the fluxes that have kinks as hidden fields.
+    pub in_flux_form: bool,
     pub warnings: Vec<Diagnostic>,
     /// A `param` that is lowered as an unknown number, to follow a branch.
     pub followed: Option<String>,
@@ -43,8 +45,9 @@ impl Program {
     /// With no overrides and no warnings.
     pub fn unset(sources: Sources, statements: Vec<Statement>, tables: Tables) -> Program {
         Program {
-            tables,
             followed: None,
+            tables: Arc::new(tables),
+            in_flux_form: false,
             sources,
             statements: Arc::new(statements),
             parameters: Vec::new(),
@@ -81,6 +84,16 @@ impl Program {
         Ok(())
     }
 
+    /// With some of its parameters set to finite numbers.
+    pub fn with_values<'a>(&self, values: impl IntoIterator<Item = (&'a str, f64)>) -> Program {
+        let mut program = self.clone();
+        for (name, value) in values {
+            // Any other name or value leaves the program as it was.
+            let _ = program.set_parameter(name, &format!("{value:e}"));
+        }
+        program
+    }
+
     /// Replaces the table of a `data` line.
     pub fn set_table(
         &mut self,
@@ -108,8 +121,7 @@ impl Program {
             )
             .help(flaw.help)
         })?;
-        self.tables
-            .insert(name.clone(), Data::new(&name, Ok(Arc::new(sheet))));
+        Arc::make_mut(&mut self.tables).insert(name.clone(), Data::new(&name, Ok(Arc::new(sheet))));
         Ok(())
     }
 
@@ -165,15 +177,6 @@ impl Program {
         attached
     }
 
-    /// With these values for some of its own scalar parameters.
-    pub fn with_parameters(&self, values: &[(String, f64)]) -> Program {
-        let mut program = self.clone();
-        for (name, value) in values {
-            // A value that is not finite is left out, and the declared one stays.
-            let _ = program.set_parameter(name, &format!("{value:e}"));
-        }
-        program
-    }
 }
 
 pub fn is_error(diagnostic: &Diagnostic) -> bool {

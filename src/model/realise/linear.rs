@@ -58,9 +58,8 @@ pub fn linearise(
     for field in &mut problem.fields {
         (field.guess, field.exact) = (None, None);
     }
-    problem
-        .composed
-        .iter_mut()
+    problem.kinks.clear();
+problem.composed.iter_mut()
         .for_each(|own| own.exact.clear());
     (problem.reports, problem.continuation, problem.study) = (Vec::new(), None, None);
     Ok(())

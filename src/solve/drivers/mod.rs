@@ -1,6 +1,8 @@
 //! The loops that ask for fits until the verdict is reached, one for each kind of problem.
 
 mod eigen;
+mod fitting;
+mod forms;
 mod marching;
 mod prepare;
 mod stability;
@@ -25,32 +27,34 @@ use marching::MarchSetup;
 use prepare::{as_ring, for_rough_corners, prepare};
 
 pub fn solve(program: &Program, problem: Problem, watch: &Watch, resumption: Resumption) -> Solved {
-    // A checkpoint holds the fields of one problem, and `stability` solves two.
-    let kept = if problem.perturbation.is_some() {
-        Resumption::default()
-    } else {
-        resumption
-    };
-    let budget = &Budget::new(&problem.settings, problem.is_pinned(), watch).keeping(kept);
-    let run =
-        |problem: Problem, like: Option<&Solution>| run(program, problem, like, budget, resumption);
-    match problem.perturbation.clone() {
-        Some(disturbed) => stability::solve(&problem, &disturbed, &run),
-        None => run(problem, None).0,
-    }
+    // A checkpoint holds one problem at the model's own values. A fit and `stability` solve others.
+    let is_single = problem.fitting.is_none() && problem.perturbation.is_none();
+    let resumption = if is_single { resumption } else { Resumption::default() };
+    let budget = &Budget::new(&problem.settings, problem.is_pinned(), watch).keeping(resumption);
+    forms::in_either_form(program, problem, |program, problem, is_plain| {
+        // A checkpoint holds only the fields of the plain form.
+        let resumption = if is_plain { resumption } else { Resumption::default() };
+        if let Some(lines) = &problem.fitting {
+            let attempt = |program: &Program, problem| search(program, problem, None, budget, resumption);
+            return fitting::solve(program, &problem, lines, budget, &attempt);
+        }
+        let run = |problem: Problem, like: Option<&Solution>| {
+            let (problem, ending, notes) = search(program, problem, like, budget, resumption);
+            let other = ending.other.clone();
+            (conclude(&problem, ending, notes), other)
+        };
+        match problem.perturbation.clone() {
+            Some(disturbed) => stability::solve(&problem, &disturbed, &run),
+            None => run(problem, None).0,
+        }
+    })
 }
 
-/// With the independent solution that checked the result. The first patches are those of `like`, if it has several.
-fn run(
-    program: &Program,
-    problem: Problem,
-    like: Option<&Solution>,
-    budget: &Budget,
-    resumption: Resumption,
-) -> (Solved, Option<Solution>) {
+/// All of a solve but its verdict. The first patches are those of `like`, if it has more.
+fn search(program: &Program, problem: Problem, like: Option<&Solution>, budget: &Budget, resumption: Resumption) -> fitting::Attempt {
     let (compiler, mut space, notes) = match prepare(problem.clone()) {
         Ok(prepared) => prepared,
-        Err(faults) => return (conclude(&problem, Ending::default(), faults), None),
+        Err(faults) => return (problem, Ending::default(), faults),
     };
     if let Some(like) =
         like.filter(|own| own.degrees.len() > space.degrees.len() && !problem.is_pinned())
@@ -63,10 +67,11 @@ fn run(
     let rough = for_rough_corners(&compiler);
     let has_own_waves =
         problem.may_march() && !problem.periodic[..problem.dimension()].contains(&false);
-    let separable = space
-        .separable(problem)
-        .or_else(|| as_ring(problem, &space))
-        .filter(|_| compiler.left_out.is_empty() && rough.is_none() && !has_own_waves);
+    // Only patches can close in on a kink.
+    let has_kinks = problem.fields.iter().any(Field::is_hidden_flux);
+    let separable = space.separable(problem).or_else(|| as_ring(problem, &space)).filter(|_| {
+        compiler.left_out.is_empty() && rough.is_none() && !has_own_waves && !has_kinks
+    });
     let mut ending = match (separable, rough) {
         // Separable features are far the fastest where they converge. Patches can do more, and
         // they alone can tell why a model has no solution.
@@ -87,8 +92,7 @@ fn run(
         estimate.unseen_detail =
             unseen_in_values(problem, solution, ending.driver == Driver::Steps);
     }
-    let other = ending.other.clone();
-    (conclude(problem, ending, notes), other)
+    (problem.clone(), ending, notes)
 }
 
 fn drive(

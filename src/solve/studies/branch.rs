@@ -432,7 +432,7 @@ impl<'a> Tracer<'a> {
         solution.problem = Arc::new(
             self.family
                 .program
-                .with_parameters(&solved.parameters)
+                .with_values(solved.parameters.iter().map(|(name, value)| (&name[..], *value)))
                 .lower_again()
                 .ok()?,
         );

@@ -6,6 +6,8 @@ mod data;
 mod declarations;
 mod eigenvalue;
 mod fields;
+mod fit;
+mod fluxes;
 mod options;
 mod results;
 mod studies;
