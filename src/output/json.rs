@@ -51,8 +51,8 @@ pub fn run(solved: &Solved, elapsed: Duration) -> String {
           "parameter": parameter, "points": values.len(), "folds": landmarks(&branch.folds), "crossings": landmarks(&branch.crossings),
           "columns": by_name(&branch.columns, |(name, values)| (name, json!(values))),
         });
-}
- if let Some(fit) = &solved.fit {
+    }
+    if let Some(fit) = &solved.fit {
         document["fit"] = by_name(&fit.parameters, |own| {
             (&own.name, json!({"standard_error": own.standard_error}))
         })

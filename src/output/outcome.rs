@@ -31,8 +31,11 @@ impl Outcome {
         let found = solved.diagnostics.drain(..);
         remarks.extend(found.map(|found| found.attach(program.sources())));
         solved.diagnostics = remarks;
-        let found = solved.parameters.iter().map(|(name, value)| (&name[..], *value));
- let fitted = solved.fit.iter().flat_map(|fit| &fit.parameters);
+        let found = solved
+            .parameters
+            .iter()
+            .map(|(name, value)| (&name[..], *value));
+        let fitted = solved.fit.iter().flat_map(|fit| &fit.parameters);
         Self {
             program: program.with_values(fitted.map(|own| (&own.name[..], own.value)).chain(found)),
             solved,

@@ -6,6 +6,7 @@ mod record;
 
 use std::ops::Range;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 pub use outcome::SweepOutcome;
@@ -35,7 +36,7 @@ pub struct Sweep {
 /// A solved neighbour to start from.
 #[derive(Clone)]
 enum Start {
-    Held(Solution),
+    Held(Arc<Solution>),
     Saved(PathBuf),
 }
 
@@ -133,7 +134,7 @@ impl Sweep {
                         if let Some(shelf) = &shelf {
                             record.write(shelf, &place, solution.as_ref())?;
                         }
-                        (record, solution.map(Start::Held), "")
+                        (record, solution.map(Arc::new).map(Start::Held), "")
                     }
                 };
             if record.is_solved() {
@@ -214,7 +215,7 @@ impl Sweep {
         let start = start
             .filter(|_| !self.is_cold && iterates(&place.model))
             .and_then(|start| match start {
-                Start::Held(solution) => Some(solution.clone()),
+                Start::Held(solution) => Some(Solution::clone(solution)),
                 Start::Saved(path) => Solution::load(path).ok(),
             });
         let warm = start.map(|solution| {

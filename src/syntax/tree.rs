@@ -98,7 +98,7 @@ pub enum StatementKind {
     Critical { parameter: Name, over: Vec<Name> },
     /// `follow Ra to 1e5`
     Follow { parameter: Name, end: Expression },
-    
+
     /// `fit Ha, G to probes: w = probes.speed, error = probes.sigma`
     Fit {
         parameters: Vec<Name>,

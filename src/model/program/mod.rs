@@ -176,7 +176,6 @@ impl Program {
         attached.dedup_by(|a, b| a.location() == b.location() && a.message() == b.message());
         attached
     }
-
 }
 
 pub fn is_error(diagnostic: &Diagnostic) -> bool {

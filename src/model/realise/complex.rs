@@ -93,11 +93,11 @@ pub fn split(problem: &mut Problem, faults: &mut Faults, is_all: bool) -> Checke
         }
     }
     for kink in &mut problem.kinks {
-   kink.level = splitter.parts(&[kink.level], false, kink.span)?[0][0];
- }
- let mut numbers = Vec::new();
- for report in std::mem::take(&mut problem.reports) {
-   numbers.push(problem.reports.len());
+        kink.level = splitter.parts(&[kink.level], false, kink.span)?[0][0];
+    }
+    let mut numbers = Vec::new();
+    for report in std::mem::take(&mut problem.reports) {
+        numbers.push(problem.reports.len());
         // The eigenvalue of a real problem stands for its real part, unless a part is named.
         let names_part = |&e: &Expr| {
             matches!(
@@ -128,17 +128,27 @@ pub fn split(problem: &mut Problem, faults: &mut Faults, is_all: bool) -> Checke
         );
     }
     if let Some(fitting) = &mut problem.fitting {
-   fitting.reports.iter_mut().for_each(|report| *report = numbers[*report]);
-   for own in &mut fitting.observations {
-     let [real, imaginary] = splitter.parts(&[own.modelled, own.misfit], false, fitting.span)?;
-     if !imaginary.is_empty() {
-        let help = "write a `fit` line each for its `re` and `im`, or for its `abs` and `arg`";
-        return Err(splitter.faults.error("bad_complex", fitting.span, "a table holds real numbers, and this value is complex", help));
-     }
-     [own.modelled, own.misfit] = [real[0], real[1]];
-   }
- }
- for Output { name, components } in std::mem::take(&mut problem.outputs) {
+        fitting
+            .reports
+            .iter_mut()
+            .for_each(|report| *report = numbers[*report]);
+        for own in &mut fitting.observations {
+            let [real, imaginary] =
+                splitter.parts(&[own.modelled, own.misfit], false, fitting.span)?;
+            if !imaginary.is_empty() {
+                let help =
+                    "write a `fit` line each for its `re` and `im`, or for its `abs` and `arg`";
+                return Err(splitter.faults.error(
+                    "bad_complex",
+                    fitting.span,
+                    "a table holds real numbers, and this value is complex",
+                    help,
+                ));
+            }
+            [own.modelled, own.misfit] = [real[0], real[1]];
+        }
+    }
+    for Output { name, components } in std::mem::take(&mut problem.outputs) {
         let [real, imaginary] = splitter.parts(&components, false, problem.domain_span)?;
         let imaginary = (!imaginary.is_empty()).then(|| Output {
             name: part_name("im", &name),

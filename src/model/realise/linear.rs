@@ -59,7 +59,9 @@ pub fn linearise(
         (field.guess, field.exact) = (None, None);
     }
     problem.kinks.clear();
-problem.composed.iter_mut()
+    problem
+        .composed
+        .iter_mut()
         .for_each(|own| own.exact.clear());
     (problem.reports, problem.continuation, problem.study) = (Vec::new(), None, None);
     Ok(())

@@ -30,11 +30,20 @@ pub fn realise(lowering: &mut Lowering) -> Checked<()> {
     if has_waves && !lowering.has_stability && problem.eigenvalue.is_none() {
         linear::need_linear(problem, faults, lowering.wavenumber_span)?;
     }
-    if let Some(fitting) = problem.fitting.as_ref().filter(|_| problem.study.is_some() || !problem.coordinates.is_bounded()) {
-   let message = "`fit` needs a bounded domain, and no `follow` line";
-   return Err(faults.error("bad_study", fitting.span, message, "fit first, on a domain that is cut off, and use the fitted values"));
- }
- declare(problem);
+    if let Some(fitting) = problem
+        .fitting
+        .as_ref()
+        .filter(|_| problem.study.is_some() || !problem.coordinates.is_bounded())
+    {
+        let message = "`fit` needs a bounded domain, and no `follow` line";
+        return Err(faults.error(
+            "bad_study",
+            fitting.span,
+            message,
+            "fit first, on a domain that is cut off, and use the fitted values",
+        ));
+    }
+    declare(problem);
     unbounded::draw_in(problem);
     if !lowering.has_stability {
         Composition::of(problem, *wavenumbers, &[]).apply(problem);
@@ -141,11 +150,14 @@ fn change_all(problem: &mut Problem, mut change: impl FnMut(&mut Graph, Expr) ->
                 .flat_map(|own| [&mut own.values, &mut own.exact, &mut own.defect]),
         )
         .chain(known);
-    let observations = problem.fitting.iter_mut().flat_map(|own| &mut own.observations);
- let numbers = (problem.reports.iter_mut().map(|own| &mut own.value))
-   .chain(problem.kinks.iter_mut().map(|own| &mut own.level))
-   .chain(observations.flat_map(|own| [&mut own.modelled, &mut own.misfit]));
- for e in lists.flatten().chain(numbers) {
+    let observations = problem
+        .fitting
+        .iter_mut()
+        .flat_map(|own| &mut own.observations);
+    let numbers = (problem.reports.iter_mut().map(|own| &mut own.value))
+        .chain(problem.kinks.iter_mut().map(|own| &mut own.level))
+        .chain(observations.flat_map(|own| [&mut own.modelled, &mut own.misfit]));
+    for e in lists.flatten().chain(numbers) {
         *e = change(&mut problem.graph, *e);
     }
 }

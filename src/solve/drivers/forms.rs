@@ -37,10 +37,13 @@ pub fn in_either_form(
     let plain = || doubted(solve(program, problem.clone(), true));
     let separated = |cuts: Vec<f64>| {
         // These have fields or conditions besides those that the other form would give.
- if !problem.complex_pairs.is_empty() || problem.perturbation.is_some() || program.followed.is_some() {
-    return None;
- }
- debug!("solving for the fluxes as fields, with cuts at {cuts:?}");
+        if !problem.complex_pairs.is_empty()
+            || problem.perturbation.is_some()
+            || program.followed.is_some()
+        {
+            return None;
+        }
+        debug!("solving for the fluxes as fields, with cuts at {cuts:?}");
         let mut program = program.clone();
         program.in_flux_form = true;
         let mut separated = program

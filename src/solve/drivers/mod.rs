@@ -29,13 +29,22 @@ use prepare::{as_ring, for_rough_corners, prepare};
 pub fn solve(program: &Program, problem: Problem, watch: &Watch, resumption: Resumption) -> Solved {
     // A checkpoint holds one problem at the model's own values. A fit and `stability` solve others.
     let is_single = problem.fitting.is_none() && problem.perturbation.is_none();
-    let resumption = if is_single { resumption } else { Resumption::default() };
+    let resumption = if is_single {
+        resumption
+    } else {
+        Resumption::default()
+    };
     let budget = &Budget::new(&problem.settings, problem.is_pinned(), watch).keeping(resumption);
     forms::in_either_form(program, problem, |program, problem, is_plain| {
         // A checkpoint holds only the fields of the plain form.
-        let resumption = if is_plain { resumption } else { Resumption::default() };
+        let resumption = if is_plain {
+            resumption
+        } else {
+            Resumption::default()
+        };
         if let Some(lines) = &problem.fitting {
-            let attempt = |program: &Program, problem| search(program, problem, None, budget, resumption);
+            let attempt =
+                |program: &Program, problem| search(program, problem, None, budget, resumption);
             return fitting::solve(program, &problem, lines, budget, &attempt);
         }
         let run = |problem: Problem, like: Option<&Solution>| {
@@ -51,7 +60,13 @@ pub fn solve(program: &Program, problem: Problem, watch: &Watch, resumption: Res
 }
 
 /// All of a solve but its verdict. The first patches are those of `like`, if it has more.
-fn search(program: &Program, problem: Problem, like: Option<&Solution>, budget: &Budget, resumption: Resumption) -> fitting::Attempt {
+fn search(
+    program: &Program,
+    problem: Problem,
+    like: Option<&Solution>,
+    budget: &Budget,
+    resumption: Resumption,
+) -> fitting::Attempt {
     let (compiler, mut space, notes) = match prepare(problem.clone()) {
         Ok(prepared) => prepared,
         Err(faults) => return (problem, Ending::default(), faults),
@@ -69,9 +84,12 @@ fn search(program: &Program, problem: Problem, like: Option<&Solution>, budget: 
         problem.may_march() && !problem.periodic[..problem.dimension()].contains(&false);
     // Only patches can close in on a kink.
     let has_kinks = problem.fields.iter().any(Field::is_hidden_flux);
-    let separable = space.separable(problem).or_else(|| as_ring(problem, &space)).filter(|_| {
-        compiler.left_out.is_empty() && rough.is_none() && !has_own_waves && !has_kinks
-    });
+    let separable = space
+        .separable(problem)
+        .or_else(|| as_ring(problem, &space))
+        .filter(|_| {
+            compiler.left_out.is_empty() && rough.is_none() && !has_own_waves && !has_kinks
+        });
     let mut ending = match (separable, rough) {
         // Separable features are far the fastest where they converge. Patches can do more, and
         // they alone can tell why a model has no solution.

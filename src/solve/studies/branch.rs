@@ -432,7 +432,12 @@ impl<'a> Tracer<'a> {
         solution.problem = Arc::new(
             self.family
                 .program
-                .with_values(solved.parameters.iter().map(|(name, value)| (&name[..], *value)))
+                .with_values(
+                    solved
+                        .parameters
+                        .iter()
+                        .map(|(name, value)| (&name[..], *value)),
+                )
                 .lower_again()
                 .ok()?,
         );

@@ -159,7 +159,10 @@ impl Search<'_> {
             .map(|(name, value)| format!("{name} = {value:.6e}"))
             .collect::<Vec<_>>()
             .join(", ");
-        let program = self.family.program.with_values(named.iter().map(|(name, value)| (&name[..], *value)));
+        let program = self
+            .family
+            .program
+            .with_values(named.iter().map(|(name, value)| (&name[..], *value)));
         let help = "start from values nearer the onset";
         let mut problem = program
             .lower_again()

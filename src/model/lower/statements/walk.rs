@@ -156,7 +156,7 @@ impl Lowering {
             Critical { parameter, over } => self.critical_line(parameter, over, span),
             Follow { .. } if self.program.followed.is_some() => Ok(()),
             Follow { parameter, end } => self.follow_line(parameter, end, span),
-            
+
             Fit {
                 parameters,
                 table,
