@@ -17,6 +17,12 @@ pub fn describe(piece: Piece, keyword: Option<&Keyword>, error: &Error<Rule>) ->
             .at(piece.span(at, 0), "the limit is reached here")
             .help("name some of the inner parts with `let`");
     };
+    // Only after a dot does a space matter. It may stand for a wider one, so it is not pointed at.
+    if piece.text[..at].ends_with('.') && piece.text[at..].starts_with([' ', '\n']) {
+        return Diagnostic::error("syntax", "a name must follow this `.` directly")
+            .at(piece.span(at - 1, 1), "incomplete")
+            .help("write `u.x` for a component, or `steel.H(b)` for a column");
+    }
     let failure = Failure {
         piece,
         at,
