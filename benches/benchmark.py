@@ -1,4 +1,4 @@
-"""Times spdsl beside its peers, and writes the tables and figure of docs/performance.md.
+"""Times spdsl beside its peers, and writes results.json and the table and figure of docs/performance.md.
 
 Start it with `benches/run`. Exits with 1 if a target is missed or could not be measured.
 """
@@ -22,7 +22,7 @@ from section import SUMMARY_HEADER, Section
 
 PAGE = harness.ROOT / "docs" / "performance.md"
 FIGURE = harness.ROOT / "docs" / "images" / "error-against-time.svg"
-# Each row's latest summary and curves, so that one row can be run without the others.
+# Each row's latest summary, runs and curves, so that one row can be run without the others.
 RESULTS = Path(__file__).with_name("results.json")
 TITLE = "# Performance\n"
 
@@ -44,13 +44,23 @@ def main() -> None:
         nargs="*",
         help=f"names or their beginnings, all by default: {', '.join(ROWS)}",
     )
+    parser.add_argument(
+        "--page-only",
+        action="store_true",
+        help="run nothing, and write the page from results.json",
+    )
+    options = parser.parse_args()
     missed = []
-    for name in harness.select(ROWS, parser.parse_args().rows):
+    for name in [] if options.page_only else harness.select(ROWS, options.rows):
         section = ROWS[name]()
-        harness.write_section(PAGE, TITLE, name, section.blocks)
         record(name, section)
-        if not section.holds:
-            missed.append(name)
+        runs = [list(run.values()) for run in section.runs]
+        print(harness.table(list(section.runs[0]), runs), end="\n\n", flush=True)
+        missed += [
+            f"{name}: {check}" for check, holds in section.checks.items() if not holds
+        ]
+    if not recorded():
+        sys.exit(f"results.json has no row that was measured on {harness.hardware()}")
     summary = [line for row in recorded().values() for line in row["summary"]]
     harness.write_section(
         PAGE, TITLE, "summary", [harness.table(SUMMARY_HEADER, summary)]
@@ -59,7 +69,7 @@ def main() -> None:
     drawing = Path(__file__).with_name("draw.py")
     subprocess.run([sys.executable, drawing, RESULTS, FIGURE], check=True)
     if missed:
-        sys.exit(f"missed or not measured: {', '.join(missed)}")
+        sys.exit("\n  ".join(["missed or not measured:", *missed]))
 
 
 def recorded() -> dict[str, Any]:
@@ -77,6 +87,7 @@ def record(name: str, section: Section) -> None:
     rows[name] = {
         "hardware": harness.hardware(),
         "summary": section.summary,
+        "runs": section.runs,
         "panel": asdict(section.panel) if section.panel else None,
     }
     # One line to a row, so that a diff shows which rows were measured again.

@@ -46,6 +46,8 @@ LONE_PROCESS = {"OMPI_MCA_ess_singleton_isolated": "1", "OMPI_MCA_btl": "self"}
 NUMPY = Peer("NumPy", "scipy", "published_scheme.py")
 NGSOLVE_CUBE = Peer("NGSolve", "ngsolve", "ngsolve_cube.py", SERIAL_BLAS)
 NGSOLVE_FLOWS = Peer("NGSolve", "ngsolve", "ngsolve_flows.py", SERIAL_BLAS)
+NGSOLVE_BOXES = Peer("NGSolve", "ngsolve", "ngsolve_boxes.py", SERIAL_BLAS)
+NGSOLVE_PIPES = Peer("NGSolve", "ngsolve", "ngsolve_pipes.py", SERIAL_BLAS)
 DEDALUS = Peer("Dedalus", "dedalus", "dedalus_vortex.py", SERIAL_BLAS | LONE_PROCESS)
 PUBLISHED_UNKNOWNS = 2400
 

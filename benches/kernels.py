@@ -9,7 +9,7 @@ import paper_tables
 from contestants import PUBLISHED_UNKNOWNS
 from harness import figure
 from races import PAPER_TABLES, paper_errors
-from section import Section, mark, mebibytes, speedup
+from section import Section, cost, mebibytes, records, speedup
 
 QR_TARGET = 0.75
 PUBLISHED_TARGET = 2
@@ -32,20 +32,19 @@ def ridge_qr() -> Section:
     ]
     summary = [
         title,
+        *cost(None),
         "faer's matrix product",
         "not measured: it did not run"
         if math.isnan(share)
         else f"{100 * share:.0f} % of its rate",
         "",
-        f"{100 * QR_TARGET:.0f} %",
-        mark(share >= QR_TARGET),
     ]
-    blocks = [f"### {title}", harness.table(["Kernel", "GFLOP/s"], rates)]
-    return Section(blocks, share >= QR_TARGET, [summary])
+    checks = {f"At least {100 * QR_TARGET:.0f} % of its rate": share >= QR_TARGET}
+    return Section([summary], records(["Kernel", "GFLOP/s"], rates), checks)
 
 
 def published_scheme() -> Section:
-    rows, summary, verdicts = [], [], []
+    rows, summary, checks = [], [], {}
     for example, table in PAPER_TABLES.items():
         features = PUBLISHED_UNKNOWNS // table.networks
         settings = paper_tables.published(features, table.ranges, table.points)
@@ -63,16 +62,18 @@ def published_scheme() -> Section:
             errors = ", ".join(figure(each, ".2g") for each in excess)
             rows.append([title, name, *run.summary(), mebibytes(run), errors])
         ratio = peer.seconds / ours.seconds
-        verdicts.append(all(matches) and ratio >= PUBLISHED_TARGET)
+        checks[f"{title} has the paper's errors"] = all(matches)
+        checks[f"{title} is at least {PUBLISHED_TARGET}× as fast"] = (
+            ratio >= PUBLISHED_TARGET
+        )
         summary.append(
             [
                 f"`scheme = published`, {title}",
+                *cost(ours),
                 "NumPy",
                 speedup(ratio)
                 + ("" if all(matches) else ", **errors unlike the paper's**"),
                 "",
-                f"{PUBLISHED_TARGET}×",
-                mark(verdicts[-1]),
             ]
         )
     header = [
@@ -82,5 +83,4 @@ def published_scheme() -> Section:
         "Peak MiB",
         "Each error over the paper's",
     ]
-    blocks = ["### The published scheme at the same sizes", harness.table(header, rows)]
-    return Section(blocks, all(verdicts), summary)
+    return Section(summary, records(header, rows), checks)

@@ -5,8 +5,10 @@ from dataclasses import dataclass
 
 from contestants import (
     DEDALUS,
+    NGSOLVE_BOXES,
     NGSOLVE_CUBE,
     NGSOLVE_FLOWS,
+    NGSOLVE_PIPES,
     NUMPY,
     PUBLISHED_UNKNOWNS,
     Peer,
@@ -32,8 +34,9 @@ class Race:
     # Empty for NumPy, which runs at the paper's size whatever its error.
     peer_ladder: Sequence[Settings] = ()
     target: float
-    # A lower speed-up that must hold in any case, within 1 GiB.
-    floor: float | None = None
+    most_mebibytes: int | None = None
+    # A solve gets this long, and a ladder ends at a run that takes half of it.
+    most_seconds: float = 30
 
 
 def paper_table(name: str) -> Table:
@@ -94,7 +97,7 @@ RACES = {
         peer=NUMPY,
         problem="example6",
         target=300,
-        floor=50,
+        most_mebibytes=1024,
     ),
     "example5": Race(
         title="Example 5 MHD, to the paper's accuracy",
@@ -105,7 +108,7 @@ RACES = {
         peer=NUMPY,
         problem="example5",
         target=60,
-        floor=15,
+        most_mebibytes=1024,
     ),
     "example7": Race(
         title="Example 7, to the paper's accuracy",
@@ -116,7 +119,7 @@ RACES = {
         peer=NUMPY,
         problem="example7",
         target=30,
-        floor=8,
+        most_mebibytes=1024,
     ),
     "curl_curl": Race(
         title="Example 5 curl-curl, to 1e-7",
@@ -142,6 +145,91 @@ RACES = {
         problem="mhd",
         peer_ladder=elements((6, 1), (7, 1), (8, 1), (9, 1)),
         target=10,
+    ),
+    "cube_cavity": Race(
+        title="Driven cube's energy, to 1e-4",
+        model="benches/models/cube_cavity.pde",
+        limits=reports(1e-4, {"energy": 0.0061737041}),
+        tolerances=half_digits(1, 4),
+        peer=NGSOLVE_BOXES,
+        problem="driven_cube",
+        peer_ladder=elements(
+            (3, 3),
+            (3, 4),
+            (4, 3),
+            (4, 4),
+            (5, 3),
+            (4, 5),
+            (5, 4),
+            (6, 3),
+            (5, 5),
+            (6, 4),
+        ),
+        target=5,
+        most_mebibytes=1024,
+        most_seconds=240,
+    ),
+    "heated_cube": Race(
+        title="Heated cube's Nusselt number, to 1e-4",
+        model="benches/models/heated_cube.pde",
+        limits=reports(1e-4, {"Nu": 2.0551083}),
+        tolerances=half_digits(1, 4),
+        peer=NGSOLVE_BOXES,
+        problem="heated_cube",
+        peer_ladder=elements(
+            (3, 3),
+            (3, 4),
+            (4, 3),
+            (4, 4),
+            (5, 3),
+            (4, 5),
+            (5, 4),
+            (6, 3),
+            (5, 5),
+            (6, 4),
+        ),
+        target=5,
+        most_mebibytes=1024,
+        most_seconds=240,
+    ),
+    "duct_through_magnets": Race(
+        title="Duct through magnets at Ha = 100, to 1e-3",
+        model="benches/models/duct_through_magnets.pde",
+        limits=reports(1e-3, {"flow": 0.01692836}),
+        tolerances=half_digits(1, 3),
+        peer=NGSOLVE_BOXES,
+        problem="duct",
+        peer_ladder=elements(
+            (3, 4), (3, 6), (4, 4), (3, 8), (5, 4), (4, 6), (4, 8), (5, 6)
+        ),
+        target=5,
+        most_mebibytes=2048,
+        most_seconds=240,
+    ),
+    "insulating_pipe": Race(
+        title="Insulating pipe at Ha = 1000, to 1e-4",
+        model="benches/models/insulating_pipe.pde",
+        limits=reports(1e-4, {"flow": 0.0026549886}),
+        tolerances=half_digits(1, 4),
+        peer=NGSOLVE_PIPES,
+        problem="insulating",
+        peer_ladder=elements(
+            (2, 8), (2, 12), (3, 8), (2, 16), (3, 12), (4, 8), (3, 16), (4, 16), (5, 16)
+        ),
+        target=2,
+        most_mebibytes=300,
+    ),
+    "pulsing_pipe": Race(
+        title="Pulsating pipe flow, to 1e-5",
+        model="benches/models/pulsing_pipe.pde",
+        limits=reports(1e-5, {"flow": 0.46521114}),
+        tolerances=half_digits(2, 5),
+        peer=NGSOLVE_PIPES,
+        problem="pulsing",
+        peer_ladder=elements(
+            (4, 8), (5, 8), (6, 8), (6, 12), (7, 8), (7, 12), (8, 12), (9, 16)
+        ),
+        target=2,
     ),
     "cylinder": Race(
         title="Cylinder drag, to 1e-6",

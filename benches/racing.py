@@ -11,14 +11,11 @@ import harness
 from contestants import Settings
 from harness import Run, figure
 from races import Race
-from section import Panel, Section, checklist, mark, mebibytes, speedup
+from section import Panel, Section, cost, mebibytes, records, speedup
 
 TOLERANCE_ONLY, PINNED = "spdsl", "spdsl, pinned"
-# A solve gets this long, and a ladder ends at a run that takes half of it.
-MOST_SECONDS = 30
 # The language's default for pinned sizes, given because a model may set its own.
 PINNED_TOLERANCE = 1e-2
-MEMORY_LIMIT = 2**30
 
 
 @dataclass(frozen=True)
@@ -33,10 +30,12 @@ def run(race: Race) -> Section:
         TOLERANCE_ONLY: climb(
             race,
             [{"tolerance": tolerance} for tolerance in race.tolerances],
-            functools.partial(ours, race.model),
+            functools.partial(ours, race, race.model),
         ),
         PINNED: climb(
-            race, race.pinned, functools.partial(ours, race.pinned_model or race.model)
+            race,
+            race.pinned,
+            functools.partial(ours, race, race.pinned_model or race.model),
         ),
         race.peer.name: peer_ladder(race),
     }
@@ -48,10 +47,13 @@ def run(race: Race) -> Section:
         peer.seconds / each.seconds if peer and each else math.nan
         for each in (best, pinned)
     )
-    checks = {"spdsl is `solved` and within every limit": best is not None}
-    if race.floor:
-        checks[f"At least {race.floor:g}× as fast"] = ratio >= race.floor
-        checks["Within 1 GiB"] = best is not None and best.peak_bytes <= MEMORY_LIMIT
+    checks = {
+        "spdsl is `solved` and within every limit": best is not None,
+        f"At least {race.target:g}× as fast": ratio >= race.target,
+    }
+    if race.most_mebibytes:
+        peak = best.peak_bytes / 2**20 if best else math.inf
+        checks[f"Within {race.most_mebibytes} MiB"] = peak <= race.most_mebibytes
 
     def outcome(own: Run | None, value: float) -> str:
         if not race.peer.installed():
@@ -61,30 +63,20 @@ def run(race: Race) -> Section:
         return speedup(value) if own else "**accuracy not reached**"
 
     summary = [
-        race.title,
+        f"[{race.title}](../{race.model})",
+        *cost(best),
         race.peer.name,
         outcome(best, ratio),
         outcome(pinned, pinned_ratio) if race.pinned else "",
-        f"{race.target:g}×",
-        mark(ratio >= race.target),
     ]
-    links = [
-        f"[`{model}`](../{model})" for model in (race.model, race.pinned_model) if model
-    ]
-    blocks = [f"### {race.title}", " and ".join(links) + ".", table(race, ladders)]
-    if peer is None:
-        blocks.append(f"The ratio is {outcome(best, ratio)}.")
-    if race.floor or best is None:
-        blocks.append(checklist(checks))
-    holds = all(checks.values()) and ratio >= race.target
-    return Section(
-        blocks, holds, [summary], panel(race, ladders) if race.peer_ladder else None
-    )
+    curves = panel(race, ladders) if race.peer_ladder else None
+    return Section([summary], runs(race, ladders), checks, curves)
 
 
-def ours(model: str, settings: Settings) -> Run:
+def ours(race: Race, model: str, settings: Settings) -> Run:
     return contestants.spdsl(
-        model, {"tolerance": PINNED_TOLERANCE, "max_seconds": MOST_SECONDS, **settings}
+        model,
+        {"tolerance": PINNED_TOLERANCE, "max_seconds": race.most_seconds, **settings},
     )
 
 
@@ -110,7 +102,7 @@ def climb(
         if is_accurate(race, result):
             accurate.append(len(rungs))
         rungs.append(Rung(settings, result))
-        if len(accurate) == 2 or result.seconds > MOST_SECONDS / 2:
+        if len(accurate) == 2 or result.seconds > race.most_seconds / 2:
             break
     if accurate:
         index = min(accurate, key=lambda index: rungs[index].run.seconds)
@@ -129,25 +121,27 @@ def is_accurate(race: Race, result: Run) -> bool:
     )
 
 
-def table(race: Race, ladders: dict[str, list[Rung]]) -> str:
+def runs(race: Race, ladders: dict[str, list[Rung]]) -> list[dict[str, str]]:
     labels = [measure.label for measure, _ in race.limits]
-    rows = [["Limit", "", "", "", "", "", *(figure(limit) for _, limit in race.limits)]]
+    rows = [
+        ["Limit", "", "", "", "", "", "", *(figure(limit) for _, limit in race.limits)]
+    ]
     for name, ladder in ladders.items():
         for rung in ladder:
-            seconds = figure(rung.run.seconds, ".3f")
             rows.append(
                 [
                     name,
                     ", ".join(f"{key} {value}" for key, value in rung.settings.items()),
                     rung.run.status,
                     figure(rung.run.number("unknowns"), ".0f"),
-                    f"**{seconds}**" if rung.counts else seconds,
+                    figure(rung.run.seconds, ".3f"),
                     mebibytes(rung.run),
+                    "yes" if rung.counts else "no",
                     *(figure(measure.read(rung.run)) for measure, _ in race.limits),
                 ]
             )
-    return harness.table(
-        ["Solver", "Settings", *harness.SUMMARY, "Peak MiB", *labels], rows
+    return records(
+        ["Solver", "Settings", *harness.SUMMARY, "Peak MiB", "Counts", *labels], rows
     )
 
 

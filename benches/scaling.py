@@ -9,7 +9,7 @@ import contestants
 import harness
 from harness import Run, figure
 from races import RACES
-from section import Section, checklist, mebibytes
+from section import Section, cost, mebibytes, records
 
 # The domain grows with the grid, so that every patch has the same work to do.
 STOKES = """\
@@ -91,20 +91,17 @@ def growth(
         ]
         for run in (small, large)
     ]
-    blocks = [
-        f"### Ten times the {subject}",
-        harness.table([key.title(), *harness.SUMMARY, "Peak MiB", "u, relative"], rows),
-        (
-            f"That is {large.seconds / small.seconds:.1f} times the time and "
-            f"{large.peak_bytes / small.peak_bytes:.1f} times the memory."
-        ),
-        checklist(checks),
-    ]
-    return Section(blocks, all(checks.values()))
+    ratios = (
+        f"{large.seconds / small.seconds:.1f} times the time and "
+        f"{large.peak_bytes / small.peak_bytes:.1f} times the memory"
+    )
+    summary = [f"Ten times the {subject}", *cost(large), "The smaller run", ratios, ""]
+    header = [key.title(), *harness.SUMMARY, "Peak MiB", "u, relative"]
+    return Section([summary], records(header, rows), checks)
 
 
 def second_thread() -> Section:
-    rows, solved = [], []
+    rows, summary, solved = [], [], []
     for name, tolerance in THREADED_RACES.items():
         model = RACES[name].model
         solves = [
@@ -118,5 +115,7 @@ def second_thread() -> Section:
         seconds = [f"{run.seconds:.2f}" for run in (one, two)]
         gain = f"{one.seconds / two.seconds:.2f}×" if solved[-1] else "**not solved**"
         rows.append([f"`{Path(model).name}`", f"{tolerance:g}", *seconds, gain])
+        work = f"`{Path(model).name}` to {tolerance:g}, on two threads"
+        summary.append([work, *cost(two), "One thread", gain, ""])
     header = ["Model", "Tolerance", "Seconds on one thread", "On two", "Gain"]
-    return Section(["### A second thread", harness.table(header, rows)], all(solved))
+    return Section(summary, records(header, rows), {"All `solved`": all(solved)})

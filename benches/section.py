@@ -1,12 +1,19 @@
-"""What one row of the benchmark hands to the page, and the wording that rows share."""
+"""What one row of the benchmark hands to the page and to results.json, and their shared wording."""
 
 import math
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
 
 from harness import Run
 
-SUMMARY_HEADER = ["Work", "Against", "Ratio", "With sizes pinned", "Target", "Met"]
+SUMMARY_HEADER = [
+    "Work",
+    "Seconds",
+    "Peak MiB",
+    "Against",
+    "Ratio",
+    "With sizes pinned",
+]
 
 
 @dataclass(frozen=True)
@@ -20,11 +27,22 @@ class Panel:
 
 @dataclass(frozen=True)
 class Section:
-    blocks: list[str]
-    holds: bool
     # Lines of the table that has `SUMMARY_HEADER`.
-    summary: list[list[str]] = field(default_factory=list)
+    summary: list[list[str]]
+    runs: list[dict[str, str]]
+    # What must hold for the benchmark to exit with 0.
+    checks: Mapping[str, bool]
     panel: Panel | None = None
+
+
+def records(
+    header: Sequence[str], rows: Iterable[Sequence[str]]
+) -> list[dict[str, str]]:
+    return [dict(zip(header, row, strict=True)) for row in rows]
+
+
+def cost(run: Run | None) -> list[str]:
+    return [f"{run.seconds:.2f}", mebibytes(run)] if run else ["", ""]
 
 
 def speedup(ratio: float) -> str:
@@ -33,14 +51,6 @@ def speedup(ratio: float) -> str:
         return "none"
     text = f"{ratio:.0f}×" if ratio >= 100 else f"{ratio:.3g}×"
     return text if ratio >= 1 else f"{ratio:.2g}×, **{1 / ratio:.3g} times slower**"
-
-
-def mark(holds: bool) -> str:
-    return "yes" if holds else "**no**"
-
-
-def checklist(checks: Mapping[str, bool]) -> str:
-    return "\n".join(f"- {check}: {mark(holds)}" for check, holds in checks.items())
 
 
 def mebibytes(run: Run) -> str:

@@ -36,6 +36,10 @@ def main(description: str | None, problems: Mapping[str, Problem]) -> None:
         print(json.dumps({"status": "finished", "seconds": seconds, **results()}))
 
 
+def results(state: Object, reports: dict[str, float]) -> Results:
+    return lambda: {"unknowns": state.space.ndof, "reports": reports}
+
+
 def factorise(form: Object, free: Object, solver: str) -> Object:
     """The inverse of a statically condensed form, as an operator on all the unknowns."""
     form.Assemble()
@@ -44,6 +48,15 @@ def factorise(form: Object, free: Object, solver: str) -> Object:
     extend = identity + form.harmonic_extension
     restrict = identity + form.harmonic_extension_trans
     return extend @ skeleton @ restrict + form.inner_solve
+
+
+def correct(state: Object, residual: Object, inverse: Object) -> Object:
+    """Subtracts the inverse of the residual from the state, and returns that step."""
+    defect, step = state.vec.CreateVector(), ng.GridFunction(state.space)
+    residual.Apply(state.vec, defect)
+    step.vec.data = inverse * defect
+    state.vec.data -= step.vec
+    return step
 
 
 def take_interior(state: Object, coarse: Object, free: Object) -> None:

@@ -45,7 +45,7 @@ def curl_curl(order: int, cells: int) -> Results:
     state = ng.GridFunction(space)
     state.Set(exact, ng.BND, dual=True, bonus_intorder=2)
     inverse = finite_elements.factorise(form, space.FreeDofs(), "sparsecholesky")
-    correct(state, residual, inverse)
+    finite_elements.correct(state, residual, inverse)
     return lambda: {
         "unknowns": space.ndof,
         "fields": {"A": error(state, exact, mesh, order)},
@@ -131,22 +131,13 @@ def iterate_mhd(
             (state, residual, finite_elements.factorise(form, free, "sparsecholesky"))
         )
     for _ in range(finite_elements.MOST_STEPS):
-        _, step = (correct(*half) for half in halves)
+        _, step = (finite_elements.correct(*half) for half in halves)
         size = math.sqrt(
             ng.Integrate(ng.Norm(ng.CF(tuple(step.components))) ** 2, mesh)
         )
         if size <= tolerance:
             return flow, field
     raise ArithmeticError("the iteration did not converge")
-
-
-def correct(state: Object, residual: Object, inverse: Object) -> Object:
-    """Subtracts the inverse of the residual from the state, and returns that step."""
-    defect, step = state.vec.CreateVector(), ng.GridFunction(state.space)
-    residual.Apply(state.vec, defect)
-    step.vec.data = inverse * defect
-    state.vec.data -= step.vec
-    return step
 
 
 def centred_cubes(cells: int) -> Object:

@@ -48,7 +48,9 @@ def cylinder(order: int, fineness: int) -> Results:
     test, defect = ng.GridFunction(state.space), state.vec.CreateVector()
     test.components[0].Set(ng.CF((1, 0)), definedon=mesh.Boundaries("body"))
     residual.Apply(state.vec, defect)
-    return results(state, {"drag": -500 * ng.InnerProduct(defect, test.vec)})
+    return finite_elements.results(
+        state, {"drag": -500 * ng.InnerProduct(defect, test.vec)}
+    )
 
 
 def mhd_cavity(order: int, cells: int) -> Results:
@@ -62,7 +64,7 @@ def mhd_cavity(order: int, cells: int) -> Results:
         name: ng.Integrate(field * field / 2, mesh, order=2 * order)
         for name, field in fields.items()
     }
-    return results(state, energies)
+    return finite_elements.results(state, energies)
 
 
 def smooth_cavity(order: int, cells: int) -> Results:
@@ -75,7 +77,7 @@ def smooth_cavity(order: int, cells: int) -> Results:
         "v_max": u(mesh(0.1578, 0.5))[1],
         "v_min": u(mesh(0.9092, 0.5))[1],
     }
-    return results(state, probes)
+    return finite_elements.results(state, probes)
 
 
 def graded_square(cells: int, grading: float) -> Object:
@@ -87,10 +89,6 @@ def graded_square(cells: int, grading: float) -> Object:
     return MakeStructured2DMesh(
         nx=cells, ny=cells, mapping=lambda x, y: (cluster(x), cluster(y))
     )
-
-
-def results(state: Object, reports: dict[str, float]) -> Results:
-    return lambda: {"unknowns": state.space.ndof, "reports": reports}
 
 
 def solve(flow: Flow, order: int) -> tuple[Object, Object]:
