@@ -70,16 +70,20 @@ class Solution:
         quantity, ranges = self._quantity(expression), self.coordinates
         if time is not None and "t" not in ranges:
             raise ValueError("the model is steady, so `time` has no meaning")
-        width = len(quantity.names())
+        names = quantity.names()
         if points is None:
             values = uniform(
                 quantity, ranges["t"][1] if time is None and "t" in ranges else time
             )
         else:
             table = complete(points, ranges, time)
-            values = np.empty((*table.shape[:-1], width))
+            values = np.empty((*table.shape[:-1], len(names)))
             if values.size:
                 quantity.at(table, values)
+        # Only a complex quantity has parts: its real ones, and then its imaginary ones.
+        if len(names) > 1 and names[-1].startswith("im(") and names[0].startswith("re("):
+            real, imaginary = np.split(values, 2, axis=-1)
+            values = real + 1j * imaginary
         return values.reshape(values.shape[:-1] + component_shape(values.shape[-1]))
 
     def __reduce__(self) -> tuple[Callable[[bytes], "Solution"], tuple[bytes]]:
