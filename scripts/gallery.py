@@ -86,7 +86,7 @@ def solve(name: str, model: Path, is_timed: bool) -> dict[str, Any]:
         folder = Path(scratch, "result")
         threads = [] if is_timed else ["--threads", "1"]
         run = harness.run_model(
-            model, ["--out", str(folder), "--frames", "1", *threads]
+            model, ["--out", str(folder), "--formats", "png", *threads]
         )
         if "fields" not in run.document:
             raise SystemExit(f"{name} ended {run.status}")

@@ -121,7 +121,8 @@ class Result:
         if self._outcome is None:
             return {}
         with tempfile.TemporaryDirectory(prefix="spdsl-") as folder:
-            written = self.write(Path(folder, "result"), frames=1).parent
+            written = Path(folder, "figures")
+            self._outcome.draw(written)
             return {
                 file.stem: file.read_bytes() for file in sorted(written.glob("*.png"))
             }

@@ -81,7 +81,11 @@ class Solution:
             if values.size:
                 quantity.at(table, values)
         # Only a complex quantity has parts: its real ones, and then its imaginary ones.
-        if len(names) > 1 and names[-1].startswith("im(") and names[0].startswith("re("):
+        if (
+            len(names) > 1
+            and names[-1].startswith("im(")
+            and names[0].startswith("re(")
+        ):
             real, imaginary = np.split(values, 2, axis=-1)
             values = real + 1j * imaginary
         return values.reshape(values.shape[:-1] + component_shape(values.shape[-1]))

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use pyo3::buffer::PyBuffer;
 use pyo3::prelude::*;
-use spdsl::{Diagnostics, Folder, Sweep};
+use spdsl::{Diagnostics, Folder, Format, Sweep};
 
 use crate::refusal::{draw, refuse};
 use crate::solution::Solution;
@@ -155,6 +155,16 @@ impl Outcome {
         let outcome = self.0.clone();
         let series = briefly(py, move || outcome.series())?;
         Ok(series.map(|series| (series.times, series.values)))
+    }
+
+    fn draw(&self, py: Python, folder: PathBuf) -> PyResult<()> {
+        let outcome = self.0.clone();
+        let draw = move || {
+            Folder::new(folder)?
+                .with_formats(&[Format::Png])
+                .write(&outcome)
+        };
+        briefly(py, draw)?.map(drop).map_err(refuse)
     }
 
     /// Gives the path of the page.
