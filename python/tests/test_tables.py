@@ -74,3 +74,24 @@ def test_a_pickle_holds_its_tables_as_they_were(wall, tmp_path):
         result = pickle.loads(pickle.dumps(pickle.loads(pickle.dumps(model)).solve()))
         assert result.reports["flux"] == FLUX
         assert result.evaluate("metal.k(T)", 1) == pytest.approx(2, rel=1e-3)
+
+
+def test_a_fit_to_probes_gives_parameters_and_standard_errors():
+    x = np.linspace(-0.95, 0.95, 21)
+    noise = 1e-3 * np.random.default_rng(2).standard_normal(x.size)
+    speed = 60 / 7**2 * (1 - np.cosh(7 * x) / np.cosh(7)) + noise
+    result = spdsl.Model.parse(
+        """
+        param Ha = 2
+        param G = 10
+        data probes = "probes.csv"
+        domain box([-1, 1])
+        field w: scalar
+        equation: lap(w) - Ha^2 * w = -G
+        boundary all: w = 0
+        fit Ha, G to probes: w = probes.speed
+        """
+    ).solve(tables={"probes": pd.DataFrame({"x": x, "speed": speed})})
+    for name, true in [("Ha", 7), ("G", 60)]:
+        error = result.standard_errors[name]
+        assert abs(result.reports[name] - true) < 4 * error < 0.02 * true
