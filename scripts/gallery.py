@@ -37,6 +37,7 @@ Every model in [`models/`](../models), with its equations, its reference and wha
 GROUPS = {
     "": "To start with",
     "variants": "Variants of MHD",
+    "stability": "Instabilities and dynamos",
     "benchmarks": "Benchmarks",
     "paper": "The paper's examples",
 }

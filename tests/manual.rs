@@ -72,12 +72,14 @@ fn every_command_succeeds() {
                 put(&format!("{name}.pde"), model);
             }
         }
-        // The tutorial's `channel.pde` is the model that it showed last, or at first its first.
+        // A tutorial's `channel.pde` or `layer.pde` is the model that it showed last, or at first its first.
         let items = shown(&text);
         let first = items.iter().find(|item| matches!(item, Shown::Model(_)));
         for item in first.into_iter().chain(&items) {
             match item {
-                Shown::Model(model) => put("channel.pde", model),
+                Shown::Model(model) => ["channel.pde", "layer.pde"]
+                    .into_iter()
+                    .for_each(|name| put(name, model)),
                 Shown::Excerpt(_) => {}
                 Shown::Command(line) => {
                     let mut shell = Command::new("/bin/sh");

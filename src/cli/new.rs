@@ -2,6 +2,7 @@
 
 use std::fs::File;
 use std::io::{ErrorKind, Write};
+use std::path::Path;
 
 use include_dir::{Dir, include_dir};
 
@@ -19,7 +20,8 @@ pub fn new(arguments: &NewArguments) -> Result<Exit, Refusal> {
     let Some(name) = &arguments.name else {
         return Ok(print(Exit::Success, &list(&models)));
     };
-    let text = expand(&models, find(&models, &arguments.from)?, &mut Vec::new());
+    let model = find(&models, &arguments.from)?;
+    let text = expand(&models, model, &mut Vec::new());
     if name.file_name().is_none() || name.as_os_str().as_encoded_bytes().ends_with(b"/") {
         return Err(Refusal::usage(
             "the model needs a name",
@@ -30,9 +32,34 @@ pub fn new(arguments: &NewArguments) -> Result<Exit, Refusal> {
     if name.extension().is_none_or(|extension| extension != "pde") {
         path.as_mut_os_string().push(".pde");
     }
+    for table in tables(model) {
+        let copy = path.with_file_name(table.path().file_name().unwrap_or_default());
+        if !std::fs::read(&copy).is_ok_and(|known| known == table.contents()) {
+            create(&copy, table.contents())?;
+        }
+    }
+    create(&path, text.as_bytes())?;
     let shown = path.display();
-    File::create_new(&path)
-        .and_then(|mut file| file.write_all(text.as_bytes()))
+    Ok(print(
+        Exit::Success,
+        &format!("wrote {shown}; solve it with `spdsl run {shown} --out results`"),
+    ))
+}
+
+/// The files that a model's `data` lines name.
+fn tables((name, text): &Bundled) -> Vec<&'static include_dir::File<'static>> {
+    let named = text
+        .lines()
+        .filter_map(|line| line.strip_prefix("data ")?.split('"').nth(1));
+    named
+        .filter_map(|file| MODELS.get_file(Path::new(name).with_file_name(file)))
+        .collect()
+}
+
+fn create(path: &Path, content: &[u8]) -> Result<(), Fault> {
+    let shown = path.display();
+    File::create_new(path)
+        .and_then(|mut file| file.write_all(content))
         .map_err(|error| match error.kind() {
             ErrorKind::AlreadyExists => Fault::new(
                 "not_ours",
@@ -44,11 +71,7 @@ pub fn new(arguments: &NewArguments) -> Result<Exit, Refusal> {
                 format!("cannot write `{shown}`: {error}"),
                 "check the folder",
             ),
-        })?;
-    Ok(print(
-        Exit::Success,
-        &format!("wrote {shown}; solve it with `spdsl run {shown} --out results`"),
-    ))
+        })
 }
 
 fn bundled(folder: &'static Dir) -> Vec<Bundled> {

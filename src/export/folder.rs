@@ -162,6 +162,7 @@ impl Folder {
             branch::deliver(&mut delivery, traced)?;
         }
         (delivery.gallery).convergence(&outcome.history, solved.tolerance);
+        super::fits::deliver(&mut delivery.gallery, outcome.fit());
         let figures = delivery.put_figures()?;
         if delivery.wants(Format::Html) {
             delivery.put(PAGE, || page::page(outcome, &figures))?;

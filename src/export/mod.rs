@@ -6,6 +6,7 @@ mod cartesian;
 mod checkpoints;
 mod delivery;
 mod figures;
+mod fits;
 mod folder;
 mod format;
 mod lock;

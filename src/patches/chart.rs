@@ -7,8 +7,8 @@ use std::f64::consts::PI;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Bounds, Patch, Point, Sample, TIME};
-use crate::geometry::gauss;
+use super::{Bounds, Point, Sample, TIME};
+use crate::geometry::{Shape, gauss};
 
 /// A point is on a circle if it misses it by less than this share of the radius.
 const ON_CIRCLE: f64 = 1e-9;
@@ -49,9 +49,15 @@ pub enum Span {
 }
 
 impl Chart {
-    /// `None` unless the patch is a box, a disk or a ring, or one of those drawn out along an axis.
-    pub fn of(patch: &Patch, periodic: [bool; 3]) -> Option<Self> {
-        let Bounds { low, high } = patch.bounds;
+    /// `None` unless the part of a shape within some bounds is a box, a disk or a ring, or one of those drawn out along an axis.
+    pub fn of(
+        shape: &Shape,
+        bounds: Bounds,
+        is_filled: bool,
+        measure: f64,
+        periodic: [bool; 3],
+    ) -> Option<Self> {
+        let Bounds { low, high } = bounds;
         let plain = Self {
             low,
             high,
@@ -59,10 +65,10 @@ impl Chart {
             round: None,
             shares: [1.0; 4],
         };
-        if patch.filled {
+        if is_filled {
             return Some(plain);
         }
-        let nodes = patch.shape.surface_rule(&patch.bounds.cell(), 7);
+        let nodes = shape.surface_rule(&bounds.cell(), 7);
         let as_round = |axes: [usize; 2]| {
             let disk = Self {
                 round: Some(Round { axes, inner: 0.0 }),
@@ -85,7 +91,7 @@ impl Chart {
                 .iter()
                 .all(|radius| (radius - 1.0).abs().min((radius - inner).abs()) < ON_CIRCLE);
             let area = PI / 4.0 * (1.0 - inner * inner);
-            let is_whole = (patch.measure / patch.bounds.measure() / area - 1.0).abs() < 0.05;
+            let is_whole = (measure / bounds.measure() / area - 1.0).abs() < 0.05;
             let is_walled = axes.iter().all(|&axis| !periodic[axis]);
             (is_round && is_whole && is_walled && inner < 1.0).then_some(Self {
                 round: Some(Round { axes, inner }),
@@ -94,7 +100,7 @@ impl Chart {
         };
         let planes = [[0, 1], [0, 2], [1, 2]].into_iter();
         planes
-            .filter(|axes| patch.bounds.width(axes[1]) > 0.0)
+            .filter(|axes| bounds.width(axes[1]) > 0.0)
             .find_map(as_round)
     }
 

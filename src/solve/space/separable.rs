@@ -43,7 +43,15 @@ impl Space {
             && !problem.is_pinned()
             && problem.fields.iter().all(is_free);
         let chart = (is_ours && axes > 1 && !problem.is_axisymmetric() && !problem.touches_axis())
-            .then(|| Chart::of(patch, problem.periodic))??;
+            .then(|| {
+                Chart::of(
+                    &patch.shape,
+                    patch.bounds,
+                    patch.filled,
+                    patch.measure,
+                    problem.periodic,
+                )
+            })??;
         // Potentials carry no flux through a hole, and no circulation round it.
         let has_potentials = problem
             .fields
