@@ -36,6 +36,19 @@ fn the_fastest_modes_come_first_however_far_from_zero() {
     assert_spectrum(&solved(&model(band)), &[[0.01, 0.0]], 1e-4);
 }
 
+/// A constant u is a mode that any space holds. The growing one is narrow, oscillates, and leaves u alone.
+#[test]
+fn a_smooth_mode_does_not_hide_a_faster_one_that_is_hard_to_resolve() {
+    let text =
+        "domain box([0, 1]);field u, v, w: scalar;eigenvalue s;solve modes = 1, tolerance = 1e-4
+        equation: s * u = lap(u) / 1000 - u / 8
+        equation: s * v = lap(v) / 1000 + (3 * exp(-((x - 0.3) / 0.03)^2) - 1) * v - w
+        equation: s * w = lap(w) / 1000 + (3 * exp(-((x - 0.3) / 0.03)^2) - 1) * w + v
+        boundary all: (dx(u), v, w) = 0";
+    let first = solved(&model(text)).eigenvalues()[0];
+    assert!(first.re > 0.0 && (first.im - 1.0).abs() < 1e-3, "{first:?}");
+}
+
 #[test]
 fn the_modes_are_those_of_the_solved_state_and_are_saved_with_it() {
     // About u = sech(x), the disturbance u² grows at the rate 3.

@@ -195,8 +195,11 @@ impl Compiler {
             if is_equation && (own.is_curved() || !own.is_bounded()) {
                 // Else the terms in 1/r² at the points nearest the axis would set the rows' weight.
                 let mut radius = own.distance_from_axis(graph);
-                // Far out, a residual acts over a long way. This makes its norm that in the model's own coordinates.
-                for (slot, tails) in own.tails.into_iter().enumerate() {
+                // Far out, a residual of first order adds up over a long way. This makes its norm that in the model's own coordinates.
+                let jets = graph.jets_within(&[residual]);
+                let is_first_order =
+                    |&(slot, _): &(usize, _)| jets.iter().all(|jet| jet.orders[slot] <= 1);
+                for (slot, tails) in own.tails.into_iter().enumerate().filter(is_first_order) {
                     if let Some([_, rate]) = tails.map(|tails| tails.formulas(graph, slot)) {
                         let power = graph.constant(-0.5);
                         let factor = graph.pow(rate, power);

@@ -90,7 +90,7 @@ impl Dispersion {
             });
             [standing.max(trapped), 0.0, trapped]
         };
-        let places = places(patchwork);
+        let places = places(patchwork, problem.coordinates.is_curved());
         let found: Vec<[f64; 3]> = places.par_iter().enumerate().map(at_point).collect();
         let typical = |k: usize| {
             let mut values: Vec<f64> = found.iter().map(|own| own[k]).collect();
@@ -170,7 +170,8 @@ fn true_share(problem: &Problem, bounds: &Bounds) -> f64 {
 }
 
 /// Points of the largest patches and of every zone, spread over each patch if there are few.
-fn places(patchwork: &Patchwork) -> Vec<(usize, Sample)> {
+/// With `avoids_middle`, none is at a sphere's equator, where whole rows of the symbol vanish.
+fn places(patchwork: &Patchwork, avoids_middle: bool) -> Vec<(usize, Sample)> {
     let patches = &patchwork.patches;
     let mut order: Vec<usize> = (0..patches.len()).collect();
     // The slabs of a march are ranked by their size in space alone, and taken from all through time.
@@ -184,9 +185,9 @@ fn places(patchwork: &Patchwork) -> Vec<(usize, Sample)> {
         .filter(|&(rank, &k)| zones.insert(patches[k].zone) | (rank < POINTS));
     let each = POINTS.div_ceil(patches.len());
     let on_patch = |(_, &patch): (usize, &usize)| {
-        let samples = patches[patch]
-            .interior
-            .samples(Layout::Quadrature(if each > 1 { 5 } else { 3 }));
+        let samples = patches[patch].interior.samples(Layout::Quadrature(
+            if each > 1 { 5 } else { 3 } + usize::from(avoids_middle),
+        ));
         let pick = move |k: usize| samples[(spread(patch + k + 1) * samples.len() as f64) as usize];
         (0..each).map(move |k| (patch, pick(k)))
     };

@@ -19,7 +19,7 @@ use crate::linalg::largest;
 use crate::model::{EigenvalueLine, Problem};
 use crate::patches::Patchwork;
 use crate::solve::compile::Compiler;
-use crate::solve::evidence::{Estimate, HiddenMode, Level};
+use crate::solve::evidence::{DISTINCT, Estimate, HiddenMode, Level};
 use crate::solve::refine::{Goal, Stall, checking_space, next_space};
 use crate::solve::run::{Budget, Failure};
 use crate::solve::space::Space;
@@ -49,6 +49,8 @@ const WORTH_CHECKING: f64 = 2.0;
 const LEAST_EXCESS: [f64; 2] = [2.0, 30.0];
 /// Of its distance from the shift: a survey's growth rate may be off by this, whatever its residual.
 const SAME_MODE: f64 = 1e-4;
+/// Of the same distance: however poor a candidate is, it is no copy of a mode farther off than this.
+const SAME_PLACE: f64 = 0.02;
 /// Arnoldi's iteration goes this far below the space's error, as a far from normal operator needs.
 const PRECISION: f64 = 1e-4;
 /// Rounding hides what lies below this.
@@ -227,17 +229,24 @@ impl Search<'_> {
     /// has, that survey becomes the last stage.
     fn finds_faster(&mut self, stage: &Stage) -> Result<bool, Failure> {
         let survey = self.stage(self.compiler, &stage.level.space, Some(stage), None, 1.0)?;
-        let is_faster = |(new, known): (&Candidate, &Candidate)| {
-            let doubt = (new.misfit + SAME_MODE) * (new.value - survey.spectrum.shift).norm()
-                + new.unconverged;
-            new.value.re - known.value.re > doubt
+        let (found, known) = (&survey.spectrum, stage.spectrum.wanted());
+        let doubt = |own: &Candidate| {
+            (own.misfit + SAME_MODE) * (own.value - found.shift).norm() + own.unconverged
         };
-        let has_faster = survey
-            .spectrum
-            .wanted()
+        let last = known.last().map_or(f64::MIN, |own| own.value.re);
+        // Damping moves a poorly resolved mode to the left, so the doubt counts in its favour.
+        let may_be_faster = |own: &&Candidate| own.value.re + doubt(own) > last;
+        let is_known = |own: &&Candidate| {
+            stage.spectrum.candidates.iter().any(|other| {
+                (other.value - own.value).norm()
+                    <= DISTINCT * doubt(own).min(SAME_PLACE * (own.value - found.shift).norm())
+            })
+        };
+        let has_faster = [found.wanted(), found.doubtful()]
+            .concat()
             .into_iter()
-            .zip(stage.spectrum.wanted())
-            .any(is_faster);
+            .filter(may_be_faster)
+            .any(|own| !is_known(&own));
         if has_faster {
             debug!("a faster mode lies farther from the shift");
             self.checked

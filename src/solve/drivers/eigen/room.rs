@@ -71,7 +71,12 @@ fn toward_faces(
                 old.bounds,
             ]
             .map(|own| own.range(axis)[usize::from(up)]);
-            if level != first && patch.filled || level == wall && !walls_bind {
+            let mut on_face = patch.anchor;
+            on_face[axis] = level;
+            let own = fixed.coordinates;
+            let is_no_wall = !fixed.is_axisymmetric() && own.degenerate_at(on_face).is_some()
+                || own.true_point(patch.anchor) != patch.anchor;
+            if level != first && patch.filled || level == wall && !walls_bind || is_no_wall {
                 continue;
             }
             let (width, outward) = (patch.bounds.width(axis), if up { 1.0 } else { -1.0 });

@@ -1,5 +1,7 @@
 //! The eigenvalues nearest a target that one space gives: `Spectrum::find`.
 
+use std::sync::Arc;
+
 use faer::c64;
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
@@ -7,8 +9,8 @@ use rand::{RngExt, SeedableRng};
 use super::arnoldi::{Krylov, Ritz};
 use super::inverse::Inverse;
 use super::target::{Target, View};
-use crate::linalg::dot;
-use crate::patches::{Layout, Point};
+use crate::linalg::{dot, norm};
+use crate::patches::{Layout, Patch, Point};
 use crate::solution::Solution;
 use crate::solve::run::{Budget, Failure};
 
@@ -20,6 +22,9 @@ const GUARD_PRECISION: f64 = 0.03;
 const GUARD_SHARE: f64 = 0.1;
 /// A mode whose equations are off by more than this share of their source is spurious or unresolved.
 const GENUINE: f64 = 0.3;
+/// Below this residual, a field that the operator moves by more than the next share is no part of the mode.
+const CONVERGED: f64 = 1e-4;
+const STRAY: f64 = 0.05;
 /// Distances from the target that differ by less than this share belong to one cluster.
 const TIE: f64 = 1e-3;
 /// Eigenvalues this many times farther from the shift than the nearest are infinite ones, rounded.
@@ -204,11 +209,9 @@ impl Spectrum {
         let Request {
             target, is_complex, ..
         } = self.request;
-        target.next_view(
-            &values(self.wanted()),
-            &values(&self.candidates),
-            is_complex,
-        )
+        // Those in doubt must stay in view until they are resolved.
+        let watched = values([self.wanted(), self.doubtful()].concat());
+        target.next_view(&watched, &values(&self.candidates), is_complex)
     }
 
     pub fn distance(&self, candidate: &Candidate) -> f64 {
@@ -267,7 +270,7 @@ fn candidate(inverse: &mut Inverse, krylov: &Krylov, pair: &Ritz) -> Candidate {
     let phases = [c64::ONE, -c64::I]
         .into_iter()
         .take(if pair.value.im == 0.0 { 1 } else { 2 });
-    let (mut parts, mut squares) = (Vec::new(), [0.0; 2]);
+    let (mut parts, mut pasts, mut squares) = (Vec::new(), Vec::new(), [0.0; 2]);
     for phase in phases {
         let past = inverse.solve(&krylov.vector(pair, phase));
         let rows = inverse.rows(&past);
@@ -275,6 +278,10 @@ fn candidate(inverse: &mut Inverse, krylov: &Krylov, pair: &Ritz) -> Candidate {
         let [misfit, source] = inverse.misfit(&past, &response);
         squares = [squares[0] + misfit, squares[1] + source];
         parts.push(response);
+        pasts.push(past);
+    }
+    if pair.residual < CONVERGED {
+        clear_strays(&mut parts, &pasts, pair.value);
     }
     let offset = if is_mirror_image(&parts) {
         pair.value.conj()
@@ -286,6 +293,65 @@ fn candidate(inverse: &mut Inverse, krylov: &Krylov, pair: &Ritz) -> Candidate {
         parts: normalised(&parts),
         misfit: (squares[0] / squares[1]).sqrt(),
         unconverged: pair.residual / pair.value.norm(),
+    }
+}
+
+/// Zeroes the fields in which the response is not `factor` times the past. The mode leaves those
+/// alone, and they hold only what the iteration has left of other modes.
+fn clear_strays(parts: &mut [Solution], pasts: &[Solution], factor: c64) {
+    let mut terms = vec![(1.0, &parts[0]), (-factor.re, &pasts[0])];
+    terms.extend(pasts.get(1).map(|past| (factor.im, past)));
+    let (moved, first) = (Solution::combination(&terms), &parts[0]);
+    let size = |part: &Solution, fields: &[usize]| {
+        let on_patch = |(index, patch): (usize, &Arc<Patch>)| {
+            let points: Vec<Point> = patch
+                .interior
+                .samples(Layout::Lattice(4))
+                .iter()
+                .map(|sample| sample.point)
+                .collect();
+            let jets: Vec<_> = fields
+                .iter()
+                .flat_map(|&field| part.value_jets(field))
+                .collect();
+            norm(&part.jets(index, &jets, &points).concat())
+        };
+        norm(
+            &part
+                .patchwork
+                .patches
+                .iter()
+                .enumerate()
+                .map(on_patch)
+                .collect::<Vec<_>>(),
+        )
+    };
+    let whole = |field: usize| {
+        first
+            .problem
+            .composed
+            .iter()
+            .find(|own| own.parts.contains(&field))
+            .map_or(vec![field], |own| own.parts.clone())
+    };
+    let is_stray = |&field: &usize| {
+        let (fields, is_number) = (whole(field), first.problem.fields[field].is_number());
+        !is_number
+            && size(&moved, &fields)
+                > STRAY * parts.iter().map(|part| size(part, &fields)).sum::<f64>()
+    };
+    let count = first.problem.fields.len();
+    let strays: Vec<usize> = (0..count).filter(|_| count > 1).filter(is_stray).collect();
+    for expansions in parts
+        .iter_mut()
+        .flat_map(|part| &mut part.expansions)
+        .filter(|_| strays.len() < count)
+    {
+        for &field in &strays {
+            expansions[field]
+                .iter_mut()
+                .for_each(|own| own.coefficients.fill(0.0));
+        }
     }
 }
 

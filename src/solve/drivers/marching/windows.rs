@@ -198,7 +198,10 @@ impl Windows<'_, '_> {
                     .before_shortening
                     .take()
                     .is_none_or(|before| excess < HELPED * before);
-                if new[TIME] > MOST_TIME_DEGREE && has_helped {
+                let growth = |axis: usize| new[axis] as f64 / old[axis].max(1) as f64;
+                let is_time_worst = (0..TIME).all(|axis| growth(axis) <= growth(TIME))
+                    || self.step_data.past.is_none() && self.grown < STARTING;
+                if new[TIME] > MOST_TIME_DEGREE && is_time_worst && has_helped {
                     // From rest, the weight of a window falls with its length.
                     let factor = if self.grown < STARTING {
                         excess.clamp(2.0, 8.0)

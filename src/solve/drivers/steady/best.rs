@@ -264,6 +264,8 @@ impl<'a> Search<'a> {
         // With no waves to resonate and no growth, a weak mode is a smooth one, which any space holds well.
         let is_quiet = modes.growth == 0.0 && largest(modes.waves.clone()) == 0.0;
         let near = match (is_quiet, problem.time) {
+            // Toward infinity every operator is weak, as its derivatives vanish there.
+            (true, _) if !problem.coordinates.is_bounded() => RESONANT,
             (true, Some(_)) => AS_FEATURES_MISS,
             (true, None) => NEAR_RESONANCE.powi(2),
             (false, _) => NEAR_RESONANCE,
