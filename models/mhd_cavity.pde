@@ -1,6 +1,5 @@
 # Steady incompressible MHD in a lid-driven cavity, with a uniform field applied along y.
 # Reference: kinetic_energy = 0.00642066574, from finite elements of order 8.
-# Run time: about 1.5 s on two cores.
 param Re = 100
 param Rm = 10
 param S = 0.4

@@ -217,7 +217,7 @@ def entry(name: str, model: Path, record: dict[str, Any] | None) -> list[str]:
 def description(model: Path) -> list[str]:
     """The opening comment as paragraphs. An indented line is a formula, and stands alone."""
     comment = re.match(r"(?:#.*\n)*", model.read_text("utf-8"))
-    text = re.sub(r" *Run time:.*", "", comment[0] if comment else "")
+    text = comment[0] if comment else ""
     text = re.sub(r"^#   +(.*)", r"\n> \1\n", text, flags=re.MULTILINE)
     text = re.sub(r"^# (Reference|Best published)", r"\n\1", text, flags=re.MULTILINE)
     paragraphs = re.sub(r"^# ?", "", text, flags=re.MULTILINE).split("\n\n")

@@ -1,6 +1,5 @@
 # Steady Navier–Stokes flow round a cylinder in a channel at Re = 20: Schäfer and Turek's DFG 2D-1.
 # Reference: drag = 5.57953523384, lift = 0.0106189, pressure_drop = 0.11752016697.
-# Run time: about 3 s on two cores.
 param ν = 1e-3
 param mean_speed = 0.2
 param height = 0.41

@@ -1,7 +1,6 @@
 # Boussinesq convection of air in a square with one hot and one cold side.
 # Reference: nusselt = 1.118, 2.243, 4.519 at Ra = 1e3, 1e4, 1e5 (de Vahl Davis 1983, good to 1 %)
 # and 8.825 at Ra = 1e6 (Le Quéré 1991).
-# Run time: about 1.5 s on two cores.
 param Ra = 1e6
 param Pr = 0.71
 

@@ -1,7 +1,6 @@
 # Hunt's flow: a liquid metal in a square duct, across a field along y. The walls that the field
 # crosses are thin conductors. w is the axial velocity and b the induced axial field.
 # Reference: flow_rate = 1.405e-3 at Ha = 500, c = 0.01 (Smolentsev et al. 2015).
-# Run time: about 2 s on two cores.
 param Ha = 500
 param c = 0.01  # the wall's conductance over the fluid's
 

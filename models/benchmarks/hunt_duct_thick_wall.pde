@@ -1,7 +1,6 @@
 # Hunt's flow with the induced field b solved inside the two conducting walls as well.
 # The walls keep their conductance ratio c as they thin, so flow_rate tends to the thin-wall
 # value: 1.930959107e-2 at Ha = 100, c = 0.01, from Hunt's series.
-# Run time: about 3 s on two cores.
 param Ha = 100
 param c = 0.01
 param thickness = 0.1

@@ -1,7 +1,6 @@
 # Steady Navier–Stokes flow in a square under a uniform lid, which is discontinuous at the corners.
 # Reference at Re = 1000, from Botella and Peyret (1998): u_min = -0.3885698, v_max = 0.3769447,
 # v_min = -0.5270771, u_centre = -0.0620561, v_centre = 0.0257995.
-# Run time: about 5 s on two cores.
 param Re = 1000
 
 domain box([0, 1], [0, 1])

@@ -1,7 +1,6 @@
 # Shercliff's flow: a liquid metal in a square insulating duct, across a field along y.
 # w is the axial velocity and b the induced axial field.
 # Reference: flow_rate = 7.680e-3 at Ha = 500 (Smolentsev et al. 2015).
-# Run time: about 1.5 s on two cores.
 param Ha = 500
 
 domain box([-1, 1], [-1, 1])

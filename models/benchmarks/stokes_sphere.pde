@@ -1,7 +1,6 @@
 # Stokes flow past a sphere, with the unbounded flow's velocity given on a box round it.
 # By symmetry one octant is enough.
 # Reference: Stokes's law, drag = 6πμaU = 18.8495559.
-# Run time: about 12 s on two cores.
 param μ = 1
 param a = 1
 param U = 1

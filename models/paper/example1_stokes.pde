@@ -1,6 +1,5 @@
 # Example 1 of the SP-RaNN paper: steady Stokes flow with a known solution.
 # Best published L² errors: u 3.07e-9, p 7.09e-8; with --set Re=1000, u 2.46e-9, p 7.48e-11.
-# Run time: under 0.1 s on two cores.
 param Re = 1
 
 domain box([0, 1], [0, 1])

@@ -1,6 +1,5 @@
 # Example 1 of the SP-RaNN paper with plain features: continuity is one more equation to fit.
 # Best published L² errors: u 7.47e-8, p 1.56e-6; with --set Re=1000, u 2.86e-7, p 3.04e-9.
-# Run time: under 0.1 s on two cores.
 param Re = 1
 
 domain box([0, 1], [0, 1])

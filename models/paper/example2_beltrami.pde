@@ -1,7 +1,6 @@
 # Example 2 of the SP-RaNN paper: unsteady Navier–Stokes, a decaying Beltrami flow in a cube.
 # Best published relative space-time errors: u 2.16e-5, p 1.49e-4; with --set Re=1000,
 # u 2.68e-5, p 7.22e-5. The flow needs a body force unless Re = 1.
-# Run time: about 6 s on two cores, and 35 s with Re=1000.
 param Re = 1
 
 domain box([-1, 1], [-1, 1], [-1, 1])

@@ -2,7 +2,6 @@
 # Run it at Re = 100, 400 and 1000. Ghia, Ghia and Shin (1982) give the velocities at the stations
 # below for a uniform lid, good to about 0.02. At Re = 1000, finite elements of order 8 give
 # u_min = -0.386519, v_max = 0.374570, v_min = -0.524539.
-# Run time: about 2 s on two cores.
 param Re = 100
 param first_Re = min(Re, 100)
 

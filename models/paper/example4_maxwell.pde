@@ -1,7 +1,6 @@
 # Example 4 of the SP-RaNN paper: Maxwell's equations in a cube.
 # Best published L² errors at t = 1: E 5.27e-5, H 1.26e-5.
 # The paper prints no sources and H·n = 0, but its exact fields need sources and have H·n ≠ 0.
-# Run time: about 20 s on two cores.
 param ε = 1
 param μ = 1
 

@@ -1,6 +1,5 @@
 # Example 5 of the SP-RaNN paper, first part: a curl-curl problem for an unconstrained field.
 # Best published L² error: 1.94e-6.
-# Run time: under 1 s on two cores.
 domain box([0, 1], [0, 1], [0, 1])
 
 field A: vector

@@ -1,6 +1,5 @@
 # Example 5 of the SP-RaNN paper, second part: steady MHD without inertia, in a cube.
 # Best published errors: u 1.56e-8 in H¹, p 5.08e-8 in L², B 8.34e-9 in H(curl).
-# Run time: under 1 s on two cores.
 param Re = 1
 param Rm = 1
 param S = 1

@@ -1,6 +1,5 @@
 # Example 6 of the SP-RaNN paper, case 2: steady MHD in an annulus.
 # Best published relative errors: u 2.31e-8, B 5.91e-7, p 1.93e-6.
-# Run time: about 0.2 s on two cores.
 param Ha = 1
 param N = 1
 param Rm = 1

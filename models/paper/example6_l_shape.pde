@@ -1,6 +1,5 @@
 # Example 6 of the SP-RaNN paper, case 3: steady MHD in an L, with B singular at the inner corner.
 # The paper gives plots only.
-# Run time: about 12 s on two cores.
 param Ha = 1
 param N = 1
 param Rm = 1

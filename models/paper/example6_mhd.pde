@@ -1,7 +1,6 @@
 # Example 6 of the SP-RaNN paper, case 1: steady MHD in a square, with tangential B given.
 # Best published relative errors: u 3.52e-7, B 8.61e-7, p 2.72e-5.
 # The paper also runs it with --solve method=picard, and with --set Ha=10, 100 and 1000.
-# Run time: about 0.1 s on two cores.
 param Ha = 1
 param N = 1
 param Rm = 1

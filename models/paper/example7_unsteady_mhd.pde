@@ -1,7 +1,6 @@
 # Example 7 of the SP-RaNN paper: unsteady MHD in a cube.
 # Best published L² errors at t = 0.2: u 4.02e-7, B 3.69e-7, p 8.91e-6.
 # With --set T=5, over space-time: u 3.96e-5, B 1.39e-4, p 3.40e-4.
-# Run time: about 1 s on two cores.
 param T = 0.2
 param Re = 1
 param σ = 1

@@ -1,4 +1,4 @@
-# G. O. Roberts's dynamo (1972): a lattice of helical cells, as in the Karlsruhe experiment.
+# The Roberts dynamo (1972): a lattice of helical cells, as in the Karlsruhe experiment.
 # Reference: σ = 0.169171, from the same equation in Fourier modes.
 param Rm = 8
 param k = 0.5

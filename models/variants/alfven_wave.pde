@@ -1,6 +1,6 @@
 # A standing Alfvén wave between conducting walls, damped by viscosity and resistivity.
 #   ∂v/∂t = ∂b/∂x + ν ∇²v,   ∂b/∂t = ∂v/∂x + η ∇²b
-# Reference: for ν = η, v = sin x cos t exp(−ν t), so energy = exp(−2)/4 = 0.03383382. Run time: under 1 s.
+# Reference: for ν = η, v = sin x cos t exp(−ν t), so energy = exp(−2)/4 = 0.03383382.
 param ν = 0.01
 param η = 0.01
 

@@ -1,6 +1,6 @@
 # A force-free field: the spheromak, the state of least energy in a conducting sphere.
 #   ∇×B = λ B,   ∇·B = 0,   B·n = 0
-# Reference: λ = 4.493409, the first root of tan λ = λ. Run time: under 0.5 s.
+# Reference: λ = 4.493409, the first root of tan λ = λ.
 coordinates axisymmetric
 domain disk((0, 0), 1) * box([0, 1], [-1, 1])
 

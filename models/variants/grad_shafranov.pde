@@ -1,6 +1,6 @@
 # The Grad–Shafranov equation with a peaked profile, whose height C gives a set total current I.
 #   r ∇·(∇ψ/r²) = −J,   J = C (β r + (1 − β)/r) exp(peaking ψ),   ∫ J dr dz = I
-# Reference: by Ampère's law, circulation = I = 1. Run time: under 0.5 s.
+# Reference: by Ampère's law, circulation = I = 1.
 param I = 1
 param β = 0.6
 param peaking = 10

@@ -1,7 +1,7 @@
 # Hall MHD: a whistler wave along a uniform field. d is the ion skin depth.
 #   ∂u/∂t + (u·∇)u + ∇p = J×B,   ∂B/∂t = ∇×((u − d J)×B),   J = ∇×B
 # A circularly polarised wave of any amplitude turns at the rate ω, with ω² − d k² ω − k² = 0.
-# Reference: frequency = (1 + √5)/2 = 1.618034 at d = k = 1. Run time: under 0.1 s.
+# Reference: frequency = (1 + √5)/2 = 1.618034 at d = k = 1.
 param d = 1
 param k = 1
 param amplitude = 0.3

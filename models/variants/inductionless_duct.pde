@@ -1,6 +1,6 @@
 # Inductionless MHD: a liquid metal in a square insulating duct, across a field that it cannot bend.
 #   ∇²u + Ha² J×B = ∇p,   J = −∇φ + u×B,   ∇·J = 0
-# Reference: flow_rate = 0.153287 at Ha = 20, from Shercliff's series. Run time: under 2 s.
+# Reference: flow_rate = 0.153287 at Ha = 20, from Shercliff's series.
 param Ha = 20
 
 domain box([-1, 1], [-1, 1])

@@ -1,7 +1,7 @@
 # A liquid metal between long cylinders, the inner one turning, in a radial field that falls as 1/r.
 #   Re (u·∇)u + ∇p = ∇²u + Ha² J×B,   J = −∇φ + u×B,   ∇·J = 0
 # Reference: the swirl is a sum of r^q and r^−q, with q² = 1 + Ha², so
-# torque = 2π (1 + q coth(q ln 2)) = 38.37586 at Ha = 5. Run time: under 0.5 s.
+# torque = 2π (1 + q coth(q ln 2)) = 38.37586 at Ha = 5.
 param Re = 10
 param Ha = 5
 

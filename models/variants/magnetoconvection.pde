@@ -1,6 +1,6 @@
 # Boussinesq magnetoconvection: a steady roll in a vertical field, between stress-free walls.
 #   (u·∇)u/Pr + ∇p = ∇²u + Ra T ŷ + ζ Q (∇×B)×B,   ∇×(u×B) = ζ ∇×∇×B,   u·∇T = ∇²T
-# Reference: buoyancy's work is all dissipated, so power_ratio = 1. Run time: under 0.5 s.
+# Reference: buoyancy's work is all dissipated, so power_ratio = 1.
 param Ra = 3000
 param Q = 20   # Chandrasekhar's number
 param Pr = 1

@@ -1,6 +1,6 @@
 # The onset of steady convection in a vertical field, between stress-free walls. With L = ∂²/∂x² − k²,
 #   L²w − Q w″ = Ra k² θ,   Lθ = −w
-# Reference: Ra = (π² + k²) ((π² + k²)² + π² Q) / k² = 2653.71 at Q = 100, k = 3.702. Run time: under 0.1 s.
+# Reference: Ra = (π² + k²) ((π² + k²)² + π² Q) / k² = 2653.71 at Q = 100, k = 3.702.
 param Q = 100  # Chandrasekhar's number
 param k = 3.702
 

@@ -1,6 +1,6 @@
 # The Orszag–Tang vortex, with the energy that it has turned into heat.
 #   ∂u/∂t + (u·∇)u + ∇p = (∇×B)×B + ν ∇²u,   ∂B/∂t = ∇×(u×B) + η ∇²B
-# Reference: total = kinetic + magnetic + heat = 1 at all times. Run time: under 2 s.
+# Reference: total = kinetic + magnetic + heat = 1 at all times.
 param ν = 0.05
 param η = 0.05
 

@@ -1,6 +1,6 @@
 # A shear-thinning fluid between long cylinders, the inner one turning.
 #   ∇p = ∇·τ,   τ = γ̇^(m − 1) S,   S = ∇u + ∇uᵀ,   γ̇² = S:S/2
-# Reference: torque = 2π (2/m / (1 − 2^(−2/m)))^m = 12.97849 at m = 0.5. Run time: under 0.1 s.
+# Reference: torque = 2π (2/m / (1 − 2^(−2/m)))^m = 12.97849 at m = 0.5.
 param m = 0.5
 
 coordinates axisymmetric

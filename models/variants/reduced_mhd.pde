@@ -1,6 +1,6 @@
 # Ideal reduced MHD in the plane across a strong field. With [a, b] = ∇a×∇b,
 #   ∂ψ/∂t + [φ, ψ] = 0,   ∂∇²φ/∂t + [φ, ∇²φ] = [ψ, ∇²ψ]
-# Reference: energy = 1, cross_helicity = 0.5 and flux_squared = 0.625 are conserved. Run time: under 0.1 s.
+# Reference: energy = 1, cross_helicity = 0.5 and flux_squared = 0.625 are conserved.
 domain box([0, 2*pi], [0, 2*pi])
 periodic x, y
 time [0, 0.5]

@@ -1,6 +1,6 @@
 # The Grad–Shafranov equation in a D-shaped section, with Solov'ev's profiles.
 #   r² ∇·(∇ψ/r²) = −r² p′ − FF′,   p′ = −2 (1 + 1/E²),   FF′ = 0
-# Reference: ψ = r²z²/E² + (r² − 1)²/4 − a², so axis_flux = −0.09. Run time: under 0.1 s.
+# Reference: ψ = r²z²/E² + (r² − 1)²/4 − a², so axis_flux = −0.09.
 param a = 0.3  # about the minor radius
 param E = 1.7  # the elongation
 

@@ -98,7 +98,7 @@ pub fn build<'a>(piece: Piece<'a>, pair: Pair<'a, Rule>) -> Result<StatementKind
         },
         Rule::fit => Fit {
             parameters: parts.names(),
-            table: (parts.take(), parts.name()).1,
+            table: parts.name(),
             equality: parts.equality()?,
             error: parts.has_more().then(|| parts.binding()).transpose()?,
         },

@@ -2,7 +2,6 @@
 
 mod extremes;
 mod fits;
-mod models;
 mod over_time;
 mod pieces;
 mod tables;

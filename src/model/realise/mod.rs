@@ -9,6 +9,8 @@ mod compose;
 mod linear;
 mod unbounded;
 
+use std::collections::BTreeSet;
+
 use std::sync::Arc;
 
 use super::faults::{Checked, Faults};
@@ -131,7 +133,11 @@ fn finish(problem: &mut Problem, faults: &mut Faults, is_complex: bool) -> Check
         wholes.contains(name) && problem.fields.iter().any(|field| field.name == *name)
     };
     problem.composed.retain(|own| !is_plain(&own.name));
-    problem.outputs.retain(|own| !is_plain(&own.name));
+    // A user's output may have a field's name, and comes after the field's.
+    let mut seen = BTreeSet::new();
+    problem
+        .outputs
+        .retain(|own| !(is_plain(&own.name) && seen.insert(own.name.clone())));
     Ok(())
 }
 
