@@ -2,21 +2,23 @@
 //!
 //! A solve only streams the factor through the processor, so half the bytes take half the time.
 
+use std::collections::VecDeque;
+
 use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::linalg::cholesky::llt::factor::{cholesky_in_place, cholesky_in_place_scratch};
-use faer::linalg::matmul::triangular::{BlockStructure, matmul};
+use faer::linalg::matmul::matmul;
 use faer::linalg::triangular_solve::solve_lower_triangular_in_place;
 use faer::reborrow::{Reborrow, ReborrowMut};
 use faer::{Accum, Mat, Par};
+use rayon::prelude::*;
 
 use super::simd::{Kernel, LANES, dispatch, fma, sum};
+use super::{Abandon, Envelope};
 
 /// Added to a unit diagonal, each in turn until the factorisation gets through.
 const SHIFTS: [f64; 3] = [1e-14, 1e-11, 1e-8];
 /// Columns that are eliminated together: enough for the matrix product to reach its rate.
 const PANEL: usize = 192;
-/// Of a unit diagonal: what rounding leaves in an entry that should be zero.
-const ROUNDING: f64 = 1e-14;
 /// Of its diagonal: an entry that single precision would lose beside it.
 const NEGLIGIBLE: f64 = 1e-12;
 
@@ -28,39 +30,18 @@ pub struct RoughCholesky {
 }
 
 impl RoughCholesky {
-    /// `matrix` gives one that is positive semidefinite, of which only the lower triangle is read.
-    pub fn new(matrix: impl Fn() -> Mat<f64>) -> Option<Self> {
-        SHIFTS.into_iter().find_map(|shift| {
-            let mut lower = matrix();
-            let size = lower.nrows();
-            let scale = |k: usize| {
-                Some(lower[(k, k)].sqrt().recip())
-                    .filter(|own| own.is_finite())
-                    .unwrap_or(1.0)
-            };
-            let scales: Vec<f64> = (0..size).map(scale).collect();
-            for (j, own) in scales.iter().enumerate() {
-                let column = &mut lower.col_as_slice_mut(j)[j..];
-                column
-                    .iter_mut()
-                    .zip(&scales[j..])
-                    .for_each(|(entry, scale)| *entry *= own * scale);
-                column[0] = 1.0 + shift;
-            }
-            factor_within_envelope(&mut lower)?;
-            let column = |j: usize| {
-                let entries = &lower.col_as_slice(j)[j..];
-                let last = entries
-                    .iter()
-                    .rposition(|entry| entry.abs() > NEGLIGIBLE * entries[0])
-                    .unwrap_or(0);
-                entries[..=last].iter().map(|&entry| entry as f32).collect()
-            };
-            Some(Self {
-                columns: (0..size).map(column).collect(),
-                scales,
-            })
-        })
+    /// Of a matrix that is positive semidefinite. `None` if it is not, or if abandoned.
+    pub fn new(matrix: &Envelope, abandon: Abandon) -> Option<Self> {
+        let scale = |k: usize| {
+            Some(matrix.get(k, k).sqrt().recip())
+                .filter(|own| own.is_finite())
+                .unwrap_or(1.0)
+        };
+        let scales: Vec<f64> = (0..matrix.size()).map(scale).collect();
+        let columns = SHIFTS
+            .into_iter()
+            .find_map(|shift| factor(matrix, &scales, shift, abandon))?;
+        Some(Self { scales, columns })
     }
 
     pub fn solve(&self, right_side: impl Iterator<Item = f64>) -> Vec<f64> {
@@ -97,23 +78,38 @@ impl RoughCholesky {
     }
 }
 
-/// In place. No column fills in below the last entry of those before it, so a band costs little.
-fn factor_within_envelope(lower: &mut Mat<f64>) -> Option<()> {
-    let size = lower.nrows();
-    let scratch = cholesky_in_place_scratch::<f64>(PANEL, Par::Seq, Default::default());
-    let (mut scratch, mut end) = (MemBuffer::new(scratch), 0);
-    for start in (0..size).step_by(PANEL) {
+/// Panel by panel. No column fills in below the envelope, so only the panels within it are held.
+fn factor(
+    matrix: &Envelope,
+    scales: &[f64],
+    shift: f64,
+    abandon: Abandon,
+) -> Option<Vec<Vec<f32>>> {
+    let size = matrix.size();
+    let load = |start: usize| {
         let width = PANEL.min(size - start);
-        for j in start..start + width {
-            let entries = &lower.col_as_slice(j)[end..];
-            end += entries
-                .iter()
-                .rposition(|entry| entry.abs() > ROUNDING)
-                .map_or(0, |last| last + 1);
+        let mut panel = Mat::zeros(matrix.end(start + width - 1) - start, width);
+        for (k, j) in (start..start + width).enumerate() {
+            let column = &mut panel.col_as_slice_mut(k)[k..];
+            for ((own, entry), scale) in column.iter_mut().zip(matrix.column(j)).zip(&scales[j..]) {
+                *own = entry * scales[j] * scale;
+            }
+            column[0] = 1.0 + shift;
         }
-        let (mut pivot, _, mut below, rest) = lower
-            .get_mut(start..end, start..end)
-            .split_at_mut(width, width);
+        panel
+    };
+    let scratch = cholesky_in_place_scratch::<f64>(PANEL, Par::Seq, Default::default());
+    let (mut scratch, mut held, mut columns) =
+        (MemBuffer::new(scratch), VecDeque::new(), Vec::new());
+    for start in (0..size).step_by(PANEL) {
+        let mut panel = held.pop_front().unwrap_or_else(|| load(start));
+        let (width, end) = (panel.ncols(), start + panel.nrows());
+        held.extend(
+            (start + PANEL * (held.len() + 1)..end)
+                .step_by(PANEL)
+                .map(load),
+        );
+        let (mut pivot, mut below) = panel.as_mut().split_at_row_mut(width);
         let stack = MemStack::new(&mut scratch);
         cholesky_in_place(
             pivot.rb_mut(),
@@ -122,22 +118,30 @@ fn factor_within_envelope(lower: &mut Mat<f64>) -> Option<()> {
             stack,
             Default::default(),
         )
-        .ok()?;
+        .ok()
+        .filter(|_| !abandon())?;
         solve_lower_triangular_in_place(pivot.rb(), below.rb_mut().transpose_mut(), Par::Seq);
-        let (below, whole) = (below.rb(), BlockStructure::Rectangular);
-        matmul(
-            rest,
-            BlockStructure::TriangularLower,
-            Accum::Add,
-            below,
-            whole,
-            below.transpose(),
-            whole,
-            -1.0,
-            Par::Seq,
-        );
+        let below = below.rb();
+        held.par_iter_mut()
+            .enumerate()
+            .for_each(|(k, later): (_, &mut Mat<f64>)| {
+                let rows = below.get((k * PANEL).min(below.nrows()).., ..);
+                let across = rows.get(..later.ncols().min(rows.nrows()), ..);
+                let part = later.get_mut(..rows.nrows(), ..across.nrows());
+                matmul(part, Accum::Add, rows, across.transpose(), -1.0, Par::Seq);
+            });
+        columns.extend((0..width).map(|k| {
+            let entries = &panel.col_as_slice(k)[k..];
+            let last = entries
+                .iter()
+                .rposition(|entry| entry.abs() > NEGLIGIBLE * entries[0]);
+            entries[..=last.unwrap_or(0)]
+                .iter()
+                .map(|&entry| entry as f32)
+                .collect()
+        }));
     }
-    Some(())
+    Some(columns)
 }
 
 struct Forward<'a>(&'a [Vec<f32>], &'a mut [f64]);
@@ -197,9 +201,12 @@ mod tests {
         };
         let x: Vec<f64> = (0..size).map(|k| (k as f64).sin()).collect();
         let b = (0..size).map(|i| (0..size).map(|j| entry(i, j) * x[j]).sum());
-        let found = RoughCholesky::new(|| Mat::from_fn(size, size, entry))
-            .unwrap()
-            .solve(b);
+        let ends: Vec<usize> = (0..size).map(|j| (j + 251).min(size)).collect();
+        let matrix = Envelope::zeros(&ends);
+        for (j, &end) in ends.iter().enumerate() {
+            (j..end).for_each(|i| matrix.set(j, i, entry(i, j)));
+        }
+        let found = RoughCholesky::new(&matrix, &|| false).unwrap().solve(b);
         assert!(found.iter().zip(&x).all(|(a, b)| (a - b).abs() < 1e-6));
     }
 }

@@ -2,6 +2,7 @@
 
 mod bordered;
 mod cholesky;
+mod envelope;
 mod fronts;
 mod linked;
 mod ordering;
@@ -13,6 +14,7 @@ mod vectors;
 
 pub use bordered::LeastSquares;
 pub use cholesky::RoughCholesky;
+pub use envelope::Envelope;
 pub use ordering::{Bundle, Plan};
 pub use ridge_qr::{DenseQr, Outline, Ridge, STAGE_ROWS, Stage};
 pub use simd::{LANES, Lanes, column_slices, dispatch, fma};

@@ -13,10 +13,10 @@ use crate::solve::evidence::Level;
 use crate::solve::preflight::layers;
 use crate::solve::space::Space;
 
-/// By number of axes: the most unknowns that are cheaper than patches. Round a curved wall those
-/// are dear, and the next many times more are.
+/// By number of axes: the most unknowns that are cheaper than patches. With a loop the next many
+/// times more are: its factors are a band, and patches are dear round a curved wall.
 const MOST_UNKNOWNS: [f64; 4] = [0.0, 6e3, 7e4, 7e4];
-const CURVED: f64 = 3.0;
+const LOOPED: f64 = 3.0;
 /// Until a space has this share of them, its rate of convergence says too little to give it up.
 const EARLY: f64 = 0.12;
 /// One step multiplies the unknowns by at most this, and a degree by at most the next.
@@ -85,7 +85,11 @@ pub fn deepen(compiler: &Compiler, level: &Level, goal: &Goal) -> Option<Space> 
             .product::<f64>()
     };
     let most = MOST_UNKNOWNS[chart.bounds().axes().len() - 1]
-        * if chart.round.is_some() { CURVED } else { 1.0 };
+        * if (0..4).any(|axis| chart.span(axis) == Span::Loop) {
+            LOOPED
+        } else {
+            1.0
+        };
     let (unknowns, forecast) = (
         level.size.unknowns as f64,
         level.size.unknowns as f64 * growth(wanted),

@@ -5,9 +5,13 @@ use std::collections::{BTreeMap, VecDeque};
 use super::collocation::Collocation;
 use super::role::Role;
 use super::stages::{self, Run};
+use crate::basis::separable::Line;
 use crate::linalg::{Bundle, Outline, Plan};
 use crate::patches::Contact;
 use crate::solve::space::Bases;
+
+/// In wave numbers, the width of the band that a coefficient with one wave gives, on both sides.
+const SIMPLE_BAND: f64 = 6.0;
 
 pub struct Layout {
     pub blocks: Vec<BlockLayout>,
@@ -20,8 +24,9 @@ pub struct Layout {
     pub border_columns: usize,
     pub bundles: Vec<Bundle>,
     pub plan: Plan,
-    /// If the features are separable, the most parity classes that they can have.
-    classes: Option<f64>,
+    /// If the features are separable: the most parity classes that they can have, and the share of
+    /// a class that the band of a simple coefficient spans.
+    classes: Option<[f64; 2]>,
 }
 
 pub struct BlockLayout {
@@ -129,7 +134,18 @@ impl Layout {
         Self {
             border_starts: (0..bases.shared.len()).map(border_start).collect(),
             border_columns,
-            classes: separable.map(|own| f64::from(1 << own.chart.bounds().axes().len())),
+            classes: separable.map(|own| {
+                let lines = own.blocks.iter().flat_map(|block| &block.lines);
+                let waves = lines.map(|own| match own.line {
+                    Line::Waves { count } => count / 2,
+                    Line::Sines { .. } => 0,
+                });
+                let band = SIMPLE_BAND / waves.max().unwrap_or(0) as f64;
+                [
+                    f64::from(1 << own.chart.bounds().axes().len()),
+                    band.min(1.0),
+                ]
+            }),
             plan: Plan::new(blocks.len(), &bundles),
             blocks,
             starts,
@@ -146,15 +162,15 @@ impl Layout {
 
     /// Floating-point operations and peak bytes of one factorisation, roughly.
     pub fn cost(&self) -> (f64, f64) {
-        if let Some(classes) = self.classes {
+        if let Some([classes, band]) = self.classes {
             // Each class is factored once. Forming it and the steps after take some thousands per entry and row.
             let (size, rows) = (
                 self.blocks[0].outline.columns as f64 / classes,
                 self.rows() as f64,
             );
             return (
-                classes * size * size * (size / 3.0 + 2e3) + 1e5 * rows,
-                size * size * (4.0 * classes + 16.0) + 2e3 * rows,
+                classes * size * size * band * (size * band / 3.0 + 2e3) + 1e5 * rows,
+                size * size * band * (4.0 * classes + 12.0 * band) + 2e3 * rows,
             );
         }
         let (mut work, mut bytes) = self.plan.cost();

@@ -38,7 +38,7 @@ impl System {
         let deadline = budget.deadline;
         let (rows, abandon) = (on.rows(&at, &weights), &|| deadline.check().is_err());
         let factor: Option<Box<dyn Factor>> = match on.space.patchwork.chart() {
-            Some(_) => Gram::new(&rows, abandon).map(|own| Box::new(own) as _),
+            Some(_) => Gram::new(&rows, budget, abandon)?.map(|own| Box::new(own) as _),
             None => factor_blocks(&rows, abandon).map(|own| Box::new(own) as _),
         };
         deadline.check()?;

@@ -26,6 +26,7 @@ fn assert_transposes(model: &str, degree: usize, is_separable: bool) {
     let on = &Discretisation::new(&compiler, &space);
     let (stop, settings) = (Default::default(), &compiler.problem.settings);
     let watch = Watch {
+        mode: None,
         progress: &|_| {},
         stop: &stop,
         start: None,

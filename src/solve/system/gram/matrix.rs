@@ -1,4 +1,4 @@
-//! The Gram matrix AᵀA within each class, by sum factorisation: `panels`.
+//! The Gram matrix AᵀA within each class, by sum factorisation: `matrices`.
 //!
 //! An entry is Σ W(ξ) Π Aₐ(ξₐ, iₐ) Bₐ(ξₐ, jₐ) over a grid and over pairs of terms, where W is the
 //! product of their coefficients. The sum is taken one axis at a time, and after each axis the
@@ -13,10 +13,7 @@ use rayon::prelude::*;
 use super::classes::Classes;
 use super::operator::{ONE_NODE, Operator, Sheet, add_products};
 use crate::basis::separable::{Index, Orders};
-use crate::linalg::{Abandon, add_scaled, product};
-
-/// Of a lower triangle: some columns, from the row of the first of them down.
-pub type Panel = Mat<f64>;
+use crate::linalg::{Abandon, Envelope, add_scaled, product};
 
 /// Along one axis: the first sheet that has these points, and the orders of the two derivatives.
 type Key = (usize, u8, u8);
@@ -44,8 +41,8 @@ struct Functions {
     width: usize,
 }
 
-/// By class, from left to right. `None` if abandoned.
-pub fn panels(operator: &Operator, classes: &Classes, abandon: Abandon) -> Option<Vec<Vec<Panel>>> {
+/// By class, with the constraints' rows. `None` if abandoned.
+pub fn matrices(operator: &Operator, classes: &Classes, abandon: Abandon) -> Option<Vec<Envelope>> {
     let is_used = |&axis: &usize| {
         axis == 0
             || operator
@@ -54,35 +51,14 @@ pub fn panels(operator: &Operator, classes: &Classes, abandon: Abandon) -> Optio
                 .any(|sheet| sheet.values[axis].len() > 1)
     };
     let axes: &[usize] = &(0..4).filter(is_used).collect::<Vec<_>>();
-    let mut all = vec![Vec::new(); classes.columns.len()];
+    let all: Vec<Envelope> = classes
+        .ends
+        .par_iter()
+        .map(|ends| Envelope::zeros(ends))
+        .collect();
     for (own, members) in classes.members.iter().enumerate() {
         // Each task has the columns of one function along the first axis.
-        let new_task = |(_, prefix): (usize, Prefix)| {
-            let panel = |(class, columns): (usize, &Vec<usize>)| {
-                let places: Vec<usize> = members[prefix[0]..prefix[1]]
-                    .iter()
-                    .filter(|own| own.1[0] == class)
-                    .map(|own| own.1[1])
-                    .collect();
-                Panel::zeros(
-                    places.first().map_or(0, |first| columns.len() - first),
-                    places.len(),
-                )
-            };
-            (
-                prefix,
-                classes
-                    .columns
-                    .iter()
-                    .enumerate()
-                    .map(panel)
-                    .collect::<Vec<_>>(),
-            )
-        };
-        let mut tasks: Vec<_> = branches(members, [0, members.len()], 0)
-            .into_iter()
-            .map(new_task)
-            .collect();
+        let tasks = branches(members, [0, members.len()], 0);
         for other in own..classes.members.len() {
             let pair = Pair {
                 operator,
@@ -92,14 +68,14 @@ pub fn panels(operator: &Operator, classes: &Classes, abandon: Abandon) -> Optio
             };
             let weights = pair.weights();
             let wanted = tasks
-                .par_iter_mut()
+                .par_iter()
                 .filter(|_| !weights.is_empty() && !abandon());
-            wanted.for_each(|(prefix, panels)| pair.fill(&weights, *prefix, panels));
+            wanted.for_each(|&(_, prefix)| pair.fill(&weights, prefix, &all));
         }
-        for (_, panels) in tasks {
-            all.iter_mut()
-                .zip(panels)
-                .for_each(|(all, panel)| all.push(panel));
+    }
+    for (matrix, columns) in all.iter().zip(&classes.columns) {
+        for (_, entries) in &operator.dense {
+            matrix.add_square(&columns.iter().map(|&k| entries[k]).collect::<Vec<_>>());
         }
     }
     (!abandon()).then_some(all)
@@ -228,7 +204,7 @@ impl Pair<'_> {
     }
 
     /// Adds the entries whose columns have one prefix.
-    fn fill(&self, weights: &Sums, prefix: Prefix, panels: &mut [Panel]) {
+    fn fill(&self, weights: &Sums, prefix: Prefix, matrices: &[Envelope]) {
         let [own, others] = self.blocks.map(|block| &self.classes.members[block][..]);
         let first = if self.blocks[0] == self.blocks[1] {
             prefix[0]
@@ -251,7 +227,7 @@ impl Pair<'_> {
                     &product(products.transpose(), stacked.as_ref()),
                     &pairs,
                     &functions,
-                    panels,
+                    matrices,
                 );
             }
             let mut longer = Vec::new();
@@ -314,6 +290,7 @@ impl Pair<'_> {
             for j in others
                 .clone()
                 .filter(|j| (i ^ j ^ differ) & (self.classes.split >> axis) & 1 == 0)
+                .filter(|&j| self.classes.band.joins(axis, i, j))
             {
                 functions.numbers[i * others.end + j] = Some(functions.list.len() as u32);
                 functions.list.push([i, j]);
@@ -328,19 +305,17 @@ impl Pair<'_> {
         entries: &Mat<f64>,
         pairs: &[[Prefix; 2]],
         functions: &Functions,
-        panels: &mut [Panel],
+        matrices: &[Envelope],
     ) {
         let [own, others] = self.blocks.map(|block| &self.classes.members[block][..]);
         for (pair, [a, b]) in pairs.iter().enumerate() {
             let entries = entries.col_as_slice(pair);
             for &(index, [class, column]) in &own[a[0]..a[1]] {
-                let first = self.classes.columns[class].len() - panels[class].nrows();
-                let column = panels[class].col_as_slice_mut(column - first);
-                for (other, [_, row]) in &others[b[0]..b[1]] {
+                for (other, [_, row]) in others[b[0]..b[1]].iter().filter(|own| own.1[0] == class) {
                     if let Some(number) =
                         functions.number(index[functions.axis], other[functions.axis])
                     {
-                        column[row - first] = entries[number];
+                        matrices[class].set(*row, column, entries[number]);
                     }
                 }
             }

@@ -3,15 +3,17 @@
 //! The `operator` applies the rows, and the `preconditioner` holds factors of the Gram `matrix`
 //! within `classes`. Residuals are always those of the rows, so the factors need few digits.
 
+mod band;
 mod classes;
 mod matrix;
 mod operator;
 mod preconditioner;
+mod symmetry;
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use log::debug;
+use log::trace;
 use rand::SeedableRng;
 use rand::rngs::Xoshiro256PlusPlus;
 
@@ -20,8 +22,10 @@ use crate::basis::Features;
 use crate::linalg::{Abandon, add_scaled, difference, dot, norm};
 use crate::solution::{Expansion, Solution};
 use crate::solve::rows::Assembly;
+use crate::solve::run::{Budget, Failure};
 use operator::Operator;
 use preconditioner::Preconditioner;
+use symmetry::choose_classes;
 
 /// A solve ends when what more steps would change in the rows is this share of the residual. The
 /// residual oscillates and that change does not, so it must be far smaller.
@@ -37,6 +41,8 @@ const FEW_STEPS: usize = 40;
 /// A solution with about 1 of every mode must be found again from its rows, to within the first of
 /// these. The search ends when the steps have shrunk to the second times that.
 const RECOVERED: [f64; 2] = [3e-2, 1e-2];
+/// In double precision, and in the factor's single.
+const BYTES_PER_ENTRY: f64 = 12.0;
 
 pub struct Gram {
     operator: Operator,
@@ -46,17 +52,31 @@ pub struct Gram {
 }
 
 impl Gram {
-    pub fn new(rows: &Assembly, abandon: Abandon) -> Option<Self> {
-        let operator = Operator::new(rows)?;
-        Some(Self {
-            preconditioner: Preconditioner::new(
-                &operator,
-                rows.discretisation.compiler.problem.eigenvalue.is_some(),
-                abandon,
-            )?,
-            operator,
-            steps: AtomicUsize::new(0),
-        })
+    /// `None` if abandoned, or if the rows are not finite.
+    pub fn new(
+        rows: &Assembly,
+        budget: &Budget,
+        abandon: Abandon,
+    ) -> Result<Option<Self>, Failure> {
+        let (on, is_reused) = (
+            rows.discretisation,
+            rows.discretisation.compiler.problem.eigenvalue.is_some(),
+        );
+        let plan = |operator| Some((choose_classes(&operator, is_reused, abandon)?, operator));
+        let Some((classes, operator)) = Operator::new(rows).and_then(plan) else {
+            return Ok(None);
+        };
+        // The layout's forecast hoped for the best classes and band.
+        let [entries, work] = classes.cost();
+        budget.admit(operator.columns(), BYTES_PER_ENTRY * entries)?;
+        budget.spend((work - on.layout.cost().0).max(0.0))?;
+        Ok(
+            Preconditioner::new(&operator, classes, abandon).map(|preconditioner| Self {
+                preconditioner,
+                operator,
+                steps: AtomicUsize::new(0),
+            }),
+        )
     }
 
     /// Improves x toward AᵀA x = Aᵀb + c, where `residual` is b − Ax. It stops once `is_done`
@@ -80,7 +100,7 @@ impl Gram {
                 || step == MOST_STEPS
                 || is_stopped
             {
-                debug!("  {step} steps of conjugate gradients");
+                trace!("  {step} steps of conjugate gradients");
                 self.steps.fetch_max(
                     if is_stopped { MOST_STEPS } else { step },
                     Ordering::Relaxed,
