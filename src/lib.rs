@@ -192,6 +192,7 @@ impl Model {
         }
         let history = Mutex::new(History::default());
         let watch = solve::Watch {
+            mode: None,
             progress: &|now| {
                 history
                     .lock()

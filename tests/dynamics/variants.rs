@@ -188,5 +188,5 @@ fn saturating_magnet() {
         |r: f64| 4e-7 * std::f64::consts::PI * k * r.ln() + k / 300.0 * (k + 600.0 * r).ln();
     let outcome = solved(&load("saturating_magnet", 1e-3));
     assert_report(&outcome, "flux", primitive(0.05) - primitive(0.02), 1e-3);
-    assert!(codes(&outcome).is_empty(), "{outcome:?}");
+    assert!(outcome.diagnostics().is_empty(), "{outcome:?}");
 }

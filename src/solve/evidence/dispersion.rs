@@ -265,10 +265,15 @@ fn trapped(
     let along = |jet: Jet, axis: usize, order: u8| {
         jet.with_orders(from_fn(|k| order * u8::from(k == axis)))
     };
+    let is_leading = |own: &&Slope| {
+        let mut row = frozen.slopes.iter().filter(|other| other.row == own.row);
+        row.all(|other| other.jet.space_order() <= 2)
+    };
     let diffusions: Vec<_> = frozen
         .slopes
         .iter()
         .filter(|own| own.jet.orders == [2, 0, 0, 0])
+        .filter(is_leading)
         .collect();
     let mut spreading = vec![0.0; diffusions.len()];
     for axis in patch.space_axes() {

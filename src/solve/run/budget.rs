@@ -148,6 +148,10 @@ impl<'a> Budget<'a> {
         self.watch.start
     }
 
+    pub fn tracked_mode(&self) -> Option<&'a Solution> {
+        self.watch.mode
+    }
+
     pub fn allows(&self, unknowns: usize) -> bool {
         self.max_unknowns.is_none_or(|limit| unknowns <= limit)
     }

@@ -14,6 +14,8 @@ pub struct Watch<'a> {
     pub stop: &'a AtomicBool,
     /// A solution of a model with the same fields, to start the iteration from.
     pub start: Option<&'a Solution>,
+    /// The mode whose eigenvalue `EigenvalueLine::tracked` is.
+    pub mode: Option<&'a Solution>,
 }
 
 /// Where a running solve has got to.

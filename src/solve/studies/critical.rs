@@ -18,6 +18,8 @@ const SPACING: f64 = 0.02;
 /// One step multiplies the critical parameter by at most this, and moves another by at most this share.
 const MOST_FACTOR: f64 = 3.0;
 const MOST_MOVE: f64 = 0.3;
+/// Over this share of a parameter, a mode stays near enough to be followed. The differences span it.
+const TRACKED_MOVE: f64 = 0.13;
 /// Enough to cross twelve decades and then converge.
 const MOST_STEPS: usize = 40;
 /// The share of a parameter's tolerance that the eigenvalues' errors may take.
@@ -43,8 +45,9 @@ struct Search<'a> {
     slope: Option<f64>,
     /// The error that an eigenvalue may have, once the answer is near.
     noise: Option<f64>,
-    /// Whether solves near the answer may follow one mode, and leave the search for others to the last.
+    /// Whether a solve near the one before may follow its mode, and leave the search for others to the last.
     may_track: bool,
+    has_tracked: bool,
     last: Option<Solved>,
 }
 
@@ -60,10 +63,11 @@ pub fn solve(family: &Family, parameters: &[Parameter]) -> Solved {
         slope: None,
         noise: None,
         may_track: true,
+        has_tracked: false,
         last: None,
     };
     let mut outcome = search.confirmed();
-    if outcome.is_err() && search.noise.is_some() && !family.is_over() {
+    if outcome.is_err() && search.has_tracked && !family.is_over() {
         search.may_track = false;
         outcome = search.confirmed();
     }
@@ -179,8 +183,13 @@ impl Search<'_> {
             (_, Some(noise)) => (noise / size).clamp(FINEST, problem.tolerance().max(FINEST)),
             _ => problem.tolerance().max(ROUGH),
         };
+        let is_close = |last: &Solved| {
+            let mut pairs = last.parameters.iter().zip(values).enumerate();
+            pairs.all(|(k, (was, value))| (was.1 - value).abs() <= TRACKED_MOVE * self.size(k))
+        };
         let is_tracked =
-            self.may_track && modes.is_some() && self.noise.is_some() && self.slope.is_some();
+            self.may_track && modes.is_some() && self.last.as_ref().is_some_and(is_close);
+        self.has_tracked |= is_tracked;
         let tracked = known.filter(|_| is_tracked);
         Need {
             tolerance,
@@ -194,9 +203,12 @@ impl Search<'_> {
             .as_ref()
             .filter(|_| problem.perturbation.is_some())
             .and_then(|own| own.solution.as_ref());
+        let mode = self.last.as_ref().and_then(|own| own.modes.first());
+        let mode = mode.filter(|_| is_tracked).map(|own| &own.real);
+        let solved = self.family.solve_tracking(&program, problem, start, mode);
         let solved = self.last.insert(Solved {
             parameters: named,
-            ..self.family.solve(&program, problem, start)
+            ..solved
         });
         let first = solved
             .eigenvalues

@@ -27,15 +27,21 @@ impl<'a> Family<'a> {
     }
 
     /// With no `start`, it starts where the caller asked to.
-    pub fn solve(
+    pub fn solve(&self, program: &Program, problem: Problem, start: Option<&Solution>) -> Solved {
+        self.solve_tracking(program, problem, start, None)
+    }
+
+    pub fn solve_tracking(
         &self,
         program: &Program,
         mut problem: Problem,
         start: Option<&Solution>,
+        mode: Option<&Solution>,
     ) -> Solved {
         problem.settings.max_seconds = self.seconds_left();
         let watch = Watch {
             start: start.or(self.watch.start),
+            mode,
             ..*self.watch
         };
         drivers::solve(program, problem, &watch, Resumption::default())

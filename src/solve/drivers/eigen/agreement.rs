@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use faer::c64;
 
-use super::spectrum::{Candidate, Spectrum};
+use super::candidate::Candidate;
+use super::spectrum::Spectrum;
 use crate::linalg::{difference, largest, norm, orthogonalise};
 use crate::model::{self, Problem};
 use crate::solution::Solution;

@@ -2,6 +2,7 @@
 
 mod agreement;
 mod arnoldi;
+mod candidate;
 mod inverse;
 mod modes;
 mod room;
@@ -14,12 +15,12 @@ use std::sync::Arc;
 use faer::c64;
 use log::debug;
 
-use super::steady::adapt;
+use super::steady::{adapt, space_like};
 use crate::linalg::largest;
 use crate::model::{EigenvalueLine, Problem};
 use crate::patches::Patchwork;
 use crate::solve::compile::Compiler;
-use crate::solve::evidence::{DISTINCT, Estimate, HiddenMode, Level};
+use crate::solve::evidence::{Estimate, HiddenMode, Level};
 use crate::solve::refine::{Goal, Stall, checking_space, next_space};
 use crate::solve::run::{Budget, Failure};
 use crate::solve::space::Space;
@@ -29,7 +30,7 @@ pub use agreement::with_eigenvalue;
 use inverse::Inverse;
 use modes::{modes, remarks};
 use room::with_room;
-use spectrum::{Candidate, Request, Spectrum};
+use spectrum::{Request, Spectrum};
 use target::{Target, View};
 
 const DEFAULT_MODES: usize = 4;
@@ -47,10 +48,6 @@ const SENSITIVITY: [f64; 3] = [0.01, 0.05, 1e4];
 const WORTH_CHECKING: f64 = 2.0;
 /// The least gain that a refinement aims at; more with a doubtful candidate, whose error is unknown.
 const LEAST_EXCESS: [f64; 2] = [2.0, 30.0];
-/// Of its distance from the shift: a survey's growth rate may be off by this, whatever its residual.
-const SAME_MODE: f64 = 1e-4;
-/// Of the same distance: however poor a candidate is, it is no copy of a mode farther off than this.
-const SAME_PLACE: f64 = 0.02;
 /// Arnoldi's iteration goes this far below the space's error, as a far from normal operator needs.
 const PRECISION: f64 = 1e-4;
 /// Rounding hides what lies below this.
@@ -70,10 +67,13 @@ struct Search<'a> {
     rough: &'a Compiler,
     target: Target,
     tracked: Option<c64>,
+    /// Whether it starts in the space of a neighbouring model's mode, and so seeks no hidden one.
+    is_warm: bool,
     budget: &'a Budget<'a>,
     count: usize,
-    /// The last stage, and the last one that was checked.
+    /// The last stage, the last survey, and the last stage that was checked.
     last: Option<Rc<Stage>>,
+    survey: Option<Rc<Stage>>,
     checked: Option<(Rc<Stage>, Estimate)>,
 }
 
@@ -90,7 +90,11 @@ pub fn solve(compiler: &Compiler, line: &EigenvalueLine, space: Space, budget: &
     let fastest = || Target::Fastest {
         scale: geometric_mean(&inverse::natural_scales(compiler, &space, false)),
     };
+    let warm = budget
+        .tracked_mode()
+        .and_then(|mode| space_like(&space, mode));
     let mut search = Search {
+        is_warm: warm.is_some(),
         problem,
         compiler,
         rough: rough.as_ref().unwrap_or(compiler),
@@ -99,9 +103,10 @@ pub fn solve(compiler: &Compiler, line: &EigenvalueLine, space: Space, budget: &
         budget,
         count: problem.settings.modes.unwrap_or(DEFAULT_MODES),
         last: None,
+        survey: None,
         checked: None,
     };
-    let failure = search.run(space).err();
+    let failure = search.run(warm.unwrap_or(space)).err();
     let (checked, estimate) = search.checked.unzip();
     let stage = checked.or(search.last);
     let mut ending = Ending::of(stage.as_ref().map(|own| &own.level), estimate, failure);
@@ -143,7 +148,9 @@ impl Search<'_> {
                 .map(|own| own.spectrum.next_view());
             let stage =
                 Rc::new(self.stage(self.compiler, &space, before.as_deref(), view, error)?);
-            is_surveying = false;
+            if std::mem::take(&mut is_surveying) {
+                self.survey = Some(stage.clone());
+            }
             self.last = Some(stage.clone());
             self.budget
                 .keep_modes(|| modes(self.problem, &stage.spectrum, &[]));
@@ -158,15 +165,16 @@ impl Search<'_> {
             let is_stuck = stall.record(level);
             error = sensitivity * level.indicator();
             // The first shift is chosen blind, and a mode too close to it would be lost.
-            if before.is_some() && (error <= WORTH_CHECKING * tolerance || is_stuck || is_pinned) {
+            let is_aimed = before.is_some() || self.is_warm && self.tracked.is_some();
+            if is_aimed && (error <= WORTH_CHECKING * tolerance || is_stuck || is_pinned) {
                 let finding;
                 (finding, error) = self.check(&stage, error.min(tolerance))?;
                 sensitivity = (error / level.indicator()).clamp(SENSITIVITY[0], SENSITIVITY[2]);
                 chances += usize::from(finding == Finding::Met);
                 match finding {
                     Finding::Met if !is_in_doubt || chances > SECOND_CHANCES => {
-                        let Some(larger) = self.room(&first, &stage) else {
-                            if !must_survey || !self.finds_faster(&stage)? {
+                        let Some(larger) = self.with_room(&first, &stage.spectrum, level) else {
+                            if !must_survey || !self.finds_faster(&first, &stage)? {
                                 return Ok(());
                             }
                             (stall, surveys) = (Stall::default(), surveys + 1);
@@ -175,6 +183,10 @@ impl Search<'_> {
                                 false => continue,
                             }
                         };
+                        debug!("making room for a mode that this space could not hold");
+                        self.checked
+                            .iter_mut()
+                            .for_each(|own| own.1.hidden_mode = Some(HiddenMode::TooFine));
                         is_surveying = must_survey;
                         (space, stall, keeps_degrees) = (larger, Stall::default(), true);
                         continue;
@@ -184,10 +196,11 @@ impl Search<'_> {
                     _ => finding.failure().map_or(Ok(()), Err)?,
                 }
             }
-            if is_pinned {
+            if is_pinned || self.is_warm && !is_aimed {
                 continue;
             }
             if before.is_none()
+                && !self.is_warm
                 && let Some(probed) = self.probe(&stage)?
             {
                 (space, is_surveying) = (probed, must_survey);
@@ -210,43 +223,31 @@ impl Search<'_> {
         }
     }
 
-    /// A larger space, if this stage's could lack a mode nearer the target than one that it found.
-    fn room(&mut self, first: &Patchwork, Stage { spectrum, level }: &Stage) -> Option<Space> {
+    /// A larger space, if a level's could lack a mode that is nearer the target than those found.
+    fn with_room(&self, first: &Patchwork, spectrum: &Spectrum, level: &Level) -> Option<Space> {
         let wanted = spectrum.wanted();
         let values = match self.target {
-            _ if self.problem.is_pinned() => return None,
+            _ if self.problem.is_pinned() || self.is_warm => return None,
             Target::Near(near) => [-1.0, 1.0]
                 .map(|side| near + side * largest(wanted.iter().map(|own| spectrum.distance(own)))),
             Target::Fastest { .. } => [wanted.last()?.value, wanted.last()?.value.re.into()],
         };
-        let larger = with_room(self.problem, first, &level.space, &level.solution, values)?;
-        debug!("making room for a mode that this space could not hold");
-        self.checked.as_mut()?.1.hidden_mode = Some(HiddenMode::TooFine);
-        Some(larger)
+        with_room(self.problem, first, &level.space, &level.solution, values)
     }
 
-    /// Looks over the whole region in a stage's space. If a mode grows faster than one that the stage
-    /// has, that survey becomes the last stage.
-    fn finds_faster(&mut self, stage: &Stage) -> Result<bool, Failure> {
+    /// Looks over the whole region, unless an earlier look was good enough and saw nothing. If a mode
+    /// grows faster than one that the stage has, the new survey becomes the last stage.
+    fn finds_faster(&mut self, first: &Patchwork, stage: &Stage) -> Result<bool, Failure> {
+        let is_clear = |own: &Stage| {
+            own.level.indicator() < PROBE_TOLERANCE / 3.0
+                && !own.spectrum.has_faster_than(&stage.spectrum)
+                && self.with_room(first, &stage.spectrum, &own.level).is_none()
+        };
+        if self.survey.as_deref().is_some_and(is_clear) {
+            return Ok(false);
+        }
         let survey = self.stage(self.compiler, &stage.level.space, Some(stage), None, 1.0)?;
-        let (found, known) = (&survey.spectrum, stage.spectrum.wanted());
-        let doubt = |own: &Candidate| {
-            (own.misfit + SAME_MODE) * (own.value - found.shift).norm() + own.unconverged
-        };
-        let last = known.last().map_or(f64::MIN, |own| own.value.re);
-        // Damping moves a poorly resolved mode to the left, so the doubt counts in its favour.
-        let may_be_faster = |own: &&Candidate| own.value.re + doubt(own) > last;
-        let is_known = |own: &&Candidate| {
-            stage.spectrum.candidates.iter().any(|other| {
-                (other.value - own.value).norm()
-                    <= DISTINCT * doubt(own).min(SAME_PLACE * (own.value - found.shift).norm())
-            })
-        };
-        let has_faster = [found.wanted(), found.doubtful()]
-            .concat()
-            .into_iter()
-            .filter(may_be_faster)
-            .any(|own| !is_known(&own));
+        let has_faster = survey.spectrum.has_faster_than(&stage.spectrum);
         if has_faster {
             debug!("a faster mode lies farther from the shift");
             self.checked
@@ -306,6 +307,7 @@ impl Search<'_> {
             target: self.target,
             reach,
             is_complex,
+            is_survey: view.or(tracked).is_none(),
             count: self.count,
             precision: (PRECISION * error.clamp(10.0 * tolerance, 1.0)).max(LEAST_PRECISION),
             seed: space.seed(self.problem, usize::MAX - 2),

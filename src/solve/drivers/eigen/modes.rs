@@ -3,7 +3,8 @@
 use faer::c64;
 
 use super::agreement::with_eigenvalue;
-use super::spectrum::{Candidate, Spectrum, normalised};
+use super::candidate::{Candidate, normalised};
+use super::spectrum::Spectrum;
 use super::target::{Target, WINDOW};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::model::Problem;
@@ -94,6 +95,7 @@ mod tests {
                 target: Target::Near(c64::ZERO),
                 reach: f64::INFINITY,
                 is_complex: false,
+                is_survey: false,
                 count: 1,
                 precision: 1e-8,
                 seed: 0,

@@ -7,15 +7,18 @@ use std::array::from_fn;
 use std::sync::Arc;
 
 use faer::c64;
+use log::debug;
 
 use crate::linalg::largest;
-use crate::model::{Place, Problem, local_jets};
+use crate::model::{Place, Problem, distinct, local_jets};
 use crate::patches::{Patch, Patchwork, Sample};
 use crate::solution::{Evaluator, Solution};
+use crate::solve::compile::field_orders;
 use crate::solve::evidence::Dispersion;
 use crate::solve::preflight::{Symbol, slopes_of, waves_across};
 use crate::solve::refine::holding;
 use crate::solve::space::{Space, base_degree, graded};
+use crate::symbolic::{Expr, Jet};
 
 /// Degree p follows a fall of p² / this many e-folds across a patch to about two digits.
 const PER_E_FOLD: f64 = 4.6;
@@ -33,13 +36,31 @@ pub fn with_room(
 ) -> Option<Space> {
     values.into_iter().find_map(|value| {
         let fixed = problem.at_eigenvalue(value);
-        toward_faces(&fixed, first, space, mode)
-            .or_else(|| holding(problem, space, &Dispersion::of(&fixed, mode, 0.0), 0))
+        toward_faces(&fixed, first, space, mode).or_else(|| {
+            let modes = Dispersion::of(&fixed, mode, 0.0);
+            debug!(
+                "  a mode at {value:.3e} could have wave numbers up to {:.1e}",
+                largest(modes.waves.clone())
+            );
+            holding(problem, space, &modes, 0)
+        })
     })
 }
 
+/// Whether a wall's condition ties a derivative to a lower one, which sets a length. A pressure sets none.
+fn walls_bind(problem: &Problem) -> bool {
+    let fields = field_orders(problem);
+    let ties = |residual: Expr| {
+        let jets = local_jets(&problem.graph, &[residual]);
+        let primary = jets.iter().filter(|jet| !fields[jet.field].secondary);
+        distinct(primary.map(Jet::space_order)).len() > 1
+    };
+    let on_walls = problem.residuals(|place| matches!(place, Place::Boundary(_)));
+    on_walls.into_iter().any(ties)
+}
+
 /// Grades the patches toward the faces that could bind a mode too steep for them: where the data
-/// change, and walls whose conditions hold a derivative.
+/// change, and some walls.
 fn toward_faces(
     fixed: &Problem,
     first: &Patchwork,
@@ -51,11 +72,7 @@ fn toward_faces(
         &space.patchwork,
         Evaluator::new(mode, &fixed.graph),
     );
-    let on_walls = local_jets(
-        &fixed.graph,
-        &fixed.residuals(|place| matches!(place, Place::Boundary(_))),
-    );
-    let walls_bind = on_walls.iter().any(|jet| jet.space_order() > 0);
+    let walls_bind = walls_bind(fixed);
     let parents = first.parents_of(old);
     let cuts = |index: usize, patch: &Patch| {
         let mut planes = Vec::new();
@@ -90,11 +107,19 @@ fn toward_faces(
             let inputs = evaluator.inputs(symbol.tape.inputs(), index, &[Sample::at(point)]);
             let slopes = slopes_of(&symbol.tape, &symbol.tape.linearise(&inputs, 1), 0);
             let frozen = symbol.freeze(slopes, |region| old.zone_is_in(patch.zone, Some(region)));
-            let normal = from_fn(|k| outward * f64::from(k == axis));
-            let roots = frozen.map_or(Vec::new(), |own| {
-                own.decaying(normal, waves_across(&old.bounds, 1.0), c64::ZERO)
-            });
-            let rate = largest(roots.iter().map(|root| root.re));
+            let rate = |outward: f64| {
+                let normal = from_fn(|k| outward * f64::from(k == axis));
+                let waves = waves_across(&old.bounds, 1.0);
+                let roots = frozen
+                    .iter()
+                    .flat_map(|own| own.decaying(normal, waves, c64::ZERO));
+                largest(roots.map(|root| root.re))
+            };
+            // A mode that a drift carries far to one side is not hidden, however steep on the other.
+            let rate = match level == wall {
+                true => rate(outward),
+                false => rate(outward).min(rate(-outward)),
+            };
             if PER_E_FOLD * rate * width > space.degrees[index].pow(2) as f64 {
                 planes.extend(match patch.filled {
                     true => graded(patch, axis, level, up, 1.0 / rate),

@@ -1,17 +1,15 @@
 //! The eigenvalues nearest a target that one space gives: `Spectrum::find`.
 
-use std::sync::Arc;
-
 use faer::c64;
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 
 use super::arnoldi::{Krylov, Ritz};
+use super::candidate::{Candidate, candidate};
 use super::inverse::Inverse;
 use super::target::{Target, View};
-use crate::linalg::{dot, norm};
-use crate::patches::{Layout, Patch, Point};
 use crate::solution::Solution;
+use crate::solve::evidence::DISTINCT;
 use crate::solve::run::{Budget, Failure};
 
 /// Candidates beyond those asked for. They show whether a nearer mode could be unresolved.
@@ -20,11 +18,14 @@ const GUARDS: usize = 3;
 const GUARD_PRECISION: f64 = 0.03;
 /// Of its distance behind the wanted modes: how well the growth rate of a guard must be known.
 const GUARD_SHARE: f64 = 0.1;
+/// Of its distance from the shift: a guard this near a wanted mode may be its twin, and is followed with it.
+const CLOSE: f64 = 0.05;
+/// Of its distance from the shift: a survey's growth rate may be off by this, whatever its residual.
+const SAME_MODE: f64 = 1e-4;
+/// Of the same distance: however poor a candidate is, it is no copy of a mode farther off than this.
+const SAME_PLACE: f64 = 0.02;
 /// A mode whose equations are off by more than this share of their source is spurious or unresolved.
 const GENUINE: f64 = 0.3;
-/// Below this residual, a field that the operator moves by more than the next share is no part of the mode.
-const CONVERGED: f64 = 1e-4;
-const STRAY: f64 = 0.05;
 /// Distances from the target that differ by less than this share belong to one cluster.
 const TIE: f64 = 1e-3;
 /// Eigenvalues this many times farther from the shift than the nearest are infinite ones, rounded.
@@ -39,20 +40,12 @@ pub struct Request {
     pub reach: f64,
     /// Whether the fields are the real and imaginary parts of complex ones.
     pub is_complex: bool,
+    /// Whether it seeks the fastest modes over the whole region, and does not just refine those that it has.
+    pub is_survey: bool,
     pub count: usize,
     /// The residual at which Arnoldi's iteration stops.
     pub precision: f64,
     pub seed: u64,
-}
-
-pub struct Candidate {
-    pub value: c64,
-    /// The real part, and the imaginary one if the value has one.
-    pub parts: Vec<Solution>,
-    /// Its residual at fresh points over the size of (σ − s)Bu.
-    pub misfit: f64,
-    /// The error in `value` from stopping the iteration.
-    pub unconverged: f64,
 }
 
 pub struct Spectrum {
@@ -89,7 +82,7 @@ impl Spectrum {
         // These come last, or a large cluster of them would keep the iteration from the random ones.
         let known = before
             .iter()
-            .flat_map(|before| before.distinct(&before.candidates));
+            .flat_map(|before| before.distinct(before.watched(request)));
         for part in known.flat_map(|candidate| &candidate.parts) {
             krylov.add(inverse.rows(part));
         }
@@ -115,8 +108,13 @@ impl Spectrum {
                     .get(k)
                     .map_or(f64::NAN, |pair| eigenvalue(pair, shift).re)
             };
+            let is_close = |pair: &Ritz| {
+                let mut wanted = pairs.iter().take(request.count);
+                wanted.any(|own| (own.value - pair.value).norm() < CLOSE * own.value.norm())
+            };
             let is_converged = |(k, pair): (usize, &Ritz)| match k < request.count {
                 true => pair.residual <= request.precision,
+                false if is_fastest && !request.is_survey && !is_close(pair) => true,
                 // A guard must be known to grow more slowly than the last mode that is wanted.
                 false if is_fastest => {
                     let gap = (growth(request.count - 1) - growth(k)) * pair.value.norm();
@@ -137,13 +135,20 @@ impl Spectrum {
                 break pairs;
             }
         };
+        budget.deadline.check()?;
         if pairs.is_empty() {
             return Err(Failure::Diverged(None));
         }
-        let mut candidates: Vec<Candidate> = pairs
-            .iter()
-            .map(|pair| candidate(inverse, &krylov, pair))
-            .collect();
+        let mut candidates: Vec<Candidate> = Vec::new();
+        for (k, pair) in pairs.iter().enumerate() {
+            let is_conjugate =
+                k > 0 && pair.value.im != 0.0 && pairs[k - 1].value == pair.value.conj();
+            candidates.push(match is_conjugate {
+                true => candidates[k - 1].conjugate(),
+                false => candidate(inverse, &krylov, pair),
+            });
+        }
+        budget.deadline.check()?;
         if request.is_complex {
             candidates.sort_by(|a, b| {
                 request
@@ -188,11 +193,42 @@ impl Spectrum {
         self.candidates.iter().filter(is_doubtful).collect()
     }
 
+    /// Whether this survey has a mode that `known` lacks, and that may grow faster than one it wants.
+    pub fn has_faster_than(&self, known: &Spectrum) -> bool {
+        let from_shift = |own: &Candidate| (own.value - self.shift).norm();
+        let doubt = |own: &Candidate| (own.misfit + SAME_MODE) * from_shift(own) + own.unconverged;
+        let last = known.wanted().last().map_or(f64::MIN, |own| own.value.re);
+        let is_known = |own: &Candidate| {
+            let reach = DISTINCT * doubt(own).min(SAME_PLACE * from_shift(own));
+            known
+                .candidates
+                .iter()
+                .any(|other| (other.value - own.value).norm() <= reach)
+        };
+        // Damping moves a poorly resolved mode to the left, so the doubt counts in its favour.
+        let mut found = [self.wanted(), self.doubtful()].concat().into_iter();
+        found.any(|own| own.value.re + doubt(own) > last && !is_known(own))
+    }
+
+    /// The candidates that another space's iteration starts from. Each makes it shallower.
+    fn watched(&self, request: Request) -> Vec<&Candidate> {
+        let takes_all = request.is_survey || matches!(request.target, Target::Near(_));
+        let chosen = [self.wanted(), self.doubtful()].concat();
+        let is_close = |own: &&Candidate| {
+            let mut gaps = chosen.iter().map(|other| (other.value - own.value).norm());
+            takes_all || gaps.any(|gap| gap < CLOSE * (own.value - self.shift).norm())
+        };
+        self.candidates.iter().filter(is_close).collect()
+    }
+
     /// A mix of the modes that the next space has to resolve.
     pub fn mix(&self) -> Solution {
-        let chosen = [self.wanted(), self.doubtful()].concat();
+        let mut chosen = self.distinct([self.wanted(), self.doubtful()].concat());
+        if chosen.is_empty() {
+            chosen.push(&self.candidates[0]);
+        }
         let mut terms = Vec::new();
-        for candidate in self.distinct(chosen) {
+        for candidate in chosen {
             // The response to a mode is the mode over σ − s. Unequal weights keep modes from cancelling.
             let weight = (candidate.value - self.shift).norm() / (1.0 + 0.07 * terms.len() as f64);
             terms.extend(candidate.parts.iter().map(|part| (weight, part)));
@@ -264,156 +300,4 @@ fn nearest(mut pairs: Vec<Ritz>, shift: c64, request: Request) -> Vec<Ritz> {
         pairs.retain(|pair| distance(pair) <= last + TIE * last.abs());
     }
     pairs
-}
-
-fn candidate(inverse: &mut Inverse, krylov: &Krylov, pair: &Ritz) -> Candidate {
-    let phases = [c64::ONE, -c64::I]
-        .into_iter()
-        .take(if pair.value.im == 0.0 { 1 } else { 2 });
-    let (mut parts, mut pasts, mut squares) = (Vec::new(), Vec::new(), [0.0; 2]);
-    for phase in phases {
-        let past = inverse.solve(&krylov.vector(pair, phase));
-        let rows = inverse.rows(&past);
-        let response = inverse.solve(&rows);
-        let [misfit, source] = inverse.misfit(&past, &response);
-        squares = [squares[0] + misfit, squares[1] + source];
-        parts.push(response);
-        pasts.push(past);
-    }
-    if pair.residual < CONVERGED {
-        clear_strays(&mut parts, &pasts, pair.value);
-    }
-    let offset = if is_mirror_image(&parts) {
-        pair.value.conj()
-    } else {
-        pair.value
-    };
-    Candidate {
-        value: inverse.shift + offset.inv(),
-        parts: normalised(&parts),
-        misfit: (squares[0] / squares[1]).sqrt(),
-        unconverged: pair.residual / pair.value.norm(),
-    }
-}
-
-/// Zeroes the fields in which the response is not `factor` times the past. The mode leaves those
-/// alone, and they hold only what the iteration has left of other modes.
-fn clear_strays(parts: &mut [Solution], pasts: &[Solution], factor: c64) {
-    let mut terms = vec![(1.0, &parts[0]), (-factor.re, &pasts[0])];
-    terms.extend(pasts.get(1).map(|past| (factor.im, past)));
-    let (moved, first) = (Solution::combination(&terms), &parts[0]);
-    let size = |part: &Solution, fields: &[usize]| {
-        let on_patch = |(index, patch): (usize, &Arc<Patch>)| {
-            let points: Vec<Point> = patch
-                .interior
-                .samples(Layout::Lattice(4))
-                .iter()
-                .map(|sample| sample.point)
-                .collect();
-            let jets: Vec<_> = fields
-                .iter()
-                .flat_map(|&field| part.value_jets(field))
-                .collect();
-            norm(&part.jets(index, &jets, &points).concat())
-        };
-        norm(
-            &part
-                .patchwork
-                .patches
-                .iter()
-                .enumerate()
-                .map(on_patch)
-                .collect::<Vec<_>>(),
-        )
-    };
-    let whole = |field: usize| {
-        first
-            .problem
-            .composed
-            .iter()
-            .find(|own| own.parts.contains(&field))
-            .map_or(vec![field], |own| own.parts.clone())
-    };
-    let is_stray = |&field: &usize| {
-        let (fields, is_number) = (whole(field), first.problem.fields[field].is_number());
-        !is_number
-            && size(&moved, &fields)
-                > STRAY * parts.iter().map(|part| size(part, &fields)).sum::<f64>()
-    };
-    let count = first.problem.fields.len();
-    let strays: Vec<usize> = (0..count).filter(|_| count > 1).filter(is_stray).collect();
-    for expansions in parts
-        .iter_mut()
-        .flat_map(|part| &mut part.expansions)
-        .filter(|_| strays.len() < count)
-    {
-        for &field in &strays {
-            expansions[field]
-                .iter_mut()
-                .for_each(|own| own.coefficients.fill(0.0));
-        }
-    }
-}
-
-/// A complex mode u is the vector (u, −iu) of real and imaginary parts, and its mirror image is
-/// (ū, iū). Their real parts are alike, and their imaginary parts have opposite signs.
-fn is_mirror_image(parts: &[Solution]) -> bool {
-    let [real, imaginary] = parts else {
-        return false;
-    };
-    let mut sum = 0.0;
-    for (index, patch) in real
-        .patchwork
-        .patches
-        .iter()
-        .enumerate()
-        .filter(|_| !real.problem.complex_pairs.is_empty())
-    {
-        let points: Vec<Point> = patch
-            .interior
-            .samples(Layout::Lattice(5))
-            .iter()
-            .map(|sample| sample.point)
-            .collect();
-        let values = |part: &Solution, field: usize| {
-            part.jets(index, &real.value_jets(field), &points).concat()
-        };
-        for &[re, im] in &real.problem.complex_pairs {
-            sum += dot(&values(imaginary, im), &values(real, re))
-                - dot(&values(imaginary, re), &values(real, im));
-        }
-    }
-    sum > 0.0
-}
-
-/// Divides a mode by the value of largest magnitude that its first field takes on a grid; or the
-/// next field's, if that one is all but zero.
-pub fn normalised(parts: &[Solution]) -> Vec<Solution> {
-    let first = &parts[0];
-    let mut peaks = vec![c64::ZERO; first.problem.fields.len()];
-    for (index, patch) in first.patchwork.patches.iter().enumerate() {
-        let samples = patch
-            .interior
-            .samples(Layout::Lattice(first.degrees[index] / 2 * 2 + 3));
-        let points: Vec<Point> = samples.iter().map(|sample| sample.point).collect();
-        for (field, peak) in peaks.iter_mut().enumerate() {
-            let values =
-                |part: &Solution| part.jets(index, &first.value_jets(field), &points).concat();
-            let values: Vec<Vec<f64>> = parts.iter().map(values).collect();
-            for (k, &re) in values[0].iter().enumerate() {
-                let value = c64::new(re, values.get(1).map_or(0.0, |im| im[k]));
-                if value.norm() > peak.norm() {
-                    *peak = value;
-                }
-            }
-        }
-    }
-    let largest = peaks.iter().map(|peak| peak.norm()).fold(0.0, f64::max);
-    let peak = peaks.into_iter().find(|peak| peak.norm() > 1e-4 * largest);
-    let factor = peak.map_or(c64::ONE, |peak| peak.inv());
-    let turned = |weights: [f64; 2]| {
-        Solution::combination(&weights.into_iter().zip(parts).collect::<Vec<_>>())
-    };
-    let rows = [[factor.re, -factor.im], [factor.im, factor.re]];
-    rows.into_iter().take(parts.len()).map(turned).collect()
 }

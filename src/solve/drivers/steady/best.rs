@@ -295,13 +295,39 @@ impl<'a> Search<'a> {
             return Ok(None);
         }
         let is_slight = detuning < AS_FEATURES_MISS;
-        let agrees = detuning > SETTLED * before && (!is_slight || before > SETTLED * detuning);
-        self.agreements = usize::from(agrees) * (self.agreements + 1);
-        if self.agreements > usize::from(is_slight) {
+        let agrees =
+            |other: f64| detuning > SETTLED * other && (!is_slight || other > SETTLED * detuning);
+        self.agreements = usize::from(agrees(before)) * (self.agreements + 1);
+        // A smaller third space is cheaper, and a run of warm starts would keep each larger one.
+        if self.agreements > usize::from(is_slight)
+            || agrees(before) && agrees(self.detuning_below(check, estimate.worst())?)
+        {
             return Ok(None);
         }
         estimate.hidden_mode = Some(HiddenMode::Unsettled(field, detuning));
         Ok(Some(enriched(problem, space)))
+    }
+
+    /// What the weakest mode leaves in a space that is smaller again than a check's.
+    fn detuning_below(&self, check: &Level, accuracy: f64) -> Result<f64, Failure> {
+        let space = checking_space(&self.compiler.problem, &check.space);
+        let space = Space {
+            draw: check.space.draw.wrapping_sub(1 << 16),
+            ..space
+        };
+        let (start, stopping) = (Some(&check.solution), Stopping::at(accuracy));
+        match Level::solve_from(
+            self.compiler,
+            space,
+            start,
+            Some(check),
+            stopping,
+            self.budget,
+        ) {
+            Ok((level, fitted)) => Ok(level.examine_operator(&fitted).detuning),
+            Err(failure @ Failure::Budget(_)) => Err(failure),
+            Err(_) => Ok(f64::INFINITY),
+        }
     }
 
     /// It iterates to convergence whatever the model says, so it shows a result that stopped early.

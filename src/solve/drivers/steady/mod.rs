@@ -8,6 +8,7 @@ mod start;
 mod warm;
 
 pub use search::adapt;
+pub use warm::space_like;
 
 use crate::model::Program;
 use crate::solve::compile::Compiler;

@@ -1,8 +1,9 @@
 //! Starts from the solution of a neighbouring model, on patches cut as its own were.
 
+use std::array::from_fn;
 use std::sync::Arc;
 
-use crate::patches::{Bounds, Patch};
+use crate::patches::{Bounds, Patch, Patchwork};
 use crate::solution::Solution;
 use crate::solve::compile::Compiler;
 use crate::solve::evidence::Level;
@@ -22,11 +23,9 @@ pub fn first_level(
     if cold.patchwork.chart().is_some() && old.patches.len() > 1 {
         return Err(Failure::Stalled);
     }
-    if old.zones != cold.patchwork.zones {
+    let Some(patchwork) = cut_like(cold, old) else {
         return Ok(None);
-    }
-    let boxes: Vec<Bounds> = old.patches.iter().map(|patch| patch.bounds).collect();
-    let patchwork = repeat((*cold.patchwork).clone(), |_, patch| seams(patch, &boxes));
+    };
     let step = degree_step(patchwork.bounds.axes().len());
     let degree = |parent: usize| match pinned_degree(&compiler.problem, 1.0) {
         Some(degree) => degree,
@@ -68,6 +67,30 @@ pub fn first_level(
         Err(Failure::Diverged(_) | Failure::NotFinite(_)) => Ok(None),
         Err(failure) => Err(failure),
     }
+}
+
+/// The space that a solution of a neighbouring model lies in, on this model's domain.
+pub fn space_like(cold: &Space, other: &Solution) -> Option<Space> {
+    let old = &other.patchwork;
+    match (cold.patchwork.chart(), old.chart()) {
+        (Some(chart), Some(own)) => {
+            Some(cold.with_degrees(chart, from_fn(|axis| own.degree(axis, other.degrees[0]))))
+        }
+        (None, None) => cut_like(cold, old).map(|patchwork| Space {
+            degrees: (old.parents_of(&patchwork).into_iter())
+                .map(|parent| other.degrees[parent])
+                .collect(),
+            patchwork: Arc::new(patchwork),
+            ..cold.clone()
+        }),
+        _ => None,
+    }
+}
+
+fn cut_like(cold: &Space, old: &Patchwork) -> Option<Patchwork> {
+    let boxes: Vec<Bounds> = old.patches.iter().map(|patch| patch.bounds).collect();
+    (old.zones == cold.patchwork.zones)
+        .then(|| repeat((*cold.patchwork).clone(), |_, patch| seams(patch, &boxes)))
 }
 
 /// The planes through a patch that separate the boxes in it and cross none of them.
