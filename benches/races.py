@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from contestants import (
     DEDALUS,
+    DEDALUS_CHANNEL,
     NGSOLVE_BOXES,
     NGSOLVE_CUBE,
     NGSOLVE_FLOWS,
@@ -14,6 +15,7 @@ from contestants import (
     Peer,
     Settings,
 )
+from harness import Run
 from paper_figures import TABLES
 from paper_measures import Measure, Table, relative
 
@@ -67,6 +69,14 @@ def reports(
         )
 
     return [(measure(*reference), limit) for reference in references.items()]
+
+
+def first_eigenvalue(limit: float, reference: complex) -> list[tuple[Measure, float]]:
+    def error(run: Run) -> float:
+        parts = (run.number(f"eigenvalues.0.{part}") for part in ("re", "im"))
+        return abs(complex(*parts) / reference - 1)
+
+    return [(Measure("The eigenvalue, relative", error), limit)]
 
 
 def features(fields: str, *sizes: tuple[int, int]) -> list[Settings]:
@@ -282,5 +292,36 @@ RACES = {
             for modes, steps in [(16, 20), (24, 30), (24, 46), (32, 80)]
         ],
         target=1,
+    ),
+    "orr_sommerfeld": Race(
+        title="Orr–Sommerfeld wave speed, to 1e-5",
+        model="benches/models/orr_sommerfeld.pde",
+        limits=first_eigenvalue(1e-5, 0.23752649 + 0.00373967j),
+        tolerances=half_digits(2, 5),
+        peer=DEDALUS_CHANNEL,
+        problem="spectrum",
+        peer_ladder=[{"modes": modes} for modes in (40, 48, 56, 64, 80)],
+        target=1,
+    ),
+    "poiseuille_onset": Race(
+        title="Onset in plane Poiseuille flow, to 1e-5",
+        model="benches/models/poiseuille_onset.pde",
+        limits=reports(1e-5, {"Re": 5772.2218, "k": 1.020547}),
+        tolerances=half_digits(2, 5),
+        peer=DEDALUS_CHANNEL,
+        problem="onset",
+        peer_ladder=[{"modes": modes} for modes in (48, 56, 64, 80, 96)],
+        target=1,
+    ),
+    "wake_stability": Race(
+        title="Growing mode of a cylinder's wake, to 1e-3",
+        model="benches/models/wake_stability.pde",
+        limits=first_eigenvalue(1e-3, 0.5034 + 10.2452j),
+        tolerances=half_digits(1, 3),
+        peer=NGSOLVE_FLOWS,
+        problem="wake",
+        peer_ladder=elements((4, 10), (4, 12), (5, 10), (5, 12), (4, 16), (6, 12)),
+        target=1,
+        most_seconds=120,
     ),
 }

@@ -36,6 +36,8 @@ class Run:
         """The number at a path such as `reports.drag`, or NaN if the run gave none."""
         value: Any = self.document
         for key in path.split("."):
+            if isinstance(value, list):
+                value = {str(index): own for index, own in enumerate(value)}
             value = value.get(key) if isinstance(value, dict) else None
         return float(value) if isinstance(value, (int, float)) else math.nan
 

@@ -16,6 +16,7 @@ from ngsolve.meshes import MakeStructured2DMesh
 
 STARTING_ORDER = 3
 STARTING_TOLERANCE = 3e-2
+WAKE_SHIFT = 0.5 + 10j
 
 
 @dataclass(frozen=True)
@@ -33,14 +34,21 @@ class Flow:
     magnetic: tuple[float, float] | None = None
 
 
-def cylinder(order: int, fineness: int) -> Results:
+def channel_with_cylinder(order: int, fineness: int, largest: float) -> Object:
     geometry = SplineGeometry()
     geometry.AddRectangle((0, 0), (2.2, 0.41), bcs=("wall", "outlet", "wall", "inlet"))
     geometry.AddCircle(
         (0.2, 0.2), 0.05, leftdomain=0, rightdomain=1, bc="body", maxh=0.32 / fineness
     )
-    mesh = ng.Mesh(geometry.GenerateMesh(maxh=0.2, grading=0.45, curvaturesafety=0.5))
+    mesh = ng.Mesh(
+        geometry.GenerateMesh(maxh=largest, grading=0.45, curvaturesafety=0.5)
+    )
     mesh.Curve(order)
+    return mesh
+
+
+def cylinder(order: int, fineness: int) -> Results:
+    mesh = channel_with_cylinder(order, fineness, 0.2)
     inflow = ng.CF((1.2 * ng.y * (0.41 - ng.y) / 0.41**2, 0))
     flow = Flow(mesh, "wall|inlet|body", {"inlet": inflow}, [1e-3], 1e-4, closed=False)
     state, residual = solve(flow, order)
@@ -51,6 +59,40 @@ def cylinder(order: int, fineness: int) -> Results:
     return finite_elements.results(
         state, {"drag": -500 * ng.InnerProduct(defect, test.vec)}
     )
+
+
+def wake(order: int, fineness: int) -> Results:
+    """The eigenvalue nearest a shift that is almost the answer, by shift and invert."""
+    mesh = channel_with_cylinder(order, fineness, 1.2 / fineness)
+    inflow = ng.CF((3.6 * ng.y * (0.41 - ng.y) / 0.41**2, 0))
+    walls, viscosities = "wall|inlet|body", [3e-3, 1e-3]
+    flow = Flow(mesh, walls, {"inlet": inflow}, viscosities, 1e-3, closed=False)
+    state, _ = solve(flow, order)
+    space = ng.FESpace(
+        [
+            ng.VectorH1(mesh, order=order, dirichlet=walls, complex=True),
+            ng.H1(mesh, order=order - 1, complex=True),
+        ]
+    )
+    (u, p), (v, q), base, grad = *space.TnT(), state.components[0], ng.grad
+    slope = 1e-3 * ng.InnerProduct(grad(u), grad(v)) - ng.div(v) * p - ng.div(u) * q
+    slope += (grad(u) * base + grad(base) * u + WAKE_SHIFT * u) * v
+    shifted = ng.BilinearForm(space, condense=True)
+    shifted += slope.Compile() * ng.dx
+    mass = ng.BilinearForm(u * v * ng.dx, nonassemble=True)
+    inverse = finite_elements.factorise(shifted, space.FreeDofs(), "umfpack")
+    mode, image = (ng.GridFunction(space).vec for _ in range(2))
+    mode.SetRandom()
+    value, before = WAKE_SHIFT, 0j
+    # So near an eigenvalue, inverse iteration gains more than a digit in each step.
+    while abs(value - before) > 1e-4 * abs(value):
+        mode /= mode.Norm()
+        mass.Apply(mode, image)
+        last = mode.FV().NumPy().copy()
+        mode.data = inverse * image
+        value, before = WAKE_SHIFT - 1 / (last.conj() @ mode.FV().NumPy()), value
+    eigenvalues = [{"re": value.real, "im": value.imag}]
+    return lambda: {"unknowns": space.ndof, "eigenvalues": eigenvalues}
 
 
 def mhd_cavity(order: int, cells: int) -> Results:
@@ -163,6 +205,7 @@ if __name__ == "__main__":
         __doc__,
         {
             "cylinder": cylinder,
+            "wake": wake,
             "mhd_cavity": mhd_cavity,
             "smooth_cavity": smooth_cavity,
         },

@@ -78,10 +78,8 @@ impl Drop for Watch {
 /// Fewer than were asked for, if a limit on address space has no room for them.
 pub fn use_threads(asked: Option<u16>) -> Result<(), Refusal> {
     let asked = asked.map(usize::from);
-    let mut pool = rayon::ThreadPoolBuilder::new();
     let count = match (spdsl::affordable_threads(), asked) {
-        (None, None) => return Ok(()),
-        (None, Some(count)) => count,
+        (None, asked) => asked.unwrap_or(0),
         (Some(most), _) => {
             let set = env::var("RAYON_NUM_THREADS")
                 .ok()
@@ -90,12 +88,14 @@ pub fn use_threads(asked: Option<u16>) -> Result<(), Refusal> {
             let wanted = asked.or(set.filter(|&count| count > 0)).unwrap_or(cores);
             if most < AMPLE * wanted {
                 restart_with_one_arena();
-                pool = pool.use_current_thread();
             }
             wanted.min(most)
         }
     };
-    let pool = pool.num_threads(count);
+    // Else each of many small loops would wait for a worker to wake.
+    let pool = rayon::ThreadPoolBuilder::new()
+        .use_current_thread()
+        .num_threads(count);
     pool.build_global().map_err(|error| {
         Refusal::usage(
             format!("cannot start {count} threads: {error}"),

@@ -22,6 +22,7 @@ mod stack;
 mod tests;
 mod topology;
 mod trapezoid;
+mod tree;
 mod vector;
 
 pub use error::ShapeError;

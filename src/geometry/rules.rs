@@ -6,28 +6,24 @@ use super::quadrature::gauss_on;
 use super::slice::{Cover, Slice};
 use super::solid::{Part, Solid, both_ways};
 use super::stack::Stack;
+use super::tree::Tree;
 use super::vector::along;
 use super::{Cell, Node, Position, Shape};
 
 impl Shape {
     /// Nodes in the shape within the cell: `order` per axis and smooth piece, with positive weights.
     pub fn volume_rule(&self, cell: &Cell, order: usize) -> Vec<Node> {
-        let Some(part) = self.part(cell, None) else {
-            return Vec::new();
-        };
-        match self.dimension() {
+        let rule = |part: Part| match self.dimension() {
             1 => line_rule(&part, 0, &[along(0)], order, [0.0; 3]),
             2 => plane(&part).area_rule(order, [0.0; 3]),
             _ => Stack::new(&part).volume_rule(order),
-        }
+        };
+        self.pieces(cell).flat_map(rule).collect()
     }
 
     /// Nodes on the part of the shape's boundary that bounds it within the cell, with outward normals.
     pub fn surface_rule(&self, cell: &Cell, order: usize) -> Vec<Node> {
-        let Some(part) = self.part(cell, None) else {
-            return Vec::new();
-        };
-        match self.dimension() {
+        let rule = |part: Part| match self.dimension() {
             1 => (intervals(&part, 0, &[along(0)]).into_iter())
                 .flat_map(|[low, high]| [(low, -1.0), (high, 1.0)])
                 .map(|(x, sign)| Node {
@@ -39,7 +35,8 @@ impl Shape {
                 .collect(),
             2 => plane(&part).border_rule(order),
             _ => Stack::new(&part).surface_rule(order),
-        }
+        };
+        self.pieces(cell).flat_map(rule).collect()
     }
 
     /// Nodes on the part of a face, flat on `axis`, that has the shape on both sides.
@@ -69,8 +66,7 @@ impl Shape {
 
     /// The tight box of the shape within the cell; `None` if that has no volume.
     pub fn bounds_within(&self, cell: &Cell) -> Option<Cell> {
-        let part = self.part(cell, None)?;
-        match self.dimension() {
+        let bounds = |part: Part| match self.dimension() {
             _ if matches!(part.solid, Solid::Everything) => Some(part.cell),
             1 => {
                 let intervals = intervals(&part, 0, &[along(0)]);
@@ -81,7 +77,16 @@ impl Shape {
             }
             2 => plane(&part).bounds(),
             _ => Stack::new(&part).bounds(),
-        }
+        };
+        self.pieces(cell)
+            .filter_map(bounds)
+            .reduce(|a, b| a.joined(&b))
+    }
+
+    fn pieces(&self, cell: &Cell) -> impl Iterator<Item = Part> {
+        self.part(cell, None)
+            .into_iter()
+            .flat_map(|part| Tree::new(part).pieces())
     }
 
     /// Whether the cell lies wholly inside; its faces may be on the boundary.
@@ -100,12 +105,13 @@ impl Shape {
             solid: part.solid.complement(),
             ..part
         };
-        match self.dimension() {
+        let is_empty = |rest: Part| match self.dimension() {
             _ if matches!(rest.solid, Solid::Nothing) => true,
             1 => intervals(&rest, 0, &[along(0)]).is_empty(),
             2 => plane(&rest).is_empty(),
             _ => Stack::new(&rest).extent().is_none(),
-        }
+        };
+        Tree::new(rest).pieces().into_iter().all(is_empty)
     }
 }
 

@@ -8,6 +8,7 @@ use super::error::ShapeError;
 use super::outline::Outline;
 use super::quadric::Quadric;
 use super::solid::{Part, Solid, Surface, both_ways};
+use super::tree::Tree;
 use super::vector::{along, cross, length, minus, scaled, step, unit};
 use super::{Cell, Position, Side, chebyshev};
 
@@ -25,9 +26,14 @@ struct Definition {
     precision: f64,
     /// The size of the coordinates that those points are computed from.
     reach: f64,
+    /// The same without the hull.
+    surface_reach: f64,
     bounds: OnceLock<Option<Cell>>,
+    tree: OnceLock<Tree>,
 }
 
+/// Of the hull: how far beyond it the tree reaches, to hold the points on its faces.
+const MARGIN: f64 = 1e-3;
 const EXACT: f64 = 16.0 * f64::EPSILON;
 const TRACED: f64 = 512.0 * f64::EPSILON;
 
@@ -40,7 +46,12 @@ impl Shape {
             walls.extend(slab(axis, range)?);
             [hull.low[axis], hull.high[axis]] = range;
         }
-        Ok(Shape::new(ranges.len(), Solid::All(walls), hull, EXACT))
+        Ok(Shape::new(
+            ranges.len(),
+            Solid::All(walls.into()),
+            hull,
+            EXACT,
+        ))
     }
 
     /// An interval, disk or ball, by the number of coordinates of its centre.
@@ -126,7 +137,7 @@ impl Shape {
         [hull.low[2], hull.high[2]] = range;
         Ok(Shape::new(
             3,
-            Solid::All(vec![base.0.solid.clone(), bottom, top]),
+            Solid::All([base.0.solid.clone(), bottom, top].into()),
             hull,
             base.0.precision,
         ))
@@ -184,42 +195,57 @@ impl Shape {
             Surface::Quadric(quadric) => quadric.reach(),
             Surface::Outline(outline) => outline.hull.reach(),
         });
-        let reach = reaches.fold(hull.reach(), f64::max);
+        Shape::with_reach(
+            dimension,
+            solid,
+            hull,
+            precision,
+            reaches.fold(0.0, f64::max),
+        )
+    }
+
+    fn with_reach(
+        dimension: usize,
+        solid: Solid,
+        hull: Cell,
+        precision: f64,
+        surface_reach: f64,
+    ) -> Shape {
         Shape(Arc::new(Definition {
             dimension,
             solid,
             hull,
             precision,
-            reach,
+            surface_reach,
+            reach: surface_reach.max(hull.reach()),
             bounds: OnceLock::new(),
+            tree: OnceLock::new(),
         }))
     }
 
     /// Both shapes must have the same dimension, as for the other two operations.
     pub fn union(&self, other: &Shape) -> Shape {
-        let solid = Solid::Any(vec![self.0.solid.clone(), other.0.solid.clone()]);
+        let solid = Solid::Any([self.0.solid.clone(), other.0.solid.clone()].into());
         self.combined(other, solid, self.0.hull.joined(&other.0.hull))
     }
 
     pub fn difference(&self, other: &Shape) -> Shape {
-        let solid = Solid::All(vec![
-            self.0.solid.clone(),
-            other.0.solid.clone().complement(),
-        ]);
+        let solid = Solid::All([self.0.solid.clone(), other.0.solid.clone().complement()].into());
         self.combined(other, solid, self.0.hull)
     }
 
     pub fn intersection(&self, other: &Shape) -> Shape {
-        let solid = Solid::All(vec![self.0.solid.clone(), other.0.solid.clone()]);
+        let solid = Solid::All([self.0.solid.clone(), other.0.solid.clone()].into());
         self.combined(other, solid, self.0.hull.common(&other.0.hull))
     }
 
     fn combined(&self, other: &Shape, solid: Solid, hull: Cell) -> Shape {
-        Shape::new(
+        Shape::with_reach(
             self.dimension(),
             solid,
             hull,
             self.0.precision.max(other.0.precision),
+            self.0.surface_reach.max(other.0.surface_reach),
         )
     }
 
@@ -276,8 +302,8 @@ impl Shape {
 
     /// Whether a point is in the open set. A face along which two parts are joined is inside.
     pub fn contains(&self, position: Position) -> bool {
-        let solid = &self.0.solid;
         let slack = self.slack(length(position));
+        let solid = self.near(position, slack);
         let enclosed = || {
             let ways = solid.ways_from(position, slack);
             !ways.is_empty()
@@ -291,8 +317,8 @@ impl Shape {
 
     /// Whether a point is inside or within `tolerance` of the surface.
     pub fn touches(&self, position: Position, tolerance: f64) -> bool {
-        let solid = &self.0.solid;
         let slack = tolerance.max(self.slack(length(position)));
+        let solid = self.near(position, slack);
         match solid.side(position, &[], slack) {
             Side::Inside => true,
             Side::Outside => false,
@@ -313,11 +339,35 @@ impl Shape {
 
     /// Whether a point is on this shape's surface, with the normal there parallel to `normal`.
     pub fn has_on_surface(&self, position: Position, normal: Position) -> bool {
-        let solid = &self.0.solid;
         let slack = 8.0 * self.slack(length(position));
+        let solid = self.near(position, slack);
         let [front, back] = both_ways(unit(normal)).map(|way| solid.side(position, &[way], slack));
         let parallel = |&own: &Position| length(cross(own, unit(normal))) < 1e-6;
         front != back && solid.normals_near(position, slack).iter().any(parallel)
+    }
+
+    /// The same set as the whole, within `reach` of a point.
+    fn near(&self, position: Position, reach: f64) -> &Solid {
+        let margin = MARGIN * length(self.0.hull.diagonal());
+        let grow = || {
+            let hull = self.0.hull;
+            let [low, high] = [(hull.low, -margin), (hull.high, margin)].map(|(end, by)| {
+                std::array::from_fn(|axis| end[axis] + by * f64::from(axis < self.dimension()))
+            });
+            Tree::new(Part::new(&self.0.solid, Cell { low, high }, 0.0))
+        };
+        let tree = Some(grow)
+            .filter(|_| margin.is_normal())
+            .map(|grow| self.0.tree.get_or_init(grow));
+        let is_within = |part: &&Part| {
+            let is_clear = |axis: usize| {
+                let [low, high] = part.cell.range(axis);
+                (position[axis] - low).min(high - position[axis]) > 2.0 * reach
+            };
+            (0..self.dimension()).all(is_clear)
+        };
+        let part = tree.map(|tree| tree.at(position)).filter(is_within);
+        part.map_or(&self.0.solid, |part| &part.solid)
     }
 
     /// The distance within which surfaces coincide, among coordinates of size `reach`.

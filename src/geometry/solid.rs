@@ -1,6 +1,7 @@
 //! Boolean combinations of surfaces, and which side of them a point is on.
 //! Knows nothing of quadrature.
 
+use std::collections::HashSet;
 use std::sync::Arc;
 
 use super::outline::Outline;
@@ -14,8 +15,8 @@ pub enum Solid {
     Nothing,
     Within(Arc<Surface>),
     Not(Box<Solid>),
-    All(Vec<Solid>),
-    Any(Vec<Solid>),
+    All(Arc<[Solid]>),
+    Any(Arc<[Solid]>),
 }
 
 #[derive(Debug)]
@@ -26,6 +27,7 @@ pub enum Surface {
 }
 
 /// A solid reduced to the surfaces that come near one cell.
+#[derive(Debug)]
 pub struct Part {
     pub solid: Solid,
     pub surfaces: Vec<Arc<Surface>>,
@@ -125,17 +127,15 @@ impl Solid {
     pub fn surfaces(&self) -> Vec<Arc<Surface>> {
         let mut found = Vec::new();
         self.gather(&mut found);
+        let mut seen = HashSet::new();
+        found.retain(|surface| seen.insert(Arc::as_ptr(surface)));
         found
     }
 
     fn gather(&self, found: &mut Vec<Arc<Surface>>) {
         match self {
             Solid::Everything | Solid::Nothing => {}
-            Solid::Within(surface) => {
-                if !found.iter().any(|known| Arc::ptr_eq(known, surface)) {
-                    found.push(surface.clone());
-                }
-            }
+            Solid::Within(surface) => found.push(surface.clone()),
             Solid::Not(solid) => solid.gather(found),
             Solid::All(solids) | Solid::Any(solids) => {
                 solids.iter().for_each(|solid| solid.gather(found))
@@ -173,7 +173,7 @@ impl Solid {
             Solid::All(solids) | Solid::Any(solids) => {
                 let all = matches!(self, Solid::All(_));
                 let mut kept = Vec::new();
-                for solid in solids {
+                for solid in solids.iter() {
                     match (solid.pruned(cell, slack), all) {
                         (Solid::Everything, true) | (Solid::Nothing, false) => {}
                         (Solid::Everything | Solid::Nothing, _) => return constant(!all),
@@ -182,8 +182,9 @@ impl Solid {
                 }
                 match (kept.is_empty(), all) {
                     (true, _) => constant(all),
-                    (false, true) => Solid::All(kept),
-                    (false, false) => Solid::Any(kept),
+                    _ if kept.len() == 1 => kept.remove(0),
+                    (false, true) => Solid::All(kept.into()),
+                    (false, false) => Solid::Any(kept.into()),
                 }
             }
         }

@@ -20,8 +20,8 @@ mod tests;
 
 pub use problem::*;
 pub use problem::{
-    Condition, Field, Method, Place, Problem, Report, Scheme, Structure, distinct, local_fields,
-    local_jets,
+    Condition, Field, Fold, Method, Place, Problem, Report, Scheme, Structure, distinct,
+    local_fields, local_jets,
 };
 pub use program::{Program, StoredProgram};
 pub use survey::{Survey, Symbol, functions, settings};

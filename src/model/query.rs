@@ -1,14 +1,15 @@
 //! An expression from outside the model, read as if it stood on its last line: [`Program::query`].
 
 use super::check::Checker;
-use super::lower::Lowering;
-use super::problem::{Output, Problem};
+use super::lower::{Lowering, Outside};
+use super::problem::{Fold, Output, Problem};
 use super::program::{Program, is_error};
 use super::realise::realise;
 use crate::diagnostic::Diagnostic;
-use crate::symbolic::{Expr, TIME};
+use crate::symbolic::{Expr, Graph, Input, TIME};
 
 const QUERY: &str = "@query";
+const OUTSIDE: &str = "@outside";
 
 pub struct Query {
     /// The model's problem, with whatever nodes, regions and extents the expression adds.
@@ -19,6 +20,8 @@ pub struct Query {
     pub components: Vec<Expr>,
     pub is_complex: bool,
     pub varies_in_space: bool,
+    /// For each part of a `vacuum` in which the expression has a value, its components there.
+    pub outsides: Vec<(Fold, Vec<Expr>)>,
 }
 
 impl Program {
@@ -53,6 +56,14 @@ impl Program {
         let value = value.ok().filter(|_| !lowering.faults.failed).and_then(
             |(rank, components, varies)| {
                 // It goes through the same steps as the model's own outputs.
+                for (index, outside) in lowering.insulator.outsides.iter().enumerate() {
+                    let continued = continued(&mut lowering.problem.graph, &components, outside);
+                    let name = format!("{OUTSIDE} {index};");
+                    lowering
+                        .problem
+                        .outputs
+                        .extend(continued.map(|components| Output { name, components }));
+                }
                 lowering.problem.outputs.push(Output {
                     name: QUERY.to_owned(),
                     components,
@@ -71,12 +82,22 @@ impl Program {
             .filter(|_| is_mode)
             .cloned();
         let mut problem = perturbation.unwrap_or(lowering.problem);
-        let parts: Vec<_> = problem
-            .outputs
-            .extract_if(.., |own| own.name.contains(QUERY))
-            .map(|own| own.components)
+        let mut take = |name: &str| -> Vec<Vec<Expr>> {
+            let found = problem
+                .outputs
+                .extract_if(.., |own| own.name.contains(name));
+            found.map(|own| own.components).collect()
+        };
+        let parts = take(QUERY);
+        let outsides = lowering.insulator.outsides.iter().enumerate();
+        let outsides =
+            outsides.map(|(index, own)| (own.fold, take(&format!("{OUTSIDE} {index};"))));
+        let outsides = outsides
+            .filter(|own| own.1.len() == parts.len())
+            .map(|(fold, parts)| (fold, parts.concat()))
             .collect();
         Ok(Query {
+            outsides,
             problem,
             rank,
             is_complex: parts.len() > 1,
@@ -84,4 +105,23 @@ impl Program {
             varies_in_space,
         })
     }
+}
+
+/// With the outer field in place of the inner one. `None` unless they vary with that field alone.
+fn continued(graph: &mut Graph, components: &[Expr], outside: &Outside) -> Option<Vec<Expr>> {
+    let mut pairs = Vec::new();
+    for input in graph.inputs(components) {
+        let value = graph.input(input);
+        match (outside.inner.iter().position(|&own| own == value), input) {
+            (Some(slot), Input::Jet(_)) => pairs.push((input, outside.outer[slot])),
+            (_, Input::Nonlocal(_) | Input::Imaginary | Input::Coordinate(TIME)) => {}
+            _ => return None,
+        }
+    }
+    let replaced = components.iter().map(|&own| {
+        graph.substitute_locally(own, &mut |_, input| {
+            pairs.iter().find(|pair| pair.0 == input).map(|pair| pair.1)
+        })
+    });
+    (!pairs.is_empty()).then(|| replaced.collect())
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::{Sampler, Solution};
 use crate::Diagnostics;
-use crate::model::Problem;
+use crate::model::{Fold, Problem};
 use crate::patches::{Point, TIME};
 use crate::solution;
 use crate::symbolic::Expr;
@@ -49,6 +49,8 @@ pub struct Quantity {
     varies_in_space: bool,
     /// Empty for a real quantity.
     imaginary: Vec<Expr>,
+    /// All its components in each part of a `vacuum`.
+    outsides: Vec<(Fold, Vec<Expr>)>,
 }
 
 impl Quantity {
@@ -78,6 +80,7 @@ impl Quantity {
         Ok(Self {
             fields,
             imaginary,
+            outsides: query.outsides,
             variable: Variable {
                 name,
                 rank: query.rank,
@@ -105,7 +108,8 @@ impl Quantity {
     /// The components at each point, which has a value for each of [`Solution::coordinates`].
     ///
     /// Nothing is extrapolated: a point outside the domain, the time interval or the region of a
-    /// field in use gives `None`, as does one with the wrong number of coordinates.
+    /// field in use gives `None`, as does one with the wrong number of coordinates. A field that
+    /// meets a `vacuum` has its values there too.
     pub fn at(&self, points: &[impl AsRef<[f64]>]) -> Vec<Option<Vec<f64>>> {
         let problem = self.fields.problem();
         let (dimension, unsteady) = (problem.dimension(), problem.time.is_some());
@@ -122,7 +126,17 @@ impl Quantity {
         let points: Vec<_> = (points.iter())
             .map(|point| slots(point.as_ref()).unwrap_or([f64::NAN; 4]))
             .collect();
-        self.sampler().at(&points)
+        let mut values = self.sampler().at(&points);
+        for (fold, components) in &self.outsides {
+            let missing: Vec<usize> = (0..points.len()).filter(|&k| values[k].is_none()).collect();
+            let images: Vec<Point> = missing.iter().map(|&k| fold.inward(points[k])).collect();
+            let found = Sampler::new(&self.fields, &problem.graph, components).at(&images);
+            missing
+                .into_iter()
+                .zip(found)
+                .for_each(|(k, own)| values[k] = own);
+        }
+        values
     }
 
     /// The components of an expression that is the same at every point, such as an integral.

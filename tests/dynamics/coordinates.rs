@@ -131,6 +131,51 @@ fn a_field_decays_into_an_insulator_at_its_known_rate() {
     );
 }
 
+/// A ball in the field exp(iωt) along z keeps a dipole, whose field on the axis is m / z³.
+#[test]
+fn the_field_of_eddy_currents_is_known_outside_a_ball() {
+    let eddies = "field B: vector, div_free, complex;equation: 10 * i * (B + B0) = lap(B);boundary all: B = vacuum(B)
+        let k = sqrt(10 * i);let m = 3 * cosh(k) / sinh(k) / k - 3 / k^2 - 1";
+    for (ball, along_z, pole) in [
+        (
+            "coordinates spherical(r, theta);domain box([0, 1], [0, pi]);let B0 = (cos(theta), -sin(theta))",
+            "B.r",
+            [2.0, 0.0],
+        ),
+        (
+            "coordinates axisymmetric;domain disk((0, 3), 1) * box([0, 1], [2, 4]);let B0 = (0, 1)",
+            "B.z",
+            [0.0, 5.0],
+        ),
+    ] {
+        let outcome = solved(&model(&format!("{ball};{eddies}")));
+        let solution = outcome.solution().unwrap();
+        let wanted = solution.quantity("m / 8").unwrap().uniform(None).unwrap();
+        let found = solution
+            .quantity(along_z)
+            .unwrap()
+            .at(&[pole])
+            .remove(0)
+            .unwrap();
+        assert_close(found[0], wanted[0], 1e-4);
+        assert_close(found[1], wanted[1], 1e-4);
+    }
+}
+
+/// With no symmetry declared, all of space is put round the conductor.
+#[test]
+fn any_shape_may_stand_in_a_vacuum() {
+    // A current that goes out on one side of a rod and back on the other. Outside, B = (−2xy, x² − y²)/(8r⁴).
+    let rod = "domain disk((0, 0), 1);field B: vector, div_free;equation: curl(B) = x;boundary all: B = vacuum(B)
+        report area = integral(1);solve tolerance = 1e-4";
+    let outcome = solved(&model(rod));
+    assert_report(&outcome, "area", PI, 1e-4);
+    let field = outcome.solution().unwrap().quantity("B.y").unwrap();
+    let values = field.at(&[[0.0, 0.0], [2.0, 0.0]]);
+    assert_close(values[0].as_ref().unwrap()[0], -0.25, 1e-3);
+    assert_close(values[1].as_ref().unwrap()[0], 1.0 / 32.0, 1e-3);
+}
+
 #[test]
 fn each_misuse_is_refused_at_its_line() {
     let heat = "field u: scalar;equation: lap(u) = 1;boundary all: u = 0";
@@ -170,12 +215,20 @@ fn each_misuse_is_refused_at_its_line() {
             5,
         ),
         (
+            format!("coordinates axisymmetric;domain disk((2, 0), 1);{insulated}"),
+            "bad_vacuum",
+            5,
+        ),
+        (
             format!("domain box([0, inf], [0, 1]);{insulated}"),
             "bad_vacuum",
             4,
         ),
         (
-            format!("domain box([0, 1], [0, 1]);{insulated}"),
+            format!(
+                "domain box([0, 1], [0, 1]);{}",
+                insulated.replace("all", "x = 0")
+            ),
             "bad_vacuum",
             4,
         ),

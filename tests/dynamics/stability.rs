@@ -194,3 +194,41 @@ fn dynamos_in_a_ball() {
     assert_report(&classic("alpha_squared"), "α", 4.493409458, 1e-3);
     assert_close(classic("dudley_james").eigenvalues()[0].re, 9.3373, 1e-3);
 }
+
+#[test]
+fn modes_beyond_the_searched_disk_are_found_when_asked_for() {
+    let rates = [1.0, 2.0, 3.0, 4.0, 5.0].map(|n: f64| [5.0 - (n * PI).powi(2), 0.0]);
+    assert_spectrum(
+        &solved(&model(&format!("{PITCHFORK};solve modes = 5"))),
+        &rates,
+        1e-5,
+    );
+}
+
+/// At this onset the steady equations are singular. The value is from Mizushima (1995).
+#[test]
+fn convection_sets_in_within_a_square() {
+    let square = "param Ra = 2500;domain box([0, 1], [0, 1]);field u: vector, div_free;field p, T: scalar
+        equation: dt(u) + advect(u, u) + grad(p) = lap(u) + (0, Ra * T);equation: dt(T) + advect(u, T) = lap(T)
+        boundary all: u = 0;boundary y = 0, y = 1: T = 1 - y;boundary x = 0, x = 1: dn(T) = 0
+        constraint: mean(p) = 0;stability σ;critical Ra;solve modes = 1, tolerance = 1e-3";
+    assert_report(&solved(&model(square)), "Ra", 2585.02, 1e-3);
+}
+
+/// With no buoyancy, the steady velocity and pressure are both zero. Pearson (1958) has Ma = 79.607.
+#[test]
+fn surface_tension_drives_convection() {
+    let layer = "param Ma = 70;coordinates cartesian(z);domain box([0, 1]);wavenumber x = 1.993
+        field u: vector, div_free;field p, T: scalar
+        equation: dt(u) + advect(u, u) + grad(p) = lap(u);equation: dt(T) + advect(u, T) = lap(T)
+        boundary z = 0: u = 0;boundary z = 0: T = 1;boundary z = 1: (u.z, dz(u.x), dz(T)) = (0, -Ma * dx(T), -1)
+        constraint: mean(p) = 0;stability σ;critical Ma;solve modes = 1";
+    assert_report(&solved(&model(layer)), "Ma", 79.607, 2e-5);
+}
+
+#[test]
+fn a_complex_field_is_disturbed_in_both_parts() {
+    let text = "domain box([0, pi]);field A: scalar, complex
+        equation: dt(A) = (1 + 3 * i) * lap(A) + 2 * A - A^2 * conj(A);boundary all: A = 0;stability σ;solve modes = 2";
+    assert_spectrum(&solved(&model(text)), &[[1.0, 3.0], [1.0, -3.0]], 1e-5);
+}

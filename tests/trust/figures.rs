@@ -58,7 +58,7 @@ fn every_well_posed_problem_passes_the_checks_without_a_warning() {
 #[test]
 #[ignore = "takes minutes"]
 fn of_manufactured_problems() {
-    figures(manufactured, 0..CASES);
+    figures(manufactured, RESERVED.start..RESERVED.start + CASES);
 }
 
 #[test]
@@ -70,7 +70,7 @@ fn of_plain_problems() {
 #[test]
 #[ignore = "takes minutes"]
 fn of_stability_problems() {
-    figures(stability, RESERVED.start..RESERVED.start + 200);
+    figures(stability, RESERVED.end..RESERVED.end + 200);
 }
 
 fn figures(case: fn(u64) -> Case, usual: Range<u64>) {

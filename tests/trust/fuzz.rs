@@ -18,18 +18,28 @@ use crate::generator::manufactured;
 #[rustfmt::skip]
 const NUMBERS: &[&str] = &[
     "0", "1", "-1", "2", "3", "0.5", "1e-9", "1e9", "1e-300", "1e300", "1e-320", "1e308", "255", "1e5",
-    "(1/0)", "(0/0)", "(1 + 1e-15)", "x", "t", "pi",
+    "(1/0)", "(0/0)", "(1 + 1e-15)", "x", "t", "pi", "inf", "-inf", "i", "r",
 ];
 #[rustfmt::skip]
 const TEXTS: &[&str] = &[
     "(", ")", "[", "]", ",", ":", "=", "\n", "\"", "#", "\\", "∇", "²", "·", "×", "−", "\u{301}", "\u{202E}",
     "𝛁", "\t", ".", ".x", "^", "-", " where x < y", " except all", ", in box([0, 1], [0, 1])", " in ", " on ",
+    ", complex", " near i", " over t", "\nstability s\n", "\nwavenumber z = 1\n", "\nwavenumber phi = 2\n",
+    "\ncoordinates spherical(r, theta)\n", "\ncoordinates cylindrical(r)\n", "\nparam q = 1\nfollow q to 2\n",
+    "\nparam q = 1\ncritical q\n",
 ];
 #[rustfmt::skip]
 const WRAPPERS: &[&str] = &[
     "abs(@)", "sign(@)", "sqrt(@)", "(1/@)", "exp(1e6 * @)", "grad(@)", "curl(@)", "lap(@)", "dn(@)", "dt(@)",
     "mean(@)", "jump(@)", "exact(@)", "lagged(@)", "(@, @)", "if(x < 0.3, @, 0)", "if(sin(99 * x) < y, @, 1)",
     "at(@, x = 0)", "integral(@, on all)", "max(@, x)", "tangential(@)", "(@ * n)",
+    "vacuum(@)", "conj(@)", "im(@)", "arg(@)", "(i * @)", "maximum(@)", "mean(@, over t)", "dphi(@)",
+];
+/// Statements that no bundled model has.
+const RARE: &[&str] = &[
+    "domain box([0, 1], [0, 1]);field B: vector, div_free;equation: lap(B) = B + (1, 0);boundary all: B = vacuum(B)",
+    "domain ball((0, 0, 0), 1);field B: vector, complex;equation: lap(B) = i * B;boundary all: B = vacuum(B)",
+    "param a = 1;domain box([0, inf]);field u: scalar, complex;equation: dt(u) = lap(u) + a * abs(u) * u;boundary all: u = 0;stability s;follow a to 2",
 ];
 
 #[test]
@@ -57,6 +67,7 @@ fn fuzz(seeds: std::ops::Range<u64>) -> usize {
         gather(&root.join(folder), &mut corpus);
     }
     corpus.retain(|text| !text.contains("include"));
+    corpus.extend(RARE.iter().map(|text| text.replace(';', "\n")));
     let (mut accepted, mut failed) = (0, Vec::new());
     for seed in seeds {
         let (text, start) = (damaged(&corpus, seed), Instant::now());

@@ -170,6 +170,16 @@ fn channel_with_an_obstacle() {
     check(&channel, 0.902 - 0.0025 * PI, 5.22 + 0.1 * PI);
 }
 
+/// So many surfaces are taken a few at a time.
+#[test]
+fn plate_with_many_holes() {
+    let holes = (0..40).map(|k| ball(&[f64::from(k % 8) + 1.0, f64::from(k / 8) + 1.0], 0.3));
+    let plate = holes.fold(cuboid(&[[0.0, 9.0], [0.0, 6.0]]), |plate, hole| {
+        plate.difference(&hole)
+    });
+    check(&plate, 54.0 - 3.6 * PI, 30.0 + 24.0 * PI);
+}
+
 #[test]
 fn polygons() {
     letters_l().iter().for_each(|shape| check(shape, 3.0, 8.0));

@@ -6,8 +6,11 @@ use super::scope::Scope;
 use crate::diagnostic::Span;
 use crate::geometry::Shape;
 use crate::model::faults::{Checked, Faults, Reported};
+use crate::model::problem::Fold;
 use crate::model::problem::{Coordinates, Problem, System};
 use crate::model::program::Program;
+use crate::symbolic::Expr;
+use crate::syntax::Expression;
 use crate::syntax::StatementKind;
 
 pub struct Lowering {
@@ -29,6 +32,34 @@ pub struct Lowering {
     /// Whether the eigenvalue is that of a `stability` line, and whether fields stand for modes or waves.
     pub has_stability: bool,
     pub has_complex_modes: bool,
+    pub insulator: Insulator,
+}
+
+/// What the `vacuum` calls so far have put outside the domain.
+#[derive(Default)]
+pub struct Insulator {
+    /// A call that needs all of space round the domain, and what it then gets.
+    pub wanted: Option<Span>,
+    pub surroundings: Option<Surroundings>,
+    /// The arguments of the present line's calls, whose normal parts the surroundings must take.
+    pub unmatched: Vec<Expression>,
+    pub outsides: Vec<Outside>,
+}
+
+#[derive(Clone)]
+pub struct Surroundings {
+    /// The domain as it is written.
+    pub body: Expression,
+    pub field: Expression,
+}
+
+/// A vector, and the field that continues it in one part of the insulator.
+#[derive(Clone)]
+pub struct Outside {
+    pub inner: Vec<Expr>,
+    /// At the point that `fold` gives.
+    pub outer: Vec<Expr>,
+    pub fold: Fold,
 }
 
 /// The system's axes that the `coordinates` and `wavenumber` lines name.
@@ -111,6 +142,7 @@ impl Lowering {
             equations: Vec::new(),
             usage: Usage::default(),
             frame,
+            insulator: Insulator::default(),
             wavenumbers: [0.0; 3],
             wavenumber_span: Span::default(),
             has_stability,

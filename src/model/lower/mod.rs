@@ -9,6 +9,6 @@ mod scope;
 mod statements;
 
 pub use evaluate::usages;
-pub use lowering::Lowering;
+pub use lowering::{Lowering, Outside};
 pub use places::{Places, Selection};
 pub use scope::Entity;

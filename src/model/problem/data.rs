@@ -32,6 +32,8 @@ pub struct Problem {
     /// Every `report` and every `unknown`, in the model's order.
     pub reports: Vec<Report>,
     pub outputs: Vec<Output>,
+    /// Whether it is a steady state near its onset, whose weak mode is the one that is sought.
+    pub is_near_onset: bool,
     pub settings: Settings,
     /// Starting cuts of the domain along `x`, `y`, `z` and `t`: ascending, without the ends.
     pub cuts: [Vec<f64>; 4],
@@ -69,6 +71,7 @@ impl Problem {
             conditions: Vec::new(),
             reports: Vec::new(),
             outputs: Vec::new(),
+            is_near_onset: false,
             settings: Settings::default(),
             cuts: Default::default(),
             layers: Vec::new(),

@@ -104,12 +104,6 @@ fn check(problem: &Problem, faults: &mut Faults) -> Checked<()> {
                 "`stability` needs `dt` terms, to tell how a disturbance evolves",
                 "write the unsteady equations, as in `dt(u) = lap(u)`",
             )
-        } else if let Some(field) = problem.fields.iter().find(|field| field.is_complex) {
-            (
-                field.span,
-                "`stability` needs real fields",
-                "declare its real and imaginary parts as two fields",
-            )
         } else {
             return Ok(());
         };

@@ -45,6 +45,11 @@ pub fn realise(lowering: &mut Lowering) -> Checked<()> {
             "fit first, on a domain that is cut off, and use the fitted values",
         ));
     }
+    // A term such as |A|²A has no complex derivative, so each part is disturbed by itself.
+    if lowering.has_stability && problem.fields.iter().any(|field| field.is_complex) {
+        complex::split(problem, faults, false)?;
+        problem.complex_pairs.clear();
+    }
     declare(problem);
     unbounded::draw_in(problem);
     if !lowering.has_stability {

@@ -49,7 +49,8 @@ pub fn solve(program: &Program, problem: Problem, watch: &Watch, resumption: Res
         }
         let run = |problem: Problem, like: Option<&Solution>| {
             let (problem, ending, notes) = search(program, problem, like, budget, resumption);
-            let other = ending.other.clone();
+            let share = ending.estimate.as_ref().and_then(|own| own.per_difference);
+            let other = ending.other.clone().zip(share);
             (conclude(&problem, ending, notes), other)
         };
         match problem.perturbation.clone() {

@@ -7,17 +7,39 @@ use log::debug;
 
 use super::eigen::with_eigenvalue;
 use crate::model::{BaseState, Problem};
+use crate::patches::{Patch, Point};
 use crate::solution::Solution;
 use crate::solve::evidence::estimate_reports;
 use crate::solve::run::{Solved, Status};
 use crate::solve::verdict::report_values;
+use crate::symbolic::Jet;
 
 /// Shares of the tolerance for the steady state. Its error moves the eigenvalues, so if they do not
 /// settle at the first, it is solved again at the second.
 const SHARES: [f64; 2] = [0.1, 1e-3];
+/// The modes are checked about a state that is this many of its errors away, as a check's difference counts only in part.
+const ERRORS_MOVED: f64 = 5.0;
 
-/// Solves a problem, starting on patches like another solution's. It also gives the solution that checked it.
-type Run<'a> = &'a dyn Fn(Problem, Option<&Solution>) -> (Solved, Option<Solution>);
+/// Solves a problem, starting on patches like another solution's. It also gives the solution that
+/// checked it, and the share of their difference that is its error.
+type Run<'a> = &'a dyn Fn(Problem, Option<&Solution>) -> (Solved, Option<(Solution, f64)>);
+
+/// A steady state, moved this share of the way to a rougher one.
+#[derive(Debug)]
+struct Moved([Solution; 2], f64);
+
+impl BaseState for Moved {
+    fn jets_at(&self, patch: &Patch, jets: &[Jet], points: &[Point]) -> Vec<Vec<f64>> {
+        let [mut fine, rough] = self
+            .0
+            .each_ref()
+            .map(|own| own.jets_at(patch, jets, points));
+        for (fine, rough) in fine.iter_mut().flatten().zip(rough.iter().flatten()) {
+            *fine += self.1 * (rough - *fine);
+        }
+        fine
+    }
+}
 
 pub fn solve(problem: &Problem, disturbed: &Problem, run: Run) -> Solved {
     let mut best = attempt(problem, disturbed, SHARES[0], run);
@@ -61,8 +83,12 @@ fn attempt(problem: &Problem, disturbed: &Problem, share: f64, run: Run) -> Solv
     let (Status::Solved, Some(fine)) = (base.status, base.solution.clone()) else {
         return base;
     };
-    let rough = rough.unwrap_or(fine.clone());
-    let states = [&fine, &rough].map(|own| Arc::new(own.clone()) as Arc<dyn BaseState>);
+    let (rough, share) = rough.unwrap_or((fine.clone(), 1.0));
+    let moved = Moved(
+        [fine.clone(), rough.clone()],
+        (ERRORS_MOVED * share).min(1.0),
+    );
+    let states: [Arc<dyn BaseState>; 2] = [Arc::new(fine.clone()), Arc::new(moved)];
     debug!("the modes of its disturbances");
     let (modes, _) = run(
         Problem {

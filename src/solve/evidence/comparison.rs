@@ -14,7 +14,8 @@ use crate::linalg::{largest, norm};
 use crate::solve::compile::Compiler;
 
 /// An error is about three times the response to noise; the other measure takes over above that.
-const FIELD_NOISE: f64 = 2.0;
+/// With separable features it is far less, as their residual has none of noise's smooth part.
+const FIELD_NOISE: [f64; 2] = [2.0, 0.5];
 /// One number can agree by chance, so a report's differences count for more than a field's.
 const REPORT_SAFETY: f64 = 1.5;
 /// Residuals are not independent from row to row, so a report may move by this many standard deviations.
@@ -39,15 +40,22 @@ pub fn compare(
         Ratios::new(compiler, fine, coarse),
     );
     let fields = || 0..distances.len();
-    let mut references: Vec<f64> = fields().map(|k| reference(fine, k, distances[k])).collect();
+    // A field that is zero goes by its company, which may be zero too.
+    let pass = |sizes: Vec<f64>| {
+        fields()
+            .map(|k| reference(fine, &sizes, k, distances[k]))
+            .collect()
+    };
+    let mut references: Vec<f64> = pass(pass(fine.sizes.clone()));
     for &(field, line) in &compiler.balancing_sources {
         let scale = fine.residuals.by_condition[line].scale_of(field, &fine.scales);
         references[field] = scale.unwrap_or(references[field]);
     }
     let free_field = fine.free_field.filter(|_| coarse.free_field.is_some());
+    let per_noise = FIELD_NOISE[usize::from(fine.space.patchwork.chart().is_some())];
     let error = |field: usize| {
         let extrapolated = ratios.extrapolated(field, distances[field]);
-        let error = extrapolated.max(FIELD_NOISE * fine.noise[field]) + fine.remaining[field];
+        let error = extrapolated.max(per_noise * fine.noise[field]) + fine.remaining[field];
         let is_free = free_field == Some(field);
         let relative = if error == 0.0 {
             0.0
@@ -89,6 +97,8 @@ pub fn compare(
             .map(HiddenMode::TooWeak),
         ..Estimate::default()
     };
+    let difference = largest(fields().map(|field| distances[field] / references[field]));
+    estimate.per_difference = Some(largest(estimate.fields.clone()) / difference);
     estimate.missing_source = compiler
         .balancing_sources
         .iter()
@@ -119,10 +129,11 @@ pub fn compare(
 }
 
 /// A field's own size, or the scale that its equations give it if it cannot be told from zero.
-fn reference(level: &Level, field: usize, distance: f64) -> f64 {
+fn reference(level: &Level, company: &[f64], field: usize, distance: f64) -> f64 {
     let (size, fitted) = (level.sizes[field], level.fitted_scales[field]);
-    let least = level.least_equation_scale(field).unwrap_or(fitted);
-    let most = level.equation_scales(field).fold(least, f64::max);
+    let scales = || level.equation_scales(field, company);
+    let least = scales().reduce(f64::min).unwrap_or(fitted);
+    let most = scales().fold(least, f64::max);
     let most = most.min(fitted.max(least));
     if size > DISTINCT * distance.max(level.noise[field]) {
         size

@@ -26,6 +26,8 @@ pub struct Estimate {
     pub leeway: Option<f64>,
     /// Per field, in relative L².
     pub fields: Vec<f64>,
+    /// The largest of those, over the largest difference from the solve that checked this one.
+    pub per_difference: Option<f64>,
     /// Empty while the fields are far from the tolerance.
     pub reports: Vec<Reported>,
     pub eigenvalues: Vec<Reported>,

@@ -280,14 +280,14 @@ impl Level {
     }
 
     /// The sizes at which a field would matter in each of the equations that hold it.
-    pub fn equation_scales(&self, field: usize) -> impl Iterator<Item = f64> {
+    pub fn equation_scales(&self, field: usize, sizes: &[f64]) -> impl Iterator<Item = f64> {
         let pairs = (self.solution.problem.conditions.iter()).zip(&self.residuals.by_condition);
         let equations = pairs.filter(|(line, _)| matches!(line.place, Place::Interior(_)));
-        equations.filter_map(move |(_, balance)| balance.scale_of(field, &self.sizes))
+        equations.filter_map(move |(_, balance)| balance.scale_of(field, sizes))
     }
 
     pub fn least_equation_scale(&self, field: usize) -> Option<f64> {
-        self.equation_scales(field).reduce(f64::min)
+        self.equation_scales(field, &self.sizes).reduce(f64::min)
     }
 
     /// Per field, the root mean square of its difference from a solution on these or coarser patches.

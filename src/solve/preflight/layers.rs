@@ -2,6 +2,7 @@
 //!
 //! Whether the solution has them depends on the data too, which only a solve can tell.
 
+use std::array::from_fn;
 use std::collections::BTreeMap;
 use std::f64::consts::PI;
 
@@ -70,7 +71,11 @@ fn on_wall(wall: &Wall) -> Vec<Layer> {
                 )
             }
         };
-        if thickness < THIN * width {
+        let is_far = plane.is_some_and(|(axis, _)| {
+            let point = from_fn(|k| nodes[members[0]].position.get(k).copied().unwrap_or(0.0));
+            wall.problem.coordinates.true_point(point)[axis] != point[axis]
+        });
+        if thickness < THIN * width && !is_far {
             let region = wall.region;
             layers.push(Layer {
                 surface: Surface { region, selector },

@@ -79,6 +79,7 @@ impl Need {
             None => problem.field_tolerance().max(self.tolerance),
         });
         problem.settings.tolerance = Some(self.tolerance);
+        problem.is_near_onset = problem.perturbation.is_some();
         problem.settings.modes = self.modes.or(problem.settings.modes);
         if let Some(line) = &mut problem.eigenvalue {
             (line.least_size, line.tracked) = (self.least_size, self.tracked);

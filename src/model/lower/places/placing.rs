@@ -29,6 +29,8 @@ pub struct Places {
     /// By axis: whether a `box` reaches −∞ and ∞, and the finite ends of all shapes.
     pub is_open: [[bool; 2]; 3],
     pub marks: [Vec<f64>; 3],
+    /// The region that stands for the domain as written, if an insulator has been put round it.
+    pub body: Option<usize>,
 }
 
 pub struct Placing<'a> {

@@ -49,7 +49,7 @@ impl Placing<'_> {
             let figure = self.places.figures[so_far].intersection(&self.places.figures[region]);
             common = Some(self.region(figure, span)?);
         }
-        Ok(common)
+        Ok(common.or(self.places.body))
     }
 
     /// The regions of the confined fields that are read with no guard.

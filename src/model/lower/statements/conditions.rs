@@ -1,6 +1,7 @@
 //! Statements that impose something: equations, boundary, interface and initial conditions, and
 //! constraints. Each becomes scalar residuals and a place.
 
+use super::declarations::free_names;
 use crate::diagnostic::Span;
 use crate::model::faults::{Checked, both};
 use crate::model::limits;
@@ -65,6 +66,16 @@ impl Lowering {
                 .as_ref()
                 .map_or(Selector::All, |own| own.selector.clone()),
         );
+        let mut names = Vec::new();
+        for side in [&equality.left, &equality.right] {
+            free_names(side, &mut names);
+        }
+        let is_open = names.iter().any(|name| name.text == "vacuum");
+        if let Some(own) = self.insulator.surroundings.clone().filter(|_| is_open) {
+            let outcome = self.open_boundary(&own, equality, span);
+            self.scope.walls = None;
+            return outcome;
+        }
         let written = self.differences(equality);
         self.scope.walls = None;
         let (selection, written) = both(selection, written)?;

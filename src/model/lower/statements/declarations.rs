@@ -133,6 +133,9 @@ impl Lowering {
         self.check_section(&figure.shape, shape.span)?;
         self.set_domain(Some(figure));
         self.close_full_turn(span);
+        if let Some(own) = self.insulator.surroundings.clone() {
+            self.places.body = Some(self.region_after_in(&own.body)?);
+        }
         Ok(())
     }
 
@@ -178,7 +181,7 @@ impl Lowering {
 }
 
 /// Collects the names that an expression uses, except under a selector or a `curve`'s variable.
-fn free_names(expression: &Expression, names: &mut Vec<Name>) {
+pub fn free_names(expression: &Expression, names: &mut Vec<Name>) {
     match &expression.kind {
         ExpressionKind::Number(_) => {}
         ExpressionKind::Name(text) => names.push(Name {

@@ -11,4 +11,5 @@ mod fluxes;
 mod options;
 mod results;
 mod studies;
+mod surroundings;
 mod walk;

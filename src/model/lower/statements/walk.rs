@@ -1,9 +1,10 @@
 //! The walk over a program's statements: `Lowering::run`.
 
+use super::surroundings::surrounded;
 use crate::diagnostic::{Diagnostic, Span};
 use crate::model::faults::Reported;
 use crate::model::lower::expr::Usage;
-use crate::model::lower::lowering::Lowering;
+use crate::model::lower::lowering::{Lowering, Surroundings};
 use crate::model::lower::places::Places;
 use crate::model::problem::Tails;
 use crate::model::program::Program;
@@ -12,11 +13,33 @@ use crate::syntax::Statement;
 impl Lowering {
     /// Lowers every statement, going on after errors.
     pub fn run(program: &Program, forced: Option<(String, f64)>) -> Lowering {
-        let first = Lowering::new(program, forced.clone()).walk();
+        let plain = Self::run_round(program, forced.clone(), None);
+        let span = plain.insulator.wanted;
+        match span.and_then(|span| surrounded(&program.statements, &plain.problem, span)) {
+            Some((statements, surroundings)) => {
+                let mut program = program.clone();
+                program.statements = statements.into();
+                Self::run_round(&program, forced, Some(surroundings))
+            }
+            None => plain,
+        }
+    }
+
+    fn run_round(
+        program: &Program,
+        forced: Option<(String, f64)>,
+        surroundings: Option<Surroundings>,
+    ) -> Lowering {
+        let start = || {
+            let mut lowering = Lowering::new(program, forced.clone());
+            lowering.insulator.surroundings.clone_from(&surroundings);
+            lowering
+        };
+        let first = start().walk();
         if !first.awaits_tails() {
             return first;
         }
-        let mut second = Lowering::new(program, forced);
+        let mut second = start();
         let Places { is_open, marks, .. } = first.places;
         let tails = |axis: usize| {
             is_open[axis]

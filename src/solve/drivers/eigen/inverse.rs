@@ -43,13 +43,25 @@ pub fn natural_scales(compiler: &Compiler, space: &Space, is_all: bool) -> Vec<f
     const HUGE: f64 = 1e50;
     let mut discretisation = Discretisation::new(compiler, space);
     let fields = compiler.problem.fields.len();
+    let holds_rate = |group: &&Group| {
+        let is_rate = group
+            .compiled
+            .tape
+            .inputs()
+            .contains(&Input::Supplied(Supplied::Shift));
+        is_rate && group.role == Role::Interior
+    };
+    // An insulator round the fields that evolve does not slow them.
+    let groups = discretisation.collocation.groups.iter().filter(holds_rate);
+    let boxes = groups.map(|group| space.patchwork.patches[group.patches[0]].bounds);
+    let bounds = boxes
+        .reduce(|a, b| a.hull(&b))
+        .unwrap_or(space.patchwork.bounds);
     let [a, b] = [0.0, HUGE].map(|shift| {
         discretisation.set_step_data(step_data(shift.into(), None));
         let collocation = &discretisation.collocation;
         let at = collocation.linearise(&discretisation.rest());
-        let sizes = |(group, at)| {
-            responses(group, at, [space.patchwork.bounds; 2], LOWEST_WAVE, fields).concat()
-        };
+        let sizes = |(group, at)| responses(group, at, [bounds; 2], LOWEST_WAVE, fields).concat();
         collocation
             .groups
             .iter()

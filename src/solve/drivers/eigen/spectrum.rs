@@ -279,7 +279,14 @@ fn nearest(mut pairs: Vec<Ritz>, shift: c64, request: Request) -> Vec<Ritz> {
         .map(|pair| pair.value.norm())
         .fold(0.0, f64::max);
     pairs.retain(|pair| INFINITE * pair.value.norm() > largest);
-    pairs.retain(|pair| request.reach * pair.value.norm() >= 1.0);
+    // The region widens until it holds as many as were asked for, and one more.
+    let mut nearness: Vec<f64> = pairs.iter().map(|pair| pair.value.norm()).collect();
+    nearness.sort_by(|a, b| b.total_cmp(a));
+    let least = nearness.get((request.count + 1) * (1 + usize::from(request.is_complex)) - 1);
+    let least = least
+        .map_or(0.0, |own| (1.0 - TIE) * own)
+        .min(1.0 / request.reach);
+    pairs.retain(|pair| pair.value.norm() >= least);
     // Of each conjugate pair, only one is an eigenvalue of a complex problem. `candidate` tells which.
     pairs.retain(|pair| !request.is_complex || pair.value.im >= 0.0);
     let distance = |pair: &Ritz| {

@@ -271,8 +271,10 @@ impl<'a> Search<'a> {
             (false, _) => NEAR_RESONANCE,
         };
         estimate.is_complete = true;
-        let Some(&WeakestMode { detuning, field }) =
-            level.weakest.get().filter(|own| own.detuning < near)
+        let Some(&WeakestMode { detuning, field }) = level
+            .weakest
+            .get()
+            .filter(|own| own.detuning < near && !problem.is_near_onset)
         else {
             return Ok(None);
         };
@@ -340,7 +342,9 @@ impl<'a> Search<'a> {
         let problem = &self.compiler.problem;
         let is_near_resonance = self.fitted.take().is_some_and(|fitted| {
             level.examine_reports(&fitted);
-            !problem.is_pinned() && level.examine_operator(&fitted).detuning < NEAR_RESONANCE
+            !problem.is_pinned()
+                && !problem.is_near_onset
+                && level.examine_operator(&fitted).detuning < NEAR_RESONANCE
         });
         debug!("checking with fewer features");
         let (space, start) = (checking_space(problem, &level.space), Some(&level.solution));
