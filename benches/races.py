@@ -320,7 +320,7 @@ RACES = {
         tolerances=half_digits(1, 3),
         peer=NGSOLVE_FLOWS,
         problem="wake",
-        peer_ladder=elements((4, 10), (4, 12), (5, 10), (5, 12), (4, 16), (6, 12)),
+        peer_ladder=elements((5, 12), (4, 16), (6, 12), (5, 16), (7, 12), (6, 16)),
         target=1,
         most_seconds=120,
     ),

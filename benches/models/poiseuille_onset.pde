@@ -12,3 +12,4 @@ boundary all: u = 0
 constraint: mean(p) = 0
 stability σ
 critical Re over k
+solve modes = 1

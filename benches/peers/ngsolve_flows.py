@@ -78,7 +78,7 @@ def wake(order: int, fineness: int) -> Results:
     slope = 1e-3 * ng.InnerProduct(grad(u), grad(v)) - ng.div(v) * p - ng.div(u) * q
     slope += (grad(u) * base + grad(base) * u + WAKE_SHIFT * u) * v
     shifted = ng.BilinearForm(space, condense=True)
-    shifted += slope.Compile() * ng.dx
+    shifted += slope * ng.dx
     mass = ng.BilinearForm(u * v * ng.dx, nonassemble=True)
     inverse = finite_elements.factorise(shifted, space.FreeDofs(), "umfpack")
     mode, image = (ng.GridFunction(space).vec for _ in range(2))
