@@ -74,7 +74,8 @@ def wake(order: int, fineness: int) -> Results:
             ng.H1(mesh, order=order - 1, complex=True),
         ]
     )
-    (u, p), (v, q), base, grad = *space.TnT(), state.components[0], ng.grad
+    (u, p), (v, q) = space.TnT()
+    base, grad = state.components[0], ng.grad
     slope = 1e-3 * ng.InnerProduct(grad(u), grad(v)) - ng.div(v) * p - ng.div(u) * q
     slope += (grad(u) * base + grad(base) * u + WAKE_SHIFT * u) * v
     shifted = ng.BilinearForm(space, condense=True)
