@@ -13,7 +13,12 @@ impl FileNames {
     /// `b` must on Windows and macOS.
     pub fn claim(&mut self, text: &str) -> String {
         let safe = |c: char| if c.is_alphanumeric() { c } else { '_' };
-        let stem: String = text.chars().take(LONGEST).map(safe).collect();
+        let stem: String = text
+            .chars()
+            .filter(|&c| c != ')')
+            .take(LONGEST)
+            .map(safe)
+            .collect();
         let (mut name, mut copy) = (stem.clone(), 1);
         while !self.0.insert(name.to_lowercase()) {
             copy += 1;

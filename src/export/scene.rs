@@ -47,17 +47,22 @@ impl<'a> Scene<'a> {
             .collect(),
         };
         let mut variables: Vec<_> = fields.iter().map(field).collect();
-        variables.extend(problem.outputs.iter().map(|output| Variable {
-            name: match problem.fields.iter().any(|field| field.name == output.name) {
-                true => format!("{} (output)", output.name),
-                false => output.name.clone(),
-            },
-            rank: match output.components.len() {
-                1 => 0,
-                2 | 3 => 1,
-                _ => 2,
-            },
-            components: output.components.clone(),
+        variables.extend(problem.outputs.iter().map(|output| {
+            Variable {
+                name: match fields
+                    .iter()
+                    .any(|&field| problem.fields[field].name == output.name)
+                {
+                    true => format!("{} (output)", output.name),
+                    false => output.name.clone(),
+                },
+                rank: match output.components.len() {
+                    1 => 0,
+                    2 | 3 => 1,
+                    _ => 2,
+                },
+                components: output.components.clone(),
+            }
         }));
         Self {
             solution,

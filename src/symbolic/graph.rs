@@ -133,6 +133,13 @@ impl Graph {
         inputs.into_iter().flat_map(time).collect()
     }
 
+    pub fn reduces_over_time(&self, roots: &[Expr]) -> bool {
+        let is_over_time = |input| matches!(input, Input::Nonlocal(index) if matches!(self.nonlocals[index], Nonlocal::OverTime { .. }));
+        self.inputs_in_reach(roots, Reach::Nonlocal)
+            .into_iter()
+            .any(is_over_time)
+    }
+
     /// Jets vary along every axis; normals and regions along those of space.
     pub fn depends_on(&self, e: Expr, axis: usize) -> bool {
         self.facts(e).axes & (1 << axis) != 0

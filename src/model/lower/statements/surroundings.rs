@@ -31,10 +31,8 @@ pub fn surrounded(
     })?;
     let write = Writer(span);
     let (space, far) = write.space(problem);
-    let mut rewritten = Vec::new();
-    for statement in statements {
-        let mut statement = statement.clone();
-        let is_domain = matches!(statement.kind, StatementKind::Domain(_));
+    let mut rewritten = statements.to_vec();
+    for statement in &mut rewritten {
         match &mut statement.kind {
             StatementKind::Domain(shape) => *shape = space.clone(),
             StatementKind::Field { region, .. } => {
@@ -43,13 +41,14 @@ pub fn surrounded(
             }
             _ => {}
         }
-        rewritten.push(statement);
-        if is_domain {
-            let outside = write.binary(BinaryOperator::Subtract, space.clone(), body.clone());
-            let is_complex = problem.fields.iter().any(|field| field.is_complex);
-            rewritten.extend(write.potential(outside, far.clone(), is_complex));
-        }
     }
+    // After the model's own fields, as a mode is scaled by its first.
+    let place = statements
+        .iter()
+        .position(|own| matches!(own.kind, StatementKind::Boundary { .. }))?;
+    let outside = write.binary(BinaryOperator::Subtract, space, body.clone());
+    let is_complex = problem.fields.iter().any(|field| field.is_complex);
+    rewritten.splice(place..place, write.potential(outside, far, is_complex));
     let field = write.unary(UnaryOperator::Gradient, write.word(POTENTIAL));
     Some((rewritten, Surroundings { body, field }))
 }

@@ -12,6 +12,8 @@ use crate::symbolic::Expr;
 /// Past either limit, only the slabs that hold a saved or probed time are kept.
 const MOST_PATCHES: usize = 20_000;
 const MOST_COEFFICIENTS: usize = 1 << 23;
+/// A reduction over time needs every slab, so it gets this many times as much.
+const FOR_ALL_TIMES: usize = 8;
 /// Under a limit on memory: two marches and a checkpoint's copies hold each coefficient many times.
 const BYTES_PER_COEFFICIENT: f64 = 100.0;
 
@@ -26,6 +28,7 @@ pub struct Record<'a> {
     turns: u32,
     patches: usize,
     coefficients: usize,
+    most_patches: usize,
     most_coefficients: usize,
     observe: &'a dyn Fn(&Record),
     /// Of the part that a checkpoint held.
@@ -65,12 +68,18 @@ impl<'a> Record<'a> {
             .collect();
         let has_series =
             (problem.reports.iter()).any(|own| problem.graph.depends_on(own.value, TIME));
+        let times = if problem.graph.reduces_over_time(&results) {
+            FOR_ALL_TIMES
+        } else {
+            1
+        };
         let affordable = (memory::room() / BYTES_PER_COEFFICIENT) as usize;
         Self {
             probed: problem.graph.fixed_times(&results),
             needed: None,
             turns: 1 + u32::from(has_series) * MOST_DOUBLINGS,
-            most_coefficients: MOST_COEFFICIENTS.min(affordable),
+            most_patches: times * MOST_PATCHES,
+            most_coefficients: (times * MOST_COEFFICIENTS).min(affordable),
             before: before.unwrap_or_default(),
             statistics: Statistics {
                 balances: vec![0.0; problem.conditions.len()],
@@ -104,7 +113,7 @@ impl<'a> Record<'a> {
         self.slabs.push(slab);
         (self.observe)(self);
         while self.turns > 0
-            && (self.patches > MOST_PATCHES || self.coefficients > self.most_coefficients)
+            && (self.patches > self.most_patches || self.coefficients > self.most_coefficients)
         {
             self.thin();
         }
