@@ -87,10 +87,9 @@ pub fn compare(
                     .weakest
                     .get()
                     .is_none_or(|own| own.detuning < NEAR_RESONANCE),
-        is_contradicted: disappointing_corner(compiler, fine).is_some()
-            || hides_a_jump(compiler, &fine.solution, &fine.scales)
-            || squeezed(compiler, fine).is_some()
-            || is_giving_way(compiler, fine, coarse),
+        is_contradicted: contradiction(compiler, fine, coarse)
+            .inspect(|sign| log::debug!("  {sign}"))
+            .is_some(),
         // A scalar's constant that is truly free has been found from the model's text, and fixed.
         hidden_mode: free_field
             .filter(|&field| fine.is_shift && is_scalar(field))
@@ -126,6 +125,19 @@ pub fn compare(
         );
     }
     estimate
+}
+
+/// A sign that a condition fails in a way that costs the L² norm little.
+fn contradiction(compiler: &Compiler, fine: &Level, coarse: &Level) -> Option<&'static str> {
+    if disappointing_corner(compiler, fine).is_some() {
+        Some("a residual stays at an inner corner")
+    } else if hides_a_jump(compiler, &fine.solution, &fine.scales) {
+        Some("a field may jump where the equations are singular")
+    } else if squeezed(compiler, fine).is_some() {
+        Some("a condition fails in a thin slab")
+    } else {
+        is_giving_way(compiler, fine, coarse).then_some("a wall's condition gets worse")
+    }
 }
 
 /// A field's own size, or the scale that its equations give it if it cannot be told from zero.

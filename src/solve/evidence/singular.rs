@@ -4,13 +4,15 @@
 //! the terms on such a patch, however thin it is, and yet the solution converges.
 
 use std::cell::LazyCell;
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use crate::linalg::largest;
+use crate::linalg::{largest, orthogonalise};
+use crate::model::distinct;
 use crate::patches::{Patch, Sample};
 use crate::solution::{Evaluator, Solution};
 use crate::solve::compile::Compiler;
-use crate::solve::preflight::{Symbol, slopes_of};
+use crate::solve::preflight::{Slope, Symbol, slopes_of};
 use crate::symbolic::Input;
 
 /// Of the domain: across a patch this thin, data that are smooth hardly change.
@@ -66,27 +68,52 @@ fn across(symbol: &Symbol, solution: &Solution, index: usize, share: f64) -> Opt
         }
         let data = tape.evaluate(&inputs, samples.len());
         let is_infinite = data.iter().any(|row| {
-            row[0].is_finite() && largest([row[1].abs(), row[2].abs()]) > CONTRAST * row[0].abs()
+            let most = largest([row[1].abs(), row[2].abs()]);
+            // Data that only pass through zero near the middle lie on a straight line.
+            let is_straight = (row[1] + row[2] - 2.0 * row[0]).abs() < most / 2.0;
+            row[0].is_finite() && most > CONTRAST * row[0].abs() && !is_straight
         });
         let slopes = [0, 1, 2].map(|k| slopes_of(tape, &at, k));
-        let is_degenerate = slopes[0].iter().enumerate().any(|(k, own)| {
-            let leads = slopes[0].iter().all(|other| {
-                other.row != own.row || other.jet.orders[axis] <= own.jet.orders[axis]
-            });
-            let ratios = [1, 2].map(|face| (slopes[face][k].value / own.value).abs());
-            leads
+        let leads = |&k: &usize| {
+            let own = &slopes[0][k];
+            let mut row = slopes[0].iter().filter(|other| other.row == own.row);
+            own.value != 0.0
                 && own.jet.orders[axis] > 0
-                && own.value != 0.0
-                && ratios
-                    .iter()
-                    .any(|ratio| !(1.0 / CONTRAST..CONTRAST).contains(ratio))
-        });
+                && row.all(|other| other.jet.orders[axis] <= own.jet.orders[axis])
+        };
+        let is_regular = |&k: &usize| {
+            let ratios = [1, 2].map(|face| (slopes[face][k].value / slopes[0][k].value).abs());
+            (ratios.iter()).all(|ratio| (1.0 / CONTRAST..CONTRAST).contains(ratio))
+        };
+        // In a system, the other leading terms may still give every highest derivative.
+        let leading = (0..slopes[0].len()).filter(leads);
+        let is_degenerate = generic_rank(&slopes[0], leading.clone().filter(is_regular))
+            < generic_rank(&slopes[0], leading);
         is_infinite
             .then_some(Singularity::Source)
             .or(is_degenerate.then_some(Singularity::Coefficient))
     };
     let is_thin = |&axis: &usize| patch.bounds.width(axis) < share * whole.width(axis);
     whole.axes().into_iter().filter(is_thin).find_map(across)
+}
+
+/// The rank of the matrix that some of the slopes make, by row and jet, for almost any values.
+fn generic_rank(slopes: &[Slope], chosen: impl Iterator<Item = usize>) -> usize {
+    let jets = distinct(slopes.iter().map(|own| own.jet));
+    let mut rows: BTreeMap<usize, Vec<f64>> = BTreeMap::new();
+    for k in chosen {
+        let Slope { row, jet, .. } = slopes[k];
+        let row = rows.entry(row).or_insert_with(|| vec![0.0; jets.len()]);
+        row[jets.partition_point(|other| *other < jet)] = 2.0 + (k as f64).powi(2).sin();
+    }
+    let mut basis: Vec<Vec<f64>> = Vec::new();
+    for mut row in rows.into_values() {
+        let rest = orthogonalise(&mut row, basis.iter().map(Vec::as_slice), |_, _| {});
+        if rest > f64::EPSILON.sqrt() {
+            basis.push(row.into_iter().map(|entry| entry / rest).collect());
+        }
+    }
+    basis.len()
 }
 
 /// Whether a singular patch is so steep that a condition could fail in it unseen: a field could jump

@@ -132,7 +132,7 @@ impl Search<'_> {
     fn run(&mut self, mut space: Space) -> Result<(), Failure> {
         let (tolerance, is_pinned) = (self.problem.tolerance(), self.problem.is_pinned());
         let (mut stall, mut chances, mut jumps) = (Stall::default(), 0, 0);
-        let (first, mut keeps_degrees) = (space.patchwork.clone(), false);
+        let (first, mut keeps_degrees, mut has_stalled) = (space.patchwork.clone(), false, false);
         // The error per unit of indicator, as last measured.
         let (mut sensitivity, mut error) = (SENSITIVITY[1], 1.0);
         let (must_survey, mut is_surveying, mut surveys) = (
@@ -171,25 +171,29 @@ impl Search<'_> {
                 (finding, error) = self.check(&stage, error.min(tolerance))?;
                 sensitivity = (error / level.indicator()).clamp(SENSITIVITY[0], SENSITIVITY[2]);
                 chances += usize::from(finding == Finding::Met);
+                let is_met = finding == Finding::Met && (!is_in_doubt || chances > SECOND_CHANCES);
+                // Far modes are ill resolved from the target, and a nearer one that is hidden would replace them.
+                let may_hide = is_met || is_stuck && !std::mem::replace(&mut has_stalled, true);
+                let larger = may_hide.then(|| self.with_room(&first, &stage.spectrum, level));
+                if let Some(larger) = larger.flatten() {
+                    debug!("making room for a mode that this space could not hold");
+                    self.checked
+                        .iter_mut()
+                        .for_each(|own| own.1.hidden_mode = Some(HiddenMode::TooFine));
+                    is_surveying = must_survey;
+                    (space, stall, keeps_degrees) = (larger, Stall::default(), true);
+                    continue;
+                }
                 match finding {
-                    Finding::Met if !is_in_doubt || chances > SECOND_CHANCES => {
-                        let Some(larger) = self.with_room(&first, &stage.spectrum, level) else {
-                            if !must_survey || !self.finds_faster(&first, &stage)? {
-                                return Ok(());
-                            }
-                            (stall, surveys) = (Stall::default(), surveys + 1);
-                            match surveys > SECOND_CHANCES {
-                                true => return Err(Failure::Stalled),
-                                false => continue,
-                            }
-                        };
-                        debug!("making room for a mode that this space could not hold");
-                        self.checked
-                            .iter_mut()
-                            .for_each(|own| own.1.hidden_mode = Some(HiddenMode::TooFine));
-                        is_surveying = must_survey;
-                        (space, stall, keeps_degrees) = (larger, Stall::default(), true);
-                        continue;
+                    _ if is_met => {
+                        if !must_survey || !self.finds_faster(&first, &stage)? {
+                            return Ok(());
+                        }
+                        (stall, surveys) = (Stall::default(), surveys + 1);
+                        match surveys > SECOND_CHANCES {
+                            true => return Err(Failure::Stalled),
+                            false => continue,
+                        }
                     }
                     _ if is_pinned => return Err(Failure::pinned()),
                     _ if is_stuck => return Err(Failure::Stalled),

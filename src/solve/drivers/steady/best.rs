@@ -190,7 +190,11 @@ impl<'a> Search<'a> {
         let mut room = None;
         match judge(&estimate, tolerance) {
             Finding::Met => room = self.look_beyond(level, &mut check, &mut estimate)?,
-
+            // A stand-in for an eigenproblem is wanted for its space alone.
+            Finding::Unbalanced if self.compiler.problem.eigenvalue.is_some() => {
+                self.hold(level);
+                return Ok(None);
+            }
             Finding::ManySolutions(field)
                 if is_fixed(level, &check) || self.dispersion(level).amplifies() =>
             {
