@@ -163,6 +163,22 @@ fn auto_takes_one_solve_for_a_short_time_and_windows_for_a_long_one() {
 }
 
 #[test]
+fn auto_takes_steps_through_a_flow_that_starts_from_rest() {
+    let outcome = solved(&model(
+        "domain box([0, 1], [0, 1]); time [0, 0.5]; field u: vector, div_free; field p, T: scalar
+        equation: dt(u) + advect(u, u) + grad(p) = 0.71 * (lap(u) + (0, 1e4 * T))
+        equation: dt(T) + dot(u, grad(T)) = lap(T); constraint: mean(p) = 0
+        boundary all: u = 0; boundary x = 0, x = 1: T = 0.5 - x; boundary y = 0, y = 1: dn(T) = 0
+        initial: u = 0; initial: T = 0.5 - x
+        report Nu = -integral(dx(T), on x = 0); solve tolerance = 2e-3",
+    ));
+    assert_eq!(marching(&outcome)["method"], "steps");
+    // It has settled to the benchmark of Hortmann, Perić and Scheuerer (1990).
+    let nusselt = outcome.report("Nu").unwrap().value;
+    assert!((nusselt / 2.24475 - 1.0).abs() < 2e-3, "{outcome}");
+}
+
+#[test]
 fn a_blow_up_or_a_conflict_is_not_solved() {
     for equations in [
         "field u: scalar; equation: dt(u) = u^2; initial: u = 1",

@@ -1,6 +1,7 @@
 //! The loops that ask for fits until the verdict is reached, one for each kind of problem.
 
 mod eigen;
+mod fallback;
 mod fitting;
 mod forms;
 mod marching;
@@ -10,19 +11,18 @@ mod steady;
 
 use std::sync::Arc;
 
-use log::debug;
-
 pub use prepare::check;
 
 use super::compile::Compiler;
-use super::evidence::Estimate;
+
 use super::preflight::unseen_in_values;
 use super::rows::Discretisation;
-use super::run::{Budget, Failure, Resumption, Size, Sizes, Solved, Watch};
+use super::run::{Budget, Resumption, Size, Sizes, Solved, Watch};
 use super::space::{Space, first_space};
 use super::verdict::{Driver, Ending, conclude};
 use crate::model::{Field, Problem, Program};
 use crate::solution::Solution;
+use fallback::or_else;
 use marching::MarchSetup;
 use prepare::{as_ring, for_rough_corners, prepare};
 
@@ -132,32 +132,6 @@ fn drive(
             .unwrap_or_else(|| marching::instead_of(whole(), setup, resumption))
     } else {
         whole()
-    }
-}
-
-/// `second` is tried if `first` failed. Its ending stands, unless the budget left it the worse.
-fn or_else(first: Ending, second: impl FnOnce() -> Ending) -> Ending {
-    let Some(failure) = &first.failure else {
-        return first;
-    };
-    debug!("{failure:?}: starting again in other spaces");
-    let second = second();
-    let worst = |ending: &Ending| {
-        let sound = ending
-            .estimate
-            .as_ref()
-            .filter(|own| own.hidden_mode.is_none());
-        (
-            ending.solution.is_none(),
-            sound.map_or(f64::INFINITY, Estimate::worst),
-        )
-    };
-    match matches!(second.failure, Some(Failure::Budget(_))) && worst(&first) < worst(&second) {
-        true => Ending {
-            failure: second.failure,
-            ..first
-        },
-        false => second,
     }
 }
 

@@ -153,3 +153,20 @@ pub fn hides_a_jump(compiler: &Compiler, solution: &Solution, scales: &[f64]) ->
             .any(|axis| hides(own, axis))
     })
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::symbolic::Jet;
+
+    #[test]
+    fn a_triangular_system_can_spare_only_its_coupling() {
+        let slopes = [(0, 0), (1, 0), (1, 1)].map(|(row, field)| Slope {
+            row,
+            jet: Jet::value(field, 0),
+            value: 1.0,
+        });
+        let without = |lost: usize| generic_rank(&slopes, (0..3).filter(|&k| k != lost));
+        assert_eq!([0, 1, 2, 3].map(without), [1, 2, 1, 2]);
+    }
+}

@@ -75,11 +75,16 @@ pub fn compare_marches(
     (estimate, coarser)
 }
 
-/// Per field, its root mean square over the times that marches are compared at.
-pub fn sizes_over_time(setup: &MarchSetup, solution: &Solution) -> Vec<f64> {
-    let times = solution.saved_times().into_iter().rev().step_by(SPACING);
+/// Per field, its root mean square until a disturbance has grown by one e-fold at the rate `growth`.
+/// Errors at the start matter beside that.
+pub fn early_sizes(setup: &MarchSetup, solution: &Solution, growth: f64) -> Vec<f64> {
+    let saved = solution.saved_times();
+    let early = saved
+        .partition_point(|time| (time - saved[0]) * growth <= 1.0)
+        .max(1);
+    let times = saved[..early].iter().rev().step_by(SPACING);
     let rows: Vec<_> = times
-        .map(|t| mean_squares(setup, solution, solution, t))
+        .map(|&t| mean_squares(setup, solution, solution, t))
         .collect();
     let size = |field: usize| {
         (rows.iter().map(|row| row[field][0]).sum::<f64>() / rows.len() as f64).sqrt()

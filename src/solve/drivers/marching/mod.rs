@@ -18,7 +18,9 @@ use log::debug;
 
 pub use setup::MarchSetup;
 
+use super::fallback::or_else;
 use crate::model::Marching;
+use crate::patches::TIME;
 use crate::solution::Solution;
 use crate::solve::evidence::Dispersion;
 use crate::solve::run::{Failure, Resumption};
@@ -42,16 +44,33 @@ pub fn solve(setup: &MarchSetup, resumption: Resumption) -> Option<Ending> {
     match marching {
         Marching::Steps => Some(march(Driver::Steps, patched::march)),
         Marching::Auto if resumption.from.is_none() && !windows::is_long(setup) => None,
-        _ => Some(march(Driver::Windows, windows::march)),
+        _ => Some(with_walls(setup, resumption, &[])),
     }
 }
 
-/// Windows, if they can mend what a single solve failed at. Over a short time, Newton's method
+/// Windows, or first steps where the model leaves the choice and they are the cheaper: a window is
+/// factored with time as one more axis, and a nonlinear model's anew each time.
+fn with_walls(setup: &MarchSetup, resumption: Resumption, sizes: &[f64]) -> Ending {
+    let problem = setup.problem();
+    let march = |driver, marcher| passes::run(setup, driver, marcher, resumption, sizes);
+    let is_dear = !setup.compiler.is_linear && problem.dimension() > 1;
+    // Steps can stall on an undamped wave.
+    let is_first_order = (setup.compiler.field_orders.iter()).all(|own| own.along[TIME] <= 1);
+    let windows = || march(Driver::Windows, windows::march);
+    match problem.settings.marching == Marching::Auto && is_dear && is_first_order {
+        true => or_else(march(Driver::Steps, patched::march), windows),
+        false => windows(),
+    }
+}
+
+/// A march, if it can mend what a single solve failed at. Over a short time, Newton's method
 /// converges more readily and a seed grows less.
 pub fn instead_of(whole: Ending, setup: &MarchSetup, resumption: Resumption) -> Ending {
     let grows = |own: &Solution| Dispersion::of(setup.problem(), own, setup.duration).growth > 0.0;
     let may_mend = match whole.failure {
         Some(Failure::Stalled) if setup.first.patchwork.chart().is_some() => true,
+        // Only memory or size ran out, and a window needs less of them.
+        Some(Failure::Budget(_)) => setup.budget.spend(0.0).is_ok(),
         Some(Failure::Diverged(_) | Failure::NotFinite(_)) => !setup.compiler.is_linear,
         Some(Failure::Stalled | Failure::ManySolutions | Failure::NoSolution) => {
             whole.solution.as_ref().is_some_and(grows)
@@ -61,7 +80,7 @@ pub fn instead_of(whole: Ending, setup: &MarchSetup, resumption: Resumption) -> 
     if !may_mend {
         return whole;
     }
-    debug!("the single solve failed: trying windows");
+    debug!("the single solve failed: marching");
     let is_rough = whole
         .estimate
         .as_ref()
@@ -70,17 +89,14 @@ pub fn instead_of(whole: Ending, setup: &MarchSetup, resumption: Resumption) -> 
         .solution
         .as_ref()
         .filter(|own| is_rough && !grows(own));
-    let sizes = known.map(|own| comparison::sizes_over_time(setup, own));
-    let marched = passes::run(
-        setup,
-        Driver::Windows,
-        windows::march,
-        resumption,
-        &sizes.unwrap_or_default(),
-    );
-    if marched.solution.is_some() {
-        marched
-    } else {
-        whole
+    let sizes = known.map(|own| comparison::early_sizes(setup, own, 0.0));
+    let marched = with_walls(setup, resumption, &sizes.unwrap_or_default());
+    // What did not fit in one solve may still be the better result.
+    let is_better = marched.failure.is_none()
+        || marched.estimate.is_some()
+        || !matches!(whole.failure, Some(Failure::Budget(_)));
+    match marched.solution.is_some() && is_better {
+        true => marched,
+        false => whole,
     }
 }

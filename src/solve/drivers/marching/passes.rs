@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use log::debug;
 
-use super::comparison::{compare_marches, sizes_over_time};
+use super::comparison::{compare_marches, early_sizes};
 use super::record::{Record, Statistics};
 use super::setup::{Accuracy, Growth, MarchSetup, Pass};
 use crate::linalg::largest;
@@ -19,6 +19,8 @@ use crate::solve::verdict::{Driver, Ending, Finding, assess};
 /// The first march aims at this many tolerances, and each next one at least this many times lower.
 const FIRST_AIM: f64 = 2.0;
 const GAIN: f64 = 20.0;
+/// Of that gain, what is asked of the space, where a corner or a start from rest makes each digit dear.
+const SPACE_SHARE: f64 = 1.0 / 3.0;
 /// A source of error that is this far below its aim is not pressed further for the sake of the check.
 const NEGLIGIBLE: f64 = 0.03;
 /// Rounding hides what lies below this.
@@ -107,6 +109,7 @@ pub fn run(
 impl Passes<'_> {
     fn repeat(&mut self) -> Result<(), Failure> {
         let (problem, tolerance) = (self.setup.problem(), self.setup.problem().tolerance());
+
         let mut aim = Accuracy {
             space: self.last_aim,
             time: self.last_aim,
@@ -137,7 +140,7 @@ impl Passes<'_> {
                     gain = excess.clamp(GAIN, MOST_GAIN);
                 }
             }
-            self.sizes = sizes_over_time(self.setup, &fine.0);
+
             let modes = Dispersion::of(problem, &fine.0, self.setup.duration);
             if modes.growth > self.growth.rate {
                 self.growth = Growth {
@@ -146,14 +149,16 @@ impl Passes<'_> {
                 };
                 debug!("a disturbance could grow: {:?}", self.growth);
             }
+            self.sizes = early_sizes(self.setup, &fine.0, self.growth.rate);
             // Aiming below what was reached makes the next march finer in fact, not only in name.
-            let lower = |aim: f64, reached: f64| {
+
+            let lower = |aim: f64, reached: f64, gain: f64| {
                 (reached.clamp(NEGLIGIBLE * aim, aim) / gain).max(LEAST_AIM)
             };
             self.last_aim = aim.space;
             aim = Accuracy {
-                space: lower(aim.space, reached.space),
-                time: lower(aim.time, reached.time),
+                space: lower(aim.space, reached.space, SPACE_SHARE * gain),
+                time: lower(aim.time, reached.time, gain),
             };
         }
         Err(Failure::Stalled)
@@ -181,9 +186,13 @@ impl Passes<'_> {
                 aim,
                 number,
                 time,
-                past,
                 growth: self.growth,
-                sizes: self.sizes.clone(),
+                sizes: if past.is_some() {
+                    Vec::new()
+                } else {
+                    self.sizes.clone()
+                },
+                past,
             },
             &mut record,
         );

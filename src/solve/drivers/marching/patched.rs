@@ -21,8 +21,10 @@ use crate::solve::system::{STEP_WORK, System};
 
 /// Residuals are judged as those of a step this share of the whole time long, whatever the true step.
 const JUDGED_STEP: f64 = 0.1;
-/// But at most this many true steps, since a short step magnifies rounding in `dt`.
-const MOST_JUDGED_STEPS: f64 = 100.0;
+/// But a short step magnifies rounding in `dt`, by this for each true step in the judged one. Their
+/// number is held to what the target allows, within these bounds.
+const ROUNDING_PER_STEP: f64 = 1e-8;
+const MOST_JUDGED_STEPS: [f64; 2] = [1e2, 1e4];
 /// What a step costs besides its arithmetic, in operations. It makes the default budget end a small model too.
 const OVERHEAD: f64 = 1e7;
 /// Refinement aims this far below the target, so that the new space lasts many steps.
@@ -75,9 +77,18 @@ pub fn march(setup: &MarchSetup, pass: &Pass, record: &mut Record) -> Result<(),
     let floors = floors(setup, &form);
     let scale = |(floor, size): (&f64, &f64)| size.max(floor / FLOOR);
     let mut scales: Vec<f64> = floors.iter().zip(&level.sizes).map(scale).collect();
+    let expected = |(field, &now): (usize, &f64)| match pass.sizes.get(field) {
+        Some(&later) => later,
+        None => f64::from(now == 0.0 && pass.past.is_none()) * setup.scales[field],
+    };
+    let expected = level.sizes[..setup.scales.len()]
+        .iter()
+        .enumerate()
+        .map(expected);
     let (mut space, mut template) = (level.space, level.solution);
     let value = template.coefficients().copied().collect();
     let mut integrator = Integrator::new(setup, pass, &form, value);
+    integrator.expect(expected);
     let (mut stall, mut before) = (Stall::default(), None::<Level>);
     loop {
         let mut stepper = Patched {
@@ -277,7 +288,9 @@ impl Stepper for Patched<'_> {
             add_scaled(&mut settled.slope, rate, &changes);
             settled.value = value;
         }
-        let judged_rate = (1.0 / (JUDGED_STEP * self.setup.duration)).max(rate / MOST_JUDGED_STEPS);
+        let most_steps =
+            (self.target / ROUNDING_PER_STEP).clamp(MOST_JUDGED_STEPS[0], MOST_JUDGED_STEPS[1]);
+        let judged_rate = (1.0 / (JUDGED_STEP * self.setup.duration)).max(rate / most_steps);
         self.set_derivative(time, &settled.value, &settled.slope, judged_rate);
         let solution = self.solution(&settled.value);
         let Some((fit, _)) = &mut self.factored else {

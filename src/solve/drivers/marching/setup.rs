@@ -43,7 +43,7 @@ pub struct Pass {
     /// The state at that time. Without it, the initial conditions hold there.
     pub past: Option<Arc<Solution>>,
     pub growth: Growth,
-    /// Per field, its size over all time in an earlier solve. Empty if there was none.
+    /// Per field, the size that it soon reached in an earlier solve. Empty if there was none.
     pub sizes: Vec<f64>,
 }
 

@@ -118,6 +118,12 @@ impl<'a> Integrator<'a> {
         }
     }
 
+    /// Until they fade, errors are measured against these sizes, so a start from rest may be rough.
+    pub fn expect(&mut self, sizes: impl Iterator<Item = f64>) {
+        let pairs = self.references.iter_mut().zip(sizes);
+        pairs.for_each(|(own, size)| *own = own.max(size));
+    }
+
     /// Whether it reached the end. If the space fell short, it is back where the space last sufficed.
     pub fn run<S: Stepper>(
         &mut self,

@@ -10,6 +10,7 @@ use log::{debug, trace};
 use super::record::{Record, raise};
 use super::rewrite;
 use super::setup::{MarchSetup, Pass};
+use crate::linalg::largest;
 use crate::patches::{Layout, Point, TIME};
 use crate::solve::compile::{Compiler, StepData};
 use crate::solve::evidence::{Dispersion, Level, RESIDUAL_PER_ERROR, discretise};
@@ -55,7 +56,7 @@ const WASTEFUL: f64 = 0.03;
 /// A shorter window has helped if it leaves less than this share of the excess.
 const HELPED: f64 = 0.7;
 /// A longer window is tried if the residual is below this share of its target.
-const SLACK: f64 = 0.5;
+const SLACK: f64 = 0.7;
 
 struct Windows<'a, 'b> {
     setup: &'a MarchSetup<'a>,
@@ -63,8 +64,8 @@ struct Windows<'a, 'b> {
     record: &'a mut Record<'b>,
     step_data: StepData,
     scales: Vec<f64>,
-    /// The most that any field has yet reached of its size over all time.
-    grown: f64,
+    /// Per field, the most that it has yet reached of the size that it is expected to have.
+    grown: Vec<f64>,
     /// The least share of the whole error that the next window gets.
     share: f64,
     /// The same window, in the space before this one.
@@ -95,7 +96,7 @@ pub fn march(setup: &MarchSetup, pass: &Pass, record: &mut Record) -> Result<(),
         step_data: pass.step_data(),
         scales: setup.scales.clone(),
         share: 0.0,
-        grown: f64::from(pass.past.is_some() || pass.sizes.is_empty() || pass.growth.rate > 0.0),
+        grown: vec![f64::from(pass.sizes.is_empty()); setup.scales.len()],
         coarser: None,
         stall: Stall::default(),
         shorter: None,
@@ -141,7 +142,7 @@ impl Windows<'_, '_> {
         let mut discretisation = discretise(compiler, space, self.coarser.as_ref(), setup.budget)?;
         let (mut kept, mut moves) = (None, 0);
         loop {
-            let least = if self.grown < STARTING {
+            let least = if self.is_starting() {
                 STARTING
             } else {
                 LEAST_SHARE
@@ -168,7 +169,9 @@ impl Windows<'_, '_> {
             }
             moves = 0;
             let level = Level::of(&discretisation, &fit, self.coarser.as_ref())?;
-            let weight = significance(setup, &level).min(self.grown_by(&level));
+            let grown = self.grown_by(&level);
+            let weighted = level.weighted_indicator(&grown, largest(grown.clone()));
+            let weight = significance(setup, &level).min(weighted / level.indicator());
             let excess = weight * level.indicator() / target;
             let is_long = turn(setup, &level) > LONGEST_TURN[setup.problem().dimension() - 1];
             if excess > 1.0 && (is_long && !is_cut_in_time(space) || self.shorter.is_some()) {
@@ -198,12 +201,15 @@ impl Windows<'_, '_> {
                     .before_shortening
                     .take()
                     .is_none_or(|before| excess < HELPED * before);
-                let growth = |axis: usize| new[axis] as f64 / old[axis].max(1) as f64;
-                let is_time_worst = (0..TIME).all(|axis| growth(axis) <= growth(TIME))
-                    || self.step_data.past.is_none() && self.grown < STARTING;
+                let growth = |axis: usize| {
+                    new[axis].saturating_sub(old[axis]) as f64 / old[axis].max(1) as f64
+                };
+                // What a window inherits in space shows along every axis, so time must stand out.
+                let is_time_worst = (0..TIME).all(|axis| 2.0 * growth(axis) <= growth(TIME))
+                    || self.step_data.past.is_none() && self.is_starting();
                 if new[TIME] > MOST_TIME_DEGREE && is_time_worst && has_helped {
                     // From rest, the weight of a window falls with its length.
-                    let factor = if self.grown < STARTING {
+                    let factor = if self.is_starting() {
                         excess.clamp(2.0, 8.0)
                     } else {
                         2.0
@@ -272,14 +278,17 @@ impl Windows<'_, '_> {
         newton(discretisation, start, Some(&self.scales), stopping, budget)
     }
 
-    /// Errors are judged against a field's size over all time, so a start from rest may be rough.
-    fn grown_by(&self, level: &Level) -> f64 {
-        let shares = level
-            .sizes
-            .iter()
-            .zip(&self.pass.sizes)
-            .map(|(own, all)| own / all);
-        shares.fold(self.grown, f64::max).min(1.0)
+    /// Errors are judged against a field's later size, so a start from rest may be rough.
+    fn grown_by(&self, level: &Level) -> Vec<f64> {
+        let share = |(field, &before): (usize, &f64)| match self.pass.sizes.get(field) {
+            Some(later) => (level.sizes[field] / later).min(1.0).max(before),
+            None => before,
+        };
+        self.grown.iter().enumerate().map(share).collect()
+    }
+
+    fn is_starting(&self) -> bool {
+        self.grown.iter().any(|&share| share < STARTING)
     }
 
     fn accept(&mut self, level: &Level, weight: f64, excess: f64) {
@@ -321,7 +330,7 @@ impl Windows<'_, '_> {
             return self.fitted(shortest.map(|width| 2.0 * width).fold(length, f64::min));
         }
         // Soon after a start from rest, each window is smoother than the last, and what is left of the start sets its residual.
-        let is_starting = self.grown < STARTING && length < self.step_data.clock - self.pass.time;
+        let is_starting = self.is_starting() && length < self.step_data.clock - self.pass.time;
         self.wait = if is_starting {
             0
         } else {
