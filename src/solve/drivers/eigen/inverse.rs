@@ -9,15 +9,12 @@ use std::sync::Arc;
 use faer::c64;
 use rayon::prelude::*;
 
-use crate::linalg::norm;
 use crate::model::Problem;
 use crate::solution::Solution;
 use crate::solve::compile::{Compiler, StepData};
 use crate::solve::evidence::{Level, discretise};
 use crate::solve::newton::{Fit, Stopping, newton};
-use crate::solve::rows::{
-    Collocation, Discretisation, Group, LOWEST_WAVE, Linearisation, Role, State, Weights, responses,
-};
+use crate::solve::rows::{Collocation, Discretisation, Group, Linearisation, Role, State, Weights};
 use crate::solve::run::{Budget, Failure};
 use crate::solve::space::Space;
 use crate::solve::system::STEP_WORK;
@@ -35,52 +32,6 @@ pub fn driven(problem: &Problem) -> Problem {
         let source = graph.derivative(in_time, TIME);
         graph.add(residual, source)
     })
-}
-
-/// For each condition that holds σ: the σ at which B is as large as A there, for the smoothest
-/// fields. Without `is_all`, fields such as a pressure, whose units are arbitrary, do not count.
-pub fn natural_scales(compiler: &Compiler, space: &Space, is_all: bool) -> Vec<f64> {
-    const HUGE: f64 = 1e50;
-    let mut discretisation = Discretisation::new(compiler, space);
-    let fields = compiler.problem.fields.len();
-    let holds_rate = |group: &&Group| {
-        let is_rate = group
-            .compiled
-            .tape
-            .inputs()
-            .contains(&Input::Supplied(Supplied::Shift));
-        is_rate && group.role == Role::Interior
-    };
-    // An insulator round the fields that evolve does not slow them.
-    let groups = discretisation.collocation.groups.iter().filter(holds_rate);
-    let boxes = groups.map(|group| space.patchwork.patches[group.patches[0]].bounds);
-    let bounds = boxes
-        .reduce(|a, b| a.hull(&b))
-        .unwrap_or(space.patchwork.bounds);
-    let [a, b] = [0.0, HUGE].map(|shift| {
-        discretisation.set_step_data(step_data(shift.into(), None));
-        let collocation = &discretisation.collocation;
-        let at = collocation.linearise(&discretisation.rest());
-        let sizes = |(group, at)| responses(group, at, [bounds; 2], LOWEST_WAVE, fields).concat();
-        collocation
-            .groups
-            .iter()
-            .zip(&at.groups)
-            .map(sizes)
-            .collect::<Vec<_>>()
-    });
-    let evolves = |k: usize| {
-        is_all
-            || a.iter()
-                .zip(&b)
-                .any(|(a, b)| b[k % fields] > 1e3 * a[k % fields])
-    };
-    let counted: Vec<usize> = (0..2 * fields).filter(|&k| evolves(k)).collect();
-    let size = |sizes: &Vec<f64>| norm(&counted.iter().map(|&k| sizes[k]).collect::<Vec<_>>());
-    let ratios = a.iter().zip(&b).map(|(a, b)| HUGE * size(a) / size(b));
-    ratios
-        .filter(|ratio| ratio.is_normal() && *ratio < 1e-3 * HUGE)
-        .collect()
 }
 
 pub struct Inverse<'a> {

@@ -6,6 +6,7 @@ mod candidate;
 mod inverse;
 mod modes;
 mod room;
+mod scales;
 mod spectrum;
 mod target;
 
@@ -30,6 +31,7 @@ pub use agreement::with_eigenvalue;
 use inverse::Inverse;
 use modes::{modes, remarks};
 use room::with_room;
+use scales::natural_scales;
 use spectrum::{Request, Spectrum};
 use target::{Target, View};
 
@@ -88,7 +90,7 @@ pub fn solve(compiler: &Compiler, line: &EigenvalueLine, space: Space, budget: &
         }))
     });
     let fastest = || Target::Fastest {
-        scale: geometric_mean(&inverse::natural_scales(compiler, &space, false)),
+        scale: geometric_mean(&natural_scales(compiler, &space, false)),
     };
     let warm = budget
         .tracked_mode()
@@ -294,7 +296,7 @@ impl Search<'_> {
         let (spectrum, level) = before.map(|stage| (&stage.spectrum, &stage.level)).unzip();
         let is_complex = !self.problem.complex_pairs.is_empty();
         let least = || {
-            inverse::natural_scales(compiler, space, true)
+            natural_scales(compiler, space, true)
                 .into_iter()
                 .reduce(f64::min)
                 .unwrap_or(1.0)

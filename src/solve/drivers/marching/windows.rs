@@ -142,7 +142,7 @@ impl Windows<'_, '_> {
         let mut discretisation = discretise(compiler, space, self.coarser.as_ref(), setup.budget)?;
         let (mut kept, mut moves) = (None, 0);
         loop {
-            let least = if self.is_starting() {
+            let least = if is_starting(&self.grown) {
                 STARTING
             } else {
                 LEAST_SHARE
@@ -206,10 +206,10 @@ impl Windows<'_, '_> {
                 };
                 // What a window inherits in space shows along every axis, so time must stand out.
                 let is_time_worst = (0..TIME).all(|axis| 2.0 * growth(axis) <= growth(TIME))
-                    || self.step_data.past.is_none() && self.is_starting();
+                    || self.step_data.past.is_none() && is_starting(&grown);
                 if new[TIME] > MOST_TIME_DEGREE && is_time_worst && has_helped {
                     // From rest, the weight of a window falls with its length.
-                    let factor = if self.is_starting() {
+                    let factor = if is_starting(&grown) {
                         excess.clamp(2.0, 8.0)
                     } else {
                         2.0
@@ -231,7 +231,10 @@ impl Windows<'_, '_> {
             let was_first = self.step_data.past.is_none();
             self.accept(&level, weight, excess);
             let next = self.next_length(space, excess, is_long);
-            let may_coarsen = excess < WASTEFUL && self.pass.growth.rate == 0.0;
+            // A longer window gains more, and a failure of both at once would be blamed on its length.
+
+            let may_coarsen =
+                excess < WASTEFUL && next < 1.1 * length && self.pass.growth.rate == 0.0;
             if let Some(coarser) = may_coarsen
                 .then(|| coarsened(&level, WASTEFUL / excess))
                 .flatten()
@@ -287,10 +290,6 @@ impl Windows<'_, '_> {
         self.grown.iter().enumerate().map(share).collect()
     }
 
-    fn is_starting(&self) -> bool {
-        self.grown.iter().any(|&share| share < STARTING)
-    }
-
     fn accept(&mut self, level: &Level, weight: f64, excess: f64) {
         let (start, length) = (
             self.step_data.clock,
@@ -330,7 +329,8 @@ impl Windows<'_, '_> {
             return self.fitted(shortest.map(|width| 2.0 * width).fold(length, f64::min));
         }
         // Soon after a start from rest, each window is smoother than the last, and what is left of the start sets its residual.
-        let is_starting = self.is_starting() && length < self.step_data.clock - self.pass.time;
+        let is_starting =
+            is_starting(&self.grown) && length < self.step_data.clock - self.pass.time;
         self.wait = if is_starting {
             0
         } else {
@@ -372,6 +372,10 @@ impl Windows<'_, '_> {
         let left = stop - self.step_data.clock;
         left / (left / length - 1e-6).ceil().max(1.0)
     }
+}
+
+fn is_starting(grown: &[f64]) -> bool {
+    grown.iter().any(|&share| share < STARTING)
 }
 
 fn slopes(at: &Linearisation) -> impl Iterator<Item = &Vec<f64>> {
