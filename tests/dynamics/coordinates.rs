@@ -133,6 +133,18 @@ fn a_field_decays_into_an_insulator_at_its_known_rate() {
 
 /// A ball in the field exp(iωt) along z keeps a dipole, whose field on the axis is m / z³.
 #[test]
+fn a_short_wave_decays_in_a_slab_between_insulators() {
+    // The rate is k² + q², with q tan q = k.
+    let q: f64 = 1.35;
+    let k = q * q.tan();
+    let text = format!(
+        "coordinates cartesian(y); domain box([-1, 1]); wavenumber z = {k}; field B: vector, div_free
+        eigenvalue s; equation: s * B = lap(B); boundary all: B = vacuum(B); solve modes = 1"
+    );
+    assert_spectrum(&solved(&model(&text)), &[[-k * k - q * q, 0.0]], 1e-5);
+}
+
+#[test]
 fn the_field_of_eddy_currents_is_known_outside_a_ball() {
     let eddies = "field B: vector, div_free, complex;equation: 10 * i * (B + B0) = lap(B);boundary all: B = vacuum(B)
         let k = sqrt(10 * i);let m = 3 * cosh(k) / sinh(k) / k - 3 / k^2 - 1";

@@ -97,6 +97,17 @@ fn an_onset_is_found_or_its_absence_named() {
     }
 }
 
+/// The fastest wave of the start's `R` is not that of the onset, R = 2 at k = √2.
+#[test]
+fn the_least_onset_is_found_from_a_wave_that_is_fastest_at_the_start() {
+    let outcome = solved(&model(
+        "param R = 2.2;param k = 1.4832397;domain box([0, 1]);field u: scalar;stability σ;critical R over k
+        equation: dt(u) = lap(u) + (2 * R * k^2 - k^4 - 4) * u;boundary all: dn(u) = 0;solve modes = 1",
+    ));
+    assert_report(&outcome, "R", 2.0, 1e-5);
+    assert_report(&outcome, "k", 2.0_f64.sqrt(), 1e-5);
+}
+
 #[test]
 fn a_branch_goes_round_its_fold_and_loses_its_stability_there() {
     let outcome = solved(&model(&format!("{BRATU};follow λ to 4")));

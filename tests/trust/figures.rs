@@ -70,7 +70,7 @@ fn of_plain_problems() {
 #[test]
 #[ignore = "takes minutes"]
 fn of_stability_problems() {
-    figures(stability, RESERVED.end..RESERVED.end + 200);
+    figures(stability, RESERVED.end + 1000..RESERVED.end + 1200);
 }
 
 fn figures(case: fn(u64) -> Case, usual: Range<u64>) {

@@ -378,6 +378,11 @@ impl Field {
         self.is_hidden() && !self.is_number()
     }
 
+    /// Whether it is the potential of a `vacuum`, or a part of that.
+    pub fn is_outer_potential(&self) -> bool {
+        self.name.contains("@vacuum")
+    }
+
     /// Whether one network spans all patches.
     pub fn is_global(&self) -> bool {
         self.basis.global || self.structure == Structure::Number

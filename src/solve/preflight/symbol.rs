@@ -117,6 +117,13 @@ impl Frozen {
         found.map_or(0.0, |own| own.value)
     }
 
+    /// Without some fields that no other's equation holds.
+    pub fn without(mut self, is_dropped: impl Fn(usize) -> bool) -> Self {
+        self.slopes.retain(|own| !is_dropped(own.jet.field));
+        self.columns.retain(|own| !is_dropped(own.0));
+        self
+    }
+
     /// The wanted values of λ other than zero, each as often as it is a root.
     pub fn roots(&self, derivatives: Derivatives, is_wanted: impl Fn(&c64) -> bool) -> Vec<c64> {
         let (one, derivatives) = (

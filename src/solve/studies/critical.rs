@@ -119,8 +119,14 @@ impl Search<'_> {
         let (tolerance, mut is_near) = (self.family.problem.tolerance(), self.values.len() == 1);
         for _ in 0..MOST_STEPS {
             let moved = self.climb(is_near)?;
+            let climbed_at = self.values[0];
             if moved < MOST_MOVE / 2.0 {
                 self.find_zero(if is_near { tolerance } else { SPACING / 10.0 })?;
+            }
+            // The top was found at another value of the critical parameter, and moves with it.
+            let drift = (self.values[0] - climbed_at).abs() / self.size(0);
+            for k in 1..self.values.len() {
+                self.errors[k] += drift * self.size(k);
             }
             if is_near && (0..self.values.len()).all(|k| self.errors[k] <= tolerance * self.size(k))
             {

@@ -107,6 +107,9 @@ fn toward_faces(
             let inputs = evaluator.inputs(symbol.tape.inputs(), index, &[Sample::at(point)]);
             let slopes = slopes_of(&symbol.tape, &symbol.tape.linearise(&inputs, 1), 0);
             let frozen = symbol.freeze(slopes, |region| old.zone_is_in(patch.zone, Some(region)));
+            // A vacuum is folded into the domain, so its potential is ever steeper toward infinity's image.
+            let frozen =
+                frozen.map(|own| own.without(|field| fixed.fields[field].is_outer_potential()));
             let rate = |outward: f64| {
                 let normal = from_fn(|k| outward * f64::from(k == axis));
                 let waves = waves_across(&old.bounds, 1.0);
