@@ -36,6 +36,25 @@ fn the_fastest_modes_come_first_however_far_from_zero() {
     assert_spectrum(&solved(&model(band)), &[[0.01, 0.0]], 1e-4);
 }
 
+/// The modes of a Pöschl–Teller well grow at (depth − n)², far above the operator's mean rate.
+#[test]
+fn the_deepest_mode_of_a_well_comes_first() {
+    let well = |domain: &str, depth: f64, width: f64, rest: &str| {
+        let text = format!(
+            "domain box({domain});field u: scalar;eigenvalue s;boundary all: u = 0;solve modes = 1
+            equation: s * u = {width}^2 * lap(u) + {depth} * ({depth} + 1) * sech(x / {width})^2 * u{rest}"
+        );
+        assert_spectrum(&solved(&model(&text)), &[[depth * depth, 0.0]], 1e-5);
+    };
+    well("[-inf, inf]", 4.17, 4.81, "");
+    well("[-inf, inf]", 1.28, 0.295, "");
+    well("[-1, 9]", 2.0, 0.01, " + 0.01 * exp(-(x - 6)^2) * u");
+    // Here u + v is in the well.
+    let pair = "domain box([-1, 9]);field u, v: scalar;eigenvalue s;boundary all: (u, v) = 0;solve modes = 1
+        equation: s * (u, v) = 1e-4 * (lap(u), lap(v)) + 6 * sech(x / 0.01)^2 * (v, u) + (0.01 * exp(-(x - 6)^2) * u, 0)";
+    assert_spectrum(&solved(&model(pair)), &[[4.0, 0.0]], 1e-5);
+}
+
 /// A constant u is a mode that any space holds. The growing one is narrow, oscillates, and leaves u alone.
 #[test]
 fn a_smooth_mode_does_not_hide_a_faster_one_that_is_hard_to_resolve() {

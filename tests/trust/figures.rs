@@ -15,7 +15,7 @@ use crate::generator::{Case, Detail, Oracle, Point, Truth, manufactured, plain, 
 
 const CASES: u64 = 600;
 /// These seeds are run only to measure. If one shows a fault, it is spent, and the range moves on.
-const RESERVED: Range<u64> = 1_005_000..1_006_000;
+const RESERVED: Range<u64> = 1_010_000..1_011_000;
 /// An error and its estimate that are both below this are at rounding level.
 const ROUNDING: f64 = 1e-11;
 
@@ -70,7 +70,7 @@ fn of_plain_problems() {
 #[test]
 #[ignore = "takes minutes"]
 fn of_stability_problems() {
-    figures(stability, RESERVED.end + 1000..RESERVED.end + 1200);
+    figures(stability, RESERVED);
 }
 
 fn figures(case: fn(u64) -> Case, usual: Range<u64>) {

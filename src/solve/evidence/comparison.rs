@@ -55,7 +55,14 @@ pub fn compare(
     let per_noise = FIELD_NOISE[usize::from(fine.space.patchwork.chart().is_some())];
     let error = |field: usize| {
         let extrapolated = ratios.extrapolated(field, distances[field]);
-        let error = extrapolated.max(per_noise * fine.noise[field]) + fine.remaining[field];
+        // At an onset the operator magnifies noise without bound, but a state of exactly zero has none.
+        let is_exact = compiler.problem.is_near_onset && largest(fine.sizes.clone()) == 0.0;
+        let noise = if is_exact {
+            0.0
+        } else {
+            per_noise * fine.noise[field]
+        };
+        let error = extrapolated.max(noise) + fine.remaining[field];
         let is_free = free_field == Some(field);
         let relative = if error == 0.0 {
             0.0

@@ -6,6 +6,7 @@ use faer::c64;
 
 use super::candidate::Candidate;
 use super::spectrum::Spectrum;
+use super::target::Target;
 use crate::linalg::{difference, largest, norm, orthogonalise};
 use crate::model::{self, Problem};
 use crate::solution::Solution;
@@ -21,6 +22,8 @@ const SMALL: f64 = 1e-3;
 const LEAST_RATIO: f64 = 0.18;
 /// One number can agree by chance, so an eigenvalue's difference counts for more than a mode's.
 const EIGENVALUE_SAFETY: f64 = 2.0;
+/// An operator that is not normal has its eigenvalue off by more than Arnoldi's residual.
+const NOT_NORMAL: f64 = 10.0;
 /// A field this far below the size at which it matters in its equations is their rounding.
 const ROUNDING_SHARE: f64 = 1e-8;
 /// Conjugate modes share their parts, which leave less than this outside the span the second time.
@@ -55,6 +58,14 @@ pub fn compare_spectra(
         .filter(stays)
         .filter(|own| fine.distance(own) < radius - CLUSTER * radius.abs())
         .count();
+    // The check has another shift, from which it may see a faster mode than this space did.
+    let is_faster = |own: &&Candidate| {
+        let doubt = (CLUSTER + DISTINCT * own.misfit) * (own.value - coarse.shift).norm();
+        (wanted.first()).is_some_and(|first| own.value.re - doubt > first.value.re)
+    };
+    if matches!(fine.request.target, Target::Fastest { .. }) {
+        estimate.missing_modes += coarse.wanted().into_iter().filter(is_faster).count();
+    }
     let mut unmatched: Vec<&Candidate> = coarse.candidates.iter().collect();
     for (index, mode) in wanted.into_iter().enumerate() {
         let gap = |other: &Candidate| (other.value - mode.value).norm();
@@ -63,7 +74,8 @@ pub fn compare_spectra(
         let partner = closest.map_or(&coarse.candidates[0], |k| unmatched.remove(k));
         let value = mode.value.norm();
         let rounding = 8.0 * f64::EPSILON * (value + fine.shift.norm());
-        let error = EIGENVALUE_SAFETY * factor * gap(partner) + mode.unconverged + rounding;
+        let error =
+            EIGENVALUE_SAFETY * factor * gap(partner) + NOT_NORMAL * mode.unconverged + rounding;
         let share = if value <= DISTINCT * error {
             1.0
         } else {

@@ -31,7 +31,7 @@ pub use agreement::with_eigenvalue;
 use inverse::Inverse;
 use modes::{modes, remarks};
 use room::with_room;
-use scales::natural_scales;
+use scales::{local_growth, natural_scales};
 use spectrum::{Request, Spectrum};
 use target::{Target, View};
 
@@ -42,6 +42,8 @@ const SECOND_CHANCES: usize = 3;
 const NEW_MODE: f64 = 10.0;
 /// Enough for a mode that shows in the response to appear in the spectrum.
 const PROBE_TOLERANCE: f64 = 3e-2;
+/// Of the largest local rate of growth: a shift this large has that rate well within its window.
+const LOCAL_SHARE: f64 = 0.25;
 /// Times the target, which may be an eigenvalue itself.
 const PROBE_SHIFT: f64 = 1.17;
 /// The error per unit of indicator: the least that is believed, the usual, and the most.
@@ -90,7 +92,8 @@ pub fn solve(compiler: &Compiler, line: &EigenvalueLine, space: Space, budget: &
         }))
     });
     let fastest = || Target::Fastest {
-        scale: geometric_mean(&natural_scales(compiler, &space, false)),
+        scale: geometric_mean(&natural_scales(compiler, &space, false))
+            .max(LOCAL_SHARE * local_growth(compiler, &space)),
     };
     let warm = budget
         .tracked_mode()
@@ -244,6 +247,20 @@ impl Search<'_> {
     /// Looks over the whole region, unless an earlier look was good enough and saw nothing. If a mode
     /// grows faster than one that the stage has, the new survey becomes the last stage.
     fn finds_faster(&mut self, first: &Patchwork, stage: &Stage) -> Result<bool, Failure> {
+        // A mode beyond the shift shows that the operator is faster than its terms suggested.
+        let growth = stage
+            .spectrum
+            .wanted()
+            .first()
+            .map_or(0.0, |own| own.value.re);
+        if matches!(self.target, Target::Fastest { scale } if growth > scale) {
+            (self.target, self.survey) = (
+                Target::Fastest {
+                    scale: 2.0 * growth,
+                },
+                None,
+            );
+        }
         let is_clear = |own: &Stage| {
             own.level.indicator() < PROBE_TOLERANCE / 3.0
                 && !own.spectrum.has_faster_than(&stage.spectrum)

@@ -1,11 +1,17 @@
-//! The rates that an eigenproblem's own operator suggests: `natural_scales`.
+//! The rates that an eigenproblem's own operator suggests: `natural_scales` and `local_growth`.
+
+use std::collections::BTreeMap;
+
+use faer::Mat;
+use rayon::prelude::*;
 
 use super::inverse::step_data;
-use crate::linalg::norm;
+use crate::linalg::{dot, largest, norm};
+use crate::model::distinct;
 use crate::solve::compile::Compiler;
 use crate::solve::rows::{Discretisation, Group, LOWEST_WAVE, Role, responses};
 use crate::solve::space::Space;
-use crate::symbolic::{Input, Supplied};
+use crate::symbolic::{Input, Jet, Slope, Supplied};
 
 /// A shift at which B is all that counts.
 const HUGE: f64 = 1e50;
@@ -62,6 +68,57 @@ pub fn natural_scales(compiler: &Compiler, space: &Space, is_all: bool) -> Vec<f
     ratios
         .filter(|ratio| ratio.is_normal() && *ratio < 1e-3 * HUGE)
         .collect()
+}
+
+/// The largest rate at which the fields feed themselves at one point, as at the bottom of a well.
+/// A mode that lives there can grow that fast, however slow the rest of the domain is.
+pub fn local_growth(compiler: &Compiler, space: &Space) -> f64 {
+    let mut discretisation = Discretisation::new(compiler, space);
+    let [a, b] = [0.0, HUGE].map(|shift| {
+        discretisation.set_step_data(step_data(shift.into(), None));
+        discretisation.collocation.linearise(&discretisation.rest())
+    });
+    // By patch: σ·(first jet) = Σ rate·(second jet), with a rate at each of the patch's points.
+    let mut rates = vec![BTreeMap::<(Jet, Jet), Vec<f64>>::new(); space.degrees.len()];
+    let groups = discretisation.collocation.groups.iter();
+    for (group, (a, b)) in groups.zip(a.groups.iter().zip(&b.groups)) {
+        let holds_rate = |own: &&Slope| {
+            let is_same = |other: &&Slope| (other.output, other.input) == (own.output, own.input);
+            let rest = a.slopes.iter().find(is_same);
+            group.role == Role::Interior
+                && norm(&own.values) > 1e3 * rest.map_or(0.0, |rest| norm(&rest.values))
+        };
+        for b in b.slopes.iter().filter(holds_rate) {
+            // Over the mean square of B, so that a point where B vanishes gives no infinite rate.
+            let square = dot(&b.values, &b.values) / b.values.len() as f64;
+            for a in a.slopes.iter().filter(|own| own.output == b.output) {
+                let pairs = a.values.iter().zip(&b.values);
+                let values = pairs.map(|(a, b)| -HUGE * a * b / square).collect();
+                if let Some(jets) = group.jet(b.input).zip(group.jet(a.input)) {
+                    rates[group.patches[0]].insert(jets, values);
+                }
+            }
+        }
+    }
+    largest(rates.par_iter().map(fastest).collect::<Vec<_>>())
+}
+
+/// The largest real part of an eigenvalue of the matrices that these entries make, point by point.
+fn fastest(rates: &BTreeMap<(Jet, Jet), Vec<f64>>) -> f64 {
+    let jets = distinct(rates.keys().map(|own| own.0));
+    let points = rates.values().map(Vec::len).min().unwrap_or(0);
+    let mut most = 0.0_f64;
+    for point in 0..points {
+        let entry = |i, j| rates.get(&(jets[i], jets[j])).map_or(0.0, |own| own[point]);
+        let matrix = Mat::from_fn(jets.len(), jets.len(), entry);
+        // Gershgorin's disks rule out most points at little cost.
+        let edge = |i: usize| matrix.row(i).norm_l1() + 2.0 * matrix[(i, i)].min(0.0);
+        if matrix.is_all_finite() && (0..jets.len()).any(|i| edge(i) > most) {
+            let values = matrix.eigenvalues().unwrap_or_default();
+            most = values.iter().map(|own| own.re).fold(most, f64::max);
+        }
+    }
+    most
 }
 
 /// Sizes of the fields at which each drives the others as much as they drive it (Osborne's
