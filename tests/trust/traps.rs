@@ -135,6 +135,20 @@ fn a_bound_mode_is_not_passed_over() {
 }
 
 #[test]
+fn a_check_that_fits_poorly_shows_no_free_mode() {
+    // The answer is exp((x − 1)/w) + 2 + x, and a check with fewer features loses the layer's flux.
+    for seed in 0..6 {
+        let outcome = solved(&format!(
+            "domain box([0, 1]); field u: scalar; exact u = exp((x - 1) / 1.66e-5) + 2 + x
+            equation: -div(exp(sin(1.2 - 1.3 * x)) * grad(u)) = manufactured
+            boundary all: u + 3.9 * dn(u) = manufactured; solve tolerance = 1e-3, seed = {seed}"
+        ));
+        let error = outcome.fields()[0].error.as_ref().unwrap().l2_relative;
+        assert!(error < 1e-3, "{outcome}");
+    }
+}
+
+#[test]
 fn a_field_that_an_interface_only_reads_stays_joined() {
     // Ponomarenko's dynamo, in real and imaginary parts.
     let text = "param k = -0.3875; param pitch = 1.3141; let spin = 25 / sqrt(1 + pitch^2)

@@ -35,7 +35,7 @@ pub struct Estimate {
     pub missing_modes: usize,
     /// Per condition, its residual relative to its own terms.
     pub balances: Vec<f64>,
-    /// The weighted residual of a single solve. Marches and modes can magnify theirs at will.
+    /// The weighted residual of a steady solve. Marches and modes can magnify theirs at will.
     pub residual: Option<f64>,
     /// Whether the nonlinear iteration failed in either solve.
     pub is_unconverged: bool,

@@ -20,6 +20,9 @@ use crate::solve::space::Space;
 use crate::solve::system::STEP_WORK;
 use crate::symbolic::{Input, Slope, Supplied, TIME};
 
+/// What a solve costs on each patch besides its arithmetic, in operations. On a line it is nearly all.
+const PER_PATCH: f64 = 1e6;
+
 /// The problem with B·past added to each residual.
 pub fn driven(problem: &Problem) -> Problem {
     problem.rewritten(|graph, residual| {
@@ -88,7 +91,8 @@ impl<'a> Inverse<'a> {
 
     /// The operations that one `solve` and one `rows` take, roughly.
     pub fn work(&self) -> f64 {
-        STEP_WORK / 2.0 * self.fit.system.work(&self.discretisation)
+        let patches = self.discretisation.space.degrees.len() as f64;
+        STEP_WORK / 2.0 * self.fit.system.work(&self.discretisation) + PER_PATCH * patches
     }
 
     /// The weighted rows of B·past. `past` may lie on any patches.

@@ -44,6 +44,8 @@ const NEW_MODE: f64 = 10.0;
 const PROBE_TOLERANCE: f64 = 3e-2;
 /// Of the largest local rate of growth: a shift this large has that rate well within its window.
 const LOCAL_SHARE: f64 = 0.25;
+/// A check that finds this error, in a space that fits well, has found no true mode.
+const NO_DIGITS: f64 = 0.1;
 /// Times the target, which may be an eigenvalue itself.
 const PROBE_SHIFT: f64 = 1.17;
 /// The error per unit of indicator: the least that is believed, the usual, and the most.
@@ -137,7 +139,7 @@ impl Search<'_> {
     fn run(&mut self, mut space: Space) -> Result<(), Failure> {
         let (tolerance, is_pinned) = (self.problem.tolerance(), self.problem.is_pinned());
         let (mut stall, mut chances, mut jumps) = (Stall::default(), 0, 0);
-        let (first, mut keeps_degrees, mut has_stalled) = (space.patchwork.clone(), false, false);
+        let (first, mut keeps_degrees, mut losses) = (space.patchwork.clone(), false, 0);
         // The error per unit of indicator, as last measured.
         let (mut sensitivity, mut error) = (SENSITIVITY[1], 1.0);
         let (must_survey, mut is_surveying, mut surveys) = (
@@ -178,7 +180,10 @@ impl Search<'_> {
                 chances += usize::from(finding == Finding::Met);
                 let is_met = finding == Finding::Met && (!is_in_doubt || chances > SECOND_CHANCES);
                 // Far modes are ill resolved from the target, and a nearer one that is hidden would replace them.
-                let may_hide = is_met || is_stuck && !std::mem::replace(&mut has_stalled, true);
+                let is_lost =
+                    is_stuck || error > NO_DIGITS && matches!(self.target, Target::Near(_));
+                let may_hide = is_met || is_lost && losses < SECOND_CHANCES;
+                losses += usize::from(is_lost);
                 let larger = may_hide.then(|| self.with_room(&first, &stage.spectrum, level));
                 if let Some(larger) = larger.flatten() {
                     debug!("making room for a mode that this space could not hold");
