@@ -83,13 +83,17 @@ pub fn early_sizes(setup: &MarchSetup, solution: &Solution, growth: f64) -> Vec<
         .partition_point(|time| (time - saved[0]) * growth <= 1.0)
         .max(1);
     let times = saved[..early].iter().rev().step_by(SPACING);
-    let rows: Vec<_> = times
-        .map(|&t| mean_squares(setup, solution, solution, t))
-        .collect();
+    let rows: Vec<_> = times.map(|&t| sizes_at(setup, solution, t)).collect();
     let size = |field: usize| {
-        (rows.iter().map(|row| row[field][0]).sum::<f64>() / rows.len() as f64).sqrt()
+        (rows.iter().map(|row| row[field].powi(2)).sum::<f64>() / rows.len() as f64).sqrt()
     };
     (0..setup.scales.len()).map(size).collect()
+}
+
+/// Per field, its root mean square at one time.
+pub fn sizes_at(setup: &MarchSetup, solution: &Solution, time: f64) -> Vec<f64> {
+    let squares = mean_squares(setup, solution, solution, time);
+    squares.iter().map(|own| own[0].sqrt()).collect()
 }
 
 /// Per field at one time: the mean square of `fine`, and of its difference from `coarse`.

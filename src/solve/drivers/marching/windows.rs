@@ -7,6 +7,7 @@ use std::sync::Arc;
 
 use log::{debug, trace};
 
+use super::comparison::sizes_at;
 use super::record::{Record, raise};
 use super::rewrite;
 use super::setup::{MarchSetup, Pass};
@@ -205,11 +206,12 @@ impl Windows<'_, '_> {
                     new[axis].saturating_sub(old[axis]) as f64 / old[axis].max(1) as f64
                 };
                 // What a window inherits in space shows along every axis, so time must stand out.
-                let is_time_worst = (0..TIME).all(|axis| 2.0 * growth(axis) <= growth(TIME))
-                    || self.step_data.past.is_none() && is_starting(&grown);
+                let is_from_rest = self.is_from_rest(&level);
+                let is_time_worst =
+                    is_from_rest || (0..TIME).all(|axis| 2.0 * growth(axis) <= growth(TIME));
                 if new[TIME] > MOST_TIME_DEGREE && is_time_worst && has_helped {
                     // From rest, the weight of a window falls with its length.
-                    let factor = if is_starting(&grown) {
+                    let factor = if is_from_rest || is_starting(&grown) {
                         excess.clamp(2.0, 8.0)
                     } else {
                         2.0
@@ -288,6 +290,13 @@ impl Windows<'_, '_> {
             None => before,
         };
         self.grown.iter().enumerate().map(share).collect()
+    }
+
+    /// Whether this is the first window, and some field begins it far below its later size.
+    fn is_from_rest(&self, level: &Level) -> bool {
+        let first = || sizes_at(self.setup, &level.solution, 0.0).into_iter();
+        self.step_data.past.is_none()
+            && (first().zip(&self.pass.sizes)).any(|(first, later)| first < STARTING * later)
     }
 
     fn accept(&mut self, level: &Level, weight: f64, excess: f64) {
