@@ -24,6 +24,12 @@ PICTURES = harness.ROOT / "docs" / "images" / "gallery"
 RECORDS = PICTURES / "records.json"
 # The model whose patches docs/method.md shows.
 PATCHES_OF = "benchmarks/cylinder"
+# Where the usual choice is a component that is out of phase, whose real part is zero.
+CHOSEN = {
+    "stability/magnetoconvection": "mode1_u_z",
+    "stability/rayleigh_benard": "mode1_u_z",
+    "stability/tayler": "mode1_u_r",
+}
 # The labels can just be read, and a picture takes about 20 kB.
 MOST_PIXELS = (560, 340)
 # Beyond these, the model's own file is the better place to look.
@@ -92,7 +98,7 @@ def solve(name: str, model: Path, is_timed: bool) -> dict[str, Any]:
         if "fields" not in run.document:
             raise SystemExit(f"{name} ended {run.status}")
         picture_of(name).unlink(missing_ok=True)
-        if figure := best_figure(folder, list(run.document["fields"])):
+        if figure := best_figure(folder, name, list(run.document["fields"])):
             shrink(figure, picture_of(name), MOST_PIXELS)
         if name == PATCHES_OF:
             shrink(
@@ -111,9 +117,9 @@ def picture_of(name: str) -> Path:
     return PICTURES / f"{name.replace('/', '-')}.png"
 
 
-def best_figure(folder: Path, fields: list[str]) -> Path | None:
+def best_figure(folder: Path, name: str, fields: list[str]) -> Path | None:
     """What the model is about: its branch or fit, or else the mode or state of its first field."""
-    patterns = ["branch*", "fit*"]
+    patterns = [CHOSEN[name]] if name in CHOSEN else ["branch*", "fit*"]
     for kind in ("mode1", "field"):
         for field in fields:
             patterns += [
