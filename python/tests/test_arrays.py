@@ -3,6 +3,8 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
+import spdsl
+
 POINTS = np.random.default_rng(1).random((4, 5, 2)) * [1, 2]
 X, Y = POINTS[..., 0], POINTS[..., 1]
 F = X * Y + X**2 - Y**2
@@ -65,3 +67,36 @@ def test_times_are_given_beside_the_points_or_among_them(cooled):
         cooled.evaluate("u", [[2, 0.5]], time=1)
     with pytest.raises(ValueError, match="no column `t`"):
         cooled.evaluate("u", {"x": x, "time": t})
+
+
+def test_a_complex_model_gives_complex_numbers():
+    result = spdsl.Model.parse(
+        """domain box([0, 1])
+        field u: scalar, complex
+        equation: lap(u) = 8 * i * u
+        boundary all: u = 1 - x
+        report slope = at(dx(u), x = 0)"""
+    ).solve()
+    k, x = np.sqrt(8j), np.linspace(0, 1, 5)
+    assert abs(result.reports["slope"] + k / np.tanh(k)) < 1e-5
+    wanted = np.sinh(k * (1 - x)) / np.sinh(k)
+    assert_allclose(result.evaluate("u", x), wanted, atol=1e-5)
+
+
+def test_a_branch_comes_as_columns():
+    branch = (
+        spdsl.Model.parse(
+            """param a = 1
+            domain box([0, 1])
+            field u: scalar
+            equation: u^3 - lap(u) = a
+            boundary all: dn(u) = 0
+            guess u = 1
+            report level = mean(u)
+            follow a to 8"""
+        )
+        .solve()
+        .branch
+    )
+    assert branch["a"][-1] == pytest.approx(8)
+    assert_allclose(branch["level"], np.cbrt(branch["a"]), rtol=1e-5)
