@@ -168,6 +168,7 @@ TABLES = [
         name="example2_times",
         title="Example 2 at Re = 1, relative errors at five times",
         model="example2_beltrami.pde",
+        tolerance=1e-5,
         ranges={"u": 0.2, "p": 0.2},
         networks=2,
         points=(4800, 1344),

@@ -82,7 +82,11 @@ impl Folder {
     /// last solution that one has left, such as its checkpoint.
     pub fn solution_in(path: impl AsRef<Path>) -> PathBuf {
         let shelf = Shelf::new(path.as_ref(), OWNER);
-        let whole = [batch::ready(&shelf).join(SOLUTION), shelf.path(SOLUTION)];
+        let mut whole = [batch::ready(&shelf).join(SOLUTION), shelf.path(SOLUTION)];
+        // While the folder shows a whole run, that one counts, though a kill has left another waiting.
+        if shelf.path(RESULT).exists() {
+            whole.reverse();
+        }
         let left = [shelf.path(CHECKPOINT), batch::draft(&shelf).join(SOLUTION)];
         let dated = |path: PathBuf| Some((path.metadata().ok()?.modified().ok()?, path));
         let last = left.into_iter().filter_map(dated).max_by_key(|own| own.0);

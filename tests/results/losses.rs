@@ -171,6 +171,18 @@ fn a_run_that_is_killed_at_any_moment_mixes_nothing() {
 }
 
 #[test]
+fn eval_reads_the_run_that_the_folder_shows() {
+    let bench = Bench::new(ROD);
+    bench.run("run m.pde --out out --formats none", 0);
+    bench.run("run m.pde --set load=8 --out next --formats none", 0);
+    // As a kill leaves it, between the decision and the first move.
+    std::fs::rename(bench.path("next"), bench.path("out/.spdsl/run-ready")).unwrap();
+    assert_near(&[bench.value("sag", 0)], &[0.125], 1e-4);
+    std::fs::remove_file(bench.path("out/result.json")).unwrap();
+    assert_near(&[bench.value("sag", 0)], &[1.0], 1e-4);
+}
+
+#[test]
 fn a_full_disk_leaves_the_checkpoint() {
     let bench = Bench::new(&format!("{WAVE}solve marching = steps"));
     bench.march(1);
