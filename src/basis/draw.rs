@@ -9,8 +9,8 @@ use rand::{RngExt, SeedableRng};
 use super::activation::Activation;
 use super::features::Features;
 use super::network::{Network, Neuron};
-use super::stored::Radial;
-use crate::patches::Bounds;
+use super::stored::{Mapping, Radial, Transform};
+use crate::patches::{Bounds, Polar};
 
 /// A kind of feature. A field's basis is a few families side by side.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -32,7 +32,9 @@ pub enum Family {
 #[derive(Clone, Debug)]
 pub struct Design {
     pub families: Vec<(Family, usize)>,
+    /// In the polar coordinates, if the features are functions of those.
     pub bounds: Bounds,
+    pub polar: Option<Polar>,
     /// Whether weights act on coordinates mapped to [−1, 1] rather than on raw ones.
     pub mapped: bool,
     /// Weights are uniform within ± this, per axis.
@@ -46,10 +48,24 @@ pub struct Design {
 
 impl Design {
     pub fn features(&self) -> Arc<dyn Features> {
-        self.radial.of(Arc::new(self.draw()))
+        let plain: Arc<dyn Features> = Arc::new(self.draw());
+        let transform = self.families.iter().find_map(|own| match own.0 {
+            Family::Plain(_) | Family::Uniform(_) => None,
+            Family::Stream | Family::Solenoidal | Family::ThreeNeuron => Some(Transform::Flux),
+            Family::Gradient => Some(Transform::Gradient),
+        });
+        let mapping = self.polar.map(|polar| Mapping {
+            polar,
+            dimension: self.bounds.space_axes().len(),
+            transform: transform.unwrap_or(Transform::Plain),
+        });
+        self.radial.of(match mapping {
+            Some(mapping) => mapping.of(plain),
+            None => plain,
+        })
     }
 
-    /// Without `radial`.
+    /// Without `polar` and `radial`.
     pub fn draw(&self) -> Network {
         let mut rng = Xoshiro256PlusPlus::seed_from_u64(self.seed);
         let triple = self

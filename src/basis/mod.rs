@@ -2,7 +2,8 @@
 //!
 //! `Network` has the random ridge features, plain, div-free or curl-free. `Separable` has products of
 //! random sines, for a patch with a chart. `Waves` has whole waves
-//! for periodic boxes, and `Revolved` makes any features those of a solid of revolution.
+//! for periodic boxes, and `Revolved` makes any features those of a solid of revolution. `Mapped`
+//! makes them follow the wall of a round body.
 
 mod activation;
 mod assemble;
@@ -10,6 +11,7 @@ mod draw;
 mod elementary;
 mod evaluate;
 mod features;
+mod mapped;
 mod network;
 mod radial;
 mod restore;
@@ -17,6 +19,7 @@ mod ridges;
 pub mod separable;
 mod stencil;
 mod stored;
+mod taylor;
 #[cfg(test)]
 mod tests;
 mod waves;

@@ -40,9 +40,13 @@ impl StoredNetwork {
             neurons_per_feature: self.neurons_per_feature,
             activations: activations.collect::<Option<_>>()?,
         };
-        Some(self.radial.of(match self.fundamental {
-            0.0 => Arc::new(network),
-            fundamental => Arc::new(Waves {
+        Some(self.radial.of(match (self.fundamental, self.mapping) {
+            (0.0, None) => Arc::new(network),
+            (0.0, Some(mapping)) if (2..=3).contains(&mapping.dimension) => {
+                mapping.of(Arc::new(network))
+            }
+            (_, Some(_)) => return None,
+            (fundamental, None) => Arc::new(Waves {
                 network,
                 fundamental,
             }),

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::patches::Chart;
+use crate::patches::{Chart, Grading, Polar};
 
 #[derive(Default, Serialize, Deserialize)]
 pub struct StoredNetwork {
@@ -18,6 +18,28 @@ pub struct StoredNetwork {
     /// In place of the neurons, from version 2 on.
     #[serde(default)]
     pub(super) separable: Option<StoredSeparable>,
+    /// From version 3 on.
+    #[serde(default)]
+    pub(super) mapping: Option<Mapping>,
+}
+
+/// The neurons are functions of polar coordinates.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub struct Mapping {
+    pub(super) polar: Polar,
+    pub(super) dimension: usize,
+    pub(super) transform: Transform,
+}
+
+/// How a field's components follow from those in such coordinates.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Transform {
+    /// They are the same.
+    Plain,
+    /// As a flux density, by Piola's transform.
+    Flux,
+    Gradient,
 }
 
 /// How the components (r, z, φ) of a field follow from the sums of neurons (f₀, f₁, f₂).
@@ -59,5 +81,8 @@ pub enum Line {
         count: usize,
         weights: Vec<f64>,
         integrations: usize,
+        /// From version 3 on. With one, the sines are those of its η, integrated in ξ.
+        #[serde(default)]
+        grading: Grading,
     },
 }

@@ -29,6 +29,7 @@ fn example(family: Family, dimension: usize, seed: u64) -> (Network, Vec<f64>, V
             low: [0.0; 4],
             high,
         },
+        polar: None,
         mapped: seed.is_multiple_of(2),
         ranges: [1.0, 2.0, 0.5, 1.0],
         activations: ACTIVATIONS.to_vec(),

@@ -2,6 +2,7 @@
 //!
 //! Knows nothing of fields or text. `docs/geometry.md` gives the method and its limits.
 
+mod bodies;
 mod chebyshev;
 mod conic;
 mod edge;
@@ -25,9 +26,11 @@ mod trapezoid;
 mod tree;
 mod vector;
 
+pub use bodies::Body;
 pub use error::ShapeError;
 pub use quadrature::gauss;
 pub use shape::Shape;
+pub use vector::{cross, dot, minus, step, unit};
 
 /// A point in space. Unused axes are zero.
 pub type Position = [f64; 3];

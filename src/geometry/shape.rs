@@ -249,6 +249,10 @@ impl Shape {
         )
     }
 
+    pub(super) fn solid(&self) -> &Solid {
+        &self.0.solid
+    }
+
     pub fn dimension(&self) -> usize {
         self.0.dimension
     }

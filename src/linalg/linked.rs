@@ -17,6 +17,8 @@ use super::triangle::Abandon;
 const MAX_ITERATIONS: usize = 40;
 /// The iteration ends when it could lower the residual's square by no more than this share.
 const NEGLIGIBLE_GAIN: f64 = 1e-6;
+/// What a step misses of its foreseen gain bounds what is left, to within about this factor.
+const FORESIGHT: f64 = 1.0;
 /// A null mode leaves at most this residual, and the factor magnifies its square by at least this.
 const NULL_RESIDUAL: f64 = 1e-11;
 const NULL_GROWTH: f64 = 1e9;
@@ -127,7 +129,7 @@ impl Linked {
         let count = floors.len();
         let mut direction = Mat::<f64>::zeros(self.links, count);
         let mut energies = vec![f64::INFINITY; count];
-        for _ in 0..MAX_ITERATIONS {
+        for step in 0..MAX_ITERATIONS {
             let gradient = self.gradient(tops, &state.rests);
             let mut preconditioned = gradient.clone();
             self.fronts.forward(&mut preconditioned);
@@ -150,6 +152,15 @@ impl Linked {
             for &(j, _) in open.iter().filter(|&&(j, _)| squares[j] > 0.0) {
                 let slope = gradient.col(j).transpose() * direction.col(j);
                 state.subtract(j, slope / squares[j], &image);
+            }
+            // A factor that foresaw the step's gain so well has left nothing to gain.
+            let rests = column_squares(&state.rests);
+            let is_foreseen = |&(j, energy): &(usize, f64)| {
+                let miss = (squares[j] / energy - 1.0).abs();
+                miss * energy < FORESIGHT * NEGLIGIBLE_GAIN * rests[j]
+            };
+            if step == 0 && open.iter().all(is_foreseen) {
+                break;
             }
         }
     }

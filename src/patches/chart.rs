@@ -7,7 +7,7 @@ use std::f64::consts::PI;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Bounds, Point, Sample, TIME};
+use super::{Bounds, Grading, Point, Sample, TIME};
 use crate::geometry::{Shape, gauss};
 
 /// A point is on a circle if it misses it by less than this share of the radius.
@@ -27,6 +27,9 @@ pub struct Chart {
     pub round: Option<Round>,
     /// The degree along each ξ, over the patch's degree.
     pub shares: [f64; 4],
+    /// Along each ξ, from version 3 on.
+    #[serde(default)]
+    pub gradings: [Grading; 4],
 }
 
 /// A disk or a ring, which may be stretched along its axes.
@@ -64,6 +67,7 @@ impl Chart {
             periodic,
             round: None,
             shares: [1.0; 4],
+            gradings: Default::default(),
         };
         if is_filled {
             return Some(plain);
@@ -185,7 +189,11 @@ impl Chart {
     pub fn samples(&self, order: usize, wall: Option<Wall>) -> Vec<Sample> {
         let rules: [Vec<(f64, f64)>; 4] = from_fn(|axis| match wall {
             Some((own, up)) if own == axis => vec![(if up { 1.0 } else { -1.0 }, 1.0)],
-            _ => self.rule(axis, order),
+            _ => {
+                let grading = self.gradings[axis];
+                let graded = |(eta, weight)| (grading.place(eta), weight * grading.slope(eta));
+                self.rule(axis, order).into_iter().map(graded).collect()
+            }
         });
         let mut samples = Vec::with_capacity(rules.iter().map(Vec::len).product());
         for (t, z) in rules[3]
@@ -201,7 +209,7 @@ impl Chart {
         samples
     }
 
-    /// Values of ξ with their weights.
+    /// Values of ξ with their weights, before any grading.
     fn rule(&self, axis: usize, order: usize) -> Vec<(f64, f64)> {
         let count =
             order.min(2) + (self.shares[axis] * order.saturating_sub(2) as f64).ceil() as usize;

@@ -6,8 +6,10 @@
 mod bounds;
 mod chart;
 mod contact;
+mod grading;
 mod patch;
 mod piece;
+mod polar;
 pub mod stored;
 mod thinning;
 mod tree;
@@ -19,8 +21,10 @@ use rayon::prelude::*;
 pub use bounds::Bounds;
 pub use chart::{Chart, Round, Span};
 pub use contact::Contact;
+pub use grading::Grading;
 pub use patch::Patch;
 pub use piece::{Layout, Piece};
+pub use polar::Polar;
 
 use crate::geometry::{Node, Position, Shape};
 use tree::Tree;
@@ -133,6 +137,11 @@ impl Patchwork {
         })
     }
 
+    /// The patches whose boxes meet a box.
+    pub fn touching(&self, bounds: &Bounds) -> Vec<usize> {
+        self.tree.touching(bounds)
+    }
+
     /// The patches that cover space at one time. Where two meet in time, the earlier has it.
     pub fn at_time(&self, time: f64) -> Vec<usize> {
         let time = time.clamp(self.bounds.low[TIME], self.bounds.high[TIME]);
@@ -166,10 +175,7 @@ impl Patchwork {
     /// Whether each patch lies within one of another patchwork.
     pub fn refines(&self, coarser: &Self) -> bool {
         let mut pairs = self.patches.iter().zip(coarser.parents_of(self));
-        pairs.all(|(patch, parent)| {
-            let outer = coarser.patches[parent].bounds.padded(&patch.bounds, 1e-9);
-            outer.holds(patch.bounds.low) && outer.holds(patch.bounds.high)
-        })
+        pairs.all(|(patch, parent)| patch.is_within(&coarser.patches[parent]))
     }
 
     /// That of the only patch, if it has one.

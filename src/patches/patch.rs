@@ -110,6 +110,11 @@ impl Patch {
         }
     }
 
+    pub fn is_within(&self, other: &Self) -> bool {
+        let outer = other.bounds.padded(&self.bounds, 1e-9);
+        outer.holds(self.bounds.low) && outer.holds(self.bounds.high)
+    }
+
     pub fn contains(&self, point: Point) -> bool {
         self.bounds.holds(point) && (self.filled || self.shape.contains(position(point)))
     }

@@ -106,22 +106,30 @@ impl Solution {
         jets: &[Jet],
         points: &[Point],
     ) -> Vec<Vec<f64>> {
-        let (patchwork, then) = (&self.patchwork, |[x, y, z, _]: Point| [x, y, z, time]);
-        let locate = |point: Point| patchwork.locate(then(point), |other| other.zone == patch.zone);
-        let home = locate(patch.anchor).unwrap_or(0);
-        let bounds = patchwork.patches[home].bounds.padded(&patch.bounds, 1e-9);
+        let then = |[x, y, z, _]: Point| [x, y, z, time];
+        let home = (self.patchwork).locate(then(patch.anchor), |other| other.zone == patch.zone);
+        let points: Vec<Point> = points.iter().copied().map(then).collect();
+        self.jets_across(home.unwrap_or(0), jets, &points)
+    }
+
+    /// Jets at points of the patch `home`, or of others in its zone.
+    pub fn jets_across(&self, home: usize, jets: &[Jet], points: &[Point]) -> Vec<Vec<f64>> {
+        let (patchwork, own) = (&self.patchwork, &self.patchwork.patches[home]);
+        let bounds = own.bounds.padded(&own.bounds, 1e-9);
+        if points.iter().all(|&point| bounds.holds(point)) {
+            return self.jets(home, jets, points);
+        }
         let mut sources: BTreeMap<usize, Vec<usize>> = BTreeMap::new();
         for (k, &point) in points.iter().enumerate() {
-            let source = if bounds.holds(then(point)) {
-                Some(home)
-            } else {
-                locate(point)
+            let source = match bounds.holds(point) {
+                true => None,
+                false => patchwork.locate(point, |other| other.zone == own.zone),
             };
             sources.entry(source.unwrap_or(home)).or_default().push(k);
         }
         let mut columns = vec![vec![0.0; points.len()]; jets.len()];
         for (source, members) in sources {
-            let points: Vec<Point> = members.iter().map(|&k| then(points[k])).collect();
+            let points: Vec<Point> = members.iter().map(|&k| points[k]).collect();
             for (column, values) in columns.iter_mut().zip(self.jets(source, jets, &points)) {
                 members
                     .iter()

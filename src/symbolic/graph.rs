@@ -92,6 +92,24 @@ impl Graph {
         found
     }
 
+    /// The jets that occur other than linearly, with coefficients that no `is_changing` input enters.
+    pub fn unsettled_jets(&self, roots: &[Expr], is_changing: impl Fn(Input) -> bool) -> Vec<Jet> {
+        let is_fixed = |e: Expr| {
+            !self.mentions(&[e], |input| {
+                matches!(input, Input::Jet(_)) || is_changing(input)
+            })
+        };
+        let is_linear = |node: Node| match node {
+            Node::Input(Input::Jet(_)) | Node::Binary(Operator::Add, ..) => true,
+            Node::Binary(Operator::Multiply, a, b) => is_fixed(a) || is_fixed(b),
+            Node::Binary(Operator::Divide, _, fixed) | Node::Choose(fixed, ..) => is_fixed(fixed),
+            _ => false,
+        };
+        let mut others = self.descend(roots, is_linear);
+        others.retain(|&e| !is_linear(self.node(e)));
+        self.jets_within(&others)
+    }
+
     /// What a tape of these expressions reads, sorted. Does not look inside nonlocal values.
     pub fn inputs(&self, roots: &[Expr]) -> Vec<Input> {
         self.inputs_in_reach(roots, Reach::Local)

@@ -51,7 +51,8 @@ impl Recipe {
                 let integrations = usize::from(self.orders[axis].div_ceil(2) + outline.order(axis));
                 Arc::new(Functions::new(match self.chart.span(axis) {
                     Span::Interval | Span::Radius if count > 1 => {
-                        Line::draw(count, range(count), integrations, &mut random)
+                        let grading = self.chart.gradings[axis];
+                        Line::draw(count, range(count), integrations, grading, &mut random)
                     }
                     _ => Line::Waves { count },
                 }))

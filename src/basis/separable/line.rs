@@ -3,17 +3,24 @@
 //! Random sines with small weights kᵢ are nearly dependent, so they are never evaluated. Their span
 //! is that of the solutions of Π(D² + kᵢ²)u = 0, which has a well-conditioned basis: each polynomial
 //! of lower degree, with the small tail of higher degrees that the equation asks for.
+//!
+//! On a graded axis these are functions of η, and stand for a derivative in ξ. Integrating them in ξ
+//! keeps the slope dξ/dη, which is small at a wall, out of the denominators.
 
-use std::f64::consts::{FRAC_PI_2, PI};
+use std::f64::consts::PI;
 
-use faer::Mat;
+use faer::{Mat, c64};
 use rand::{Rng, RngExt};
 
+use super::legendre::{self, differentiate, integral, times_slope};
 use crate::basis::stored::Line;
-use crate::linalg::{add_scaled, norm, product};
+use crate::linalg::{add_scaled, product};
+use crate::patches::Grading;
 
 /// Legendre modes in a tail. Each pair is at least thirty times smaller than the last.
 const TAIL: usize = 16;
+/// Each derivative on a graded axis adds a degree to a numerator, so this many are exact.
+const HEADROOM: usize = 10;
 /// Times the root of the count. Larger weights would make the tails long.
 const MOST_RANGE: f64 = 0.7;
 
@@ -21,13 +28,20 @@ const MOST_RANGE: f64 = 0.7;
 #[derive(Debug)]
 pub struct Functions {
     pub line: Line,
-    /// For sines, the Legendre series of each.
-    series: Vec<Vec<f64>>,
+    /// For sines: a column for each, with its Legendre series in η. On a graded axis the same
+    /// follows for each derivative that is a polynomial.
+    series: Vec<Mat<f64>>,
 }
 
 impl Line {
     /// With weights below `range`.
-    pub fn draw(count: usize, range: f64, integrations: usize, random: &mut impl Rng) -> Self {
+    pub fn draw(
+        count: usize,
+        range: f64,
+        integrations: usize,
+        grading: Grading,
+        random: &mut impl Rng,
+    ) -> Self {
         let range = range.min(MOST_RANGE * (count as f64).sqrt());
         let weights = (0..count / 2)
             .map(|_| range * random.random::<f64>())
@@ -36,6 +50,19 @@ impl Line {
             count,
             weights,
             integrations,
+            grading,
+        }
+    }
+
+    /// Whether a stored line can be evaluated.
+    pub fn is_sound(&self) -> bool {
+        match self {
+            Self::Waves { .. } => true,
+            Self::Sines {
+                integrations,
+                grading,
+                ..
+            } => grading.is_sound() && *integrations <= TAIL,
         }
     }
 
@@ -51,6 +78,7 @@ impl Functions {
             count,
             weights,
             integrations,
+            grading,
         } = &line
         else {
             return Self {
@@ -84,15 +112,23 @@ impl Functions {
                 }
                 series[*count..].copy_from_slice(&rest[*count..]);
             }
-            let parts = series
-                .iter()
-                .enumerate()
-                .map(|(k, part)| part / (2.0 * k as f64 + 1.0).sqrt());
-            let size = norm(&parts.collect::<Vec<f64>>());
-            series.into_iter().map(|part| part / size).collect()
+            match grading.is_none() {
+                true => vec![series],
+                false => integrated(series, degree, *integrations, *grading),
+            }
+        };
+        let functions: Vec<Vec<Vec<f64>>> = (0..*count).map(function).collect();
+        let sizes: Vec<f64> = functions
+            .iter()
+            .map(|own| legendre::size(&own[0]))
+            .collect();
+        let level = |order: usize| {
+            Mat::from_fn(functions[0][0].len(), *count, |k, j| {
+                functions[j][order][k] / sizes[j]
+            })
         };
         Self {
-            series: (0..*count).map(function).collect(),
+            series: (0..functions[0].len()).map(level).collect(),
             line,
         }
     }
@@ -100,54 +136,86 @@ impl Functions {
     /// By order of derivative up to `top`: a row for each point and a column for each function.
     pub fn tables(&self, points: &[f64], top: u8) -> Vec<Mat<f64>> {
         let (rows, count) = (points.len(), self.line.count());
-        if let Line::Waves { .. } = self.line {
-            let wave = |order: u8, i: usize, j: usize| {
-                let number = PI * j.div_ceil(2) as f64;
-                let turns = f64::from(order) - (j % 2) as f64;
-                number.powi(order.into()) * (number * points[i] + turns * FRAC_PI_2).cos()
-            };
-            return (0..=top)
-                .map(|order| Mat::from_fn(rows, count, |i, j| wave(order, i, j)))
-                .collect();
-        }
-        let mut legendre = Mat::<f64>::ones(rows, count + TAIL);
-        for k in 1..count + TAIL {
-            let (rising, falling) = (2.0 - 1.0 / k as f64, 1.0 - 1.0 / k as f64);
-            for (i, point) in points.iter().enumerate() {
-                legendre[(i, k)] = rising * point * legendre[(i, k - 1)]
-                    - falling * legendre[(i, k.saturating_sub(2))];
-            }
-        }
-        let mut series = self.series.clone();
-        let table = |order: u8| {
-            series
-                .iter_mut()
-                .filter(|_| order > 0)
-                .for_each(|own| differentiate(own));
-            product(
-                legendre.as_ref(),
-                Mat::from_fn(count + TAIL, count, |k, j| series[j][k]).as_ref(),
-            )
+        let Line::Sines { grading, .. } = self.line else {
+            return waves(points, count, top);
         };
-        (0..=top).map(table).collect()
+        let etas: Vec<f64> = points.iter().map(|&xi| grading.origin(xi)).collect();
+        let polynomials = legendre::values(&etas, self.series[0].nrows());
+        let known = self.series.iter().take(usize::from(top) + 1);
+        let mut tables: Vec<_> = known
+            .map(|own| product(polynomials.as_ref(), own.as_ref()))
+            .collect();
+        // With g = dξ/dη, r more derivatives give N/g^(2r − 1), and the next N is gN′ − (2r − 1)g′N.
+        let mut numerators = self.series[self.series.len() - 1].clone();
+        for done in 0..usize::from(top) + 1 - tables.len() {
+            let is_plain = done == 0 || grading.is_none();
+            for j in 0..count {
+                let series = numerators.col_as_slice_mut(j);
+                let turning = (!is_plain).then(|| legendre::times_eta(series));
+                differentiate(series);
+                if let Some(turning) = turning {
+                    series.copy_from_slice(&times_slope(series, grading));
+                    add_scaled(series, (2 * done - 1) as f64 * 3.0 * grading.0, &turning);
+                }
+            }
+            let mut table = product(polynomials.as_ref(), numerators.as_ref());
+            for i in (0..rows).filter(|_| !grading.is_none()) {
+                let mut row = table.row_mut(i);
+                row /= grading.slope(etas[i]).powi(2 * done as i32 + 1);
+            }
+            tables.push(table);
+        }
+        tables
     }
 }
 
-/// ∫Pₖ = (Pₖ₊₁ − Pₖ₋₁)/(2k + 1)
-fn integral(series: &[f64]) -> Vec<f64> {
-    let part = |k: usize| series.get(k).map_or(0.0, |own| own / (2 * k + 1) as f64);
-    (0..series.len())
-        .map(|k| k.checked_sub(1).map_or(0.0, part) - part(k + 1))
-        .collect()
+/// A function whose derivative of some order in ξ is that of `series` in η, and its derivatives up to that.
+/// Those of a lower degree than the order are polynomials in ξ.
+fn integrated(
+    mut series: Vec<f64>,
+    degree: usize,
+    order: usize,
+    grading: Grading,
+) -> Vec<Vec<f64>> {
+    series.resize(series.len() + 2 * order + HEADROOM, 0.0);
+    let (times, zero) = (order.min(degree), vec![0.0; series.len()]);
+    (0..times).for_each(|_| differentiate(&mut series));
+    let next = |last: &Vec<f64>| Some(integral(&times_slope(last, grading)));
+    let mut all: Vec<_> = std::iter::successors(Some(series), next)
+        .take(times + 1)
+        .collect();
+    all.reverse();
+    all.resize(order + 1, zero);
+    all
 }
 
-/// P′ₖ = (2k − 1)Pₖ₋₁ + (2k − 5)Pₖ₋₃ + …
-fn differentiate(series: &mut [f64]) {
-    let mut sums = [0.0; 2];
-    for (k, part) in series.iter_mut().enumerate().rev() {
-        sums[k % 2] += *part;
-        *part = (2 * k + 1) as f64 * sums[(k + 1) % 2];
+fn waves(points: &[f64], count: usize, top: u8) -> Vec<Mat<f64>> {
+    let mut values = Mat::zeros(points.len(), count + 1);
+    for (i, point) in points.iter().enumerate() {
+        let (turn, mut wave) = (c64::cis(PI * point), c64::ONE);
+        values[(i, 0)] = 1.0;
+        for j in (1..count).step_by(2) {
+            wave *= turn;
+            (values[(i, j)], values[(i, j + 1)]) = (wave.im, wave.re);
+        }
     }
+    // Each derivative is a quarter turn: sin → cos → −sin → −cos.
+    let table = |order: u8| {
+        let mut table = Mat::zeros(points.len(), count);
+        for j in (0..count).filter(|&j| j > 0 || order == 0) {
+            let phase = usize::from(order) + 1 - j % 2;
+            let source = (2 * j.div_ceil(2) + phase % 2).saturating_sub(1);
+            let factor = (PI * j.div_ceil(2) as f64).powi(order.into());
+            let factor = if phase % 4 < 2 { factor } else { -factor };
+            add_scaled(
+                table.col_as_slice_mut(j),
+                factor,
+                values.col_as_slice(source),
+            );
+        }
+        table
+    };
+    (0..=top).map(table).collect()
 }
 
 #[cfg(test)]
@@ -161,6 +229,7 @@ mod tests {
             count: 7,
             weights: vec![0.6, 1.1, 1.7],
             integrations: 2,
+            grading: Grading::default(),
         };
         let points: Vec<f64> = (0..30).map(|k| f64::from(k) / 15.0 - 1.0).collect();
         let table = &Functions::new(line).tables(&points, 0)[0];

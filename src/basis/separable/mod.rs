@@ -7,6 +7,7 @@ mod block;
 mod chain;
 mod draw;
 mod grids;
+mod legendre;
 mod line;
 mod stored;
 

@@ -34,6 +34,7 @@ impl StoredSeparable {
                 .iter()
                 .all(|count| (1..=MOST_FUNCTIONS).contains(count))
                 && counts.iter().map(|&count| count as f64).product::<f64>() <= MOST_PRODUCTS
+                && lines.iter().all(Line::is_sound)
                 && kept
                     .iter()
                     .all(|index| (0..4).all(|axis| index[axis] < counts[axis]))

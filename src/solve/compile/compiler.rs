@@ -7,10 +7,10 @@ use super::matching::Match;
 use super::orders::{FieldOrders, field_orders};
 use super::step_data::StepData;
 use crate::diagnostic::Span;
-use crate::model::{Method, Place, Problem};
+use crate::model::{Marching, Method, Place, Problem};
 use crate::patches::{Bounds, Patchwork};
 use crate::solution::Solution;
-use crate::symbolic::{Expr, Graph, Input, Jet, Side, Tape};
+use crate::symbolic::{Expr, Graph, Input, Jet, Side, Supplied, TIME, Tape};
 
 /// A problem with its tapes, which every discretisation of it shares.
 pub struct Compiler {
@@ -82,6 +82,8 @@ pub struct Compiled {
     pub terms: Tape,
     /// The jets of `tape` as the guesses give them.
     pub guess: Tape,
+    /// The jets whose slopes can change from one step in time to the next.
+    pub unsettled: Vec<Jet>,
 }
 
 impl Compiler {
@@ -175,6 +177,19 @@ impl Compiler {
         self.left_out.iter().any(holds)
     }
 
+    /// Whether the model leaves the choice of a march, and steps suit it better than windows. A
+    /// window is factored with time as one more axis, and a nonlinear model's anew each time. But
+    /// steps can stall on an undamped wave.
+    pub fn prefers_steps(&self) -> bool {
+        let problem = &self.problem;
+        let is_dear = !self.is_linear && problem.dimension() > 1;
+        let is_first_order = self.field_orders.iter().all(|own| own.along[TIME] <= 1);
+        problem.may_march()
+            && problem.settings.marching == Marching::Auto
+            && is_dear
+            && is_first_order
+    }
+
     pub fn exists(&self, field: usize, zone: usize) -> bool {
         self.problem.fields[field]
             .region
@@ -251,7 +266,12 @@ impl Compiler {
             .into_iter()
             .map(|jet| guessed(graph, &self.problem, jet))
             .collect();
+        let is_changing = |input| match input {
+            Input::Supplied(supplied) => supplied != Supplied::Shift,
+            _ => matches!(input, Input::Nonlocal(_)),
+        };
         Compiled {
+            unsettled: graph.unsettled_jets(&residuals, is_changing),
             source: site.source,
             terms: Tape::new(graph, &terms),
             guess: Tape::new(graph, &guesses),

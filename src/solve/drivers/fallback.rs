@@ -3,12 +3,13 @@
 use log::debug;
 
 use crate::solve::evidence::Estimate;
-use crate::solve::run::Failure;
+use crate::solve::run::{Budget, Failure};
 use crate::solve::verdict::Ending;
 
-/// `second` is tried if `first` failed. Its ending stands, unless the budget left it the worse.
-pub fn or_else(first: Ending, second: impl FnOnce() -> Ending) -> Ending {
-    let Some(failure) = &first.failure else {
+/// `second` is tried if `first` failed with some budget left. Its ending stands, unless the budget
+/// left it the worse.
+pub fn or_else(budget: &Budget, first: Ending, second: impl FnOnce() -> Ending) -> Ending {
+    let Some(failure) = first.failure.as_ref().filter(|_| budget.spend(0.0).is_ok()) else {
         return first;
     };
     debug!("{failure:?}: starting again in another way");

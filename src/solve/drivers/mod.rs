@@ -94,12 +94,14 @@ fn search(
     let mut ending = match (separable, rough) {
         // Separable features are far the fastest where they converge. Patches can do more, and
         // they alone can tell why a model has no solution.
-        (Some(separable), _) => or_else(attempt(&compiler, &separable), || {
+        (Some(separable), _) => or_else(budget, attempt(&compiler, &separable), || {
             attempt(&compiler, &space)
         }),
         // A steady solve shows cheaply whether its solution is smooth at the corners after all.
         (_, Some((rough, graded))) if problem.eigenvalue.is_none() && !problem.may_march() => {
-            or_else(attempt(&compiler, &space), || attempt(&rough, &graded))
+            or_else(budget, attempt(&compiler, &space), || {
+                attempt(&rough, &graded)
+            })
         }
         (_, Some((rough, graded))) => attempt(&rough, &graded),
         (None, None) => attempt(&compiler, &space),

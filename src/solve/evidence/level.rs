@@ -242,6 +242,7 @@ impl Level {
                 && old.degrees[parent] >= new.degrees[patch];
             match is_same {
                 true => before.residual_ratios[parent],
+                _ if !new.patchwork.patches[patch].is_within(&old.patchwork.patches[parent]) => 0.0,
                 false => self.residuals.by_patch[patch] / before.residuals.by_patch[parent],
             }
         };

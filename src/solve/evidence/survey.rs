@@ -24,8 +24,17 @@ pub fn is_judged(sample: &Sample, left_out: &[Bounds]) -> bool {
 
 impl FieldSamples {
     pub fn new(solution: &Solution, left_out: &[Bounds]) -> Self {
-        let on_patch = |(patch, degree): (&Arc<Patch>, &usize)| {
-            let layout = Layout::Lattice(degree + 3);
+        Self::on_lattices(solution, left_out, |degree| degree + 3)
+    }
+
+    /// On far fewer points, which give a size to a digit or two.
+    pub fn sparse(solution: &Solution, left_out: &[Bounds]) -> Self {
+        Self::on_lattices(solution, left_out, |degree| degree / 2 + 2)
+    }
+
+    fn on_lattices(solution: &Solution, left_out: &[Bounds], order: fn(usize) -> usize) -> Self {
+        let on_patch = |(patch, &degree): (&Arc<Patch>, &usize)| {
+            let layout = Layout::Lattice(order(degree));
             let samples = patch.interior.samples(layout).into_iter();
             let judged = samples.filter(|sample| is_judged(sample, left_out));
             judged.map(|sample| (sample.point, sample.weight)).unzip()

@@ -1,11 +1,13 @@
 //! Chooses the next space from a solved level.
 //!
 //! A single patch grows in degree until `growth` gives it up for a grid. On several patches each
-//! gets the cheapest change that brings its `priority` down to a common threshold.
+//! gets the cheapest change that brings its `priority` down to a common threshold. A march also has
+//! its patches `merged`.
 
 mod change;
 mod enrich;
 mod growth;
+mod merge;
 mod priority;
 mod roughness;
 mod separable;
@@ -19,6 +21,7 @@ use rayon::prelude::*;
 
 pub use enrich::{enriched, holding};
 pub use growth::{MAX_DEGREE, grid, suited};
+pub use merge::merged;
 pub use separable::coarsened;
 pub use stall::{PATIENCE, Stall};
 

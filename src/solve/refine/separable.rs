@@ -6,17 +6,16 @@ use log::debug;
 
 use super::{AIM, Goal};
 use crate::linalg::largest;
-use crate::model::{Problem, Selector};
-use crate::patches::{Chart, Round, Span, TIME};
+use crate::model::Problem;
+use crate::patches::{Chart, Span, TIME};
 use crate::solve::compile::Compiler;
 use crate::solve::evidence::Level;
-use crate::solve::preflight::layers;
-use crate::solve::space::Space;
+use crate::solve::space::{Space, thinnest_layers};
 
-/// By number of axes: the most unknowns that are cheaper than patches. With a loop the next many
-/// times more are: its factors are a band, and patches are dear round a curved wall.
+/// By number of axes: the most unknowns that are cheaper than patches. The next many times more
+/// are with a loop, whose factors are a band, or with layers, where patches are dear.
 const MOST_UNKNOWNS: [f64; 4] = [0.0, 6e3, 7e4, 7e4];
-const LOOPED: f64 = 3.0;
+const FAVOURED: f64 = 3.0;
 /// Until a space has this share of them, its rate of convergence says too little to give it up.
 const EARLY: f64 = 0.12;
 /// One step multiplies the unknowns by at most this, and a degree by at most the next.
@@ -85,8 +84,8 @@ pub fn deepen(compiler: &Compiler, level: &Level, goal: &Goal) -> Option<Space> 
             .product::<f64>()
     };
     let most = MOST_UNKNOWNS[chart.bounds().axes().len() - 1]
-        * if (0..4).any(|axis| chart.span(axis) == Span::Loop) {
-            LOOPED
+        * if (0..4).any(|axis| chart.span(axis) == Span::Loop || !chart.gradings[axis].is_none()) {
+            FAVOURED
         } else {
             1.0
         };
@@ -161,24 +160,12 @@ pub fn coarsened(level: &Level, slack: f64) -> Option<Space> {
 
 /// By axis, the degree that just holds the layers which the equations allow.
 fn for_layers(problem: &Problem, chart: &Chart) -> [f64; 4] {
-    let mut degrees = [0.0_f64; 4];
-    for layer in layers(problem) {
-        let (axis, length) = match (layer.surface.selector, chart.round) {
-            (Selector::Plane { axis, .. }, _) => (axis, chart.bounds().width(axis)),
-            (
-                _,
-                Some(Round {
-                    axes: [axis, _], ..
-                }),
-            ) => (
-                axis,
-                (chart.radius(1.0) - chart.radius(0.0)) * chart.bounds().width(axis),
-            ),
-            _ => continue,
-        };
-        degrees[axis] = degrees[axis].max((PER_E_FOLD * length / layer.thickness).sqrt());
-    }
-    degrees
+    let layers = thinnest_layers(problem, chart);
+    from_fn(|axis| {
+        layers[axis].map_or(0.0, |own| {
+            (2.0 * PER_E_FOLD / chart.gradings[axis].widened(own)).sqrt()
+        })
+    })
 }
 
 /// At least an even and an odd function.

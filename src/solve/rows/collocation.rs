@@ -64,17 +64,37 @@ impl Collocation {
         });
     }
 
-    /// The state of a solution on these patches or on coarser ones; of the guesses, without one.
+    /// The state of a solution on these patches or on others; of the guesses, without one.
     pub fn state(&self, zero: &Solution, solution: Option<&Solution>) -> State {
+        self.state_where(zero, solution, |_, _| true)
+    }
+
+    /// With zero for each jet of a group that is not wanted.
+    pub fn state_where(
+        &self,
+        zero: &Solution,
+        solution: Option<&Solution>,
+        is_wanted: impl Fn(&Group, Jet) -> bool + Sync,
+    ) -> State {
         let parents = solution.map(|solution| solution.patchwork.parents_of(&zero.patchwork));
         let state = |group: &Group| {
+            let on_side = |solution: &Solution, parents: &[usize], side: Side| {
+                let mut jets = Jet::among(group.compiled.tape.inputs(), side);
+                jets.retain(|&jet| is_wanted(group, jet));
+                let (patch, parent) = (
+                    &zero.patchwork.patches[group.patch(side)],
+                    parents[group.patch(side)],
+                );
+                match patch.is_within(&solution.patchwork.patches[parent]) {
+                    _ if jets.is_empty() => Vec::new(),
+                    true => solution.jets(parent, &jets, &group.points(side)),
+                    false => solution.jets_across(parent, &jets, &group.points(side)),
+                }
+            };
             let jets = match solution.zip(parents.as_ref()) {
                 Some((solution, parents)) => [Side::Own, Side::Other]
                     .into_iter()
-                    .flat_map(|side| {
-                        let jets = Jet::among(group.compiled.tape.inputs(), side);
-                        solution.jets(parents[group.patch(side)], &jets, &group.points(side))
-                    })
+                    .flat_map(|side| on_side(solution, parents, side))
                     .collect(),
                 None => {
                     let graph = &zero.problem.graph;
@@ -87,7 +107,8 @@ impl Collocation {
             };
             let mut jets = jets.into_iter();
             let column = |(input, given): (&Input, &Vec<f64>)| match input {
-                Input::Jet(_) => jets.next().unwrap_or_default(),
+                Input::Jet(jet) if is_wanted(group, *jet) => jets.next().unwrap_or_default(),
+                Input::Jet(_) => vec![0.0; group.samples.len()],
                 _ => given.clone(),
             };
             group

@@ -155,6 +155,15 @@ impl<'a> Discretisation<'a> {
         self.collocation.state(&self.zero, solution)
     }
 
+    /// As much of a solution's state as a step with old factors needs. A term that is linear, with
+    /// the coefficient that was factored, cancels in the right side J x₀ − r(x₀).
+    pub fn state_for_step(&self, solution: &Solution) -> State {
+        let is_wanted = |group: &Group, jet| {
+            matches!(group.role, Role::Part { .. }) || group.compiled.unsettled.contains(&jet)
+        };
+        (self.collocation).state_where(&self.zero, Some(solution), is_wanted)
+    }
+
     /// The state of zero fields.
     pub fn rest(&self) -> State {
         self.state(Some(&self.zero))

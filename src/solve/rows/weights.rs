@@ -304,17 +304,28 @@ fn local_scales(
 /// the wall's own rows hold them there, so it weighs 1 − ξ² along each axis that has walls.
 fn taper(chart: Option<Chart>, degree: usize, group: &Group, sample: &Sample) -> f64 {
     let Some(chart) = chart else { return 1.0 };
-    if group.role != Role::Interior {
-        return degree as f64;
-    }
     let local = chart.local(sample.point);
+    // Grading shortens lengths by its slope, which raises derivatives beside values at the wall.
+    let graded = |axis: usize| {
+        let grading = chart.gradings[axis];
+        let slope = grading.slope(grading.origin(local[axis]));
+        if local[axis].abs() > 1.0 - 1e-12 {
+            1.0 / slope
+        } else {
+            slope
+        }
+    };
+    let graded: f64 = (0..TIME).map(graded).product();
+    if group.role != Role::Interior {
+        return degree as f64 * graded.sqrt();
+    }
     let along = |axis: usize| match chart.span(axis) {
         Span::Interval => 1.5 * (1.0 - local[axis] * local[axis]),
         // Else the terms in 1/r² would set the weight.
         Span::Radius => 6.0 * (1.0 - local[axis] * local[axis]) * local[axis] * local[axis],
         _ => 1.0,
     };
-    (0..TIME).map(along).product::<f64>().sqrt()
+    ((0..TIME).map(along).product::<f64>() * graded).sqrt()
 }
 
 /// An equation that gives a field outright, as Ohm's law gives the current, passes its residual on

@@ -5,9 +5,10 @@ use std::sync::Arc;
 
 use super::trial::Space;
 use crate::basis::separable::{Kind, Recipe};
-use crate::model::{Field, Problem, Scheme, Settings, Structure};
-use crate::patches::{Chart, Span, TIME};
+use crate::model::{Field, Problem, Scheme, Selector, Settings, Structure};
+use crate::patches::{Chart, Grading, Round, Span, TIME};
 use crate::solve::compile::Compiler;
+use crate::solve::preflight::layers;
 
 /// By number of axes.
 const FIRST_DEGREE: [usize; 4] = [0, 10, 6, 4];
@@ -61,8 +62,11 @@ impl Space {
             conservative: false,
             ..self.clone()
         };
-        (!has_potentials || chart.round.is_none_or(|own| own.inner == 0.0))
-            .then(|| space.with_degrees(chart, [FIRST_DEGREE[axes - 1]; 4]))
+        (!has_potentials || chart.round.is_none_or(|own| own.inner == 0.0)).then(|| {
+            let layers = thinnest_layers(problem, &chart);
+            let gradings = layers.map(|own| own.map_or_else(Grading::default, Grading::for_layer));
+            space.with_degrees(Chart { gradings, ..chart }, [FIRST_DEGREE[axes - 1]; 4])
+        })
     }
 
     /// With a degree along each axis of the chart.
@@ -109,4 +113,24 @@ impl Space {
             chart,
         })
     }
+}
+
+/// Along each ξ, the thickness in it of the thinnest layer that the equations allow at a wall.
+pub fn thinnest_layers(problem: &Problem, chart: &Chart) -> [Option<f64>; 4] {
+    let (mut thinnest, half) = ([None::<f64>; 4], chart.bounds().half_widths());
+    for layer in layers(problem) {
+        let (axis, unit) = match (layer.surface.selector, chart.round) {
+            (Selector::Plane { axis, .. }, _) => (axis, half[axis]),
+            (_, Some(Round { axes: [a, b], .. })) => (
+                a,
+                (chart.radius(1.0) - chart.radius(0.0)) * half[a].max(half[b]),
+            ),
+            _ => continue,
+        };
+        if chart.span(axis) != Span::Loop {
+            let own = layer.thickness / unit;
+            thinnest[axis] = Some(thinnest[axis].map_or(own, |known| known.min(own)));
+        }
+    }
+    thinnest
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::families::natural_families;
 use crate::basis::{Activation, Design, Family, Features, Radial};
 use crate::model::{ActivationChoice, Field, Problem, Scheme, Structure};
-use crate::patches::{Bounds, Patchwork};
+use crate::patches::{Bounds, Patchwork, Polar};
 use crate::solution::{Expansion, Solution};
 use crate::solve::compile::Compiler;
 use crate::symbolic::{Expr, Tape};
@@ -154,6 +154,12 @@ impl Space {
         families
     }
 
+    /// The coordinates that a patch's features are functions of, if not x, and its bounds in them.
+    pub fn polar(&self, problem: &Problem, patch: usize) -> Option<(Polar, Bounds)> {
+        let is_ours = problem.settings.scheme == Scheme::Tuned && self.degrees.len() > 1;
+        is_ours.then(|| self.patchwork.patches[patch].polar())?
+    }
+
     fn design(
         &self,
         compiler: &Compiler,
@@ -164,9 +170,12 @@ impl Space {
         let problem = &*compiler.problem;
         let field = &problem.fields[index];
         let published = problem.settings.scheme == Scheme::Published;
-        let bounds: Bounds = match self.is_shared(compiler, index) {
+        let is_shared = self.is_shared(compiler, index);
+        let polar = self.polar(problem, patch);
+        let (polar, bounds) = polar.filter(|_| !is_shared && !field.is_number()).unzip();
+        let bounds = match is_shared {
             true => self.patchwork.bounds,
-            false => self.patchwork.patches[patch].bounds,
+            false => bounds.unwrap_or(self.patchwork.patches[patch].bounds),
         };
         let least = least_range(self.degree(compiler, index, patch) + 1);
         let is_sine = activations.iter().all(|a| matches!(a, Activation::Sin));
@@ -186,6 +195,7 @@ impl Space {
         Design {
             families: self.families(compiler, index, patch),
             bounds,
+            polar,
             mapped: !published,
             ranges,
             activations: activations.to_vec(),

@@ -6,7 +6,8 @@ use crate::linalg::largest;
 use crate::patches::{Layout, Point};
 use crate::solution::Solution;
 use crate::solve::evidence::{
-    DISTINCT, Estimate, SLOWEST_PATCH, VANISHING, error_per_difference, estimate_reports, is_judged,
+    DISTINCT, Dispersion, Estimate, SLOWEST_PATCH, VANISHING, error_per_difference,
+    estimate_reports, is_judged,
 };
 
 /// The marches are compared at one in this many saved times, counted from the last.
@@ -79,9 +80,16 @@ pub fn compare_marches(
 /// Errors at the start matter beside that.
 pub fn early_sizes(setup: &MarchSetup, solution: &Solution, growth: f64) -> Vec<f64> {
     let saved = solution.saved_times();
-    let early = saved
-        .partition_point(|time| (time - saved[0]) * growth <= 1.0)
-        .max(1);
+    let count = |growth: f64| saved.partition_point(|time| (time - saved[0]) * growth <= 1.0);
+    let mut early = count(growth).max(1);
+    // A flow that starts from rest is at first more stable than it will be.
+    while let Some(&time) = saved.get(2 * early - 1) {
+        let modes = Dispersion::of(setup.problem(), &solution.until(time), setup.duration);
+        if count(modes.growth) < 2 * early {
+            break;
+        }
+        early *= 2;
+    }
     let times = saved[..early].iter().rev().step_by(SPACING);
     let rows: Vec<_> = times.map(|&t| sizes_at(setup, solution, t)).collect();
     let size = |field: usize| {

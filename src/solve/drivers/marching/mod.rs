@@ -20,7 +20,6 @@ pub use setup::MarchSetup;
 
 use super::fallback::or_else;
 use crate::model::Marching;
-use crate::patches::TIME;
 use crate::solution::Solution;
 use crate::solve::evidence::Dispersion;
 use crate::solve::run::{Failure, Resumption};
@@ -48,17 +47,12 @@ pub fn solve(setup: &MarchSetup, resumption: Resumption) -> Option<Ending> {
     }
 }
 
-/// Windows, or first steps where the model leaves the choice and they are the cheaper: a window is
-/// factored with time as one more axis, and a nonlinear model's anew each time.
+/// Windows, or first steps where they are the cheaper.
 fn with_walls(setup: &MarchSetup, resumption: Resumption, sizes: &[f64]) -> Ending {
-    let problem = setup.problem();
     let march = |driver, marcher| passes::run(setup, driver, marcher, resumption, sizes);
-    let is_dear = !setup.compiler.is_linear && problem.dimension() > 1;
-    // Steps can stall on an undamped wave.
-    let is_first_order = (setup.compiler.field_orders.iter()).all(|own| own.along[TIME] <= 1);
     let windows = || march(Driver::Windows, windows::march);
-    match problem.settings.marching == Marching::Auto && is_dear && is_first_order {
-        true => or_else(march(Driver::Steps, patched::march), windows),
+    match setup.compiler.prefers_steps() {
+        true => or_else(setup.budget, march(Driver::Steps, patched::march), windows),
         false => windows(),
     }
 }

@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use log::trace;
+
 use super::history::Prediction;
 use super::record::{Record, raise};
 use super::rewrite::FirstOrder;
@@ -9,11 +11,12 @@ use super::setup::{FLOOR, MarchSetup, Pass};
 use super::steps::{Integrator, Stepper, floors};
 use crate::linalg::{add_scaled, difference};
 use crate::model::Problem;
+use crate::patches::Patchwork;
 use crate::solution::Solution;
 use crate::solve::compile::{Compiler, StepData, field_orders};
 use crate::solve::evidence::{FieldSamples, Level, OFFSET_SHARE, RESIDUAL_PER_ERROR, discretise};
 use crate::solve::newton::{Fit, Stopping, newton};
-use crate::solve::refine::{Stall, next_space};
+use crate::solve::refine::{Stall, merged, next_space};
 use crate::solve::rows::Discretisation;
 use crate::solve::run::Failure;
 use crate::solve::space::Space;
@@ -29,6 +32,10 @@ const MOST_JUDGED_STEPS: [f64; 2] = [1e2, 1e4];
 const OVERHEAD: f64 = 1e7;
 /// Refinement aims this far below the target, so that the new space lasts many steps.
 const OVERSHOOT: f64 = 10.0;
+/// Below this share of its target, a space may have patches to spare.
+const WASTEFUL: f64 = 0.1;
+/// Of the unknowns: a coarser space must have fewer, to repay the change.
+const WORTHWHILE: f64 = 0.75;
 /// Of the target: a step's noise at first, while the fields move onto a new space's conditions, and later.
 const NOISE_SHARES: [f64; 2] = [0.05, 1e-2];
 /// Rounding in a solve.
@@ -48,13 +55,22 @@ struct Patched<'a> {
     factored: Option<(Fit, f64)>,
     /// What `Level::indicator` may reach.
     target: f64,
-    /// The evidence at the step that the space did not resolve, and whether it resolved any.
-    shortfall: Option<(Level, f64)>,
-    has_advanced: bool,
+    /// The evidence at the step that the space did not suit, and what to do about it.
+    change: Option<(Level, Change)>,
+    /// The checks that it has passed.
+    checks: usize,
+    /// The patches that the march began with, and its time then.
+    first: (&'a Patchwork, f64),
     /// The level that this space was refined from.
     coarser: Option<&'a Level>,
     /// Of the longest step that has been judged in this space.
     least_rate: f64,
+}
+
+enum Change {
+    /// By the residual over its target.
+    Refine(f64),
+    Coarsen(Space),
 }
 
 pub fn march(setup: &MarchSetup, pass: &Pass, record: &mut Record) -> Result<(), Failure> {
@@ -86,6 +102,7 @@ pub fn march(setup: &MarchSetup, pass: &Pass, record: &mut Record) -> Result<(),
         .enumerate()
         .map(expected);
     let (mut space, mut template) = (level.space, level.solution);
+    let coarsest = pass.first_space(setup, &first.problem, 0.0).patchwork;
     let value = template.coefficients().copied().collect();
     let mut integrator = Integrator::new(setup, pass, &form, value);
     integrator.expect(expected);
@@ -94,35 +111,37 @@ pub fn march(setup: &MarchSetup, pass: &Pass, record: &mut Record) -> Result<(),
         let mut stepper = Patched {
             setup,
             discretisation: discretise(&stepping, &space, before.as_ref(), setup.budget)?,
-            survey: FieldSamples::new(&template, &stepping.left_out),
+            survey: FieldSamples::sparse(&template, &stepping.left_out),
             template,
             scales,
             evolves: form.evolves(),
             factored: None,
             target,
-            shortfall: None,
-            has_advanced: false,
+            change: None,
+            checks: 0,
+            first: (&coarsest, pass.time),
             coarser: before.as_ref(),
             least_rate: f64::INFINITY,
         };
         integrator.run(&mut stepper, record)?;
-        let Some((level, excess)) = stepper.shortfall.take() else {
+        let Some((level, change)) = stepper.change.take() else {
             return Ok(());
         };
-        let coarser = before.as_ref().filter(|_| !stepper.has_advanced);
-        if stepper.has_advanced {
+        let coarser = before.as_ref().filter(|_| stepper.checks == 0);
+        if stepper.checks > 0 {
             stall = Stall::default();
         }
-        if stall.record(&level) {
-            return Err(Failure::Stalled);
-        }
-
-        let next = plain(next_space(
-            &stepping,
-            &level,
-            coarser,
-            pass.goal(OVERSHOOT * excess),
-        )?);
+        let next = match change {
+            Change::Coarsen(next) => next,
+            Change::Refine(_) if stall.record(&level) => return Err(Failure::Stalled),
+            Change::Refine(excess) => {
+                let excess = OVERSHOOT * excess;
+                let next = plain(next_space(&stepping, &level, coarser, pass.goal(excess))?);
+                let is_later = stepper.checks > 0;
+                let fewer = is_later.then(|| merged(&stepping, &level, &next, &coarsest, excess));
+                fewer.flatten().unwrap_or(next)
+            }
+        };
         let vectors = &mut integrator.history.differences;
         template = transfer(setup, &copying, &next, &stepper, vectors)?;
         scales = stepper.scales;
@@ -145,10 +164,7 @@ fn first_level(
     pass: &Pass,
     target: f64,
 ) -> Result<Level, Failure> {
-    let mut space = pass.holding(
-        &compiler.problem,
-        setup.space(&compiler.problem, 0.0, pass.number),
-    );
+    let mut space = pass.first_space(setup, &compiler.problem, 0.0);
     let (mut stall, mut before) = (Stall::default(), None);
     loop {
         let (stopping, budget) = (Stopping::at(target), setup.budget);
@@ -215,6 +231,25 @@ impl Patched<'_> {
         }
     }
 
+    /// Tried less and less often, as long as it fails.
+    fn coarser_space(&self, level: &Level, excess: f64) -> Option<Space> {
+        if excess > WASTEFUL || self.checks < 2 || !self.checks.is_multiple_of(self.checks.isqrt())
+        {
+            return None;
+        }
+        let compiler = self.discretisation.compiler;
+        let is_worthwhile =
+            |own: &Space| (own.unknowns(compiler) as f64) < WORTHWHILE * level.size.unknowns as f64;
+        merged(
+            compiler,
+            level,
+            &level.space,
+            self.first.0,
+            OVERSHOOT * excess,
+        )
+        .filter(is_worthwhile)
+    }
+
     /// Makes `dt` of the fields `slope` when they are `value`, and change with them at `rate`.
     fn set_derivative(&mut self, time: f64, value: &[f64], slope: &[f64], rate: f64) {
         let mut past = slope.to_vec();
@@ -241,11 +276,15 @@ impl Stepper for Patched<'_> {
             self.setup.budget,
             self.solution(value),
         );
-        let state = on.state(Some(&solution));
         self.factored.take_if(|kept| kept.1 != *rate || renew);
+        let state = match self.factored {
+            Some(_) => on.state_for_step(&solution),
+            None => on.state(Some(&solution)),
+        };
         let (fit, _) = match &mut self.factored {
             Some(kept) => kept,
             none => {
+                trace!("factoring");
                 let system = System::new(on, on.linearise(&state)?, &self.scales, budget)?;
                 none.insert((Fit::new(solution, system, self.scales.clone()), *rate))
             }
@@ -257,13 +296,17 @@ impl Stepper for Patched<'_> {
         Ok(solution.coefficients().copied().collect())
     }
 
-    fn sizes(&self, coefficients: &[f64]) -> Vec<f64> {
-        self.survey
-            .distances(&self.template, 0.0, &self.solution(coefficients))
+    fn sizes(&self, coefficients: &[f64], wanted: &[bool]) -> Vec<f64> {
+        let mut solution = self.solution(coefficients);
+        for fields in &mut solution.expansions {
+            let pairs = fields.iter_mut().zip(wanted);
+            pairs.for_each(|(own, wanted)| _ = own.take_if(|_| !wanted));
+        }
+        self.survey.distances(&self.template, 0.0, &solution)
     }
 
     fn noise(&self) -> f64 {
-        let share = NOISE_SHARES[usize::from(self.has_advanced)];
+        let share = NOISE_SHARES[usize::from(self.checks > 0)];
         (share * self.target).max(LEAST_NOISE)
     }
 
@@ -290,7 +333,9 @@ impl Stepper for Patched<'_> {
         }
         let most_steps =
             (self.target / ROUNDING_PER_STEP).clamp(MOST_JUDGED_STEPS[0], MOST_JUDGED_STEPS[1]);
-        let judged_rate = (1.0 / (JUDGED_STEP * self.setup.duration)).max(rate / most_steps);
+        // A residual has not acted for longer than the march has run.
+        let judged_step = (JUDGED_STEP * self.setup.duration).min(time - self.first.1);
+        let judged_rate = (1.0 / judged_step).max(rate / most_steps);
         self.set_derivative(time, &settled.value, &settled.slope, judged_rate);
         let solution = self.solution(&settled.value);
         let Some((fit, _)) = &mut self.factored else {
@@ -300,7 +345,7 @@ impl Stepper for Patched<'_> {
         let level = Level::of(
             &self.discretisation,
             fit,
-            self.coarser.filter(|_| !self.has_advanced),
+            self.coarser.filter(|_| self.checks == 0),
         )?;
         let shares = level
             .sizes
@@ -320,10 +365,15 @@ impl Stepper for Patched<'_> {
             .map(|(scale, reference)| scale.max(OFFSET_SHARE * reference))
             .collect();
         if excess > 1.0 && !self.setup.problem().is_pinned() {
-            self.shortfall = Some((level, excess));
+            self.change = Some((level, Change::Refine(excess)));
             return Ok(false);
         }
-        self.has_advanced = true;
+        trace!("the residual is {excess:.2} of that allowed");
+        if let Some(coarser) = self.coarser_space(&level, excess) {
+            self.change = Some((level, Change::Coarsen(coarser)));
+            return Ok(false);
+        }
+        self.checks += 1;
         let statistics = &mut record.statistics;
         statistics.note_size(level.size);
         statistics.reached.space = statistics.reached.space.max(reached / RESIDUAL_PER_ERROR);

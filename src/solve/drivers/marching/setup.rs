@@ -159,8 +159,9 @@ impl Pass {
         }
     }
 
-    /// `space`, or a richer one if that is too poor for what grows. Each pass has more to spare.
-    pub fn holding(&self, problem: &Problem, space: Space) -> Space {
+    /// From time 0 to `length`, and rich enough for what grows. Each pass has more to spare.
+    pub fn first_space(&self, setup: &MarchSetup, problem: &Problem, length: f64) -> Space {
+        let space = setup.space(problem, length, self.number);
         let modes = Dispersion {
             waves: vec![self.growth.wave; space.degrees.len()],
             growth: self.growth.rate,

@@ -47,8 +47,8 @@ pub trait Stepper {
         renew: bool,
     ) -> Result<Vec<f64>, Failure>;
 
-    /// Per field, the root mean square.
-    fn sizes(&self, coefficients: &[f64]) -> Vec<f64>;
+    /// Per field, the root mean square. It may be zero for one that is not wanted.
+    fn sizes(&self, coefficients: &[f64], wanted: &[bool]) -> Vec<f64>;
 
     /// The relative error of a step below which the space's own noise hides it.
     fn noise(&self) -> f64;
@@ -366,7 +366,11 @@ impl<'a> Integrator<'a> {
     /// Sizes fade slowly, so that a field that passes through zero does not shorten the steps.
     fn follow_sizes(&mut self, stepper: &impl Stepper, value: &[f64]) {
         let fading = (-FADING * self.history.step / self.setup.duration).exp();
-        for (field, size) in stepper.sizes(value).into_iter().enumerate() {
+        for (field, size) in stepper
+            .sizes(value, &vec![true; self.floors.len()])
+            .into_iter()
+            .enumerate()
+        {
             self.references[field] = (fading * self.references[field])
                 .max(size)
                 .max(self.floors[field]);
@@ -375,7 +379,7 @@ impl<'a> Integrator<'a> {
 
     /// The largest change in the model's own fields with `dt`, beside their sizes or the data's.
     fn relative_to_data(&self, stepper: &impl Stepper, change: &[f64]) -> f64 {
-        let (sizes, scales) = (stepper.sizes(change), &self.setup.scales);
+        let (sizes, scales) = (stepper.sizes(change, &self.evolves), &self.setup.scales);
         let fields = (0..scales.len()).filter(|&field| self.evolves[field]);
         largest(fields.map(|field| sizes[field] / self.references[field].max(scales[field])))
     }
@@ -383,8 +387,9 @@ impl<'a> Integrator<'a> {
     /// Fields without `dt` follow from the others, and their corrections are no error.
     fn relative(&self, stepper: &impl Stepper, change: &[f64]) -> f64 {
         let has_any = self.evolves.contains(&true);
-        let sizes = stepper.sizes(change).into_iter().enumerate();
-        let judged = sizes.filter(|&(field, _)| self.evolves[field] || !has_any);
+        let is_judged: Vec<bool> = self.evolves.iter().map(|&own| own || !has_any).collect();
+        let sizes = stepper.sizes(change, &is_judged).into_iter().enumerate();
+        let judged = sizes.filter(|&(field, _)| is_judged[field]);
         largest(judged.map(|(field, size)| size / self.references[field]))
     }
 }

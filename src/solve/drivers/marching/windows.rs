@@ -12,11 +12,11 @@ use super::record::{Record, raise};
 use super::rewrite;
 use super::setup::{MarchSetup, Pass};
 use crate::linalg::largest;
-use crate::patches::{Layout, Point, TIME};
+use crate::patches::{Layout, Patchwork, Point, TIME};
 use crate::solve::compile::{Compiler, StepData};
 use crate::solve::evidence::{Dispersion, Level, RESIDUAL_PER_ERROR, discretise};
 use crate::solve::newton::{Fit, Stopping, newton};
-use crate::solve::refine::{Stall, coarsened, next_space};
+use crate::solve::refine::{Stall, coarsened, merged, next_space};
 use crate::solve::rows::{Discretisation, Linearisation};
 use crate::solve::run::Failure;
 use crate::solve::space::Space;
@@ -107,10 +107,11 @@ pub fn march(setup: &MarchSetup, pass: &Pass, record: &mut Record) -> Result<(),
     };
     let length = windows.fitted(windows.longest());
     let problem = &compilers[0].problem;
-    let mut space = pass.holding(problem, setup.space(problem, length, pass.number));
+    let mut space = pass.first_space(setup, problem, length);
+    let coarsest = space.patchwork.clone();
     while setup.stop_after(windows.step_data.clock).is_some() {
         let compiler = &compilers[usize::from(windows.step_data.past.is_some())];
-        space = windows.advance(compiler, &space)?;
+        space = windows.advance(compiler, &space, &coarsest)?;
     }
     Ok(())
 }
@@ -136,7 +137,12 @@ pub fn is_long(setup: &MarchSetup) -> bool {
 
 impl Windows<'_, '_> {
     /// Solves windows in one space for as long as it suits them, and gives the next space.
-    fn advance(&mut self, compiler: &Compiler, space: &Space) -> Result<Space, Failure> {
+    fn advance(
+        &mut self,
+        compiler: &Compiler,
+        space: &Space,
+        coarsest: &Patchwork,
+    ) -> Result<Space, Failure> {
         let (setup, length) = (self.setup, space.patchwork.bounds.width(TIME));
 
         compiler.set_step_data(self.step_data.clone());
@@ -230,7 +236,7 @@ impl Windows<'_, '_> {
             }
 
             self.share = CARRIED_SHARE * share;
-            let was_first = self.step_data.past.is_none();
+            let (was_first, was_refined) = (self.step_data.past.is_none(), self.coarser.is_some());
             self.accept(&level, weight, excess);
             let next = self.next_length(space, excess, is_long);
             // A longer window gains more, and a failure of both at once would be blamed on its length.
@@ -242,6 +248,12 @@ impl Windows<'_, '_> {
                 .flatten()
             {
                 return Ok(extruded(&coarser, next));
+            }
+            if next > 0.0 && (was_refined || may_coarsen) {
+                let (next, excess) = (extruded(space, next), OVERSHOOT * excess);
+                if let Some(fewer) = merged(compiler, &level, &next, coarsest, excess) {
+                    return Ok(fewer);
+                }
             }
             if was_first || is_cut_in_time(space) || (next - length).abs() > 1e-9 * length {
                 return Ok(extruded(space, next));

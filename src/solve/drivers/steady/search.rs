@@ -18,6 +18,8 @@ use crate::solve::verdict::{Finding, assess};
 
 /// With fewer unknowns, memory need not be asked about in advance.
 const ALWAYS_FITS: usize = 15_000;
+/// With more unknowns, one solve over all space and time costs more than a march by steps.
+const DEARER_THAN_STEPS: usize = 20_000;
 /// A solution this good serves as the start of another.
 pub const ROUGH: f64 = 1e-2;
 /// Of the pinned features: enough to find the fields' scales and frequencies, at a tenth of the cost.
@@ -170,6 +172,13 @@ impl Search<'_> {
             (_, true) => Err(Failure::Stalled),
             _ => self.affordable(&level, previous.as_deref(), goal),
         };
+        if let Ok(next) = &next
+            && compiler.prefers_steps()
+            && next.unknowns(compiler) > DEARER_THAN_STEPS
+        {
+            let reason = "one solve over all space and time would be too large";
+            return Err(Failure::Budget(reason.into()));
+        }
         let is_single = level.space.degrees.len() == 1;
         let is_leaving = is_single && !next.as_ref().is_ok_and(|next| next.degrees.len() == 1);
         let is_second = !is_single && history.levels == 1;

@@ -7,7 +7,9 @@ mod band;
 mod classes;
 mod matrix;
 mod operator;
+mod pair;
 mod preconditioner;
+mod stages;
 mod symmetry;
 
 use std::sync::Arc;

@@ -163,7 +163,7 @@ impl Stepper for OnWaves<'_> {
         }
     }
 
-    fn sizes(&self, coefficients: &[f64]) -> Vec<f64> {
+    fn sizes(&self, coefficients: &[f64], _: &[bool]) -> Vec<f64> {
         let size = |field: usize| self.grid.energies(coefficients, field).sum::<f64>().sqrt();
         (0..self.scales.len()).map(size).collect()
     }
