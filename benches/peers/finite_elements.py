@@ -12,8 +12,8 @@ import ngsolve as ng
 Object = Any
 # Gives what is printed. It is called off the clock, so true errors cost the peer nothing.
 Results = Callable[[], dict[str, object]]
-# Solves a problem, given the order and the fineness of the mesh.
-Problem = Callable[[int, int], Results]
+# Solves a problem, given the order, the fineness of the mesh and any number of time steps.
+Problem = Callable[..., Results]
 
 MOST_STEPS = 60
 # A factorisation is kept while each step is at most this fraction of the one before.
@@ -26,12 +26,14 @@ def main(description: str | None, problems: Mapping[str, Problem]) -> None:
     parser.add_argument("problem", choices=problems)
     parser.add_argument("--order", type=int, required=True)
     parser.add_argument("--mesh", type=int, required=True)
+    parser.add_argument("--steps", type=int)
     options = parser.parse_args()
+    sizes = [options.order, options.mesh, *([options.steps] if options.steps else [])]
     ng.ngsglobals.msg_level = 0
     ng.SetHeapSize(200_000_000)
     start = time.perf_counter()
     with ng.TaskManager():
-        results = problems[options.problem](options.order, options.mesh)
+        results = problems[options.problem](*sizes)
         seconds = time.perf_counter() - start
         print(json.dumps({"status": "finished", "seconds": seconds, **results()}))
 
