@@ -1,3 +1,5 @@
+use std::sync::Arc;
+
 use faer::Mat;
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
@@ -9,7 +11,7 @@ use crate::linalg::simd::Kernel;
 use crate::linalg::simd::column_slices;
 use crate::linalg::simd::{LANES, Lanes};
 use crate::patches::Bounds;
-use crate::patches::Point;
+use crate::patches::{Point, Polar};
 
 const ACTIVATIONS: [Activation; 4] = [
     Activation::Sin,
@@ -18,8 +20,31 @@ const ACTIVATIONS: [Activation; 4] = [
     Activation::MexicanHat,
 ];
 
-/// A network of mixed activations on an uneven box, with coefficients and points.
 fn example(family: Family, dimension: usize, seed: u64) -> (Network, Vec<f64>, Vec<Point>) {
+    let (design, coefficients, points) = designed(family, dimension, seed);
+    (design.draw(), coefficients, points)
+}
+
+/// The same features as they are, round a disk or a rod, and in space round a ball.
+fn in_all_coordinates(
+    family: Family,
+    dimension: usize,
+    seed: u64,
+) -> impl Iterator<Item = (Arc<dyn Features>, Vec<f64>, Vec<Point>)> {
+    let round = |is_ball| Polar {
+        centre: [-0.7, -0.4, -0.3 * f64::from(is_ball)],
+        frame: [[0.6, 0.8, 0.0], [-0.8, 0.6, 0.0], [0.0, 0.0, 1.0]],
+        is_ball,
+    };
+    let all = [None, Some(round(false)), Some(round(true))];
+    all.into_iter().take(dimension).map(move |polar| {
+        let (design, coefficients, points) = designed(family, dimension, seed);
+        (Design { polar, ..design }.features(), coefficients, points)
+    })
+}
+
+/// A network of mixed activations on an uneven box, with coefficients and points.
+fn designed(family: Family, dimension: usize, seed: u64) -> (Design, Vec<f64>, Vec<Point>) {
     let mut rng = Xoshiro256PlusPlus::seed_from_u64(seed);
     let used = |axis: usize| f64::from(axis < dimension || axis == 3);
     let high: Point = std::array::from_fn(|axis| used(axis) * rng.random_range(0.5..3.0));
@@ -41,7 +66,7 @@ fn example(family: Family, dimension: usize, seed: u64) -> (Network, Vec<f64>, V
     let points = (0..45)
         .map(|_| high.map(|high| high * rng.random::<f64>()))
         .collect();
-    (design.draw(), coefficients, points)
+    (design, coefficients, points)
 }
 
 fn along(axis: usize) -> [u8; 4] {
@@ -67,8 +92,8 @@ fn div_free_families_have_no_divergence() {
         (Family::Solenoidal, 3),
         (Family::ThreeNeuron, 3),
     ] {
-        for seed in 0..12 {
-            let (network, coefficients, points) = example(family, dimension, seed);
+        let examples = (0..12).flat_map(|seed| in_all_coordinates(family, dimension, seed));
+        for (network, coefficients, points) in examples {
             let diagonal = [0, 1, 2].map(|axis| (axis, along(axis)));
             let slopes = network.evaluate(&coefficients, &diagonal, &points);
             let others: Vec<f64> = slopes[1]
@@ -83,8 +108,8 @@ fn div_free_families_have_no_divergence() {
 
 #[test]
 fn gradient_features_have_no_curl() {
-    for seed in 0..12 {
-        let (network, coefficients, points) = example(Family::Gradient, 3, seed);
+    let examples = (0..12).flat_map(|seed| in_all_coordinates(Family::Gradient, 3, seed));
+    for (network, coefficients, points) in examples {
         for (i, j) in [(0, 1), (1, 2), (2, 0)] {
             let slopes = network.evaluate(&coefficients, &[(i, along(j)), (j, along(i))], &points);
             assert_close(&slopes[0], &slopes[1], 1e-13);
@@ -136,6 +161,46 @@ fn each_derivative_is_the_slope_of_the_one_below() {
             .map(|(a, b)| (a - b) / 2e-5)
             .collect();
         assert_close(&at(0.0, order + 1), &slopes, 1e-7);
+    }
+}
+
+#[test]
+fn mapped_features_have_the_slopes_and_the_rows_of_their_values() {
+    let kinds = [
+        (Family::Plain(0), 2),
+        (Family::Stream, 2),
+        (Family::Solenoidal, 3),
+        (Family::Gradient, 3),
+    ];
+    let examples = kinds
+        .into_iter()
+        .flat_map(|(family, dimension)| in_all_coordinates(family, dimension, 4));
+    for (features, coefficients, points) in examples {
+        let at = |step: f64, orders: [u8; 4]| {
+            let moved: Vec<Point> = points
+                .iter()
+                .map(|p| [p[0] + step, p[1], p[2], p[3]])
+                .collect();
+            features
+                .evaluate(&coefficients, &[(0, orders)], &moved)
+                .remove(0)
+        };
+        for orders in [[0; 4], [0, 1, 0, 0], [1, 0, 0, 1], [1, 1, 0, 0]] {
+            let pairs = at(1e-5, orders).into_iter().zip(at(-1e-5, orders));
+            let slopes: Vec<f64> = pairs.map(|(a, b)| (a - b) / 2e-5).collect();
+            let higher = [orders[0] + 1, orders[1], orders[2], orders[3]];
+            assert_close(&at(0.0, higher), &slopes, 1e-7);
+
+            let rows = Rows {
+                start: 0,
+                summed: false,
+                terms: vec![Term::new((0, higher), [1.0; 45].into_iter())],
+            };
+            let mut matrix = Mat::zeros(45, 21);
+            features.assemble(0..21, &points, &[rows], matrix.as_mut());
+            let product = matrix * Mat::from_fn(21, 1, |j, _| coefficients[j]);
+            assert_close(product.col_as_slice(0), &at(0.0, higher), 1e-12);
+        }
     }
 }
 

@@ -52,3 +52,21 @@ impl Grading {
         1.0 - self.origin(1.0 - thickness)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_map_keeps_the_ends_and_can_be_undone() {
+        for thickness in [1.0, 0.1, 1e-3, 1e-12] {
+            let grading = Grading::for_layer(thickness);
+            assert!(grading.is_sound() && grading.place(1.0) == 1.0);
+            for eta in [-0.999, -0.3, 0.0, 0.8] {
+                assert!((grading.origin(grading.place(eta)) - eta).abs() < 1e-11);
+                let rise = grading.place(eta + 1e-6) - grading.place(eta - 1e-6);
+                assert!((rise / 2e-6 - grading.slope(eta)).abs() < 1e-9);
+            }
+        }
+    }
+}

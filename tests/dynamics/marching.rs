@@ -178,6 +178,52 @@ fn auto_takes_steps_through_a_flow_that_starts_from_rest() {
     assert!((nusselt / 2.24475 - 1.0).abs() < 2e-3, "{outcome}");
 }
 
+/// Its path is 75 times as long as it is wide.
+const FRONT: &str = "domain box([0, 2]); time [0, 3]; field u: scalar
+    exact u = (1 - tanh((x - 0.2 - t / 2) / 0.02)) / 2
+    equation: dt(u) + u * dx(u) = 0.005 * lap(u); initial: u = (1 - tanh((x - 0.2) / 0.02)) / 2
+    boundary x = 0: u = 1; boundary x = 2: u = 0";
+
+#[test]
+fn patches_are_joined_again_behind_a_front() {
+    for (method, most) in [("steps", 20), ("windows", 40), ("auto", 400)] {
+        let outcome = marched(FRONT, method, 1e-3);
+        let json: serde_json::Value = serde_json::from_str(&outcome.to_json()).unwrap();
+        assert!(json["patches"].as_u64().unwrap() <= most, "{json}");
+    }
+}
+
+#[test]
+fn a_wave_that_steepens_is_followed() {
+    let text = "domain box([-1, 1]); time [0, 1.6037 / pi]; field u: scalar
+        equation: dt(u) + u * dx(u) = 0.01 / pi * lap(u); boundary all: u = 0
+        initial: u = -sin(pi * x); report slope = at(dx(u), x = 0)";
+    // The largest slope, from Basdevant and others (1986).
+    for method in ["steps", "auto"] {
+        assert_report(&marched(text, method, 1e-4), "slope", -152.00516, 1e-4);
+    }
+}
+
+#[test]
+fn a_pulse_far_from_the_walls_makes_no_corner() {
+    let outcome = solved(&model(
+        "domain box([0, 1]); time [0, 1]; field u: scalar; equation: dt(dt(u)) = lap(u)
+        boundary all: u = 0; initial: u = exp(-200 * (x - 0.5)^2); initial: dt(u) = 0
+        report middle = at(u, x = 0.5); solve tolerance = 1e-4",
+    ));
+    assert!(outcome.diagnostics().is_empty(), "{outcome}");
+    assert_report(&outcome, "middle", -1.0, 1e-4);
+}
+
+#[test]
+fn auto_takes_steps_after_a_puff_in_a_stream() {
+    let text = "domain box([0, 2.2], [0, 1.4]); time [0, 1]; field c: scalar
+        let s = 0.01 + 0.008 * t; exact c = 0.01 / s * exp(-((x - 0.5 - t)^2 + (y - 0.7)^2) / s)
+        equation: dt(c) + dx(c) = 0.002 * lap(c); boundary all: c = 0
+        initial: c = exp(-100 * ((x - 0.5)^2 + (y - 0.7)^2))";
+    assert_eq!(marching(&marched(text, "auto", 3e-3))["method"], "steps");
+}
+
 #[test]
 fn a_blow_up_or_a_conflict_is_not_solved() {
     for equations in [

@@ -25,16 +25,19 @@ fn saved(model: &str) -> Bench {
     bench
 }
 
+fn open(name: &str) -> Solution {
+    let folder = env!("CARGO_MANIFEST_DIR");
+    Solution::load(format!("{folder}/tests/results/{name}.spsol")).unwrap()
+}
+
+fn at(solution: &Solution, text: &str, point: &[f64]) -> Vec<f64> {
+    let mut values = solution.quantity(text).unwrap().at(&[point]);
+    values.remove(0).unwrap()
+}
+
 /// These files must never be written again: they stand for what users have kept.
 #[test]
 fn files_of_version_1_open() {
-    let open = |name| {
-        Solution::load(format!(
-            "{}/tests/results/{name}.spsol",
-            env!("CARGO_MANIFEST_DIR")
-        ))
-        .unwrap()
-    };
     // Two materials, an included file, `--set k=4` and a custom activation.
     let rod = open("version1");
     assert_eq!(rod.status(), Status::Solved);
@@ -63,21 +66,6 @@ fn files_of_version_1_open() {
 /// Nor must these.
 #[test]
 fn files_of_version_2_open() {
-    let open = |name| {
-        Solution::load(format!(
-            "{}/tests/results/{name}.spsol",
-            env!("CARGO_MANIFEST_DIR")
-        ))
-        .unwrap()
-    };
-    let at = |solution: &Solution, text: &str, point: &[f64]| {
-        solution
-            .quantity(text)
-            .unwrap()
-            .at(&[point])
-            .remove(0)
-            .unwrap()
-    };
     // Separable features on a disk: the flow (−y, x)(1 − r²).
     assert_near(
         &at(&open("version2_disk"), "u", &[0.3, 0.4]),
@@ -93,6 +81,17 @@ fn files_of_version_2_open() {
         &[1.0_f64.cosh().powi(-2), 0.0],
         1e-4,
     );
+}
+
+/// Nor these.
+#[test]
+fn files_of_version_3_open() {
+    // Features in polar coordinates: potential flow past a disk of radius 1.
+    let flow = at(&open("version3_body"), "u", &[1.0, 1.0]);
+    assert_near(&flow, &[1.0, -0.5], 1e-3);
+    // A graded chart: the layer exp(−200y).
+    let layer = at(&open("version3_layer"), "u", &[0.3, 0.005]);
+    assert_near(&layer, &[(-1.0_f64).exp()], 1e-4);
 }
 
 #[test]

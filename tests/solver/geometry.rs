@@ -143,3 +143,37 @@ fn a_slanted_pipe_in_three_dimensions() {
         &[],
     ));
 }
+
+#[test]
+fn a_thin_wire_off_the_centre_needs_few_patches() {
+    let outcome = run(
+        "shape wire = disk((0.6, 0), 0.02)
+        domain disk((0, 0), 1) - wire
+        field V: scalar
+        equation: lap(V) = 0
+        boundary wire: V = 1
+        boundary all except wire: V = 0
+        report capacitance = integral(dn(V), on wire)",
+        &[("tolerance", "1e-6"), ("max_unknowns", "4000")],
+    );
+    let ratio: f64 = (1.0 + 0.02 * 0.02 - 0.6 * 0.6) / (2.0 * 0.02);
+    assert_report(&outcome, "capacitance", 2.0 * PI / ratio.acosh());
+}
+
+#[test]
+fn a_turning_ball_feels_the_torque_of_stokes() {
+    let outcome = run(
+        "shape body = ball((0, 0, 0), 0.5)
+        domain box([-1, 1], [-1, 1], [-1, 1]) - body
+        field u: vector, div_free
+        field p: scalar
+        equation: grad(p) = lap(u)
+        boundary all: u = (-y, x, 0) / 8 / (x^2 + y^2 + z^2)^1.5
+        let load = dot(grad(u) + transpose(grad(u)), n)
+        report torque = integral(x * load.y - y * load.x, on body)",
+        &[("tolerance", "1e-4"), ("max_unknowns", "8000")],
+    );
+    // 8πa³
+    assert_report(&outcome, "torque", PI);
+    assert!(number(&outcome, "fields/u/divergence") < 1e-9);
+}

@@ -2,7 +2,7 @@
 
 use spdsl::Status;
 
-use crate::{assert_exact, number, run};
+use crate::{assert_exact, assert_report, number, run};
 
 const TIGHT: [(&str, &str); 1] = [("tolerance", "1e-7")];
 
@@ -159,4 +159,19 @@ fn a_looser_tolerance_on_the_fields_keeps_the_reports_and_saves_unknowns() {
     assert_eq!(loose.status(), Status::Solved, "{loose}");
     assert!((number(&loose, "reports/flow") / flow - 1.0).abs() < 1e-7);
     assert!(number(&loose, "unknowns") < number(&strict, "unknowns"));
+}
+
+#[test]
+fn a_chart_is_graded_toward_a_skin() {
+    let outcome = run(
+        "domain disk((0, 0), 1)
+        field A: scalar
+        equation: lap(A) = 3000^2 * A
+        boundary all: A = 1
+        report slope = mean(dn(A), on all)",
+        &[("tolerance", "1e-6"), ("max_unknowns", "1000")],
+    );
+    // k I₁(k) / I₀(k)
+    assert_report(&outcome, "slope", 3000.0 - 0.5 - 1.0 / 24000.0);
+    assert_eq!(number(&outcome, "patches"), 1.0);
 }

@@ -36,6 +36,8 @@ pub struct Dispersion {
     pub waves: Vec<f64>,
     /// The fastest rate of growth in time; zero if it is harmless.
     pub growth: f64,
+    /// At which a wave as long as the domain is wide passes a point, as the flow carries it.
+    pub frequency: f64,
     /// Whether a drift spreads from somewhere faster than diffusion can undo. That can trap a mode
     /// between boundary layers.
     pub may_trap: bool,
@@ -58,7 +60,7 @@ impl Dispersion {
         };
         let at_point = |(turn, &(patch, sample)): (usize, &(usize, Sample))| {
             let Some(frozen) = freeze(patch, sample) else {
-                return [0.0; 3];
+                return [0.0; 4];
             };
             if problem.time.is_some() {
                 let [rate, wave] = growing(
@@ -68,7 +70,10 @@ impl Dispersion {
                     turn,
                     HARMLESS_GROWTH / duration,
                 );
-                return [wave, rate.max(shear(&frozen)), 0.0];
+                let across = 2.0 * PI / patchwork.bounds.thickness();
+                let passing = |along: Position| frozen.doppler(along.map(|part| across * part));
+                let frequency = largest(directions(problem, &patchwork.bounds).map(passing));
+                return [wave, rate.max(shear(&frozen)), 0.0, frequency];
             }
             let standing =
                 largest(directions(problem, &patchwork.bounds).map(|along| frozen.standing(along)));
@@ -88,10 +93,10 @@ impl Dispersion {
                     wave
                 }
             });
-            [standing.max(trapped), 0.0, trapped]
+            [standing.max(trapped), 0.0, trapped, 0.0]
         };
         let places = places(patchwork, problem.coordinates.is_curved());
-        let found: Vec<[f64; 3]> = places.par_iter().enumerate().map(at_point).collect();
+        let found: Vec<[f64; 4]> = places.par_iter().enumerate().map(at_point).collect();
         let typical = |k: usize| {
             let mut values: Vec<f64> = found.iter().map(|own| own[k]).collect();
             values.sort_by(|a, b| b.total_cmp(a));
@@ -132,6 +137,7 @@ impl Dispersion {
             growth: Some(typical(1))
                 .filter(|rate| rate * duration > HARMLESS_GROWTH)
                 .unwrap_or(0.0),
+            frequency: typical(3),
             may_trap: typical(2) * patchwork.bounds.diameter() > PI,
         }
     }

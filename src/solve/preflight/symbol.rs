@@ -156,12 +156,22 @@ impl Frozen {
 
     /// The growth rate of a plane wave; zero if it does not grow.
     pub fn growth(&self, wave: [f64; 3]) -> f64 {
+        let grows = |root: &c64| root.re > GROWING * root.norm();
+        largest(self.rates(wave, grows).iter().map(|root| root.re))
+    }
+
+    /// The frequency that the modes of a plane wave share, which is u·k in a flow u.
+    pub fn doppler(&self, wave: [f64; 3]) -> f64 {
+        let rates = self.rates(wave, |_| true);
+        rates.iter().map(|rate| rate.im).sum::<f64>().abs() / rates.len().max(1) as f64
+    }
+
+    fn rates(&self, wave: [f64; 3], is_wanted: impl Fn(&c64) -> bool) -> Vec<c64> {
         let derivatives = from_fn(|axis| match axis {
             TIME => [c64::ZERO, c64::ONE],
             _ => [c64::new(0.0, wave[axis]), c64::ZERO],
         });
-        let grows = |root: &c64| root.re > GROWING * root.norm();
-        largest(self.roots(derivatives, grows).iter().map(|root| root.re))
+        self.roots(derivatives, is_wanted)
     }
 
     /// The rates λ of the modes exp(−λs + ik·x + σt) that decay more than they oscillate, with s the

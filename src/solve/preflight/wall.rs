@@ -234,11 +234,13 @@ impl<'a> Wall<'a> {
 
     fn sizes_at(&self, nodes: &[Node]) -> Vec<[f64; 2]> {
         // Data that vanish on the wall, as sin(πx) does, show their size just off it.
-        let moved = |node: &Node| Node {
-            position: self.inward(node, 0.0137),
-            ..*node
-        };
-        let inner: Vec<_> = nodes.iter().map(moved).collect();
+        let [inner, deep, middle] = [0.0137, 0.23, 0.47].map(|share| {
+            let moved = |node: &Node| Node {
+                position: self.inward(node, share),
+                ..*node
+            };
+            nodes.iter().map(moved).collect::<Vec<_>>()
+        });
         let mut sizes = vec![[0.0_f64; 2]; self.problem.fields.len()];
         let mut note = |rows: Vec<Vec<Row>>, is_on_wall: bool| {
             for row in rows.iter().flatten() {
@@ -247,11 +249,14 @@ impl<'a> Wall<'a> {
                 *size = size.max(f64::from(is_on_wall) * row.value.abs());
             }
         };
-        for (places, is_on_wall) in [(nodes, true), (&inner, false)] {
+        // An initial pulse may be far from every wall.
+        for places in [nodes, &inner, &deep, &middle] {
             note(
                 self.gather(nodes, places, self.bounds.low[TIME], false),
                 true,
             );
+        }
+        for (places, is_on_wall) in [(nodes, true), (&inner, false)] {
             for time in self.times() {
                 note(self.gather(nodes, places, time, true), is_on_wall);
             }

@@ -16,6 +16,8 @@ use crate::solve::space::{Space, thinnest_layers};
 /// are with a loop, whose factors are a band, or with layers, where patches are dear.
 const MOST_UNKNOWNS: [f64; 4] = [0.0, 6e3, 7e4, 7e4];
 const FAVOURED: f64 = 3.0;
+/// Along one axis. The Gram matrix's tables grow as its cube.
+const MOST_DEGREE: f64 = 200.0;
 /// Until a space has this share of them, its rate of convergence says too little to give it up.
 const EARLY: f64 = 0.12;
 /// One step multiplies the unknowns by at most this, and a degree by at most the next.
@@ -127,6 +129,9 @@ pub fn deepen(compiler: &Compiler, level: &Level, goal: &Goal) -> Option<Space> 
     let share = shares
         .find(|&share| growth(part(share)) <= allowed)
         .or((growth(part(0.0)) <= allowed).then_some(0.0))?;
+    if largest(part(share)) > MOST_DEGREE {
+        return None;
+    }
     let space = level.space.with_degrees(
         chart,
         part(share).map(|degree: f64| degree.round() as usize),

@@ -5,6 +5,7 @@ mod assembly;
 mod collocation;
 mod constraints;
 mod discretisation;
+mod drift;
 mod extremes;
 mod finite;
 mod following;

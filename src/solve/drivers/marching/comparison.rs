@@ -3,7 +3,7 @@
 use super::record::Statistics;
 use super::setup::MarchSetup;
 use crate::linalg::largest;
-use crate::patches::{Layout, Point};
+use crate::patches::{Layout, Point, TIME};
 use crate::solution::Solution;
 use crate::solve::evidence::{
     DISTINCT, Dispersion, Estimate, SLOWEST_PATCH, VANISHING, error_per_difference,
@@ -74,6 +74,22 @@ pub fn compare_marches(
     (estimate.is_complete, estimate.leeway) = (true, Some(setup.problem().leeway()));
     let coarser = estimate.worst() / factor;
     (estimate, coarser)
+}
+
+/// The largest difference at one time in a field with `dt`, as a share of that field's size in `sizes` or then.
+pub fn distance_at(
+    setup: &MarchSetup,
+    [fine, coarse]: [&Solution; 2],
+    time: f64,
+    sizes: &[f64],
+) -> f64 {
+    let squares = mean_squares(setup, fine, coarse, time);
+    let evolves = |&field: &usize| setup.compiler.field_orders[field].along[TIME] > 0;
+    let share = |field: usize| {
+        let [size, distance] = squares[field].map(f64::sqrt);
+        distance / size.max(sizes[field]).max(setup.floor(field))
+    };
+    largest((0..squares.len()).filter(evolves).map(share))
 }
 
 /// Per field, its root mean square until a disturbance has grown by one e-fold at the rate `growth`.

@@ -19,6 +19,8 @@ pub struct Prediction {
     pub value: Vec<f64>,
     pub slope: Vec<f64>,
     pub rate: f64,
+    /// Of the polynomial that gave the value.
+    pub order: usize,
 }
 
 impl History {
@@ -36,6 +38,7 @@ impl History {
             value: self.at(1.0),
             slope: self.mix(harmonic),
             rate: harmonic(self.order),
+            order: self.order,
         }
     }
 

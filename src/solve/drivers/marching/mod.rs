@@ -47,13 +47,34 @@ pub fn solve(setup: &MarchSetup, resumption: Resumption) -> Option<Ending> {
     }
 }
 
-/// Windows, or first steps where they are the cheaper.
+/// Steps or windows: first the cheaper, and the other if that fails.
 fn with_walls(setup: &MarchSetup, resumption: Resumption, sizes: &[f64]) -> Ending {
     let march = |driver, marcher| passes::run(setup, driver, marcher, resumption, sizes);
     let windows = || march(Driver::Windows, windows::march);
-    match setup.compiler.prefers_steps() {
-        true => or_else(setup.budget, march(Driver::Steps, patched::march), windows),
-        false => windows(),
+    let steps = || march(Driver::Steps, patched::march);
+    let (may_change, budget) = (
+        setup.problem().settings.marching == Marching::Auto,
+        setup.budget,
+    );
+    if setup.compiler.prefers_steps(&setup.first.patchwork) {
+        return or_else(budget, steps(), windows);
+    }
+    let ending = windows();
+    // On separable features, patches are still to be tried.
+    let is_last = setup.first.patchwork.chart().is_none();
+    match ending.failure {
+        Some(Failure::Stalled | Failure::Diverged(_)) if may_change && is_last => {
+            if_solved(steps(), ending)
+        }
+        _ => ending,
+    }
+}
+
+/// A last resort says less about what is wrong than the method that suits the model.
+fn if_solved(resort: Ending, first: Ending) -> Ending {
+    match resort.failure {
+        None => resort,
+        Some(_) => first,
     }
 }
 
@@ -72,7 +93,13 @@ pub fn instead_of(whole: Ending, setup: &MarchSetup, resumption: Resumption) -> 
         _ => false,
     };
     if !may_mend {
-        return whole;
+        // On patches that miss a front, Newton's method can settle on a wrong solution.
+        return match whole.failure {
+            Some(Failure::Stalled) if !setup.compiler.is_linear => {
+                if_solved(with_walls(setup, resumption, &[]), whole)
+            }
+            _ => whole,
+        };
     }
     debug!("the single solve failed: marching");
     let is_rough = whole
@@ -88,6 +115,7 @@ pub fn instead_of(whole: Ending, setup: &MarchSetup, resumption: Resumption) -> 
     // What did not fit in one solve may still be the better result.
     let is_better = marched.failure.is_none()
         || marched.estimate.is_some()
+        || whole.estimate.is_none()
         || !matches!(whole.failure, Some(Failure::Budget(_)));
     match marched.solution.is_some() && is_better {
         true => marched,

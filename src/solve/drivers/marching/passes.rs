@@ -2,17 +2,18 @@
 //!
 //! Each march carries its own state from start to end, so their difference is accumulated error.
 
+use std::cell::Cell;
 use std::sync::Arc;
 
 use log::debug;
 
-use super::comparison::{compare_marches, early_sizes};
+use super::comparison::{compare_marches, distance_at, early_sizes};
 use super::record::{Record, Statistics};
 use super::setup::{Accuracy, Growth, MarchSetup, Pass};
 use crate::linalg::largest;
 use crate::patches::TIME;
 use crate::solution::{Solution, saved_times};
-use crate::solve::evidence::{Dispersion, Estimate};
+use crate::solve::evidence::{Dispersion, Estimate, HARMLESS_GROWTH};
 use crate::solve::run::{Checkpoint, Failure, Interim, Resumption, Tally};
 use crate::solve::verdict::{Driver, Ending, Finding, assess};
 
@@ -31,6 +32,8 @@ const PASSES: u64 = 6;
 const LOOSEST_AIM: f64 = 1e-2;
 /// A march this many tolerances off cannot check a next one that is only `GAIN` times finer.
 const FAR_TOO_COARSE: f64 = 5.0;
+/// Marches that differ by this share have parted: growth has magnified what they missed.
+const PARTED: f64 = 0.05;
 /// A larger leap in the aim risks work that the tolerance does not need.
 const MOST_GAIN: f64 = 1e3;
 
@@ -75,7 +78,15 @@ pub fn run(
         growth: Growth::default(),
         sizes: sizes.to_vec(),
     };
-    let failure = passes.repeat().err();
+    let mut failure = passes.repeat().err();
+    if passes.growth.parting.is_some() {
+        // They lacked caution early on, not accuracy later, so the aims start again.
+        let (coarse, _) = passes.result.take().unzip();
+        let sizes = coarse.map(|own| early_sizes(setup, &own, 0.0));
+        (passes.sizes, passes.estimate) = (sizes.unwrap_or_default(), None);
+        passes.last_aim = last_aim;
+        failure = passes.repeat().err();
+    }
     let is_own_fault = !matches!(failure, None | Some(Failure::Budget(_)));
     if resumption.from.is_some() && is_own_fault && passes.estimate.is_some() {
         debug!("the checkpoint holds too much error: starting again");
@@ -141,17 +152,10 @@ impl Passes<'_> {
                 }
             }
 
-            let modes = Dispersion::of(problem, &fine.0, self.setup.duration);
-            if modes.growth > self.growth.rate {
-                self.growth = Growth {
-                    rate: modes.growth,
-                    wave: largest(modes.waves),
-                };
-                debug!("a disturbance could grow: {:?}", self.growth);
+            if self.growth.parting.is_none() {
+                self.learn_growth();
             }
-            self.sizes = early_sizes(self.setup, &fine.0, self.growth.rate);
             // Aiming below what was reached makes the next march finer in fact, not only in name.
-
             let lower = |aim: f64, reached: f64, gain: f64| {
                 (reached.clamp(NEGLIGIBLE * aim, aim) / gain).max(LEAST_AIM)
             };
@@ -162,6 +166,24 @@ impl Passes<'_> {
             };
         }
         Err(Failure::Stalled)
+    }
+
+    /// From the last march.
+    fn learn_growth(&mut self) {
+        let Some((solution, _)) = &self.result else {
+            return;
+        };
+        let modes = Dispersion::of(self.setup.problem(), solution, self.setup.duration);
+        if modes.growth > self.growth.rate {
+            self.growth = Growth {
+                rate: modes.growth,
+                frequency: modes.frequency,
+                wave: largest(modes.waves),
+                parting: None,
+            };
+            debug!("a disturbance could grow: {:?}", self.growth);
+        }
+        self.sizes = early_sizes(self.setup, solution, self.growth.rate);
     }
 
     fn march(&mut self, number: u64, aim: Accuracy) -> Result<(Solution, Statistics), Failure> {
@@ -175,10 +197,19 @@ impl Passes<'_> {
         let (past, tally) = self.past(number).unzip();
         let past = past.map(|past| Arc::new(past.clone()));
         let time = (past.as_deref()).map_or(setup.first.patchwork.bounds.low[TIME], end_of);
-        let offer = |record: &Record| self.offer_checkpoint(time, record);
+        let parting = Cell::new(self.growth.parting);
+        let offer = |record: &Record| {
+            self.offer_checkpoint(time, record);
+            let Some(time) = self.parting(record) else {
+                return Ok(());
+            };
+            debug!("the marches part at t = {time}: starting again with more caution");
+            parting.set(Some(time));
+            Err(Failure::Stalled)
+        };
         let mut record = Record::new(&setup.compiler.problem, tally.cloned(), &offer);
         if let Some(past) = &past {
-            record.add(Solution::clone(past));
+            record.add(Solution::clone(past))?;
         }
         let outcome = (self.marcher)(
             setup,
@@ -196,13 +227,31 @@ impl Passes<'_> {
             },
             &mut record,
         );
-        match (outcome, record.finish()) {
+        let found = record.finish();
+        self.growth.parting = parting.get();
+        match (outcome, found) {
             (Ok(()), Some(fine)) => Ok(fine),
             (outcome, partial) => {
                 self.result = self.result.take().or(partial);
                 Err(outcome.err().unwrap_or(Failure::Stalled))
             }
         }
+    }
+
+    /// A saved time in the last slab at which a march is first seen far from the one before it.
+    fn parting(&self, record: &Record) -> Option<f64> {
+        let is_looking = self.growth.rate > 0.0
+            && self.growth.parting.is_none()
+            && self.resumption.from.is_none()
+            && !self.setup.problem().is_pinned();
+        let (coarse, _) = self.result.as_ref().filter(|_| is_looking)?;
+        let last = record.slabs().last()?;
+        let [after, until] = last.patchwork.bounds.range(TIME);
+        let times = saved_times(self.setup.problem());
+        let time = *times.iter().rfind(|&&time| after < time && time <= until)?;
+        let has_grown = self.growth.rate * (time - times[0]) > HARMLESS_GROWTH;
+        (has_grown && distance_at(self.setup, [last, coarse], time, &self.sizes) > PARTED)
+            .then_some(time)
     }
 
     /// What the checkpoint holds of a march. It knows two, and any later one starts at the first time.

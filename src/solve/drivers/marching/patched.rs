@@ -7,7 +7,7 @@ use log::trace;
 use super::history::Prediction;
 use super::record::{Record, raise};
 use super::rewrite::FirstOrder;
-use super::setup::{FLOOR, MarchSetup, Pass};
+use super::setup::{FLOOR, Growth, MarchSetup, Pass};
 use super::steps::{Integrator, Stepper, floors};
 use crate::linalg::{add_scaled, difference};
 use crate::model::Problem;
@@ -17,7 +17,7 @@ use crate::solve::compile::{Compiler, StepData, field_orders};
 use crate::solve::evidence::{FieldSamples, Level, OFFSET_SHARE, RESIDUAL_PER_ERROR, discretise};
 use crate::solve::newton::{Fit, Stopping, newton};
 use crate::solve::refine::{Stall, merged, next_space};
-use crate::solve::rows::Discretisation;
+use crate::solve::rows::{Discretisation, check_finite};
 use crate::solve::run::Failure;
 use crate::solve::space::Space;
 use crate::solve::system::{STEP_WORK, System};
@@ -31,13 +31,20 @@ const MOST_JUDGED_STEPS: [f64; 2] = [1e2, 1e4];
 /// What a step costs besides its arithmetic, in operations. It makes the default budget end a small model too.
 const OVERHEAD: f64 = 1e7;
 /// Refinement aims this far below the target, so that the new space lasts many steps.
-const OVERSHOOT: f64 = 10.0;
+const OVERSHOOT: f64 = 4.0;
 /// Below this share of its target, a space may have patches to spare.
 const WASTEFUL: f64 = 0.1;
 /// Of the unknowns: a coarser space must have fewer, to repay the change.
 const WORTHWHILE: f64 = 0.75;
 /// Of the target: a step's noise at first, while the fields move onto a new space's conditions, and later.
 const NOISE_SHARES: [f64; 2] = [0.05, 1e-2];
+/// In the length of a step, to repay a factorisation: if it would last, and if it would not.
+const LEAST_GAINS: [f64; 2] = [1.7, 1.2];
+/// A prediction of order p magnifies errors 2^(p + 1) times, and a solve with an old Jacobian leaves
+/// its drift of them. Past this product, errors grow from step to step.
+const MOST_LEFT: f64 = 3.0;
+/// A factor that drifts too far within this many solves does not last.
+const SHORT_LIFE: usize = 6;
 /// Rounding in a solve.
 const LEAST_NOISE: f64 = 1e-12;
 /// Steps that have shrunk by more than this have another cause than the space.
@@ -53,8 +60,14 @@ struct Patched<'a> {
     evolves: Vec<bool>,
     /// With the rate that it was factored for.
     factored: Option<(Fit, f64)>,
+    /// The solves that it has made, and whether the last one to drift away did not last.
+    age: usize,
+    is_restless: bool,
     /// What `Level::indicator` may reach.
     target: f64,
+    growth: Growth,
+    /// The share of the target that it now leaves.
+    caution: f64,
     /// The evidence at the step that the space did not suit, and what to do about it.
     change: Option<(Level, Change)>,
     /// The checks that it has passed.
@@ -106,7 +119,7 @@ pub fn march(setup: &MarchSetup, pass: &Pass, record: &mut Record) -> Result<(),
     let value = template.coefficients().copied().collect();
     let mut integrator = Integrator::new(setup, pass, &form, value);
     integrator.expect(expected);
-    let (mut stall, mut before) = (Stall::default(), None::<Level>);
+    let (mut stall, mut before, mut caution) = (Stall::default(), None::<Level>, 1.0);
     loop {
         let mut stepper = Patched {
             setup,
@@ -116,7 +129,11 @@ pub fn march(setup: &MarchSetup, pass: &Pass, record: &mut Record) -> Result<(),
             scales,
             evolves: form.evolves(),
             factored: None,
+            age: 0,
+            is_restless: false,
             target,
+            growth: pass.growth,
+            caution,
             change: None,
             checks: 0,
             first: (&coarsest, pass.time),
@@ -144,7 +161,7 @@ pub fn march(setup: &MarchSetup, pass: &Pass, record: &mut Record) -> Result<(),
         };
         let vectors = &mut integrator.history.differences;
         template = transfer(setup, &copying, &next, &stepper, vectors)?;
-        scales = stepper.scales;
+        (scales, caution) = (stepper.scales, stepper.caution);
         (space, before) = (next, Some(level));
     }
 }
@@ -260,8 +277,12 @@ impl Patched<'_> {
 }
 
 impl Stepper for Patched<'_> {
-    const LEAST_GAIN: f64 = 1.7;
+    const SEED_ORDER: usize = 4;
     const CADENCE: usize = 12;
+
+    fn least_gain(&self) -> f64 {
+        LEAST_GAINS[usize::from(self.is_restless)]
+    }
 
     fn correct(
         &mut self,
@@ -269,7 +290,12 @@ impl Stepper for Patched<'_> {
         prediction: &Prediction,
         renew: bool,
     ) -> Result<Vec<f64>, Failure> {
-        let Prediction { value, slope, rate } = prediction;
+        let Prediction {
+            value,
+            slope,
+            rate,
+            order,
+        } = prediction;
         self.set_derivative(time, value, slope, *rate);
         let (on, budget, solution) = (
             &self.discretisation,
@@ -277,22 +303,31 @@ impl Stepper for Patched<'_> {
             self.solution(value),
         );
         self.factored.take_if(|kept| kept.1 != *rate || renew);
-        let state = match self.factored {
-            Some(_) => on.state_for_step(&solution),
-            None => on.state(Some(&solution)),
+        let state = on.state_for_step(&solution);
+        let at = match self.factored.is_some() && self.setup.compiler.is_linear {
+            true => on.collocation.residuals(&state),
+            false => on.collocation.linearise(&state),
         };
+        let has_drifted = |(fit, _): &mut (Fit, f64)| {
+            let left = || on.drift(&fit.system.at, &at, &self.scales) * f64::from(2 << order);
+            !self.setup.compiler.is_linear && left() > MOST_LEFT
+        };
+        if self.factored.take_if(has_drifted).is_some() || self.age > SHORT_LIFE {
+            self.is_restless = self.age <= SHORT_LIFE;
+        }
         let (fit, _) = match &mut self.factored {
             Some(kept) => kept,
             none => {
                 trace!("factoring");
-                let system = System::new(on, on.linearise(&state)?, &self.scales, budget)?;
+                check_finite(on.compiler, &on.collocation, &state, &at)?;
+                let system = System::new(on, at.clone(), &self.scales, budget)?;
+                self.age = 0;
                 none.insert((Fit::new(solution, system, self.scales.clone()), *rate))
             }
         };
+        self.age += 1;
         budget.spend(STEP_WORK / 2.0 * fit.system.work(on) + OVERHEAD)?;
-        let solution = fit
-            .system
-            .step(on, &state, &on.collocation.residuals(&state));
+        let solution = fit.system.step(on, &state, &at);
         Ok(solution.coefficients().copied().collect())
     }
 
@@ -307,7 +342,7 @@ impl Stepper for Patched<'_> {
 
     fn noise(&self) -> f64 {
         let share = NOISE_SHARES[usize::from(self.checks > 0)];
-        (share * self.target).max(LEAST_NOISE)
+        (share * self.caution * self.target).max(LEAST_NOISE)
     }
 
     fn resolves(
@@ -323,6 +358,7 @@ impl Stepper for Patched<'_> {
             value: value.to_vec(),
             slope: slope.to_vec(),
             rate,
+            order: 0,
         };
         // What one solve with an old Jacobian leaves is an error in time, which no space would cure.
         for _ in 0..3 {
@@ -355,7 +391,8 @@ impl Stepper for Patched<'_> {
         let shares: Vec<f64> = shares.map(|share| share.min(1.0)).collect();
         let weight = shares.iter().copied().fold(0.0, f64::max);
         // A field that swings through zero is small for a moment, and needs no finer space for it.
-        let reached = level.weighted_indicator(&shares, weight);
+        self.caution = self.growth.caution(time);
+        let reached = level.weighted_indicator(&shares, weight) / self.caution;
         // A space at its limit makes noise that shortens the steps, and short steps hide its residual.
         self.least_rate = self.least_rate.min(rate);
         let shortening = (rate / self.least_rate / 2.0).clamp(1.0, MOST_SHORTENING);

@@ -6,7 +6,7 @@ use super::setup::Accuracy;
 use crate::model::Problem;
 use crate::patches::TIME;
 use crate::solution::{MOST_DOUBLINGS, Solution, spaced_times};
-use crate::solve::run::{Size, Tally, memory};
+use crate::solve::run::{Failure, Size, Tally, memory};
 use crate::symbolic::Expr;
 
 /// Past either limit, only the slabs that hold a saved or probed time are kept.
@@ -16,6 +16,9 @@ const MOST_COEFFICIENTS: usize = 1 << 23;
 const FOR_ALL_TIMES: usize = 8;
 /// Under a limit on memory: two marches and a checkpoint's copies hold each coefficient many times.
 const BYTES_PER_COEFFICIENT: f64 = 100.0;
+
+/// Sees the record whenever a slab is added, and may end the march.
+type Observer<'a> = dyn Fn(&Record) -> Result<(), Failure> + 'a;
 
 pub struct Record<'a> {
     problem: Arc<Problem>,
@@ -30,7 +33,7 @@ pub struct Record<'a> {
     coefficients: usize,
     most_patches: usize,
     most_coefficients: usize,
-    observe: &'a dyn Fn(&Record),
+    observe: &'a Observer<'a>,
     /// Of the part that a checkpoint held.
     before: Tally,
     /// Of the rest.
@@ -53,12 +56,7 @@ pub struct Statistics {
 }
 
 impl<'a> Record<'a> {
-    /// `observe` sees the record whenever a slab is added.
-    pub fn new(
-        problem: &Arc<Problem>,
-        before: Option<Tally>,
-        observe: &'a dyn Fn(&Record),
-    ) -> Self {
+    pub fn new(problem: &Arc<Problem>, before: Option<Tally>, observe: &'a Observer<'a>) -> Self {
         let results = problem
             .outputs
             .iter()
@@ -100,9 +98,9 @@ impl<'a> Record<'a> {
     }
 
     /// Takes a solution of the model's problem, or of one with more fields after the model's own.
-    pub fn add(&mut self, mut slab: Solution) {
+    pub fn add(&mut self, mut slab: Solution) -> Result<(), Failure> {
         if !self.wants(slab.patchwork.bounds.range(TIME)) {
-            return;
+            return Ok(());
         }
         slab.problem = self.problem.clone();
         slab.expansions
@@ -111,12 +109,13 @@ impl<'a> Record<'a> {
         self.patches += slab.degrees.len();
         self.coefficients += slab.coefficients().count();
         self.slabs.push(slab);
-        (self.observe)(self);
+        (self.observe)(self)?;
         while self.turns > 0
             && (self.patches > self.most_patches || self.coefficients > self.most_coefficients)
         {
             self.thin();
         }
+        Ok(())
     }
 
     fn thin(&mut self) {

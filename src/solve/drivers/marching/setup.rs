@@ -15,6 +15,9 @@ use crate::solve::space::{CHECK_SHARE, Space, base_degree, first_space, pinned_d
 /// While a field is below this share of its scale, its errors are measured against that share.
 pub const FLOOR: f64 = 1e-3;
 
+/// Before marches part, their aim is lowered to no less than this share.
+const MOST_CAUTION: f64 = 0.01;
+
 pub struct MarchSetup<'a> {
     pub compiler: &'a Compiler,
     pub budget: &'a Budget<'a>,
@@ -52,8 +55,19 @@ pub struct Pass {
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Growth {
     pub rate: f64,
+    pub frequency: f64,
     /// The largest wave number that grows.
     pub wave: f64,
+    /// The time by which two marches were seen to have drawn far apart.
+    pub parting: Option<f64>,
+}
+
+impl Growth {
+    /// The share of its aim that a march may use at a time: an error grows until the parting.
+    pub fn caution(&self, time: f64) -> f64 {
+        let share = |parting: f64| (self.rate * (time - parting)).exp();
+        self.parting.map_or(1.0, share).clamp(MOST_CAUTION, 1.0)
+    }
 }
 
 impl<'a> MarchSetup<'a> {
@@ -165,7 +179,7 @@ impl Pass {
         let modes = Dispersion {
             waves: vec![self.growth.wave; space.degrees.len()],
             growth: self.growth.rate,
-            may_trap: false,
+            ..Dispersion::default()
         };
         let larger =
             holding(problem, &space, &modes, self.number as usize).filter(|_| !problem.is_pinned());

@@ -8,7 +8,7 @@ use log::trace;
 use super::history::{History, Prediction};
 use super::record::Record;
 use super::rewrite::FirstOrder;
-use super::setup::{Accuracy, MarchSetup, Pass};
+use super::setup::{MarchSetup, Pass};
 use crate::linalg::{difference, largest};
 use crate::solution::Solution;
 use crate::solve::run::Failure;
@@ -29,15 +29,24 @@ const SAFETY: f64 = 0.8;
 const NO_GAIN: f64 = 0.7;
 /// Of the whole error, what the shortest step gets; very short ones are few.
 const LEAST_SHARE: f64 = 1e-4;
+/// Orders above this can be unstable for a mode that turns much faster than it decays.
+const STABLE_ORDER: usize = 3;
+/// A difference that is this share of the one below it belongs to such a mode, and not to the solution.
+const ROUGH: f64 = 0.7;
+/// Steps after that, before an order is forced again.
+const WARINESS: usize = 40;
 /// E-folds over the whole time by which a remembered size fades.
 const FADING: f64 = 20.0;
 
 /// Fields in one space of features, as a vector of coefficients.
 pub trait Stepper {
-    /// The least gain in step length that is worth a new factorisation.
-    const LEAST_GAIN: f64;
+    /// The order at which it follows a disturbance that could grow.
+    const SEED_ORDER: usize;
     /// Steps between two calls of `resolves`.
     const CADENCE: usize;
+
+    /// The least gain in step length that is worth a new factorisation.
+    fn least_gain(&self) -> f64;
 
     /// The fields at `time`, from one linear solve. It factors if `renew` or if the rate is new.
     fn correct(
@@ -71,9 +80,10 @@ pub trait Stepper {
 #[derive(Clone)]
 pub struct Integrator<'a> {
     setup: &'a MarchSetup<'a>,
-    aim: Accuracy,
-    /// The longest step, and whether a disturbance could grow.
-    longest: (f64, bool),
+    pass: &'a Pass,
+    longest: f64,
+    /// The count until which no order is forced, since a high one has proved unstable.
+    wary_until: usize,
     pub history: History,
     time: f64,
     /// The time up to which slabs have been made.
@@ -94,16 +104,22 @@ pub struct Integrator<'a> {
 }
 
 impl<'a> Integrator<'a> {
-    pub fn new(setup: &'a MarchSetup<'a>, pass: &Pass, form: &FirstOrder, value: Vec<f64>) -> Self {
+    pub fn new(
+        setup: &'a MarchSetup<'a>,
+        pass: &'a Pass,
+        form: &FirstOrder,
+        value: Vec<f64>,
+    ) -> Self {
         let floors = floors(setup, form);
-        // At the highest order p, each e-fold of growth is wrong by (σΔt)^p / (p + 1).
+        // At the highest order p, each e-fold of a mode exp(λt) is wrong by about |λΔt|^p / (p + 1).
         let (rate, order) = (pass.growth.rate, HIGHEST_ORDER as f64);
-        let growing =
-            ((order + 1.0) * pass.aim.time / (rate * setup.duration)).powf(1.0 / order) / rate;
+        let growing = ((order + 1.0) * pass.aim.time / (rate * setup.duration)).powf(1.0 / order)
+            / rate.hypot(pass.growth.frequency);
         Self {
-            longest: (growing.min(LONGEST * setup.duration), rate > 0.0),
+            longest: growing.min(LONGEST * setup.duration),
+            wary_until: 0,
             setup,
-            aim: pass.aim,
+            pass,
             history: History::at_rest(value),
             time: pass.time,
             recorded: pass.time,
@@ -150,7 +166,7 @@ impl<'a> Integrator<'a> {
                 *self = before;
                 return Ok(false);
             }
-            slabs.drain(..).for_each(|slab| record.add(slab));
+            slabs.drain(..).try_for_each(|slab| record.add(slab))?;
             (record.statistics.count, record.statistics.reached.time) = (self.count, self.error);
             record.statistics.start_error = record.statistics.start_error.max(self.jump);
             let taken = self.count - before.count;
@@ -168,7 +184,7 @@ impl<'a> Integrator<'a> {
     /// Three short steps of backward Euler. The first makes the fields without `dt` consistent.
     fn start(&mut self, stepper: &mut impl Stepper, stop: f64) -> Result<(), Failure> {
         let duration = self.setup.duration;
-        let mut step = (0.01 * self.aim.time.sqrt() * duration).min((stop - self.time) / 16.0);
+        let mut step = (0.01 * self.pass.aim.time.sqrt() * duration).min((stop - self.time) / 16.0);
         let iterations = match self.setup.compiler.is_linear {
             true => 1,
             false => START_ITERATIONS,
@@ -185,6 +201,7 @@ impl<'a> Integrator<'a> {
                         slope: slope.collect(),
                         value,
                         rate: 1.0 / step,
+                        order: 0,
                     };
                     let time = self.time + (index + 1) as f64 * step;
                     value = stepper.correct(time, &prediction, index == 0 && iteration < 2)?;
@@ -259,8 +276,8 @@ impl<'a> Integrator<'a> {
             (renew, failures) = (true, failures + 1);
             let shrink = (SAFETY * excess.powf(-1.0 / (order + 1) as f64))
                 .max(0.2)
-                .min(1.0 / S::LEAST_GAIN.sqrt());
-            let order = if failures > 2 {
+                .min(1.0 / stepper.least_gain().sqrt());
+            let order = if self.finds_unstable(stepper) || failures > 2 {
                 (order - 1).max(1)
             } else {
                 order
@@ -275,25 +292,45 @@ impl<'a> Integrator<'a> {
             self.make_slab(stepper, record, slabs);
         }
         if self.equal_steps > order && self.equal_steps.is_multiple_of(2) && self.time < stop {
-            let ((best, gain), (longest, grows)) = (self.best_order(stepper, error), self.longest);
-            let longer = (gain * step).min(longest);
-            // A seed too small to show in the error is followed only at the highest order.
-            if grows
-                && order < HIGHEST_ORDER
-                && gain > S::LEAST_GAIN
-                && self.history.differences.len() > order + 2
-            {
-                self.respace(stepper, order + 1, step, stop, record, slabs);
-            } else if longer > S::LEAST_GAIN * step {
-                let best = if grows && gain > S::LEAST_GAIN {
-                    order
-                } else {
-                    best
-                };
-                self.respace(stepper, best, longer, stop, record, slabs);
+            if let Some((order, step)) = self.better_spacing(stepper, error) {
+                self.respace(stepper, order, step, stop, record, slabs);
             }
         }
         Ok(())
+    }
+
+    /// Another order and length for the next steps, if they repay the change.
+    fn better_spacing<S: Stepper>(&mut self, stepper: &S, error: f64) -> Option<(usize, f64)> {
+        let History { order, step, .. } = self.history;
+        let ((best, gain), least_gain) = (self.best_order(stepper, error), stepper.least_gain());
+        if gain <= least_gain {
+            return None;
+        }
+        let longer = (gain * step).min(self.longest);
+        let is_longer = longer > least_gain * step;
+        if is_longer && best < order && self.finds_unstable(stepper) {
+            return Some((best, step));
+        }
+        // A seed too small to show in the error is followed only at a high order.
+        let is_following = self.pass.growth.rate > 0.0 && self.count >= self.wary_until;
+        let least_order = if is_following { S::SEED_ORDER } else { 1 };
+        if order < least_order && self.history.differences.len() > order + 2 {
+            return Some((order + 1, step));
+        }
+        is_longer.then_some((best.max(order.min(least_order)), longer))
+    }
+
+    /// Whether the highest difference is a mode that this order cannot hold.
+    fn finds_unstable(&mut self, stepper: &impl Stepper) -> bool {
+        let (order, differences) = (self.history.order, &self.history.differences);
+        let size = |level: usize| self.relative(stepper, &differences[level]);
+        let is_unstable = order > STABLE_ORDER
+            && differences.len() > order + 1
+            && size(order + 1) > ROUGH * size(order);
+        if is_unstable {
+            self.wary_until = self.count + WARINESS;
+        }
+        is_unstable
     }
 
     /// Of this order and its neighbours, the one that allows the longest step, and by what factor.
@@ -358,7 +395,7 @@ impl<'a> Integrator<'a> {
 
     /// The error allowed to one step: its share of the whole, but never vanishingly little.
     fn target(&self, stepper: &impl Stepper, step: f64) -> f64 {
-        (self.aim.time * (step / self.setup.duration).max(LEAST_SHARE))
+        (self.pass.aim.time * (step / self.setup.duration).max(LEAST_SHARE))
             .max(stepper.noise())
             .max(self.noise)
     }

@@ -155,7 +155,8 @@ impl Windows<'_, '_> {
                 LEAST_SHARE
             };
             let share = (length / setup.duration).max(self.share).max(least);
-            let target = RESIDUAL_PER_ERROR * self.pass.aim.space * share.sqrt();
+            let caution = self.pass.growth.caution(self.step_data.clock);
+            let target = RESIDUAL_PER_ERROR * self.pass.aim.space * caution * share.sqrt();
             let fit = match self.fit(&discretisation, kept.take(), target) {
                 Ok(fit) if fit.converged => fit,
                 Err(failure @ Failure::Budget(_)) => return Err(failure),
@@ -237,7 +238,7 @@ impl Windows<'_, '_> {
 
             self.share = CARRIED_SHARE * share;
             let (was_first, was_refined) = (self.step_data.past.is_none(), self.coarser.is_some());
-            self.accept(&level, weight, excess);
+            self.accept(&level, weight, excess)?;
             let next = self.next_length(space, excess, is_long);
             // A longer window gains more, and a failure of both at once would be blamed on its length.
 
@@ -311,7 +312,7 @@ impl Windows<'_, '_> {
             && (first().zip(&self.pass.sizes)).any(|(first, later)| first < STARTING * later)
     }
 
-    fn accept(&mut self, level: &Level, weight: f64, excess: f64) {
+    fn accept(&mut self, level: &Level, weight: f64, excess: f64) -> Result<(), Failure> {
         let (start, length) = (
             self.step_data.clock,
             level.space.patchwork.bounds.width(TIME),
@@ -336,7 +337,7 @@ impl Windows<'_, '_> {
         raise(&mut statistics.balances, balances);
         let pairs = level.noise.iter().zip(&level.remaining);
         raise(&mut statistics.noise, pairs.map(|(a, b)| a + b));
-        self.record.add(slab);
+        self.record.add(slab)
     }
 
     fn next_length(&mut self, space: &Space, excess: f64, is_long: bool) -> f64 {

@@ -173,7 +173,7 @@ impl Search<'_> {
             _ => self.affordable(&level, previous.as_deref(), goal),
         };
         if let Ok(next) = &next
-            && compiler.prefers_steps()
+            && compiler.prefers_steps(&next.patchwork)
             && next.unknowns(compiler) > DEARER_THAN_STEPS
         {
             let reason = "one solve over all space and time would be too large";

@@ -120,8 +120,12 @@ pub fn march(setup: &MarchSetup, pass: &Pass, record: &mut Record) -> Result<(),
 }
 
 impl Stepper for OnWaves<'_> {
-    const LEAST_GAIN: f64 = 1.2;
+    const SEED_ORDER: usize = 5;
     const CADENCE: usize = 4;
+
+    fn least_gain(&self) -> f64 {
+        1.2
+    }
 
     fn correct(
         &mut self,
@@ -133,6 +137,7 @@ impl Stepper for OnWaves<'_> {
             ref value,
             ref slope,
             rate,
+            ..
         } = *prediction;
         let (grid, equations) = (self.grid, self.equations);
         let moment = Moment {
