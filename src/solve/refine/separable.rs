@@ -16,6 +16,8 @@ use crate::solve::space::{Space, thinnest_layers};
 /// are with a loop, whose factors are a band, or with layers, where patches are dear.
 const MOST_UNKNOWNS: [f64; 4] = [0.0, 6e3, 7e4, 7e4];
 const FAVOURED: f64 = 3.0;
+/// A step that leaves more of the residual has met a singularity rather than a layer.
+const GAINING: f64 = 0.25;
 /// Along one axis. The Gram matrix's tables grow as its cube.
 const MOST_DEGREE: f64 = 200.0;
 /// Until a space has this share of them, its rate of convergence says too little to give it up.
@@ -85,12 +87,16 @@ pub fn deepen(compiler: &Compiler, level: &Level, goal: &Goal) -> Option<Space> 
             .map(|axis| (to[axis] + 1.0) / (degrees[axis] as f64 + 1.0))
             .product::<f64>()
     };
-    let most = MOST_UNKNOWNS[chart.bounds().axes().len() - 1]
-        * if (0..4).any(|axis| chart.span(axis) == Span::Loop || !chart.gradings[axis].is_none()) {
-            FAVOURED
-        } else {
-            1.0
-        };
+    let is_gaining = level.residual_ratios[0] < GAINING;
+    let is_favoured = |axis: usize| {
+        chart.span(axis) == Span::Loop || is_gaining && !chart.gradings[axis].is_none()
+    };
+    let favour = if (0..4).any(is_favoured) {
+        FAVOURED
+    } else {
+        1.0
+    };
+    let most = favour * MOST_UNKNOWNS[chart.bounds().axes().len() - 1];
     let (unknowns, forecast) = (
         level.size.unknowns as f64,
         level.size.unknowns as f64 * growth(wanted),
