@@ -48,6 +48,7 @@ NGSOLVE_CUBE = Peer("NGSolve", "ngsolve", "ngsolve_cube.py", SERIAL_BLAS)
 NGSOLVE_FLOWS = Peer("NGSolve", "ngsolve", "ngsolve_flows.py", SERIAL_BLAS)
 NGSOLVE_BOXES = Peer("NGSolve", "ngsolve", "ngsolve_boxes.py", SERIAL_BLAS)
 NGSOLVE_PIPES = Peer("NGSolve", "ngsolve", "ngsolve_pipes.py", SERIAL_BLAS)
+NGSOLVE_SHEDDING = Peer("NGSolve", "ngsolve", "ngsolve_shedding.py", SERIAL_BLAS)
 DEDALUS = Peer("Dedalus", "dedalus", "dedalus_vortex.py", SERIAL_BLAS | LONE_PROCESS)
 DEDALUS_CHANNEL = dataclasses.replace(DEDALUS, script="dedalus_channel.py")
 PUBLISHED_UNKNOWNS = 2400

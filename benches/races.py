@@ -10,6 +10,7 @@ from contestants import (
     NGSOLVE_CUBE,
     NGSOLVE_FLOWS,
     NGSOLVE_PIPES,
+    NGSOLVE_SHEDDING,
     NUMPY,
     PUBLISHED_UNKNOWNS,
     Peer,
@@ -240,6 +241,20 @@ RACES = {
             (4, 8), (5, 8), (6, 8), (6, 12), (7, 8), (7, 12), (8, 12), (9, 16)
         ),
         target=2,
+    ),
+    "shedding_cylinder": Race(
+        title="Peak forces on a shedding cylinder, to 3 %",
+        model="benches/models/shedding_cylinder.pde",
+        limits=reports(3e-2, {"drag": 2.95092, "lift": 0.47795, "drop": -0.1116}),
+        tolerances=[1e-2],
+        peer=NGSOLVE_SHEDDING,
+        problem="shedding",
+        peer_ladder=[
+            {"order": order, "mesh": mesh, "steps": steps}
+            for order, mesh, steps in [(4, 12, 12000), (5, 12, 20000)]
+        ],
+        target=1,
+        most_seconds=1200,
     ),
     "cylinder": Race(
         title="Cylinder drag, to 1e-6",

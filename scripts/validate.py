@@ -150,7 +150,7 @@ BENCHMARKS = {
         "Stokes flow past a sphere",
         "benchmarks/stokes_sphere.pde",
         "Stokes's law, 6πμaU",
-        [Case({}, {"drag": (6 * math.pi, 1e-3 * 6 * math.pi)})],
+        [Case({}, {"drag": (6 * math.pi, 1e-4 * 6 * math.pi)})],
     ),
 }
 

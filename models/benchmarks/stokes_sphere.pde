@@ -1,12 +1,11 @@
 # Stokes flow past a sphere, with the unbounded flow's velocity given on a box round it.
-# By symmetry one octant is enough.
 # Reference: Stokes's law, drag = 6πμaU = 18.8495559.
 param μ = 1
 param a = 1
 param U = 1
 
 shape sphere = ball((0, 0, 0), a)
-domain box([0, 2 * a], [0, 2 * a], [0, 2 * a]) - sphere
+domain box([-2 * a, 2 * a], [-2 * a, 2 * a], [-2 * a, 2 * a]) - sphere
 
 field u: vector, div_free
 field p: scalar
@@ -20,14 +19,11 @@ exact p = -3/2 * μ * a * U * z / distance^3
 equation momentum: grad(p) = μ * lap(u)
 
 boundary sphere: u = 0
-boundary x = 2 * a, y = 2 * a, z = 2 * a: u = exact(u)
-boundary x = 0, y = 0: dot(u, n) = 0
-boundary x = 0, y = 0: tangential(dn(u)) = 0
-boundary z = 0: tangential(u) = 0
-boundary z = 0: p = 0
+boundary all except sphere: u = exact(u)
+constraint: mean(p) = 0
 
 # n points out of the fluid, into the sphere.
 let load = p * n - μ * dot(grad(u) + transpose(grad(u)), n)
-report drag = 8 * integral(load.z, on sphere)
+report drag = integral(load.z, on sphere)
 
-solve tolerance = 1e-3
+solve tolerance = 1e-4
