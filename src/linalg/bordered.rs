@@ -76,9 +76,11 @@ impl LeastSquares {
         self.blocks.fit_transposed(sources, tops, rests.collect())
     }
 
-    /// Each block's coefficients in a mode that crosses links and that no row sees, if there is one.
-    pub fn null_mode(&self) -> Option<Vec<Vec<f64>>> {
-        (self.blocks.null_mode()).map(|mode| self.own_coefficients(mode))
+    /// Each block's coefficients in a mode that crosses links and that the rows hardly see, if there
+    /// is one, and its residual.
+    pub fn faint_mode(&self) -> Option<(Vec<Vec<f64>>, f64)> {
+        let (mode, residual) = self.blocks.faint_mode()?;
+        Some((self.own_coefficients(mode), residual))
     }
 
     fn own_coefficients(&self, fitted: Rotated) -> Vec<Vec<f64>> {

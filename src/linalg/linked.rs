@@ -19,9 +19,8 @@ const MAX_ITERATIONS: usize = 40;
 const NEGLIGIBLE_GAIN: f64 = 1e-6;
 /// What a step misses of its foreseen gain bounds what is left, to within about this factor.
 const FORESIGHT: f64 = 1.0;
-/// A null mode leaves at most this residual, and the factor magnifies its square by at least this.
-const NULL_RESIDUAL: f64 = 1e-11;
-const NULL_GROWTH: f64 = 1e9;
+/// The factor magnifies the square of a faint mode by at least this.
+const FAINT_GROWTH: f64 = 1e9;
 
 /// Adds the entries in some rows and columns of one block to a matrix of that size.
 pub type Sources<'a> = &'a (dyn Fn(usize, Range<usize>, Range<usize>, MatMut<f64>) + Sync);
@@ -165,21 +164,22 @@ impl Linked {
         }
     }
 
-    /// The fit to links of norm 1 that leave no residual but rounding, if there are such links.
+    /// The fit to links of norm 1 that leave almost no residual, if there are any, and that residual.
     ///
-    /// The Cholesky factor's shift hides them from `fit`, but inverse iteration finds them.
-    pub fn null_mode(&self) -> Option<Rotated> {
+    /// The Cholesky factor's shift can hide them from `fit`, but inverse iteration finds them.
+    pub fn faint_mode(&self) -> Option<(Rotated, f64)> {
         let mut links = Mat::from_fn(self.links, 1, |link, _| (link as f64).powi(2).cos());
         for _ in 0..2 {
             self.fronts.forward(&mut links);
-            if links.squared_norm_l2() < NULL_GROWTH {
+            if links.squared_norm_l2() < FAINT_GROWTH {
                 return None;
             }
             self.fronts.backward(&mut links);
             links /= links.norm_l2();
         }
         let image = self.image(&links);
-        (column_squares(&image.rests)[0].sqrt() < NULL_RESIDUAL).then_some(image)
+        let residual = column_squares(&image.rests)[0].sqrt();
+        Some((image, residual))
     }
 
     pub fn coefficients(&self, fitted: Rotated) -> Vec<Mat<f64>> {

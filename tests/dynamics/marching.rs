@@ -1,5 +1,7 @@
 //! Windows and steps against exact solutions.
 
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
 use super::*;
 
 const METHODS: [&str; 2] = ["windows", "steps"];
@@ -185,11 +187,23 @@ const FRONT: &str = "domain box([0, 2]); time [0, 3]; field u: scalar
     boundary x = 0: u = 1; boundary x = 2: u = 0";
 
 #[test]
+fn a_front_does_not_stall_any_method() {
+    for method in ["steps", "windows", "auto"] {
+        marched(FRONT, method, 1e-3);
+    }
+}
+
+#[test]
 fn patches_are_joined_again_behind_a_front() {
-    for (method, most) in [("steps", 20), ("windows", 40), ("auto", 400)] {
-        let outcome = marched(FRONT, method, 1e-3);
-        let json: serde_json::Value = serde_json::from_str(&outcome.to_json()).unwrap();
-        assert!(json["patches"].as_u64().unwrap() <= most, "{json}");
+    for method in METHODS {
+        let model = model(&format!(
+            "{FRONT}; solve tolerance = 1e-3, marching = {method}"
+        ));
+        let last = AtomicUsize::new(0);
+        let watch = |progress: &spdsl::Progress| last.store(progress.patches, Relaxed);
+        let outcome = model.solve_with(watch, &false.into()).unwrap();
+        assert_eq!(outcome.status(), Status::Solved, "{outcome}");
+        assert!((2..=20).contains(&last.into_inner()), "{method}");
     }
 }
 

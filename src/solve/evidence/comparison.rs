@@ -5,6 +5,7 @@
 
 use super::balance::{disappointing_corner, is_giving_way, squeezed};
 use super::estimate::{DISTINCT, Estimate, HiddenMode, VANISHING};
+use super::faint::FaintMode;
 use super::level::Level;
 use super::ratios::Ratios;
 use super::reports::estimate_reports;
@@ -51,7 +52,8 @@ pub fn compare(
         let scale = fine.residuals.by_condition[line].scale_of(field, &fine.scales);
         references[field] = scale.unwrap_or(references[field]);
     }
-    let free_field = fine.free_field.filter(|_| coarse.free_field.is_some());
+    let free = FaintMode::free(fine, coarse);
+    let free_field = free.map(|own| own.field);
     let per_noise = FIELD_NOISE[usize::from(fine.space.patchwork.chart().is_some())];
     let error = |field: usize| {
         let extrapolated = ratios.extrapolated(field, distances[field]);
@@ -88,6 +90,7 @@ pub fn compare(
         balances: balances.map(|balance| balance.relative(&scales)).collect(),
         residual: Some(match fine.size.patches {
             1 => fine.indicator(),
+            _ if free.is_some() => fine.indicator(),
             // A poor fit of a thin layer can lose its flux, which moves the field as a free mode would.
             _ => fine.indicator().max(coarse.indicator()),
         }),
@@ -102,9 +105,9 @@ pub fn compare(
             .inspect(|sign| log::debug!("  {sign}"))
             .is_some(),
         // A scalar's constant that is truly free has been found from the model's text, and fixed.
-        hidden_mode: free_field
-            .filter(|&field| fine.is_shift && is_scalar(field))
-            .map(HiddenMode::TooWeak),
+        hidden_mode: free
+            .filter(|own| own.is_shift && is_scalar(own.field))
+            .map(|own| HiddenMode::TooWeak(own.field)),
         ..Estimate::default()
     };
     let difference = largest(fields().map(|field| distances[field] / references[field]));

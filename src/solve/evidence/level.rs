@@ -4,6 +4,7 @@ use std::sync::{Arc, OnceLock};
 
 use log::debug;
 
+use super::faint::FaintMode;
 use super::noise::{noise_response, report_sensitivities};
 use super::residuals::{FieldResidual, ROUNDING, Residuals};
 use super::survey::FieldSamples;
@@ -22,10 +23,6 @@ use crate::solve::space::Space;
 pub const RESIDUAL_PER_ERROR: f64 = 3.0;
 /// Making the rows and gathering the evidence take as long as this many operations per row, as measured.
 const ROW_WORK: f64 = 1.5e5;
-/// Of its field's scale, the least size of a free mode whose links have norm 1.
-const LEAST_FREE_SHARE: f64 = 1e-6;
-/// A mode that varies by less than this share of its size is a constant.
-const UNIFORM: f64 = 1e-2;
 /// A field has a size of its own if that is this many responses to noise.
 const ABOVE_NOISE: f64 = 10.0;
 /// A constant offset is easy to fit, so it counts only this much in a scale.
@@ -53,10 +50,7 @@ pub struct Level {
     /// Evidence that is gathered only near the end, by `examine`.
     pub sensitivities: OnceLock<Vec<Vec<f64>>>,
     pub weakest: OnceLock<WeakestMode>,
-    /// The field that is changed most by a mode that no row sees, if there is one.
-    pub free_field: Option<usize>,
-    /// Whether that mode only shifts the field by a constant.
-    pub is_shift: bool,
+    pub faint: Option<FaintMode>,
     /// The scales that weighted this level's rows.
     pub fitted_scales: Vec<f64>,
     /// Per patch, roughly what its residual costs the solution as a whole.
@@ -130,18 +124,7 @@ impl Level {
         if !fit.system.is_sound() {
             return Err(Failure::Stalled);
         }
-        let free_mode = fit.system.free_mode(&discretisation);
-        if let Some(mode) = free_mode
-            && let Some(field) = level.most_changed_by(&mode)
-        {
-            let samples = FieldSamples::new(&mode, &compiler.left_out);
-            let (sizes, spreads) = (samples.sizes(), samples.spreads());
-            let rest =
-                |k: usize| if k == field { spreads[k] } else { sizes[k] } / level.fitted_scales[k];
-            level.is_shift = largest((0..sizes.len()).map(rest))
-                < UNIFORM * sizes[field] / level.fitted_scales[field];
-            level.free_field = Some(field);
-        }
+        level.faint = FaintMode::of(&level, &discretisation, &fit.system);
         Ok((
             level,
             Fitted {
@@ -165,8 +148,9 @@ impl Level {
             false => self.scales[field].max(self.least_equation_scale(field).unwrap_or(0.0)),
         };
         let scales: Vec<f64> = (0..self.sizes.len()).map(scale).collect();
+        let starts = (&self.response, self.faint.as_ref().map(|own| &own.mode));
         self.weakest
-            .get_or_init(|| weakest_mode(on, fit, &self.survey, &self.response, &scales))
+            .get_or_init(|| weakest_mode(on, fit, &self.survey, starts, &scales))
     }
 
     /// Gathers the evidence about a fit. `before` is the level that its space was refined from.
@@ -193,8 +177,6 @@ impl Level {
             residual_ratios: vec![0.0; space.degrees.len()],
 
             converged: fit.converged,
-            free_field: None,
-            is_shift: false,
             indicators: Vec::new(),
             scales: Vec::new(),
             remaining: fit.remaining.clone(),
@@ -206,6 +188,7 @@ impl Level {
             sizes,
             noise,
             response,
+            faint: None,
             sensitivities: OnceLock::new(),
             weakest: OnceLock::new(),
         };
@@ -223,15 +206,6 @@ impl Level {
         }
         debug!("  residual at fresh points: {:.1e}", level.indicator());
         Ok(level)
-    }
-
-    /// `None` for a mode that is confined to tiny patches.
-    fn most_changed_by(&self, mode: &Solution) -> Option<usize> {
-        let sizes = self.survey.distances(&self.solution, 0.0, mode);
-        let share = |&field: &usize| sizes[field] / self.fitted_scales[field];
-        (0..sizes.len())
-            .filter(|field| share(field) > LEAST_FREE_SHARE)
-            .max_by(|a, b| share(a).total_cmp(&share(b)))
     }
 
     fn residual_ratios_since(&self, before: &Level) -> Vec<f64> {
@@ -267,6 +241,10 @@ impl Level {
         };
         let pairs = self.residuals.shares.iter().zip(&self.indicators);
         norm(&pairs.map(on_patch).collect::<Vec<f64>>()).max(otherwise * ROUNDING)
+    }
+
+    pub fn has_free_mode(&self) -> bool {
+        self.faint.as_ref().is_some_and(FaintMode::is_unseen)
     }
 
     /// Whether a field can be told from zero.

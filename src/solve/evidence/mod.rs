@@ -5,6 +5,7 @@ mod balance;
 mod comparison;
 mod dispersion;
 mod estimate;
+mod faint;
 mod level;
 mod noise;
 mod ratios;

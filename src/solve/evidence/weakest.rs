@@ -33,22 +33,34 @@ pub struct WeakestMode {
     pub field: usize,
 }
 
+/// The iteration begins at `start`. It cannot find a mode that is `faint`, so that one is tried too.
 pub fn weakest_mode(
     on: &Discretisation,
     fit: &Fit,
     samples: &FieldSamples,
-    start: &Solution,
+    (start, faint): (&Solution, Option<&Solution>),
     scales: &[f64],
 ) -> WeakestMode {
     // The rough modes of a pressure are weak in any space, and harm nothing else.
     let weight = |(own, scale): (&FieldOrders, &f64)| f64::from(!own.secondary) / (scale * scale);
-    let weights: Vec<f64> = on
-        .compiler
-        .field_orders
-        .iter()
-        .zip(scales)
-        .map(weight)
-        .collect();
+    let fields = on.compiler.field_orders.iter().zip(scales);
+    let weights: Vec<f64> = fields.map(weight).collect();
+    let measure = |mode: &Solution| {
+        let sizes = samples.magnitudes(&fit.solution, mode);
+        let share = |&field: &usize| sizes[field] * weights[field].sqrt();
+        let field = (0..sizes.len())
+            .max_by(|a, b| share(a).total_cmp(&share(b)))
+            .unwrap_or(0);
+        // A field that the mode leaves alone has conditions that only rounding would fail.
+        let sizes: Vec<f64> = (0..sizes.len())
+            .map(|k| sizes[k].max(f64::from(weights[k] > 0.0) * share(&field) * scales[k]))
+            .collect();
+        let sizes = with_secondary_sizes(on, &fit.system.at, sizes);
+        WeakestMode {
+            detuning: detuning(on, &fit.system.at, mode, &sizes),
+            field,
+        }
+    };
     let (mut mode, mut found) = (
         start.clone(),
         WeakestMode {
@@ -67,23 +79,13 @@ pub fn weakest_mode(
             .flatten()
             .for_each(|entry| *entry /= length);
         mode = fit.system.solve(on, &adjoint);
-        let sizes = samples.magnitudes(&fit.solution, &mode);
-        let share = |&field: &usize| sizes[field] * weights[field].sqrt();
-        let field = (0..sizes.len())
-            .max_by(|a, b| share(a).total_cmp(&share(b)))
-            .unwrap_or(0);
-        // A field that the mode leaves alone has conditions that only rounding would fail.
-        let sizes: Vec<f64> = (0..sizes.len())
-            .map(|k| sizes[k].max(f64::from(weights[k] > 0.0) * share(&field) * scales[k]))
-            .collect();
-        found = WeakestMode {
-            detuning: detuning(on, &fit.system.at, &mode, &sizes),
-            field,
-        };
+        found = measure(&mode);
         if found.detuning > WORTH_A_STEP || (found.detuning / before - 1.0).abs() < STEADY {
             break;
         }
     }
+    let weaker = (faint.map(measure)).filter(|own| own.detuning < found.detuning);
+    let found = weaker.unwrap_or(found);
     debug!(
         "  the weakest mode leaves {:.1e} of its terms",
         found.detuning
@@ -91,8 +93,31 @@ pub fn weakest_mode(
     found
 }
 
+/// A mode may leave the pressure alone too, as a rigid motion does. Each secondary field counts as
+/// no smaller than it must be to matter in an equation.
+fn with_secondary_sizes(on: &Discretisation, at: &Linearisation, sizes: Vec<f64>) -> Vec<f64> {
+    let is_secondary = |field: usize| on.compiler.field_orders[field].secondary;
+    let primary: Vec<f64> = (0..sizes.len())
+        .map(|field| f64::from(!is_secondary(field)) * sizes[field])
+        .collect();
+    let whole = [on.space.patchwork.bounds; 2];
+    let equations: Vec<Vec<f64>> = (on.collocation.groups.iter().zip(&at.groups))
+        .filter(|(group, _)| group.role == Role::Interior)
+        .map(|(group, own)| responses(group, own, whole, LOWEST_WAVE, sizes.len())[0].clone())
+        .collect();
+    let least = |field: usize| {
+        let scales = (equations.iter()).map(|own| combined(own, &primary) / own[field]);
+        scales.filter(|own| own.is_normal()).reduce(f64::min)
+    };
+    let size = |field: usize| match least(field).filter(|_| is_secondary(field)) {
+        Some(least) => least.max(sizes[field]),
+        None => sizes[field],
+    };
+    (0..sizes.len()).map(size).collect()
+}
+
 /// Where all terms vanish, the smoothest change of the mode's `sizes` stands in for them.
-pub fn detuning(on: &Discretisation, at: &Linearisation, mode: &Solution, sizes: &[f64]) -> f64 {
+fn detuning(on: &Discretisation, at: &Linearisation, mode: &Solution, sizes: &[f64]) -> f64 {
     let state = on.state(Some(mode));
     let mut sums: HashMap<Source, [f64; 2]> = HashMap::new();
     let mut constraints = vec![[0.0; 2]; on.collocation.constraints.len()];

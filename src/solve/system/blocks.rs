@@ -54,9 +54,10 @@ impl Factor for LeastSquares {
         LeastSquares::solve_transposed(self, &rows.blocks(), &own, &shared)
     }
 
-    fn free_mode(&self, rows: &Assembly) -> Option<Solution> {
+    fn faint_mode(&self, rows: &Assembly) -> Option<(Solution, f64)> {
+        let (own, residual) = LeastSquares::faint_mode(self)?;
         let shared = vec![0.0; rows.discretisation.layout.border_columns];
-        Some(expanded(rows.discretisation, &self.null_mode()?, &shared))
+        Some((expanded(rows.discretisation, &own, &shared), residual))
     }
 }
 

@@ -28,8 +28,9 @@ pub trait Factor: Sync {
     /// coefficients, this gives its slopes in the right side.
     fn solve_transposed(&self, rows: &Assembly, gradient: &Solution) -> RowValues;
 
-    /// A change of the solution over several patches that no row sees, if there is one.
-    fn free_mode(&self, _: &Assembly) -> Option<Solution> {
+    /// A change over several patches that is too faint for `solve` to see, if there is one, with the
+    /// residual that it leaves when its links have norm 1.
+    fn faint_mode(&self, _: &Assembly) -> Option<(Solution, f64)> {
         None
     }
 

@@ -109,8 +109,8 @@ impl System {
         self.factor.solve_transposed(&self.rows(on), gradient)
     }
 
-    pub fn free_mode(&self, on: &Discretisation) -> Option<Solution> {
-        self.factor.free_mode(&self.rows(on))
+    pub fn faint_mode(&self, on: &Discretisation) -> Option<(Solution, f64)> {
+        self.factor.faint_mode(&self.rows(on))
     }
 
     pub fn size(&self, on: &Discretisation) -> Size {

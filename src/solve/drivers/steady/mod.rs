@@ -38,7 +38,7 @@ pub fn solve(program: &Program, compiler: &Compiler, space: Space, budget: &Budg
         .unwrap_or(budget.iterations());
     ending.level.clone_from(&level);
     // Both solves damp a mode that was found from the factors, so their gap does not show it.
-    let is_in_gap = level.is_some_and(|level| level.free_field.is_none());
+    let is_in_gap = level.is_some_and(|level| !level.has_free_mode());
     ending.other = check.filter(|_| is_in_gap).map(|own| own.solution.clone());
     ending
 }

@@ -1,0 +1,60 @@
+//! A change of the fields that the rows hardly see, and that no solve brings out: `FaintMode`.
+
+use log::debug;
+
+use super::level::Level;
+use super::survey::FieldSamples;
+use crate::linalg::largest;
+use crate::solution::Solution;
+use crate::solve::rows::Discretisation;
+use crate::solve::system::System;
+
+/// Of its field's scale, the least size of a mode that is not confined to tiny patches.
+const LEAST_SHARE: f64 = 1e-6;
+/// A mode that varies by less than this share of its size is a constant.
+const UNIFORM: f64 = 1e-2;
+/// The most that a free mode leaves: rounding in a space that holds it, and more in a smaller one.
+const FREE_RESIDUALS: [f64; 2] = [1e-11, 1e-8];
+
+pub struct FaintMode {
+    /// Its links have norm 1.
+    pub mode: Solution,
+    residual: f64,
+    /// The field that it changes most, and whether only by a constant.
+    pub field: usize,
+    pub is_shift: bool,
+}
+
+impl FaintMode {
+    pub fn of(level: &Level, on: &Discretisation, system: &System) -> Option<Self> {
+        let (mode, residual) = system.faint_mode(on)?;
+        let (scales, samples) = (
+            &level.fitted_scales,
+            FieldSamples::new(&mode, &on.compiler.left_out),
+        );
+        let (sizes, spreads) = (samples.sizes(), samples.spreads());
+        let share = |&field: &usize| sizes[field] / scales[field];
+        let field = (0..sizes.len())
+            .filter(|field| share(field) > LEAST_SHARE)
+            .max_by(|a, b| share(a).total_cmp(&share(b)))?;
+        let rest = |k: usize| if k == field { spreads[k] } else { sizes[k] } / scales[k];
+        debug!("  a faint mode leaves a residual of {residual:.1e}");
+        Some(Self {
+            is_shift: largest((0..sizes.len()).map(rest)) < UNIFORM * share(&field),
+            mode,
+            residual,
+            field,
+        })
+    }
+
+    /// Whether it leaves nothing but rounding.
+    pub fn is_unseen(&self) -> bool {
+        self.residual < FREE_RESIDUALS[0]
+    }
+
+    /// The finer level's mode, if the two levels show that nothing resists it.
+    pub fn free<'a>(fine: &'a Level, coarse: &Level) -> Option<&'a Self> {
+        let (own, other) = fine.faint.as_ref().zip(coarse.faint.as_ref())?;
+        (own.is_unseen() && other.residual < FREE_RESIDUALS[1]).then_some(own)
+    }
+}
