@@ -5,7 +5,6 @@
 
 use super::balance::{disappointing_corner, is_giving_way, squeezed};
 use super::estimate::{DISTINCT, Estimate, HiddenMode, VANISHING};
-use super::faint::FaintMode;
 use super::level::Level;
 use super::ratios::Ratios;
 use super::reports::estimate_reports;
@@ -52,7 +51,7 @@ pub fn compare(
         let scale = fine.residuals.by_condition[line].scale_of(field, &fine.scales);
         references[field] = scale.unwrap_or(references[field]);
     }
-    let free = FaintMode::free(fine, coarse);
+    let free = (fine.faint.as_ref()).filter(|own| own.is_free(coarse.faint.as_ref()));
     let free_field = free.map(|own| own.field);
     let per_noise = FIELD_NOISE[usize::from(fine.space.patchwork.chart().is_some())];
     let error = |field: usize| {

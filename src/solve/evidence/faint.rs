@@ -2,12 +2,11 @@
 
 use log::debug;
 
-use super::level::Level;
 use super::survey::FieldSamples;
 use crate::linalg::largest;
 use crate::solution::Solution;
+use crate::solve::newton::Fit;
 use crate::solve::rows::Discretisation;
-use crate::solve::system::System;
 
 /// Of its field's scale, the least size of a mode that is not confined to tiny patches.
 const LEAST_SHARE: f64 = 1e-6;
@@ -26,12 +25,9 @@ pub struct FaintMode {
 }
 
 impl FaintMode {
-    pub fn of(level: &Level, on: &Discretisation, system: &System) -> Option<Self> {
-        let (mode, residual) = system.faint_mode(on)?;
-        let (scales, samples) = (
-            &level.fitted_scales,
-            FieldSamples::new(&mode, &on.compiler.left_out),
-        );
+    pub fn of(on: &Discretisation, fit: &Fit) -> Option<Self> {
+        let (mode, residual) = fit.system.faint_mode(on)?;
+        let (scales, samples) = (&fit.scales, FieldSamples::new(&mode, &on.compiler.left_out));
         let (sizes, spreads) = (samples.sizes(), samples.spreads());
         let share = |&field: &usize| sizes[field] / scales[field];
         let field = (0..sizes.len())
@@ -52,9 +48,8 @@ impl FaintMode {
         self.residual < FREE_RESIDUALS[0]
     }
 
-    /// The finer level's mode, if the two levels show that nothing resists it.
-    pub fn free<'a>(fine: &'a Level, coarse: &Level) -> Option<&'a Self> {
-        let (own, other) = fine.faint.as_ref().zip(coarse.faint.as_ref())?;
-        (own.is_unseen() && other.residual < FREE_RESIDUALS[1]).then_some(own)
+    /// Whether it and its copy in a smaller space show that nothing resists it.
+    pub fn is_free(&self, coarser: Option<&Self>) -> bool {
+        self.is_unseen() && coarser.is_some_and(|other| other.residual < FREE_RESIDUALS[1])
     }
 }

@@ -124,7 +124,7 @@ impl Level {
         if !fit.system.is_sound() {
             return Err(Failure::Stalled);
         }
-        level.faint = FaintMode::of(&level, &discretisation, &fit.system);
+        level.faint = FaintMode::of(&discretisation, &fit);
         Ok((
             level,
             Fitted {
