@@ -175,3 +175,20 @@ fn a_chart_is_graded_toward_a_skin() {
     assert_report(&outcome, "slope", 3000.0 - 0.5 - 1.0 / 24000.0);
     assert_eq!(number(&outcome, "patches"), 1.0);
 }
+
+#[test]
+fn a_layer_does_not_hide_an_axis_that_converges_slowly() {
+    // The exact line is the limit of thin layers, which is good to 1 %.
+    let outcome = run(
+        "domain box([-4, 4], [-1, 1])
+        periodic x
+        let k = 354 * (1.1 + cos(pi * x / 4))
+        field u: scalar
+        exact u = (1 - exp(k * (y - 1)) - exp(-k * (y + 1))) / k^2
+        equation: lap(u) - k^2 * u = -1
+        boundary all: u = 0",
+        &[("tolerance", "3e-2")],
+    );
+    assert_eq!(outcome.status(), Status::Solved, "{outcome}");
+    assert!(number(&outcome, "fields/u/error/l2_relative") < 3e-2);
+}

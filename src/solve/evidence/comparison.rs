@@ -14,7 +14,7 @@ use crate::linalg::{largest, norm};
 use crate::solve::compile::Compiler;
 
 /// An error is about three times the response to noise; the other measure takes over above that.
-/// With separable features it is far less, as their residual has none of noise's smooth part.
+/// It is far less with separable features that are not graded, whose residual has no smooth part.
 const FIELD_NOISE: [f64; 2] = [2.0, 0.5];
 /// One number can agree by chance, so a report's differences count for more than a field's.
 const REPORT_SAFETY: f64 = 1.5;
@@ -53,7 +53,9 @@ pub fn compare(
     }
     let free = (fine.faint.as_ref()).filter(|own| own.is_free(coarse.faint.as_ref()));
     let free_field = free.map(|own| own.field);
-    let per_noise = FIELD_NOISE[usize::from(fine.space.patchwork.chart().is_some())];
+    let gradings = fine.space.patchwork.chart().map(|chart| chart.gradings);
+    let is_even = gradings.is_some_and(|all| all.iter().all(|own| own.is_none()));
+    let per_noise = FIELD_NOISE[usize::from(is_even)];
     let error = |field: usize| {
         let extrapolated = ratios.extrapolated(field, distances[field]);
         // At an onset the operator magnifies noise without bound, but a state of exactly zero has none.

@@ -5,7 +5,7 @@ use crate::linalg::largest;
 use crate::patches::Point;
 
 /// The error is taken to be this much more than θ says, as θ is itself an estimate.
-const SAFETY: f64 = 2.0;
+pub const SAFETY: f64 = 2.0;
 /// Of the difference. It covers errors that fall as slowly as at a corner.
 pub const LARGEST_FACTOR: f64 = 3.0;
 /// A value within this many of its errors of zero cannot be told from it.

@@ -11,6 +11,7 @@ mod noise;
 mod ratios;
 mod reports;
 mod residuals;
+mod shells;
 mod singular;
 mod survey;
 mod weakest;
@@ -23,6 +24,7 @@ pub use level::{Fitted, Level, OFFSET_SHARE, RESIDUAL_PER_ERROR, admit, discreti
 pub use ratios::SLOWEST_PATCH;
 pub use reports::{estimate_reports, report_numbers};
 pub use residuals::FieldResidual;
+pub use shells::{SHELLS, Shells};
 pub use singular::may_be_singular;
 pub use survey::{FieldSamples, is_judged};
 pub use weakest::{NEAR_RESONANCE, WeakestMode};

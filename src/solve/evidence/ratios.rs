@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::estimate::{LARGEST_FACTOR, error_per_difference};
 use super::level::Level;
+use super::shells::Tails;
 use crate::linalg::norm;
 use crate::model::Problem;
 use crate::solve::compile::Compiler;
@@ -101,12 +102,13 @@ impl<'a> Ratios<'a> {
         let is_polluted = self.unweighted >= UNWEIGHTED
             && self.indicators > SLOWEST_PATCH
             && self.surprise(field, distance) > UNEXPLAINED;
+        let tails = Tails::of(self.fine, self.coarse, field);
         let factor = match (is_vector, is_singular, is_polluted) {
             (true, true, _) => SINGULAR_FACTOR,
             (true, _, true) => LARGEST_FACTOR,
-            _ => error_per_difference(self.of_field(field, distance)),
+            _ => error_per_difference(self.of_field(field, distance).max(tails.share_left)),
         };
-        factor * distance
+        (factor * distance).max(tails.error)
     }
 
     fn of_field(&self, field: usize, distance: f64) -> f64 {

@@ -9,7 +9,7 @@ use crate::linalg::largest;
 use crate::model::Problem;
 use crate::patches::{Chart, Span, TIME};
 use crate::solve::compile::Compiler;
-use crate::solve::evidence::Level;
+use crate::solve::evidence::{Level, SHELLS, Shells};
 use crate::solve::space::{Space, thinnest_layers};
 
 /// By number of axes: the most unknowns that are cheaper than patches. The next many times more
@@ -26,9 +26,7 @@ const EARLY: f64 = 0.12;
 const MOST_GROWTH: [f64; 2] = [3.0, 1.8];
 /// Of a degree: a smaller step changes the error no more than chance does.
 const LEAST_GROWTH: f64 = 0.15;
-/// Of the ellipsoid's axes: the two outer shells, whose sizes give the rate of decay.
-const SHELLS: [f64; 3] = [0.5, 0.75, 2.0];
-/// Bounds on that decay per degree, as a logarithm.
+/// Bounds on the decay from shell to shell per degree, as a logarithm.
 const RATES: [f64; 2] = [0.02, 2.0];
 /// Above this residual the fit has not found the solution's shape.
 const UNRESOLVED: f64 = 0.3;
@@ -46,7 +44,7 @@ pub fn deepen(compiler: &Compiler, level: &Level, goal: &Goal) -> Option<Space> 
     let excess = goal.excess;
 
     let (chart, degrees) = level.space.axis_degrees()?;
-    let [inner, outer] = shells(level, &chart, degrees);
+    let [inner, outer] = shells(level);
     let aim = largest(outer) / (AIM * excess.max(1.0));
     let wanted: [f64; 4] = from_fn(|axis| {
         let (degree, width) = (degrees[axis] as f64, SHELLS[1] - SHELLS[0]);
@@ -153,7 +151,7 @@ pub fn deepen(compiler: &Compiler, level: &Level, goal: &Goal) -> Option<Space> 
 /// Without the degrees in space that have ceased to matter, if the error may grow `slack` times.
 pub fn coarsened(level: &Level, slack: f64) -> Option<Space> {
     let (chart, degrees) = level.space.axis_degrees()?;
-    let [inner, outer] = shells(level, &chart, degrees);
+    let [inner, outer] = shells(level);
     let lower: [usize; 4] =
         from_fn(
             |axis| match axis != TIME && inner[axis] < slack * largest(outer) {
@@ -184,53 +182,12 @@ fn least_step(chart: &Chart, axis: usize, degree: f64) -> f64 {
     f64::from(chart.span(axis) != Span::Unused) * (LEAST_GROWTH * degree).max(2.0)
 }
 
-/// By shell and axis: the size of the products there that owe their reach to that axis, relative to their field.
-fn shells(level: &Level, chart: &Chart, degrees: [usize; 4]) -> [[f64; 4]; 2] {
-    let mut sizes = [[0.0_f64; 4]; 2];
-    for (_, expansion) in level.solution.expansions[0]
-        .iter()
-        .enumerate()
-        .filter(|own| level.has_size(own.0))
-    {
-        let Some((own, features)) = expansion
-            .as_ref()
-            .and_then(|own| Some((own, own.features.as_separable()?)))
-        else {
-            continue;
-        };
-        let (mut squares, mut total) = ([[0.0; 4]; 2], f64::MIN_POSITIVE);
-        for (block, coefficients) in features.split(&own.coefficients) {
-            for (index, coefficient) in block.kept.iter().zip(coefficients) {
-                let slope = |orders: [u8; 4]| {
-                    (0..4)
-                        .map(|axis| {
-                            ((index[axis] + 1) as f64 / chart.bounds().width(axis))
-                                .powi(orders[axis].into())
-                        })
-                        .product::<f64>()
-                };
-                let square = block
-                    .parts
-                    .iter()
-                    .map(|part| (coefficient * slope(part.2)).powi(2))
-                    .sum::<f64>();
-                let reach: [f64; 4] =
-                    from_fn(|axis| (index[axis] as f64 / degrees[axis].max(1) as f64).powi(2));
-                let sum: f64 = reach.iter().sum();
-                if let Some(shell) = SHELLS
-                    .windows(2)
-                    .position(|ends| (ends[0]..ends[1]).contains(&sum.sqrt()))
-                {
-                    (0..4).for_each(|axis| {
-                        squares[shell][axis] += square * (reach[axis] / sum).powi(2)
-                    });
-                }
-                total += square;
-            }
-        }
-        for (size, square) in sizes.iter_mut().flatten().zip(squares.iter().flatten()) {
-            *size = size.max((square / total).sqrt());
-        }
-    }
-    sizes
+/// The largest of any field, by shell and axis.
+fn shells(level: &Level) -> [[f64; 4]; 2] {
+    let fields = (0..level.sizes.len()).filter(|&field| level.has_size(field));
+    let all: Vec<Shells> = fields.filter_map(|own| Shells::of(level, own)).collect();
+    [
+        from_fn(|axis| largest(all.iter().map(|own| own.inner[axis]))),
+        from_fn(|axis| largest(all.iter().map(|own| own.outer[axis]))),
+    ]
 }

@@ -154,6 +154,10 @@ impl Cause<'_> {
         let (Some(estimate), Some(finding)) = (&self.ending.estimate, self.finding) else {
             return "there is no error estimate yet".into();
         };
+        let tolerance = match finding {
+            Finding::Field(_) | Finding::ManySolutions(_) => problem.field_tolerance(),
+            _ => tolerance,
+        };
         let (name, error) = match (finding, &problem.eigenvalue) {
             (Finding::Field(k) | Finding::ManySolutions(k), _) if problem.fields[k].is_hidden() => {
                 return format!(
