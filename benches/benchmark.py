@@ -32,6 +32,7 @@ ROWS: dict[str, Callable[[], Section]] = {
     "published": kernels.published_scheme,
     "scaling_2d": scaling.in_two_dimensions,
     "scaling_3d": scaling.in_three_dimensions,
+    "scaling_separable": scaling.with_separable_features,
     "scaling_points": scaling.with_more_points,
     "threads": scaling.second_thread,
 }

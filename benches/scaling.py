@@ -31,6 +31,7 @@ VELOCITY = {
     3: "(sin(y) * cos(z), sin(z) * cos(x), sin(x) * cos(y))",
 }
 FEATURES = {2: (105, 75), 3: (420, 180)}
+CUBE_TOLERANCES = (3e-2, 1e-4)
 POINTS = (10_000, 100_000)
 THREADED_RACES = {"example7": 1e-5, "curl_curl": 1e-7, "cylinder": 1e-5}
 
@@ -42,11 +43,24 @@ def in_two_dimensions() -> Section:
         "Within 4 GiB": large.peak_bytes <= 4 * 2**30,
         "At most 35 times the time": large.seconds <= 35 * small.seconds,
     }
-    return growth("patches in 2D", "patches", small, large, checks)
+    return growth("Ten times the patches in 2D", "patches", small, large, checks)
 
 
 def in_three_dimensions() -> Section:
-    return growth("patches in 3D", "patches", stokes((2, 2, 1)), stokes((5, 4, 2)), {})
+    return growth("Ten times the patches in 3D", "patches", stokes((2, 2, 1)), stokes((5, 4, 2)), {})
+
+
+def with_separable_features() -> Section:
+    """The same flow at two tolerances, so each time includes choosing the degrees."""
+    model = RACES["cube_cavity"].model
+    solves = [
+        functools.partial(contestants.spdsl, model, {"tolerance": tolerance})
+        for tolerance in CUBE_TOLERANCES
+    ]
+    small, large = (contestants.median(solve(), solve) for solve in solves)
+    times = large.number("unknowns") / small.number("unknowns")
+    title = f"{times:.1f} times the unknowns in the driven cube"
+    return growth(title, "unknowns", small, large, {})
 
 
 def with_more_points() -> Section:
@@ -58,7 +72,7 @@ def with_more_points() -> Section:
         8 * added_rows * large.number("unknowns")
     )
     checks = {"Memory grows by less than a tenth of the added matrix": share < 0.1}
-    return growth("points", "rows", small, large, checks)
+    return growth("Ten times the points", "rows", small, large, checks)
 
 
 def stokes(grid: Sequence[int], *arguments: str) -> Run:
@@ -78,16 +92,16 @@ def stokes(grid: Sequence[int], *arguments: str) -> Run:
 
 
 def growth(
-    subject: str, key: str, small: Run, large: Run, checks: dict[str, bool]
+    title: str, key: str, small: Run, large: Run, checks: dict[str, bool]
 ) -> Section:
-    """`key` names the count in the result that is ten times as large."""
+    """`key` names the count in the result that has grown."""
     checks = {"Both `solved`": small.status == large.status == "solved", **checks}
     rows = [
         [
             figure(run.number(key), ".0f"),
             *run.summary(),
             mebibytes(run),
-            figure(run.number("fields.u.error.l2_relative")),
+            figure(run.number("fields.u.error_estimate")),
         ]
         for run in (small, large)
     ]
@@ -95,8 +109,8 @@ def growth(
         f"{large.seconds / small.seconds:.1f} times the time and "
         f"{large.peak_bytes / small.peak_bytes:.1f} times the memory"
     )
-    summary = [f"Ten times the {subject}", *cost(large), "The smaller run", ratios, ""]
-    header = [key.title(), *harness.SUMMARY, "Peak MiB", "u, relative"]
+    summary = [title, *cost(large), "The smaller run", ratios, ""]
+    header = [key.title(), *harness.SUMMARY, "Peak MiB", "u, estimated error"]
     return Section([summary], records(header, rows), checks)
 
 

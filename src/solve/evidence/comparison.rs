@@ -53,8 +53,7 @@ pub fn compare(
     }
     let free = (fine.faint.as_ref()).filter(|own| own.is_free(coarse.faint.as_ref()));
     let free_field = free.map(|own| own.field);
-    let gradings = fine.space.patchwork.chart().map(|chart| chart.gradings);
-    let is_even = gradings.is_some_and(|all| all.iter().all(|own| own.is_none()));
+    let is_even = fine.space.patchwork.chart().is_some() && !fine.space.is_graded();
     let per_noise = FIELD_NOISE[usize::from(is_even)];
     let error = |field: usize| {
         let extrapolated = ratios.extrapolated(field, distances[field]);

@@ -8,6 +8,8 @@ use crate::linalg::norm;
 
 /// Of the ellipsoid's axes: the two outer shells, whose sizes give the rate of decay.
 pub const SHELLS: [f64; 3] = [0.5, 0.75, 2.0];
+/// From the inner shell to the outer. Coefficients that fall by more leave less beyond them.
+const SLOW_DECAY: f64 = 0.2;
 
 /// By axis: the size of the products in a shell that owe their reach to that axis, relative to their field.
 pub struct Shells {
@@ -15,7 +17,7 @@ pub struct Shells {
     pub outer: [f64; 4],
 }
 
-/// What a field's last coefficients say of its error; zero if it has none.
+/// What a field's last coefficients say of its error, on a graded chart; zero elsewhere.
 ///
 /// A layer along one axis can rule the residuals, and hide that another axis gains little. If the
 /// outer shell falls by ρ between two solves, what lies beyond it falls by about ρ².
@@ -29,14 +31,18 @@ pub struct Tails {
 impl Tails {
     pub fn of(fine: &Level, coarse: &Level, field: usize) -> Self {
         let pair = Shells::of(fine, field).zip(Shells::of(coarse, field));
-        let Some((own, other)) = pair.filter(|_| fine.has_size(field)) else {
+        let Some((own, other)) = pair.filter(|_| fine.space.is_graded() && fine.has_size(field))
+        else {
             return Self::default();
         };
-        let left = |own: f64, other: f64| (own / other.max(f64::MIN_POSITIVE)).min(1.0).powi(2);
-        let beyond: [f64; 4] = from_fn(|k| own.outer[k] * left(own.outer[k], other.outer[k]));
+        let left = |outer: f64, inner: f64, before: f64| {
+            let fall = (outer / before).min(outer / inner / SLOW_DECAY);
+            fall.min(1.0).powi(2)
+        };
+        let beyond = |k: usize| own.outer[k] * left(own.outer[k], own.inner[k], other.outer[k]);
         Self {
-            share_left: left(norm(&own.outer), norm(&other.outer)),
-            error: SAFETY * norm(&beyond) * fine.sizes[field],
+            share_left: left(norm(&own.outer), norm(&own.inner), norm(&other.outer)),
+            error: SAFETY * norm(&[0, 1, 2, 3].map(beyond)) * fine.sizes[field],
         }
     }
 }

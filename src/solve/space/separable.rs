@@ -69,6 +69,12 @@ impl Space {
         })
     }
 
+    /// Whether it has a chart that is crowded toward a layer.
+    pub fn is_graded(&self) -> bool {
+        let chart = self.patchwork.chart();
+        chart.is_some_and(|chart| chart.gradings.iter().any(|own| !own.is_none()))
+    }
+
     /// With a degree along each axis of the chart.
     pub fn with_degrees(&self, chart: Chart, degrees: [usize; 4]) -> Space {
         let used = (0..4).filter(|&axis| chart.span(axis) != Span::Unused);
