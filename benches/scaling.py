@@ -47,7 +47,13 @@ def in_two_dimensions() -> Section:
 
 
 def in_three_dimensions() -> Section:
-    return growth("Ten times the patches in 3D", "patches", stokes((2, 2, 1)), stokes((5, 4, 2)), {})
+    return growth(
+        "Ten times the patches in 3D",
+        "patches",
+        stokes((2, 2, 1)),
+        stokes((5, 4, 2)),
+        {},
+    )
 
 
 def with_separable_features() -> Section:

@@ -291,10 +291,12 @@ impl<'a> Integrator<'a> {
         if self.time == stop || self.time - self.recorded > (order as f64 - 0.5) * step {
             self.make_slab(stepper, record, slabs);
         }
-        if self.equal_steps > order && self.equal_steps.is_multiple_of(2) && self.time < stop {
-            if let Some((order, step)) = self.better_spacing(stepper, error) {
-                self.respace(stepper, order, step, stop, record, slabs);
-            }
+        let is_due = self.equal_steps > order && self.equal_steps.is_multiple_of(2);
+        if is_due
+            && self.time < stop
+            && let Some((order, step)) = self.better_spacing(stepper, error)
+        {
+            self.respace(stepper, order, step, stop, record, slabs);
         }
         Ok(())
     }
