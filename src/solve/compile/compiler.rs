@@ -197,6 +197,12 @@ impl Compiler {
             && (!self.is_linear || suits_linear)
     }
 
+    /// Per-field sizes, with zero for each secondary field.
+    pub fn primary(&self, sizes: &[f64]) -> Vec<f64> {
+        let size = |(own, &size): (&FieldOrders, &f64)| if own.secondary { 0.0 } else { size };
+        self.field_orders.iter().zip(sizes).map(size).collect()
+    }
+
     pub fn exists(&self, field: usize, zone: usize) -> bool {
         self.problem.fields[field]
             .region

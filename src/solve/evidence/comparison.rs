@@ -88,11 +88,10 @@ pub fn compare(
         leeway: Some(compiler.problem.leeway()),
         fields: fields().map(error).collect(),
         balances: balances.map(|balance| balance.relative(&scales)).collect(),
-        residual: Some(match fine.size.patches {
-            1 => fine.indicator(),
-            _ if free.is_some() => fine.indicator(),
+        residual: Some(match fine.size.patches == 1 || free.is_some() {
+            true => fine.indicator(),
             // A poor fit of a thin layer can lose its flux, which moves the field as a free mode would.
-            _ => fine.indicator().max(coarse.indicator()),
+            false => fine.indicator().max(coarse.indicator()),
         }),
         is_unconverged: !(fine.converged && coarse.converged),
         is_undetermined: free_field.is_some()

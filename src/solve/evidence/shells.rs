@@ -30,9 +30,9 @@ pub struct Tails {
 
 impl Tails {
     pub fn of(fine: &Level, coarse: &Level, field: usize) -> Self {
-        let pair = Shells::of(fine, field).zip(Shells::of(coarse, field));
-        let Some((own, other)) = pair.filter(|_| fine.space.is_graded() && fine.has_size(field))
-        else {
+        let shells = |level: &Level| Shells::of(level, field);
+        let is_read = fine.space.is_graded() && fine.has_size(field);
+        let Some((own, other)) = is_read.then(|| shells(fine).zip(shells(coarse))).flatten() else {
             return Self::default();
         };
         let left = |outer: f64, inner: f64, before: f64| {

@@ -14,7 +14,9 @@ use crate::linalg::{add_scaled, largest, norm};
 use crate::solution::Solution;
 use crate::solve::compile::{FieldOrders, Source};
 use crate::solve::newton::Fit;
-use crate::solve::rows::{Discretisation, LOWEST_WAVE, Linearisation, Role, combined, responses};
+use crate::solve::rows::{
+    Discretisation, LOWEST_WAVE, Linearisation, Role, combined, lower_to_balance, responses,
+};
 
 /// A mode whose terms cancel to less than this is near a resonance, or is a poor copy of one that is.
 pub const NEAR_RESONANCE: f64 = 0.1;
@@ -96,24 +98,22 @@ pub fn weakest_mode(
 /// A mode may leave the pressure alone too, as a rigid motion does. Each secondary field counts as
 /// no smaller than it must be to matter in an equation.
 fn with_secondary_sizes(on: &Discretisation, at: &Linearisation, sizes: Vec<f64>) -> Vec<f64> {
-    let is_secondary = |field: usize| on.compiler.field_orders[field].secondary;
-    let primary: Vec<f64> = (0..sizes.len())
-        .map(|field| f64::from(!is_secondary(field)) * sizes[field])
-        .collect();
-    let whole = [on.space.patchwork.bounds; 2];
-    let equations: Vec<Vec<f64>> = (on.collocation.groups.iter().zip(&at.groups))
-        .filter(|(group, _)| group.role == Role::Interior)
-        .map(|(group, own)| responses(group, own, whole, LOWEST_WAVE, sizes.len())[0].clone())
-        .collect();
-    let least = |field: usize| {
-        let scales = (equations.iter()).map(|own| combined(own, &primary) / own[field]);
-        scales.filter(|own| own.is_normal()).reduce(f64::min)
+    let (primary, whole) = (on.compiler.primary(&sizes), [on.space.patchwork.bounds; 2]);
+    let mut least = vec![f64::INFINITY; sizes.len()];
+    for (group, own) in on.collocation.groups.iter().zip(&at.groups) {
+        if group.role == Role::Interior {
+            let [inner, _] = responses(group, own, whole, LOWEST_WAVE, sizes.len());
+            lower_to_balance(on.compiler, &mut least, &inner, &primary);
+        }
+    }
+    let size = |(own, least): (f64, f64)| {
+        if least.is_finite() {
+            least.max(own)
+        } else {
+            own
+        }
     };
-    let size = |field: usize| match least(field).filter(|_| is_secondary(field)) {
-        Some(least) => least.max(sizes[field]),
-        None => sizes[field],
-    };
-    (0..sizes.len()).map(size).collect()
+    sizes.into_iter().zip(least).map(size).collect()
 }
 
 /// Where all terms vanish, the smoothest change of the mode's `sizes` stands in for them.

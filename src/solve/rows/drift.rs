@@ -14,9 +14,7 @@ impl Discretisation<'_> {
     /// The largest share by which the response to a wave has changed, among the waves that a patch
     /// holds. A solve with the old slopes leaves that share of an error.
     pub fn drift(&self, old: &Linearisation, new: &Linearisation, scales: &[f64]) -> f64 {
-        let fields = scales.iter().zip(&self.compiler.field_orders);
-        let primary = fields.map(|(scale, orders)| if orders.secondary { 0.0 } else { *scale });
-        let scales: Vec<f64> = primary.collect();
+        let scales = self.compiler.primary(scales);
         let of_group = |(group, (old, new)): (&Group, (&Linearised, &Linearised))| {
             let mut change = new.clone();
             for (own, old) in change.slopes.iter_mut().zip(&old.slopes) {

@@ -31,4 +31,4 @@ pub use linearise::Linearisation;
 pub use polynomials::PolynomialCache;
 pub use role::Role;
 pub use scales::{LOWEST_WAVE, scales_from_data};
-pub use weights::{WAVE, Weights, combined, jet_size, responses};
+pub use weights::{WAVE, Weights, combined, jet_size, lower_to_balance, responses};

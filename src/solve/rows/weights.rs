@@ -264,6 +264,21 @@ pub fn combined(responses: &[f64], scales: &[f64]) -> f64 {
         .sqrt()
 }
 
+/// Lowers each secondary field's size to that at which it balances the `primary` ones in an equation.
+pub fn lower_to_balance(
+    compiler: &Compiler,
+    sizes: &mut [f64],
+    responses: &[f64],
+    primary: &[f64],
+) {
+    let company = combined(responses, primary);
+    for (field, size) in sizes.iter_mut().enumerate() {
+        if company > 0.0 && compiler.field_orders[field].secondary {
+            *size = size.min(company / responses[field]);
+        }
+    }
+}
+
 /// On each patch, a secondary field has the size at which it balances the other terms.
 fn local_scales(
     compiler: &Compiler,
@@ -272,24 +287,11 @@ fn local_scales(
     responses: &[Responses],
     scales: &[f64],
 ) -> Vec<Vec<f64>> {
-    let is_secondary = |field: usize| compiler.field_orders[field].secondary;
-    let primary: Vec<f64> = (0..scales.len())
-        .map(|field| {
-            if is_secondary(field) {
-                0.0
-            } else {
-                scales[field]
-            }
-        })
-        .collect();
+    let primary = compiler.primary(scales);
     let mut local = vec![vec![f64::INFINITY; scales.len()]; patchwork.patches.len()];
     for (group, [responses, _]) in collocation.groups.iter().zip(responses) {
-        let company = combined(responses, &primary);
-        if group.role == Role::Interior && company > 0.0 {
-            for field in (0..scales.len()).filter(|&field| is_secondary(field)) {
-                let scale = &mut local[group.patches[0]][field];
-                *scale = scale.min(company / responses[field]);
-            }
+        if group.role == Role::Interior {
+            lower_to_balance(compiler, &mut local[group.patches[0]], responses, &primary);
         }
     }
     for local in &mut local {
