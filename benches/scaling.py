@@ -107,6 +107,7 @@ def growth(
             figure(run.number(key), ".0f"),
             *run.summary(),
             mebibytes(run),
+            figure(run.number("fields.u.error.l2_relative")),
             figure(run.number("fields.u.error_estimate")),
         ]
         for run in (small, large)
@@ -116,7 +117,7 @@ def growth(
         f"{large.peak_bytes / small.peak_bytes:.1f} times the memory"
     )
     summary = [title, *cost(large), "The smaller run", ratios, ""]
-    header = [key.title(), *harness.SUMMARY, "Peak MiB", "u, estimated error"]
+    header = [key.title(), *harness.SUMMARY, "Peak MiB", "u, relative", "Estimate"]
     return Section([summary], records(header, rows), checks)
 
 
