@@ -1,6 +1,6 @@
 //! Truncated Taylor series in the axes of space, at many points at once: `Monomials`.
 
-use crate::linalg::simd::{LANES, Lanes};
+use crate::linalg::simd::{Kernel, LANES, Lanes, dispatch, fma};
 
 /// The powers of a monomial.
 pub type Powers = [u8; 3];
@@ -61,11 +61,12 @@ impl Monomials {
 
     /// sum += factor · a · b, as far as `sum` goes.
     pub fn add_product(&self, sum: &mut [Lanes], factor: f64, a: &[Lanes], b: &[Lanes]) {
-        let length = sum.len();
-        for &[i, j, k] in self.products.iter().take_while(|own| own[2] < length) {
-            let (sum, a, b) = (&mut sum[k], &a[i], &b[j]);
-            (0..LANES).for_each(|lane| sum[lane] += factor * a[lane] * b[lane]);
-        }
+        dispatch(Product {
+            products: &self.products,
+            sum,
+            factor,
+            series: [a, b],
+        });
     }
 
     pub fn derivative(&self, series: &[Lanes], axis: usize) -> Series {
@@ -114,6 +115,30 @@ impl Monomials {
             sum = next;
         }
         sum
+    }
+}
+
+struct Product<'a> {
+    products: &'a [[usize; 3]],
+    sum: &'a mut [Lanes],
+    factor: f64,
+    series: [&'a [Lanes]; 2],
+}
+
+impl Kernel for Product<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<const FUSED: bool>(self) {
+        for &[i, j, k] in self.products {
+            let Some(sum) = self.sum.get_mut(k) else {
+                break;
+            };
+            let (a, b) = (&self.series[0][i], &self.series[1][j]);
+            for lane in 0..LANES {
+                sum[lane] = fma::<FUSED>(self.factor * a[lane], b[lane], sum[lane]);
+            }
+        }
     }
 }
 

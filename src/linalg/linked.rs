@@ -12,6 +12,7 @@ use rayon::prelude::*;
 use super::fronts::{Fronts, subtract_square};
 use super::ordering::{Bundle, Plan};
 use super::ridge_qr::{Outline, Ridge, RidgeQr};
+use super::sharing::InPieces;
 use super::triangle::Abandon;
 
 const MAX_ITERATIONS: usize = 40;
@@ -53,7 +54,7 @@ impl Linked {
             let factor = (!abandon()).then(|| RidgeQr::new(outline, &source, ridge, abandon));
             factor.filter(|_| !abandon())
         };
-        let factors = outlines.par_iter().enumerate().map(factor);
+        let factors = outlines.par_iter().in_pieces().enumerate().map(factor);
         let factors: Vec<RidgeQr> = factors.collect::<Option<_>>()?;
         let mut entries = vec![Vec::new(); factors.len()];
         for (bundle, &offset) in bundles.iter().zip(&plan.offsets) {
@@ -81,7 +82,7 @@ impl Linked {
             let source = |rows, columns, matrix: MatMut<f64>| sources(block, rows, columns, matrix);
             factor.rotate(&source, b.as_mut())
         };
-        let pairs = rests.par_iter_mut().zip(&self.factors);
+        let pairs = rests.par_iter_mut().in_pieces().zip(&self.factors);
         let tops = pairs.enumerate().map(rotate).collect();
         let mut state = Rotated { tops, rests };
         self.find_links(&mut state, &floors, None);
@@ -105,7 +106,7 @@ impl Linked {
             self.factors[block].rotate_back(&source, top, &mut rows);
             rows.col_as_slice(0).to_vec()
         };
-        let pairs = tops.into_par_iter().zip(state.rests);
+        let pairs = tops.into_par_iter().in_pieces().zip(state.rests);
         pairs.enumerate().map(back).collect()
     }
 
@@ -184,7 +185,7 @@ impl Linked {
 
     pub fn coefficients(&self, fitted: Rotated) -> Vec<Mat<f64>> {
         let mut tops = fitted.tops;
-        let pairs = tops.par_iter_mut().zip(&self.factors);
+        let pairs = tops.par_iter_mut().in_pieces().zip(&self.factors);
         pairs.for_each(|(top, factor)| factor.back_substitute(top.as_mut()));
         tops
     }
@@ -203,7 +204,7 @@ impl Linked {
             factor.last_reflectors().rotate(top.as_mut(), rows.as_mut());
             (top, rows)
         };
-        let pairs = self.factors.par_iter().zip(&self.entries);
+        let pairs = self.factors.par_iter().in_pieces().zip(&self.entries);
         let (tops, rests) = pairs.map(image).unzip();
         Rotated { tops, rests }
     }
@@ -218,7 +219,12 @@ impl Linked {
             (factor.last_reflectors()).rotate_back(top.as_mut(), rows.as_mut());
             rows
         };
-        let residuals: Vec<_> = rests.par_iter().enumerate().map(residual).collect();
+        let residuals: Vec<_> = rests
+            .par_iter()
+            .in_pieces()
+            .enumerate()
+            .map(residual)
+            .collect();
         let mut gradient = Mat::zeros(self.links, rests[0].ncols());
         for (rows, entries) in residuals.iter().zip(&self.entries) {
             for j in 0..rows.ncols() {

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use super::estimate::allowed_imbalance;
 use super::singular::singularity;
 use super::survey::is_judged;
-use crate::linalg::add_scaled;
+use crate::linalg::{InPieces, add_scaled};
 use crate::patches::Point;
 use crate::solution::Solution;
 use crate::solve::preflight::Symbol;
@@ -72,7 +72,12 @@ impl Residuals {
             ..Balance::default()
         };
         let mut by_condition = vec![empty; compiler.problem.conditions.len()];
-        let groups = collocation.groups.par_iter().zip(&state).zip(&at.groups);
+        let groups = collocation
+            .groups
+            .par_iter()
+            .in_pieces()
+            .zip(&state)
+            .zip(&at.groups);
         let balances: Vec<_> = groups
             .map(|((group, inputs), at)| balance(discretisation, group, inputs, at))
             .collect();

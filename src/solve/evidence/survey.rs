@@ -5,6 +5,7 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use crate::basis::Columns;
+use crate::linalg::InPieces;
 use crate::patches::{Bounds, Layout, Patch, Point, Sample};
 use crate::solution::Solution;
 use crate::symbolic::Jet;
@@ -39,7 +40,12 @@ impl FieldSamples {
             let judged = samples.filter(|sample| is_judged(sample, left_out));
             judged.map(|sample| (sample.point, sample.weight)).unzip()
         };
-        let pairs = solution.patchwork.patches.par_iter().zip(&solution.degrees);
+        let pairs = solution
+            .patchwork
+            .patches
+            .par_iter()
+            .in_pieces()
+            .zip(&solution.degrees);
         let (points, weights): (Vec<_>, _) = pairs.map(on_patch).unzip();
         let values = values_at(&points, solution, solution);
         Self {
@@ -146,5 +152,10 @@ fn values_at(points: &[Vec<Point>], surveyed: &Solution, of: &Solution) -> Vec<V
         };
         (0..of.problem.fields.len()).map(field).collect()
     };
-    points.par_iter().zip(parents).map(on_patch).collect()
+    points
+        .par_iter()
+        .in_pieces()
+        .zip(parents)
+        .map(on_patch)
+        .collect()
 }

@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use crate::linalg::{add_scaled, largest};
+use crate::linalg::{InPieces, add_scaled, largest};
 use crate::solution::Solution;
 use crate::solve::rows::{Discretisation, Linearisation, Role, State, WAVE, jet_size};
 use crate::solve::system::System;
@@ -88,7 +88,14 @@ pub fn predict(on: &Discretisation, system: &System, from: &Iterate, to: &State)
             slopes: Vec::new(),
         }
     };
-    let groups: Vec<_> = system.at.groups.par_iter().enumerate().map(group).collect();
+    let groups: Vec<_> = system
+        .at
+        .groups
+        .par_iter()
+        .in_pieces()
+        .enumerate()
+        .map(group)
+        .collect();
     Linearisation {
         constraints: collocation.constraint_values(&groups, false),
         groups,

@@ -7,6 +7,7 @@ use super::group::{Builder, Group};
 use super::polynomials::PolynomialCache;
 use super::role::Role;
 use super::sampling::Sampling;
+use crate::linalg::InPieces;
 use crate::model::Place;
 use crate::patches::{Contact, Patchwork, Sample, TIME};
 use crate::solution::{Evaluator, Solution, surface_samples};
@@ -38,7 +39,9 @@ impl Collocation {
             sampling,
             polynomials: PolynomialCache::default(),
         };
-        let patches = (0..zero.patchwork.patches.len()).into_par_iter();
+        let patches = (0..zero.patchwork.patches.len())
+            .into_par_iter()
+            .in_pieces();
         let within =
             patches.flat_map_iter(|patch| [builder.interior(patch), builder.boundary(patch)]);
         let across = contacts.par_iter().map(|contact| builder.contact(contact));
@@ -53,7 +56,7 @@ impl Collocation {
 
     /// Replaces the supplied data. The points stay, so a factorisation can serve again.
     pub fn set_step_data(&mut self, patchwork: &Patchwork, step_data: &StepData) {
-        self.groups.par_iter_mut().for_each(|group| {
+        self.groups.par_iter_mut().in_pieces().for_each(|group| {
             let patches = group.patches.map(|patch| &*patchwork.patches[patch]);
             step_data.fill(
                 group.compiled.tape.inputs(),
@@ -120,7 +123,7 @@ impl Collocation {
                 .map(column)
                 .collect()
         };
-        self.groups.par_iter().map(state).collect()
+        self.groups.par_iter().in_pieces().map(state).collect()
     }
 }
 

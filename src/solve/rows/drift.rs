@@ -7,7 +7,7 @@ use super::group::Group;
 use super::linearise::Linearisation;
 use super::role::Role;
 use super::weights::{WAVE, combined, responses};
-use crate::linalg::{add_scaled, largest};
+use crate::linalg::{InPieces, add_scaled, largest};
 use crate::symbolic::Linearised;
 
 impl Discretisation<'_> {
@@ -32,7 +32,7 @@ impl Discretisation<'_> {
             largest([WAVE, 1.5 * self.space.degrees[patch] as f64].map(share))
         };
         let pairs = old.groups.par_iter().zip(&new.groups);
-        (self.collocation.groups.par_iter().zip(pairs))
+        (self.collocation.groups.par_iter().in_pieces().zip(pairs))
             .filter(|(group, _)| group.role == Role::Interior)
             .map(of_group)
             .reduce(|| 0.0, f64::max)

@@ -4,6 +4,7 @@ use rayon::prelude::*;
 
 use super::collocation::{Collocation, State};
 use super::role::Role;
+use crate::linalg::InPieces;
 use crate::symbolic::{Linearised, Tape};
 
 #[derive(Clone)]
@@ -24,7 +25,7 @@ impl Collocation {
     }
 
     fn run(&self, state: &State, with_slopes: bool) -> Linearisation {
-        let pairs = self.groups.par_iter().zip(state);
+        let pairs = self.groups.par_iter().in_pieces().zip(state);
         let each = pairs.map(|(group, inputs)| {
             run(
                 &group.compiled.tape,

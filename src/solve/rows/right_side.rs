@@ -6,6 +6,7 @@ use super::assembly::Assembly;
 use super::collocation::State;
 use super::linearise::Linearisation;
 use super::role::Role;
+use crate::linalg::InPieces;
 
 impl Assembly<'_> {
     /// `J x₀ − r(x₀)` by block and row, with `J` from these rows and the rest from `state`.
@@ -21,7 +22,11 @@ impl Assembly<'_> {
         let constraints = self.weights.constraints.iter().zip(&residuals.constraints);
         let mut totals: Vec<f64> = constraints.map(|(w, at)| -w * at.values[0][0]).collect();
         let targets = |index| self.targets(index, state, residuals);
-        let targets: Vec<_> = (0..groups.len()).into_par_iter().map(targets).collect();
+        let targets: Vec<_> = (0..groups.len())
+            .into_par_iter()
+            .in_pieces()
+            .map(targets)
+            .collect();
         for ((group, targets), starts) in groups.iter().zip(targets).zip(&layout.starts) {
             for (rows, starts) in targets.iter().zip(starts) {
                 if let Role::Part { constraint, .. } = group.role {

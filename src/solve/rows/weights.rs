@@ -7,6 +7,7 @@ use super::constraints::Constraint;
 use super::group::Group;
 use super::linearise::Linearisation;
 use super::role::Role;
+use crate::linalg::InPieces;
 use crate::model::Scheme;
 use crate::patches::{Bounds, Chart, Patchwork, Sample, Span, TIME};
 use crate::solve::compile::Compiler;
@@ -77,7 +78,7 @@ impl Weights {
         scales: &[f64],
     ) -> Self {
         let bounds = |group: &Group| group.patches.map(|patch| patchwork.patches[patch].bounds);
-        let pairs = collocation.groups.par_iter().zip(&at.groups);
+        let pairs = collocation.groups.par_iter().in_pieces().zip(&at.groups);
         let responses: Vec<Responses> = pairs
             .map(|(group, at)| responses(group, at, bounds(group), WAVE, scales.len()))
             .collect();
@@ -194,6 +195,7 @@ impl Weights {
         collocation
             .groups
             .par_iter()
+            .in_pieces()
             .zip(&self.groups)
             .zip(&at.groups)
             .map(square)
