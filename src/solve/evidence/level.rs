@@ -11,13 +11,13 @@ use super::survey::FieldSamples;
 use super::weakest::{WeakestMode, weakest_mode};
 use crate::linalg::{largest, norm};
 use crate::model::{Place, Problem, Scheme};
-use crate::patches::{Bounds, Patch};
+use crate::patches::{Bounds, Patch, Patchwork};
 use crate::solution::Solution;
 use crate::solve::compile::Compiler;
 use crate::solve::newton::{Fit, Stopping, newton};
 use crate::solve::rows::{Discretisation, MOST_MOVES};
 use crate::solve::run::{Budget, Failure, Size};
-use crate::solve::space::Space;
+use crate::solve::space::{Emphasis, Space};
 
 /// The usual indicator per unit of relative error, for a problem that does not amplify residuals.
 pub const RESIDUAL_PER_ERROR: f64 = 3.0;
@@ -359,12 +359,22 @@ pub fn discretise<'a>(
 ) -> Result<Discretisation<'a>, Failure> {
     let mut discretisation = admit(compiler, space, budget)?;
     if compiler.problem.settings.scheme == Scheme::Tuned {
-        let known = before.map(|before| before.confidences(compiler, space));
-        discretisation.set_confidences(known.unwrap_or(vec![1.0; space.degrees.len()]));
+        discretisation.set_confidences(match before {
+            _ if space.emphasis == Emphasis::Projection => roots_of_measures(&space.patchwork),
+            Some(before) => before.confidences(compiler, space),
+            None => vec![1.0; space.degrees.len()],
+        });
     }
     discretisation.deadline = Some(budget.deadline);
     budget.start_on(space.unknowns(compiler), space.degrees.len());
     Ok(discretisation)
+}
+
+/// By patch, as shares of the largest.
+fn roots_of_measures(patchwork: &Patchwork) -> Vec<f64> {
+    let measures = || patchwork.patches.iter().map(|patch| patch.measure);
+    let most = largest(measures());
+    measures().map(|own| (own / most).sqrt()).collect()
 }
 
 /// Makes the points and the layout, if the budget allows what they will lead to.

@@ -104,7 +104,7 @@ pub fn grid(compiler: &Compiler, level: &Level) -> Space {
         frequencies: [0.0; 4],
         stretch: [1.0; 4],
         share: 1.0,
-        conservative: level.space.conservative,
+        emphasis: level.space.emphasis,
         draw: level.space.draw + 1,
     }
 }

@@ -13,7 +13,7 @@ use crate::patches::Contact;
 use crate::solution::Solution;
 use crate::solve::compile::{Compiler, Quantity, Source, StepData};
 use crate::solve::run::{Deadline, Failure};
-use crate::solve::space::{Bases, Space};
+use crate::solve::space::{Bases, Emphasis, Space};
 
 /// Smaller weights would cost the links' Cholesky factor too many digits.
 const LEAST_CONFIDENCE: f64 = 1e-4;
@@ -97,7 +97,8 @@ impl<'a> Discretisation<'a> {
             let weight = (reach / (CORNER_REACH * patchwork.bounds.thickness())).powf(CORNER_POWER);
             *own = if weight < 1.0 { weight } else { *own }.max(LEAST_CONFIDENCE);
         }
-        for group in &mut self.collocation.groups {
+        let is_sharpened = self.space.emphasis == Emphasis::Conservative;
+        for group in self.collocation.groups.iter_mut().filter(|_| is_sharpened) {
             let [own, other] = group.patches.map(|patch| confidences[patch]);
             let is_yielding = matches!(group.compiled.source, Source::Match(own) if own.quantity == Quantity::Yielding);
             if !is_yielding {

@@ -10,7 +10,7 @@ use super::role::Role;
 use crate::model::Scheme;
 use crate::patches::{Bounds, Layout, Patch, Patchwork, Piece, Sample, TIME};
 use crate::solve::compile::Compiler;
-use crate::solve::space::Space;
+use crate::solve::space::{Emphasis, Space};
 
 /// The paper imposes an unsteady constraint at this many random times.
 const PUBLISHED_SLICES: usize = 200;
@@ -37,7 +37,7 @@ pub struct Sampling {
     published: bool,
     /// Whether every field is differentiated, so that residuals have fewer modes than the fields.
     is_differential: bool,
-    conservative: bool,
+    emphasis: Emphasis,
     is_for_fitting: bool,
     seed: u64,
 }
@@ -115,7 +115,7 @@ impl Sampling {
             side_density: None,
             published: false,
             is_differential: false,
-            conservative: space.conservative,
+            emphasis: space.emphasis,
             is_for_fitting: extra == 0,
             seed: 0,
         }
@@ -153,8 +153,13 @@ impl Sampling {
         let share = WEIGHTED_SHARES[usize::from(role == Role::Interior)];
         let is_face =
             role == Role::Contact && self.bounds.axes().len() > 1 && patches[0] != patches[1];
+        let is_weighted = match self.emphasis {
+            Emphasis::Even => false,
+            Emphasis::Conservative => true,
+            Emphasis::Projection => role != Role::Interior,
+        };
         Degrees {
-            weighted: if self.conservative {
+            weighted: if is_weighted {
                 (share * own.min(other) as f64) as usize + 1
             } else {
                 0

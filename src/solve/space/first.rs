@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::trial::{Space, pinned_degree};
+use super::trial::{Emphasis, Space, pinned_degree};
 use crate::geometry::Position;
 use crate::model::{Layer, Problem, Scheme};
 use crate::patches::{Bounds, Layout, Patch, Patchwork, TIME};
@@ -76,7 +76,7 @@ pub fn first_space(problem: &Problem) -> Space {
         frequencies: [0.0; 4],
         stretch: [1.0; 4],
         share: 1.0,
-        conservative: true,
+        emphasis: Emphasis::Conservative,
         draw: 0,
     }
 }

@@ -7,4 +7,4 @@ mod trial;
 
 pub use first::{CORNER_DEGREES, base_degree, first_space, graded, repeat, toward_corners, uncut};
 pub use separable::thinnest_layers;
-pub use trial::{Bases, CHECK_SHARE, Space, activations, pinned_degree};
+pub use trial::{Bases, CHECK_SHARE, Emphasis, Space, activations, pinned_degree};

@@ -3,7 +3,7 @@
 use std::array::from_fn;
 use std::sync::Arc;
 
-use super::trial::Space;
+use super::trial::{Emphasis, Space};
 use crate::basis::separable::{Kind, Recipe};
 use crate::model::{Field, Problem, Scheme, Selector, Settings, Structure};
 use crate::patches::{Chart, Grading, Round, Span, TIME};
@@ -59,7 +59,7 @@ impl Space {
             .iter()
             .any(|field| matches!(field.structure, Structure::DivFree | Structure::CurlFree));
         let space = Space {
-            conservative: false,
+            emphasis: Emphasis::Even,
             ..self.clone()
         };
         (!has_potentials || chart.round.is_none_or(|own| own.inner == 0.0)).then(|| {

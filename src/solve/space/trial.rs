@@ -30,10 +30,21 @@ pub struct Space {
     pub stretch: [f64; 4],
     /// Multiplies every pinned number of features.
     pub share: f64,
-    /// Whether the residuals' low moments get extra weight.
-    pub conservative: bool,
+    pub emphasis: Emphasis,
     /// Spaces with different numbers have independent weights and points.
     pub draw: u64,
+}
+
+/// What a fit favours beyond small residuals.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Emphasis {
+    Even,
+    /// The low moments of every residual get extra weight, so that little leaks.
+    Conservative,
+    /// For a short step in time, which projects the old fields. It keeps the equations' energy only
+    /// if the projection is orthogonal in L². So each patch weighs as much as it measures, and
+    /// only the moments on its sides get extra weight.
+    Projection,
 }
 
 /// The features of a space, by patch and field. A shared field has the same ones on every patch.

@@ -17,7 +17,7 @@ use crate::solve::compile::field_orders;
 use crate::solve::evidence::Dispersion;
 use crate::solve::preflight::{Symbol, slopes_of, waves_across};
 use crate::solve::refine::holding;
-use crate::solve::space::{Space, base_degree, graded};
+use crate::solve::space::{Emphasis, Space, base_degree, graded};
 use crate::symbolic::{Expr, Jet};
 
 /// Degree p follows a fall of p² / this many e-folds across a patch to about two digits.
@@ -145,7 +145,7 @@ fn toward_faces(
         frequencies: [0.0; 4],
         stretch: [1.0; 4],
         draw: space.draw + 1,
-        conservative: true,
+        emphasis: Emphasis::Conservative,
         ..space.clone()
     })
 }

@@ -9,7 +9,7 @@ use super::record::{Record, raise};
 use super::rewrite::FirstOrder;
 use super::setup::{FLOOR, Growth, MarchSetup, Pass};
 use super::steps::{Integrator, Stepper, floors};
-use crate::linalg::{add_scaled, difference};
+use crate::linalg::{add_scaled, difference, largest};
 use crate::model::Problem;
 use crate::patches::Patchwork;
 use crate::solution::Solution;
@@ -19,7 +19,7 @@ use crate::solve::newton::{Fit, Stopping, newton};
 use crate::solve::refine::{Stall, merged, next_space};
 use crate::solve::rows::{Discretisation, check_finite};
 use crate::solve::run::Failure;
-use crate::solve::space::Space;
+use crate::solve::space::{Emphasis, Space};
 use crate::solve::system::{STEP_WORK, System};
 
 /// Residuals are judged as those of a step this share of the whole time long, whatever the true step.
@@ -41,8 +41,8 @@ const NOISE_SHARES: [f64; 2] = [0.05, 1e-2];
 /// In the length of a step, to repay a factorisation: if it would last, and if it would not.
 const LEAST_GAINS: [f64; 2] = [1.7, 1.2];
 /// A prediction of order p magnifies errors 2^(p + 1) times, and a solve with an old Jacobian leaves
-/// its drift of them. Past this product, errors grow from step to step.
-const MOST_LEFT: f64 = 3.0;
+/// its drift of them. Both are bounds; as measured, errors grow from step to step past this product.
+const MOST_LEFT: f64 = 8.0;
 /// A factor that drifts too far within this many solves does not last.
 const SHORT_LIFE: usize = 6;
 /// Rounding in a solve.
@@ -123,7 +123,7 @@ pub fn march(setup: &MarchSetup, pass: &Pass, record: &mut Record) -> Result<(),
     loop {
         let mut stepper = Patched {
             setup,
-            discretisation: discretise(&stepping, &space, before.as_ref(), setup.budget)?,
+            discretisation: discretise(&stepping, &space, None, setup.budget)?,
             survey: FieldSamples::sparse(&template, &stepping.left_out),
             template,
             scales,
@@ -153,7 +153,7 @@ pub fn march(setup: &MarchSetup, pass: &Pass, record: &mut Record) -> Result<(),
             Change::Refine(_) if stall.record(&level) => return Err(Failure::Stalled),
             Change::Refine(excess) => {
                 let excess = OVERSHOOT * excess;
-                let next = plain(next_space(&stepping, &level, coarser, pass.goal(excess))?);
+                let next = projecting(next_space(&stepping, &level, coarser, pass.goal(excess))?);
                 let is_later = stepper.checks > 0;
                 let fewer = is_later.then(|| merged(&stepping, &level, &next, &coarsest, excess));
                 fewer.flatten().unwrap_or(next)
@@ -166,12 +166,13 @@ pub fn march(setup: &MarchSetup, pass: &Pass, record: &mut Record) -> Result<(),
     }
 }
 
-/// A short step is a projection. Extra weight on moments would make it oblique, and unstable.
-fn plain(space: Space) -> Space {
-    Space {
-        conservative: false,
-        ..space
-    }
+/// A chart is one patch, whose rows have weights of their own.
+fn projecting(space: Space) -> Space {
+    let emphasis = match space.patchwork.chart() {
+        Some(_) => Emphasis::Even,
+        None => Emphasis::Projection,
+    };
+    Space { emphasis, ..space }
 }
 
 /// The state at the start, in a space that resolves it if any does.
@@ -185,7 +186,13 @@ fn first_level(
     let (mut stall, mut before) = (Stall::default(), None);
     loop {
         let (stopping, budget) = (Stopping::at(target), setup.budget);
-        let level = Level::solve(compiler, plain(space), before.as_ref(), stopping, budget)?;
+        let level = Level::solve(
+            compiler,
+            projecting(space),
+            before.as_ref(),
+            stopping,
+            budget,
+        )?;
         let excess = OVERSHOOT * level.indicator() / target;
         if excess <= 1.0 || setup.problem().is_pinned() || stall.record(&level) {
             return Ok(level);
@@ -361,12 +368,8 @@ impl Stepper for Patched<'_> {
             order: 0,
         };
         // What one solve with an old Jacobian leaves is an error in time, which no space would cure.
-        for _ in 0..3 {
-            let value = self.correct(time, &settled, false)?;
-            let changes = difference(&value, &settled.value);
-            add_scaled(&mut settled.slope, rate, &changes);
-            settled.value = value;
-        }
+        settled.value = self.correct(time, &settled, false)?;
+        add_scaled(&mut settled.slope, rate, &difference(&settled.value, value));
         let most_steps =
             (self.target / ROUNDING_PER_STEP).clamp(MOST_JUDGED_STEPS[0], MOST_JUDGED_STEPS[1]);
         // A residual has not acted for longer than the march has run.
@@ -390,8 +393,11 @@ impl Stepper for Patched<'_> {
             .map(|(size, reference)| size / reference);
         let shares: Vec<f64> = shares.map(|share| share.min(1.0)).collect();
         let weight = shares.iter().copied().fold(0.0, f64::max);
+        // An instability feeds on the fields, so nothing grows while they start from rest.
+        let evolving = shares.iter().zip(&self.evolves).filter(|own| *own.1);
+        let strength = largest(evolving.map(|own| *own.0));
+        self.caution = (self.growth.caution(time) / strength.powi(2)).min(1.0);
         // A field that swings through zero is small for a moment, and needs no finer space for it.
-        self.caution = self.growth.caution(time);
         let reached = level.weighted_indicator(&shares, weight) / self.caution;
         // A space at its limit makes noise that shortens the steps, and short steps hide its residual.
         self.least_rate = self.least_rate.min(rate);

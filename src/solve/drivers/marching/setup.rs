@@ -15,7 +15,9 @@ use crate::solve::space::{CHECK_SHARE, Space, base_degree, first_space, pinned_d
 /// While a field is below this share of its scale, its errors are measured against that share.
 pub const FLOOR: f64 = 1e-3;
 
-/// Before marches part, their aim is lowered to no less than this share.
+/// When marches part, their errors have some growth yet to come, so the aim there is this share.
+/// Earlier it is lower, but no less than the next.
+const CAUTION_AT_PARTING: f64 = 0.1;
 const MOST_CAUTION: f64 = 0.01;
 
 pub struct MarchSetup<'a> {
@@ -63,9 +65,9 @@ pub struct Growth {
 }
 
 impl Growth {
-    /// The share of its aim that a march may use at a time: an error grows until the parting.
+    /// The share of its aim that a march may use at a time: the earlier an error, the more it grows.
     pub fn caution(&self, time: f64) -> f64 {
-        let share = |parting: f64| (self.rate * (time - parting)).exp();
+        let share = |parting: f64| CAUTION_AT_PARTING * (self.rate * (time - parting)).exp();
         self.parting.map_or(1.0, share).clamp(MOST_CAUTION, 1.0)
     }
 }

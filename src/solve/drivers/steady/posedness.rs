@@ -7,7 +7,7 @@ use crate::solve::evidence::{Level, compare, may_be_singular, smooth_share, sque
 use crate::solve::newton::Stopping;
 use crate::solve::refine::degree_step;
 use crate::solve::run::{Budget, Failure};
-use crate::solve::space::Space;
+use crate::solve::space::{Emphasis, Space};
 
 /// Two degrees change the residual and the fields by less than these only if they have converged.
 const SETTLED_RESIDUAL: f64 = 0.02;
@@ -55,7 +55,7 @@ pub fn second_opinion(
             degrees: degrees
                 .map(|degree| degree.saturating_sub(lowering).max(1))
                 .collect(),
-            conservative: false,
+            emphasis: Emphasis::Even,
             draw: level.space.draw + (lowering << 32) as u64,
             ..level.space.clone()
         };
