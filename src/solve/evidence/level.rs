@@ -359,10 +359,10 @@ pub fn discretise<'a>(
 ) -> Result<Discretisation<'a>, Failure> {
     let mut discretisation = admit(compiler, space, budget)?;
     if compiler.problem.settings.scheme == Scheme::Tuned {
-        discretisation.set_confidences(match before {
-            _ if space.emphasis == Emphasis::Projection => roots_of_measures(&space.patchwork),
-            Some(before) => before.confidences(compiler, space),
-            None => vec![1.0; space.degrees.len()],
+        discretisation.set_confidences(match (space.emphasis, before) {
+            (Emphasis::Projection { .. }, _) => roots_of_measures(&space.patchwork),
+            (_, Some(before)) => before.confidences(compiler, space),
+            (_, None) => vec![1.0; space.degrees.len()],
         });
     }
     discretisation.deadline = Some(budget.deadline);

@@ -156,7 +156,7 @@ impl Sampling {
         let is_weighted = match self.emphasis {
             Emphasis::Even => false,
             Emphasis::Conservative => true,
-            Emphasis::Projection => role != Role::Interior,
+            Emphasis::Projection { inside } => inside || role != Role::Interior,
         };
         Degrees {
             weighted: if is_weighted {

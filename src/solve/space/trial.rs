@@ -43,8 +43,10 @@ pub enum Emphasis {
     Conservative,
     /// For a short step in time, which projects the old fields. It keeps the equations' energy only
     /// if the projection is orthogonal in L². So each patch weighs as much as it measures, and
-    /// only the moments on its sides get extra weight.
-    Projection,
+    /// the moments on its sides get extra weight, but those `inside` only at the risk of growth.
+    Projection {
+        inside: bool,
+    },
 }
 
 /// The features of a space, by patch and field. A shared field has the same ones on every patch.

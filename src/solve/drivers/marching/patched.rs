@@ -153,12 +153,13 @@ pub fn march(setup: &MarchSetup, pass: &Pass, record: &mut Record) -> Result<(),
             Change::Refine(_) if stall.record(&level) => return Err(Failure::Stalled),
             Change::Refine(excess) => {
                 let excess = OVERSHOOT * excess;
-                let next = projecting(next_space(&stepping, &level, coarser, pass.goal(excess))?);
+                let next = next_space(&stepping, &level, coarser, pass.goal(excess))?;
                 let is_later = stepper.checks > 0;
                 let fewer = is_later.then(|| merged(&stepping, &level, &next, &coarsest, excess));
                 fewer.flatten().unwrap_or(next)
             }
         };
+        let next = projecting(next, pass.growth, integrator.time);
         let vectors = &mut integrator.history.differences;
         template = transfer(setup, &copying, &next, &stepper, vectors)?;
         (scales, caution) = (stepper.scales, stepper.caution);
@@ -166,11 +167,14 @@ pub fn march(setup: &MarchSetup, pass: &Pass, record: &mut Record) -> Result<(),
     }
 }
 
-/// A chart is one patch, whose rows have weights of their own.
-fn projecting(space: Space) -> Space {
+/// A chart is one patch, whose rows have weights of their own. An instability magnifies the smooth
+/// part of a residual, so that is held down for as long as the march is cautious.
+fn projecting(space: Space, growth: Growth, time: f64) -> Space {
     let emphasis = match space.patchwork.chart() {
         Some(_) => Emphasis::Even,
-        None => Emphasis::Projection,
+        None => Emphasis::Projection {
+            inside: growth.caution(time) < 1.0,
+        },
     };
     Space { emphasis, ..space }
 }
@@ -186,13 +190,8 @@ fn first_level(
     let (mut stall, mut before) = (Stall::default(), None);
     loop {
         let (stopping, budget) = (Stopping::at(target), setup.budget);
-        let level = Level::solve(
-            compiler,
-            projecting(space),
-            before.as_ref(),
-            stopping,
-            budget,
-        )?;
+        space = projecting(space, pass.growth, pass.time);
+        let level = Level::solve(compiler, space, before.as_ref(), stopping, budget)?;
         let excess = OVERSHOOT * level.indicator() / target;
         if excess <= 1.0 || setup.problem().is_pinned() || stall.record(&level) {
             return Ok(level);

@@ -81,11 +81,10 @@ pub trait Stepper {
 pub struct Integrator<'a> {
     setup: &'a MarchSetup<'a>,
     pass: &'a Pass,
-    longest: f64,
     /// The count until which no order is forced, since a high one has proved unstable.
     wary_until: usize,
     pub history: History,
-    time: f64,
+    pub time: f64,
     /// The time up to which slabs have been made.
     recorded: f64,
     /// Per field: whether it has a time derivative, its least size, and its recent size.
@@ -111,12 +110,7 @@ impl<'a> Integrator<'a> {
         value: Vec<f64>,
     ) -> Self {
         let floors = floors(setup, form);
-        // At the highest order p, each e-fold of a mode exp(λt) is wrong by about |λΔt|^p / (p + 1).
-        let (rate, order) = (pass.growth.rate, HIGHEST_ORDER as f64);
-        let growing = ((order + 1.0) * pass.aim.time / (rate * setup.duration)).powf(1.0 / order)
-            / rate.hypot(pass.growth.frequency);
         Self {
-            longest: growing.min(LONGEST * setup.duration),
             wary_until: 0,
             setup,
             pass,
@@ -308,7 +302,7 @@ impl<'a> Integrator<'a> {
         if gain <= least_gain {
             return None;
         }
-        let longer = (gain * step).min(self.longest);
+        let longer = (gain * step).min(self.longest());
         let is_longer = longer > least_gain * step;
         if is_longer && best < order && self.finds_unstable(stepper) {
             return Some((best, step));
@@ -320,6 +314,17 @@ impl<'a> Integrator<'a> {
             return Some((order + 1, step));
         }
         is_longer.then_some((best.max(order.min(least_order)), longer))
+    }
+
+    /// A seed that could grow may be too small to show in a step's error, so it bounds the step itself.
+    fn longest(&self) -> f64 {
+        let (growth, duration) = (self.pass.growth, self.setup.duration);
+        // The seed's own error grows no faster than it does, so it needs less caution than the space.
+        let aim = self.pass.aim.time * growth.caution(self.time).sqrt();
+        // At the highest order p, each e-fold of a mode exp(λt) is wrong by about |λΔt|^p / (p + 1).
+        let order = HIGHEST_ORDER as f64;
+        let turn = ((order + 1.0) * aim / (growth.rate * duration)).powf(1.0 / order);
+        (turn / growth.rate.hypot(growth.frequency)).min(LONGEST * duration)
     }
 
     /// Whether the highest difference is a mode that this order cannot hold.
