@@ -230,6 +230,36 @@ fn a_pulse_far_from_the_walls_makes_no_corner() {
 }
 
 #[test]
+fn steps_follow_undamped_waves_across_unequal_patches() {
+    let pulse = "domain box([0, 2]); time [0, 0.4]; field u: scalar
+        exact u = exp(-(x - 0.5 - t)^2 / 0.005); equation: dt(dt(u)) = lap(u)
+        boundary all: u = exact(u); initial: u = exact(u); initial: dt(u) = exact(dt(u))";
+    let sound = "domain box([0, 2], [0, 1]) - disk((0.7, 0.5), 0.2); time [0, 3]
+        field p: scalar; field v: vector; let wave = sin(3 * x + 4 * y - 5 * t)
+        exact p = wave; exact v = (0.6, 0.8) * wave
+        equation: dt(p) + div(v) = 0; equation: dt(v) + grad(p) = 0
+        boundary all: dot(v, n) = dot(exact(v), n); initial: p = wave; initial: v = exact(v)";
+    for text in [pulse, sound] {
+        marched(text, "steps", 1e-3);
+    }
+}
+
+#[test]
+fn steps_carry_faintly_viscous_vortices_past_a_body_on_few_patches() {
+    let text = "domain box([0, 2], [0, 1]) - disk((0.7, 0.5), 0.2); time [0, 2]
+        field u: vector, div_free; field p: scalar; let a = 5 * (x - t); let f = exp(-t / 40)
+        exact u = (1 + f * sin(a) * cos(5 * y), -f * cos(a) * sin(5 * y))
+        exact p = f^2 * (cos(2 * a) + cos(10 * y)) / 4
+        equation: dt(u) + advect(u, u) + grad(p) = 5e-4 * lap(u); boundary all: u = exact(u)
+        constraint: mean(p) = exact(mean(p)); initial: u = exact(u)
+        solve marching = steps, tolerance = 1e-2, max_unknowns = 6000";
+    let outcome = solved(&model(text));
+    for field in outcome.fields() {
+        assert!(field.error.unwrap().l2_relative < 1e-2, "{outcome}");
+    }
+}
+
+#[test]
 fn auto_takes_steps_after_a_puff_in_a_stream() {
     let text = "domain box([0, 2.2], [0, 1.4]); time [0, 1]; field c: scalar
         let s = 0.01 + 0.008 * t; exact c = 0.01 / s * exp(-((x - 0.5 - t)^2 + (y - 0.7)^2) / s)
