@@ -19,7 +19,9 @@ mod weakest;
 pub use balance::{disappointing_corner, smooth_share, squeezed};
 pub use comparison::compare;
 pub use dispersion::{Dispersion, HARMLESS_GROWTH};
-pub use estimate::{DISTINCT, Estimate, HiddenMode, Reported, VANISHING, error_per_difference};
+pub use estimate::{
+    DISTINCT, Estimate, HiddenMode, Reported, SAFETY, VANISHING, error_per_difference,
+};
 pub use level::{Fitted, Level, OFFSET_SHARE, RESIDUAL_PER_ERROR, admit, discretise, influence};
 pub use ratios::SLOWEST_PATCH;
 pub use reports::{estimate_reports, report_numbers};

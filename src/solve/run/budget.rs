@@ -13,8 +13,8 @@ use super::outcome::{Interim, Keeper, Mode, Progress, Resumption, Watch};
 use crate::model::Settings;
 use crate::solution::Solution;
 
-/// Without a budget in the model: about a minute of arithmetic on two cores. Counting operations
-/// rather than seconds keeps results the same on a busy machine.
+/// Without a budget in the model: about a minute of dense arithmetic on two cores, or several of
+/// steps. Counting operations rather than seconds keeps results the same on a busy machine.
 const DEFAULT_WORK: f64 = 4e12;
 const DEFAULT_BYTES: f64 = 3.5 * (1u64 << 30) as f64;
 /// Bytes that any machine has to spare. Asking it costs a millisecond.

@@ -6,7 +6,7 @@ use crate::linalg::largest;
 use crate::patches::{Layout, Point, TIME};
 use crate::solution::Solution;
 use crate::solve::evidence::{
-    DISTINCT, Dispersion, Estimate, SLOWEST_PATCH, VANISHING, error_per_difference,
+    DISTINCT, Dispersion, Estimate, SAFETY, SLOWEST_PATCH, VANISHING, error_per_difference,
     estimate_reports, is_judged,
 };
 
@@ -18,6 +18,8 @@ const ROUNDING: f64 = 1e-10;
 const MINOR: f64 = 0.03;
 /// Accumulated errors fall as about this power of those of single steps.
 const ACCUMULATION: f64 = 0.8;
+/// Of the largest response to noise at any time, what counts over all times.
+const USUAL_NOISE: f64 = 0.5;
 /// One number can agree by chance, so a report's differences count for more than a field's.
 const REPORT_SAFETY: f64 = 2.0;
 /// A field this far below its scale is rounding.
@@ -33,7 +35,9 @@ pub fn compare_marches(
     let (new, old) = (own.reached, before.reached);
     let least = (MINOR * old.space.max(old.time)).max(ROUNDING);
     let ratio = (new.space / old.space.max(least)).max(new.time / old.time.max(least));
-    let factor = error_per_difference(ratio.powf(ACCUMULATION).max(SLOWEST_PATCH));
+    let accumulated = ratio.powf(ACCUMULATION);
+    let factor = error_per_difference(accumulated.max(SLOWEST_PATCH));
+    let likely_factor = error_per_difference(accumulated.min(SAFETY * ratio));
     let times = fine.saved_times().into_iter().rev().step_by(SPACING);
     let times = times.filter(|&time| coarse.covers(time));
     let rows: Vec<_> = times
@@ -54,13 +58,14 @@ pub fn compare_marches(
         let last_size = last_size.max(size);
         let relative = largest([distance / size, last_distance / last_size]);
         let rounding = f64::EPSILON * (own.count as f64).sqrt();
-        let errors = [
-            factor * relative,
-            own.noise[field] / last_size,
-            rounding,
-            missed,
-        ];
-        estimate.fields.push(largest(errors));
+        let noise = own.noise[field] / last_size;
+        // The verdict rests on the bound. A field that meets it is given its likelier error.
+        let bound = largest([factor * relative, noise]);
+        let error = match bound <= tolerance * setup.problem().leeway() {
+            true => largest([likely_factor * relative, USUAL_NOISE * noise]),
+            false => bound,
+        };
+        estimate.fields.push(largest([error, rounding, missed]));
         references.push(last_size);
     }
     estimate.balances.clone_from(&own.balances);

@@ -280,6 +280,32 @@ impl Patched<'_> {
         self.discretisation
             .set_step_data(self.step_data(rate, time, &past));
     }
+
+    /// The fields of a step after one more solve, with `dt` set as their residual is to be judged.
+    fn settle(
+        &mut self,
+        time: f64,
+        value: &[f64],
+        slope: &[f64],
+        rate: f64,
+    ) -> Result<Solution, Failure> {
+        let mut settled = Prediction {
+            value: value.to_vec(),
+            slope: slope.to_vec(),
+            rate,
+            order: 0,
+        };
+        // What one solve with an old Jacobian leaves is an error in time, which no space would cure.
+        settled.value = self.correct(time, &settled, false)?;
+        add_scaled(&mut settled.slope, rate, &difference(&settled.value, value));
+        let most_steps =
+            (self.target / ROUNDING_PER_STEP).clamp(MOST_JUDGED_STEPS[0], MOST_JUDGED_STEPS[1]);
+        // A residual has not acted for longer than the march has run.
+        let judged_step = (JUDGED_STEP * self.setup.duration).min(time - self.first.1);
+        let judged_rate = (1.0 / judged_step).max(rate / most_steps);
+        self.set_derivative(time, &settled.value, &settled.slope, judged_rate);
+        Ok(self.solution(&settled.value))
+    }
 }
 
 impl Stepper for Patched<'_> {
@@ -360,22 +386,7 @@ impl Stepper for Patched<'_> {
         record: &mut Record,
     ) -> Result<bool, Failure> {
         let rate = self.factored.as_ref().map_or(1.0, |factored| factored.1);
-        let mut settled = Prediction {
-            value: value.to_vec(),
-            slope: slope.to_vec(),
-            rate,
-            order: 0,
-        };
-        // What one solve with an old Jacobian leaves is an error in time, which no space would cure.
-        settled.value = self.correct(time, &settled, false)?;
-        add_scaled(&mut settled.slope, rate, &difference(&settled.value, value));
-        let most_steps =
-            (self.target / ROUNDING_PER_STEP).clamp(MOST_JUDGED_STEPS[0], MOST_JUDGED_STEPS[1]);
-        // A residual has not acted for longer than the march has run.
-        let judged_step = (JUDGED_STEP * self.setup.duration).min(time - self.first.1);
-        let judged_rate = (1.0 / judged_step).max(rate / most_steps);
-        self.set_derivative(time, &settled.value, &settled.slope, judged_rate);
-        let solution = self.solution(&settled.value);
+        let solution = self.settle(time, value, slope, rate)?;
         let Some((fit, _)) = &mut self.factored else {
             return Ok(true);
         };
