@@ -7,13 +7,10 @@ use super::matching::Match;
 use super::orders::{FieldOrders, field_orders};
 use super::step_data::StepData;
 use crate::diagnostic::Span;
-use crate::model::{Marching, Method, Place, Problem};
+use crate::model::{Method, Place, Problem};
 use crate::patches::{Bounds, Patchwork};
 use crate::solution::Solution;
-use crate::symbolic::{Expr, Graph, Input, Jet, Side, Supplied, TIME, Tape};
-
-/// Below this tolerance, the noise of many steps adds up to more than the error allowed.
-const LEAST_FOR_STEPS: f64 = 1e-5;
+use crate::symbolic::{Expr, Graph, Input, Jet, Side, Supplied, Tape};
 
 /// A problem with its tapes, which every discretisation of it shares.
 pub struct Compiler {
@@ -178,23 +175,6 @@ impl Compiler {
     pub fn leaves_out(&self, bounds: &Bounds) -> bool {
         let holds = |region: &Bounds| region.holds(bounds.low) && region.holds(bounds.high);
         self.left_out.iter().any(holds)
-    }
-
-    /// Whether the model leaves the choice of a march, and steps suit it better than windows. A
-    /// window is factored with time as one more axis, and a nonlinear model's anew each time. But
-    /// steps can stall on an undamped wave.
-    pub fn prefers_steps(&self, patchwork: &Patchwork) -> bool {
-        let problem = &self.problem;
-        // Linear windows share one factor too, so steps gain only on patches, where they can start.
-        let suits_linear = patchwork.chart().is_none()
-            && self.left_out.is_empty()
-            && problem.field_tolerance() >= LEAST_FOR_STEPS;
-        let is_first_order = self.field_orders.iter().all(|own| own.along[TIME] <= 1);
-        problem.may_march()
-            && problem.settings.marching == Marching::Auto
-            && problem.dimension() > 1
-            && is_first_order
-            && (!self.is_linear || suits_linear)
     }
 
     /// Per-field sizes, with zero for each secondary field.

@@ -4,6 +4,7 @@ mod compiler;
 mod matching;
 mod orders;
 mod step_data;
+mod stepping;
 
 pub use compiler::{Compiled, Compiler, Site, Source, guessed};
 pub use matching::{Quantity, matches};

@@ -59,11 +59,22 @@ fn with_walls(setup: &MarchSetup, resumption: Resumption, sizes: &[f64]) -> Endi
     if setup.compiler.prefers_steps(&setup.first.patchwork) {
         return or_else(budget, steps(), windows);
     }
-    let ending = windows();
+    let ending = match setup.compiler.yields_to_steps(&setup.first.patchwork) {
+        true => match march(Driver::Windows, windows::march_while_cheap) {
+            dear if matches!(dear.failure, Some(Failure::Budget(_))) => {
+                or_else(budget, or_else(budget, dear, steps), windows)
+            }
+            ending => ending,
+        },
+        false => windows(),
+    };
     // On separable features, patches are still to be tried.
     let is_last = setup.first.patchwork.chart().is_none();
     match ending.failure {
-        Some(Failure::Stalled | Failure::Diverged(_)) if may_change && is_last => {
+        // Steps start from the initial values, where a law may be finite that is not at zero.
+        Some(Failure::Stalled | Failure::Diverged(_) | Failure::NotFinite(_))
+            if may_change && is_last =>
+        {
             if_solved(steps(), ending)
         }
         _ => ending,

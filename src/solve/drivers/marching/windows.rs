@@ -58,6 +58,8 @@ const WASTEFUL: f64 = 0.03;
 const HELPED: f64 = 0.7;
 /// A longer window is tried if the residual is below this share of its target.
 const SLACK: f64 = 0.7;
+/// With more unknowns in a window, steps cost less.
+const DEARER_THAN_STEPS: usize = 6000;
 
 struct Windows<'a, 'b> {
     setup: &'a MarchSetup<'a>,
@@ -82,6 +84,24 @@ struct Windows<'a, 'b> {
 }
 
 pub fn march(setup: &MarchSetup, pass: &Pass, record: &mut Record) -> Result<(), Failure> {
+    march_within(usize::MAX, setup, pass, record)
+}
+
+/// Gives up when a window grows so large that steps would cost less.
+pub fn march_while_cheap(
+    setup: &MarchSetup,
+    pass: &Pass,
+    record: &mut Record,
+) -> Result<(), Failure> {
+    march_within(DEARER_THAN_STEPS, setup, pass, record)
+}
+
+fn march_within(
+    most_unknowns: usize,
+    setup: &MarchSetup,
+    pass: &Pass,
+    record: &mut Record,
+) -> Result<(), Failure> {
     let compilers = [false, true].map(|continues| {
         let clock = if continues {
             setup.first.patchwork.bounds.high[TIME]
@@ -111,6 +131,9 @@ pub fn march(setup: &MarchSetup, pass: &Pass, record: &mut Record) -> Result<(),
     let coarsest = space.patchwork.clone();
     while setup.stop_after(windows.step_data.clock).is_some() {
         let compiler = &compilers[usize::from(windows.step_data.past.is_some())];
+        if space.unknowns(compiler) > most_unknowns {
+            return Err(Failure::Budget("a window would be too large".into()));
+        }
         space = windows.advance(compiler, &space, &coarsest)?;
     }
     Ok(())

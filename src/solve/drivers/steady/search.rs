@@ -144,6 +144,12 @@ impl Search<'_> {
                     error = found;
                 }
             }
+            if self.compiler.yields_to_steps(&space.patchwork)
+                && space.unknowns(self.compiler) > DEARER_THAN_STEPS
+            {
+                let reason = "one solve over all space and time would be too large";
+                return Err(Failure::Budget(reason.into()));
+            }
             level = self.next_level(space, before.as_deref(), error)?;
         }
     }
@@ -172,13 +178,6 @@ impl Search<'_> {
             (_, true) => Err(Failure::Stalled),
             _ => self.affordable(&level, previous.as_deref(), goal),
         };
-        if let Ok(next) = &next
-            && compiler.prefers_steps(&next.patchwork)
-            && next.unknowns(compiler) > DEARER_THAN_STEPS
-        {
-            let reason = "one solve over all space and time would be too large";
-            return Err(Failure::Budget(reason.into()));
-        }
         let is_single = level.space.degrees.len() == 1;
         let is_leaving = is_single && !next.as_ref().is_ok_and(|next| next.degrees.len() == 1);
         let is_second = !is_single && history.levels == 1;
