@@ -16,7 +16,7 @@ use crate::solution::Solution;
 use crate::solve::compile::{Compiler, StepData, field_orders};
 use crate::solve::evidence::{FieldSamples, Level, OFFSET_SHARE, RESIDUAL_PER_ERROR, discretise};
 use crate::solve::newton::{Fit, Stopping, newton};
-use crate::solve::refine::{Stall, merged, next_space};
+use crate::solve::refine::{Stall, coarsened, merged, next_space};
 use crate::solve::rows::{Discretisation, check_finite};
 use crate::solve::run::Failure;
 use crate::solve::space::{Emphasis, Space};
@@ -260,6 +260,9 @@ impl Patched<'_> {
         {
             return None;
         }
+        if level.space.patchwork.chart().is_some() {
+            return coarsened(level, WASTEFUL / excess).filter(|_| self.growth.rate == 0.0);
+        }
         let compiler = self.discretisation.compiler;
         let is_worthwhile =
             |own: &Space| (own.unknowns(compiler) as f64) < WORTHWHILE * level.size.unknowns as f64;
@@ -408,7 +411,14 @@ impl Stepper for Patched<'_> {
         let strength = largest(evolving.map(|own| *own.0));
         self.caution = (self.growth.caution(time) / strength.powi(2)).min(1.0);
         // A field that swings through zero is small for a moment, and needs no finer space for it.
-        let reached = level.weighted_indicator(&shares, weight) / self.caution;
+        let unsized_weight = match (0..shares.len()).any(|field| level.has_size(field)) {
+            true => weight,
+            // The residuals are then in units of scales that the fields have not reached.
+            false => {
+                largest((level.fitted_scales.iter().zip(references)).map(|(a, b)| a / b)).min(1.0)
+            }
+        };
+        let reached = level.weighted_indicator(&shares, unsized_weight) / self.caution;
         // A space at its limit makes noise that shortens the steps, and short steps hide its residual.
         self.least_rate = self.least_rate.min(rate);
         let shortening = (rate / self.least_rate / 2.0).clamp(1.0, MOST_SHORTENING);

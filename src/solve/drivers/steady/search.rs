@@ -96,6 +96,13 @@ impl Search<'_> {
         error: f64,
     ) -> Result<Rc<Level>, Failure> {
         let space = self.within_budget(space);
+        if before.is_some()
+            && self.compiler.yields_to_steps(&space.patchwork)
+            && space.unknowns(self.compiler) > DEARER_THAN_STEPS
+        {
+            let reason = "one solve over all space and time would be too large";
+            return Err(Failure::Budget(reason.into()));
+        }
         self.solve(space, before, NEXT_ACCURACY * error)
     }
 
@@ -143,12 +150,6 @@ impl Search<'_> {
                     (space, before) = self.advance(&mut history, level, previous, (found, goal))?;
                     error = found;
                 }
-            }
-            if self.compiler.yields_to_steps(&space.patchwork)
-                && space.unknowns(self.compiler) > DEARER_THAN_STEPS
-            {
-                let reason = "one solve over all space and time would be too large";
-                return Err(Failure::Budget(reason.into()));
             }
             level = self.next_level(space, before.as_deref(), error)?;
         }
