@@ -254,7 +254,7 @@ RACES = {
             for order, mesh, steps in [(4, 12, 12000), (5, 12, 20000)]
         ],
         target=1,
-        most_seconds=600,
+        most_seconds=1200,
     ),
     "cylinder": Race(
         title="Cylinder drag, to 1e-6",

@@ -283,6 +283,48 @@ fn auto_takes_steps_after_a_puff_in_a_stream() {
 }
 
 #[test]
+fn auto_leaves_large_windows_for_steps() {
+    let text = "domain box([-1, 1], [-1, 1]); time [0, 2]; field c: scalar
+        exact c = exp(-((x - 0.4 * cos(t))^2 + (y - 0.4 * sin(t))^2) / (0.08 * (t + 1))) / (t + 1)
+        equation: dt(c) - y * dx(c) + x * dy(c) = 0.02 * lap(c)
+        boundary all: c = exact(c); initial: c = exact(c)";
+    assert_eq!(marching(&marched(text, "auto", 1e-3))["method"], "steps");
+}
+
+#[test]
+fn auto_takes_steps_where_a_law_is_not_finite_at_zero() {
+    let text = "domain box([-2, 2]); time [0, 3]; field u: scalar
+        exact u = 2 * (t + 1) / (x^2 + (t + 1)^2); equation: dt(u) = dx(dx(u) / u)
+        boundary all: u = exact(u); initial: u = 2 / (x^2 + 1)";
+    marched(text, "auto", 1e-5);
+}
+
+#[test]
+fn steps_resolve_a_start_from_rest_and_then_drop_its_degrees() {
+    let model = model(
+        "domain box([0, 1], [0, 1]); time [0, 10]; field T: scalar
+        equation: dt(T) = 0.05 * lap(T); boundary x = 0: T = sin(pi * y) * sin(3 * t)
+        boundary x = 1, y = 0, y = 1: T = 0; initial: T = 0
+        report heat = mean(T); solve marching = steps",
+    );
+    let last = AtomicUsize::new(0);
+    let watch = |progress: &spdsl::Progress| last.store(progress.unknowns, Relaxed);
+    let outcome = model.solve_with(watch, &false.into()).unwrap();
+    assert_eq!(outcome.status(), Status::Solved, "{outcome}");
+    assert!((1..600).contains(&last.into_inner()), "{outcome}");
+
+    // Each odd sine in x relaxes toward the wall's value at its own rate.
+    let (pi, t) = (std::f64::consts::PI, 10.0_f64);
+    let mode = |n: f64| {
+        let rate = 0.05 * pi * pi * (n * n + 1.0);
+        let swing = rate * (3.0 * t).sin() - 3.0 * (3.0 * t).cos() + 3.0 * (-rate * t).exp();
+        0.4 / pi * swing / (rate * rate + 9.0)
+    };
+    let heat = (0..1_000_000).map(|k| mode(f64::from(2 * k + 1))).sum();
+    assert_report(&outcome, "heat", heat, 1e-6);
+}
+
+#[test]
 fn a_blow_up_or_a_conflict_is_not_solved() {
     for equations in [
         "field u: scalar; equation: dt(u) = u^2; initial: u = 1",

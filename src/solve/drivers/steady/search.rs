@@ -96,8 +96,7 @@ impl Search<'_> {
         error: f64,
     ) -> Result<Rc<Level>, Failure> {
         let space = self.within_budget(space);
-        if before.is_some()
-            && self.compiler.yields_to_steps(&space.patchwork)
+        if self.compiler.yields_to_steps(&space.patchwork)
             && space.unknowns(self.compiler) > DEARER_THAN_STEPS
         {
             let reason = "one solve over all space and time would be too large";
