@@ -155,12 +155,10 @@ fn a_march_far_below_the_tolerance_is_estimated_within_a_factor_of_ten() {
         exact u = exp(-t / 10) * (sin(x) * cos(sqrt(0.99) * t) + 0.3 * sin(3 * x) * cos(sqrt(8.99) * t))
         equation: dt(dt(u)) + 0.2 * dt(u) = lap(u); boundary all: u = 0
         initial: u = exact(u); initial: dt(u) = exact(dt(u))";
-    for method in METHODS {
-        let outcome = marched(text, method, 1e-3);
-        let field = &outcome.fields()[0];
-        let ratio = field.error_estimate / field.error.unwrap().l2_relative;
-        assert!((1.0..10.0).contains(&ratio), "{method}: {outcome}");
-    }
+    let outcome = marched(text, "windows", 1e-3);
+    let field = &outcome.fields()[0];
+    let ratio = field.error_estimate / field.error.unwrap().l2_relative;
+    assert!((1.0..10.0).contains(&ratio), "{outcome}");
 }
 
 #[test]

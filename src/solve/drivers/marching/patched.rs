@@ -261,7 +261,9 @@ impl Patched<'_> {
             return None;
         }
         if level.space.patchwork.chart().is_some() {
-            return coarsened(level, WASTEFUL / excess).filter(|_| self.growth.rate == 0.0);
+            // A chart of one axis is cheap, and could not be deepened again.
+            let may_coarsen = self.growth.rate == 0.0 && self.setup.problem().dimension() > 1;
+            return coarsened(level, WASTEFUL / excess).filter(|_| may_coarsen);
         }
         let compiler = self.discretisation.compiler;
         let is_worthwhile =
