@@ -159,9 +159,11 @@ impl Passes<'_> {
             let lower = |aim: f64, reached: f64, gain: f64| {
                 (reached.clamp(NEGLIGIBLE * aim, aim) / gain).max(LEAST_AIM)
             };
+            // Growth scatters the errors of cautious marches, and a third one is dear.
+            let share = self.growth.parting.map_or(SPACE_SHARE, |_| 1.0);
             self.last_aim = aim.space;
             aim = Accuracy {
-                space: lower(aim.space, reached.space, SPACE_SHARE * gain),
+                space: lower(aim.space, reached.space, share * gain),
                 time: lower(aim.time, reached.time, gain),
             };
         }
