@@ -1,6 +1,6 @@
 //! Each way that a solve can end short, with its status, line and cause.
 
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 
 use spdsl::{Outcome, Status};
 
@@ -160,6 +160,34 @@ fn an_interruption_gives_the_best_result_marked_inaccurate() {
     assert_eq!(outcome.status(), Status::Inaccurate);
     assert!(outcome.diagnostics()[0].message().contains("interrupted"));
     has_a_rough_result(&outcome);
+}
+
+#[test]
+fn an_interruption_is_never_blamed_on_the_model() {
+    // Newton's method is cut off in a continuation, and a march that follows a stalled solve.
+    let cavity = include_str!("../../benches/models/smooth_cavity.pde");
+    let pipe = include_str!("../../benches/models/pulsing_pipe.pde");
+    let cuts = |source| (0..24).map(move |last| (source, last));
+    for (source, last) in [cavity, pipe].into_iter().flat_map(cuts) {
+        let (stop, calls) = (AtomicBool::new(false), AtomicUsize::new(0));
+        let count = |_: &_| {
+            stop.store(
+                calls.fetch_add(1, Ordering::Relaxed) >= last,
+                Ordering::Relaxed,
+            )
+        };
+        let outcome = model(source).solve_with(count, &stop).unwrap();
+        let messages: Vec<_> = outcome
+            .diagnostics()
+            .iter()
+            .map(|own| own.message())
+            .collect();
+        assert!(
+            messages.iter().any(|own| own.contains("interrupted")),
+            "at call {last} of {source}: {messages:?}"
+        );
+        assert_eq!(outcome.status(), Status::Inaccurate);
+    }
 }
 
 fn has_a_rough_result(outcome: &Outcome) {

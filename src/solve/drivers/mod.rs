@@ -106,6 +106,7 @@ fn search(
         (_, Some((rough, graded))) => attempt(&rough, &graded),
         (None, None) => attempt(&compiler, &space),
     };
+    ending.failure = ending.failure.map(|own| budget.deadline.explain(own));
     if let (Some(solution), Some(estimate)) = (&ending.solution, &mut ending.estimate)
         && estimate.is_complete
         && problem.eigenvalue.is_none()

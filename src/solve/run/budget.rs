@@ -62,6 +62,11 @@ impl Deadline<'_> {
             _ => Ok(()),
         }
     }
+
+    /// Work that is cut off can fail in any way, so a failure past the deadline is put down to that.
+    pub fn explain(&self, failure: Failure) -> Failure {
+        self.check().err().unwrap_or(failure)
+    }
 }
 
 impl<'a> Budget<'a> {

@@ -235,7 +235,8 @@ impl Passes<'_> {
             (Ok(()), Some(fine)) => Ok(fine),
             (outcome, partial) => {
                 self.result = self.result.take().or(partial);
-                Err(outcome.err().unwrap_or(Failure::Stalled))
+                let failure = outcome.err().unwrap_or(Failure::Stalled);
+                Err(setup.budget.deadline.explain(failure))
             }
         }
     }
