@@ -28,7 +28,7 @@ impl LeastSquares {
     ) -> Option<Self> {
         let blocks = Linked::new(plan, bundles, outlines, sources, ridge, abandon)?;
         let border = (!border.is_empty()).then(|| {
-            let mut fitted = blocks.fit(sources, border);
+            let mut fitted = blocks.fit(sources, border, 0.0);
             let rest = stack(&std::mem::take(&mut fitted.rests));
             (fitted, DenseQr::new(rest, ridge, abandon))
         });
@@ -41,9 +41,15 @@ impl LeastSquares {
     }
 
     /// Each block's coefficients, and the border's. `sources` are those that it was made from.
-    pub fn solve(&self, sources: Sources, right_side: &[Vec<f64>]) -> (Vec<Vec<f64>>, Vec<f64>) {
+    /// The fit may miss the best one by the share `slack` of the right side.
+    pub fn solve(
+        &self,
+        sources: Sources,
+        right_side: &[Vec<f64>],
+        slack: f64,
+    ) -> (Vec<Vec<f64>>, Vec<f64>) {
         let columns = right_side.iter().map(|b| column(b));
-        let mut fitted = self.blocks.fit(sources, columns.collect());
+        let mut fitted = self.blocks.fit(sources, columns.collect(), slack);
         let mut shared = Vec::new();
         if let Some((columns, factor)) = &self.border {
             let weights = factor.solve(stack(&fitted.rests));

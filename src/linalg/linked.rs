@@ -76,7 +76,8 @@ impl Linked {
     }
 
     /// Rotates some right sides, and adds to them the links that leave the least residual.
-    pub fn fit(&self, sources: Sources, mut rests: Vec<Mat<f64>>) -> Rotated {
+    /// It may miss that by the share `slack` of a right side.
+    pub fn fit(&self, sources: Sources, mut rests: Vec<Mat<f64>>, slack: f64) -> Rotated {
         let floors = column_squares(&rests);
         let rotate = |(block, (b, factor)): (usize, (&mut Mat<f64>, &RidgeQr))| {
             let source = |rows, columns, matrix: MatMut<f64>| sources(block, rows, columns, matrix);
@@ -85,7 +86,7 @@ impl Linked {
         let pairs = rests.par_iter_mut().in_pieces().zip(&self.factors);
         let tops = pairs.enumerate().map(rotate).collect();
         let mut state = Rotated { tops, rests };
-        self.find_links(&mut state, &floors, None);
+        self.find_links(&mut state, &floors, slack, None);
         state
     }
 
@@ -100,7 +101,7 @@ impl Linked {
             tops: tops.clone(),
             rests,
         };
-        self.find_links(&mut state, &column_squares(&tops), Some(&tops));
+        self.find_links(&mut state, &column_squares(&tops), 0.0, Some(&tops));
         let back = |(block, (top, mut rows)): (usize, (Mat<f64>, Mat<f64>))| {
             let source = |rows, columns, matrix: MatMut<f64>| sources(block, rows, columns, matrix);
             self.factors[block].rotate_back(&source, top, &mut rows);
@@ -122,7 +123,13 @@ impl Linked {
     ///
     /// The Cholesky factor only preconditions, so its squared condition number costs iterations
     /// rather than digits. `floors` are the right sides' squares.
-    fn find_links(&self, state: &mut Rotated, floors: &[f64], tops: Option<&[Mat<f64>]>) {
+    fn find_links(
+        &self,
+        state: &mut Rotated,
+        floors: &[f64],
+        slack: f64,
+        tops: Option<&[Mat<f64>]>,
+    ) {
         if self.links == 0 {
             return;
         }
@@ -157,7 +164,7 @@ impl Linked {
             let rests = column_squares(&state.rests);
             let is_foreseen = |&(j, energy): &(usize, f64)| {
                 let miss = (squares[j] / energy - 1.0).abs();
-                miss * energy < FORESIGHT * NEGLIGIBLE_GAIN * rests[j]
+                miss * energy < FORESIGHT * (NEGLIGIBLE_GAIN * rests[j] + slack * slack * floors[j])
             };
             if step == 0 && open.iter().all(is_foreseen) {
                 break;

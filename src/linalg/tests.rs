@@ -24,7 +24,7 @@ fn solve(outline: &Outline, matrix: &Mat<f64>, b: &[f64]) -> Vec<f64> {
         &|| false,
     )
     .unwrap();
-    system.solve(&sources, &[b.to_vec()]).0.remove(0)
+    system.solve(&sources, &[b.to_vec()], 0.0).0.remove(0)
 }
 
 fn solve_dense(matrix: &Mat<f64>, b: &[f64]) -> Vec<f64> {
@@ -187,11 +187,14 @@ fn linked_and_bordered_blocks_agree_with_one_dense_matrix() {
     )
     .unwrap();
     let right_side: Vec<_> = b.chunks(ROWS).map(<[f64]>::to_vec).collect();
-    let (found, shared) = system.solve(&sources, &right_side);
-    for (found, expected) in found.concat().iter().chain(&shared).zip(&expected) {
-        assert!(
-            (found - expected).abs() < 1e-9,
-            "{found} against {expected}"
-        );
+    // A slack only spares the check of a step that the factor foresaw, so it costs no digits here.
+    for slack in [0.0, 1e-3] {
+        let (found, shared) = system.solve(&sources, &right_side, slack);
+        for (found, expected) in found.concat().iter().chain(&shared).zip(&expected) {
+            assert!(
+                (found - expected).abs() < 1e-9,
+                "{found} against {expected}"
+            );
+        }
     }
 }

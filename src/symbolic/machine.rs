@@ -89,13 +89,15 @@ impl Machine {
         let mut results: Vec<Vec<f64>> = (0..self.results)
             .map(|_| Vec::with_capacity(count))
             .collect();
-        let mut registers = vec![vec![0.0; count.min(CHUNK)]; self.registers];
+        let width = count.clamp(1, CHUNK);
+        let mut store = vec![0.0; width * self.registers];
+        let mut registers: Vec<&mut [f64]> = store.chunks_mut(width).collect();
         for start in (0..count).step_by(CHUNK) {
             let length = CHUNK.min(count - start);
             for instruction in &self.instructions {
-                let mut target = std::mem::take(&mut registers[instruction.target]);
+                let target = std::mem::take(&mut registers[instruction.target]);
                 let out = &mut target[..length];
-                let sources = instruction.sources.map(|k| registers[k].as_slice());
+                let sources = instruction.sources.map(|k| &*registers[k]);
                 let [a, b, c, _] = sources;
                 match instruction.kernel {
                     Kernel::Constant(value) => out.fill(value),

@@ -37,6 +37,8 @@ pub struct Discretisation<'a> {
     confidences: Vec<f64>,
     /// For solves that take many steps.
     pub deadline: Option<Deadline<'a>>,
+    /// The share of its right side by which a solve may miss the best fit.
+    pub slack: f64,
     pub bases: Bases,
 }
 
@@ -51,6 +53,7 @@ impl<'a> Discretisation<'a> {
         Self {
             confidences: vec![1.0; space.degrees.len()],
             deadline: None,
+            slack: 0.0,
             compiler,
             space: space.clone(),
             zero,

@@ -6,8 +6,8 @@ use super::discretisation::Discretisation;
 use super::group::Group;
 use super::linearise::Linearisation;
 use super::role::Role;
-use super::weights::{WAVE, combined, responses};
-use crate::linalg::{InPieces, add_scaled, largest};
+use super::weights::{WAVE, jet_size};
+use crate::linalg::{InPieces, largest};
 use crate::symbolic::Linearised;
 
 impl Discretisation<'_> {
@@ -16,20 +16,26 @@ impl Discretisation<'_> {
     pub fn drift(&self, old: &Linearisation, new: &Linearisation, scales: &[f64]) -> f64 {
         let scales = self.compiler.primary(scales);
         let of_group = |(group, (old, new)): (&Group, (&Linearised, &Linearised))| {
-            let mut change = new.clone();
-            for (own, old) in change.slopes.iter_mut().zip(&old.slopes) {
-                add_scaled(&mut own.values, -1.0, &old.values);
-            }
             let patch = group.patches[0];
-            let bounds = [self.space.patchwork.patches[patch].bounds; 2];
-            let size = |at: &Linearised, wave: f64| {
-                combined(
-                    &responses(group, at, bounds, wave, scales.len())[0],
-                    &scales,
-                )
-            };
-            let share = |wave: f64| size(&change, wave) / size(old, wave).max(f64::MIN_POSITIVE);
-            largest([WAVE, 1.5 * self.space.degrees[patch] as f64].map(share))
+            let bounds = &self.space.patchwork.patches[patch].bounds;
+            let waves = [WAVE, 1.5 * self.space.degrees[patch] as f64];
+            // By wave, the squares of the change in the response and of the old response.
+            let mut squares = [[0.0, f64::MIN_POSITIVE]; 2];
+            for (old, new) in old.slopes.iter().zip(&new.slopes) {
+                let Some(jet) = group.jet(old.input) else {
+                    continue;
+                };
+                let (mut change, mut size) = (0.0, 0.0);
+                for ((old, new), sample) in old.values.iter().zip(&new.values).zip(&group.samples) {
+                    change += sample.weight * (new - old).powi(2);
+                    size += sample.weight * old * old;
+                }
+                for (squares, wave) in squares.iter_mut().zip(waves) {
+                    let unit = (scales[jet.field] * jet_size(jet, bounds, wave)).powi(2);
+                    *squares = [squares[0] + unit * change, squares[1] + unit * size];
+                }
+            }
+            largest(squares.map(|[change, size]| (change / size).sqrt()))
         };
         let pairs = old.groups.par_iter().zip(&new.groups);
         (self.collocation.groups.par_iter().in_pieces().zip(pairs))

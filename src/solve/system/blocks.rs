@@ -32,7 +32,8 @@ pub fn factor_blocks(rows: &Assembly, abandon: Abandon) -> Option<LeastSquares> 
 
 impl Factor for LeastSquares {
     fn solve(&self, rows: &Assembly, right_side: &[Vec<f64>]) -> Solution {
-        let (own, shared) = LeastSquares::solve(self, &rows.blocks(), right_side);
+        let slack = rows.discretisation.slack;
+        let (own, shared) = LeastSquares::solve(self, &rows.blocks(), right_side, slack);
         expanded(rows.discretisation, &own, &shared)
     }
 

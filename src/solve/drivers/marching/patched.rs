@@ -38,6 +38,8 @@ const WASTEFUL: f64 = 0.1;
 const WORTHWHILE: f64 = 0.75;
 /// Of the target: a step's noise at first, while the fields move onto a new space's conditions, and later.
 const NOISE_SHARES: [f64; 2] = [0.05, 1e-2];
+/// Of that noise, what a solve may add to it.
+const SLACK: f64 = 0.1;
 /// In the length of a step, to repay a factorisation: if it would last, and if it would not.
 const LEAST_GAINS: [f64; 2] = [1.7, 1.2];
 /// A prediction of order p magnifies errors 2^(p + 1) times, and a solve with an old Jacobian leaves
@@ -334,6 +336,7 @@ impl Stepper for Patched<'_> {
             order,
         } = prediction;
         self.set_derivative(time, value, slope, *rate);
+        self.discretisation.slack = SLACK * self.noise();
         let (on, budget, solution) = (
             &self.discretisation,
             self.setup.budget,
