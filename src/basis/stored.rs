@@ -67,6 +67,21 @@ pub struct StoredBlock {
     pub(super) lines: [Line; 4],
     pub(super) kept: Vec<[usize; 4]>,
     pub(super) parts: Vec<(usize, f64, [u8; 4])>,
+    /// From version 4 on.
+    #[serde(default)]
+    pub(super) potential: Option<Potential>,
+}
+
+/// How a scalar ψ gives a div-free flow in a ball or a shell. The position x is from the centre.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Potential {
+    /// ∇ψ × x
+    Toroidal,
+    /// ∇ × (∇ψ × x)
+    Poloidal,
+    /// ψ x/r³, with ψ the same everywhere: the flux from the hole of a shell.
+    Source,
 }
 
 /// The functions along one axis of separable features.
@@ -74,7 +89,13 @@ pub struct StoredBlock {
 #[serde(rename_all = "snake_case")]
 pub enum Line {
     /// 1, sin πξ, cos πξ, sin 2πξ, …
-    Waves { count: usize },
+    Waves {
+        count: usize,
+        /// From version 4 on. If set, a wave has the one two below it taken off, so that a cosine
+        /// vanishes at ξ = 0 and 1, and the slope of a sine does.
+        #[serde(default)]
+        through_poles: bool,
+    },
     /// The sine and cosine of each weight times ξ, and a constant if the count is odd. The
     /// polynomials are those of Legendre, integrated so that derivatives are nearly orthogonal too.
     Sines {

@@ -32,6 +32,15 @@ impl Bounds {
         from_fn(|axis| (self.low[axis] + self.high[axis]) / 2.0)
     }
 
+    /// The point with these bounds as [−1, 1] on each axis that has a width.
+    pub fn scaled(&self, point: Point) -> Point {
+        let (centre, half) = (self.centre(), self.half_widths());
+        from_fn(|k| match half[k] > 0.0 {
+            true => (point[k] - centre[k]) / half[k],
+            false => 0.0,
+        })
+    }
+
     pub fn half_widths(&self) -> [f64; 4] {
         from_fn(|axis| self.width(axis) / 2.0)
     }

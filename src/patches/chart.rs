@@ -1,17 +1,16 @@
 //! Local coordinates ξ in which a patch is a box, so that its points form a grid: `Chart`.
 //!
-//! Each ξ runs over [−1, 1]. On a round patch, two of them are the radius and the angle over π.
+//! Each ξ runs over [−1, 1]. On a `Round` patch, they are the radius and the angles over π.
 
 use std::array::from_fn;
 use std::f64::consts::PI;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Bounds, Grading, Point, Sample, TIME};
+use super::round::POLAR;
+use super::{Bounds, Grading, Point, Round, Sample, TIME};
 use crate::geometry::{Shape, gauss};
 
-/// A point is on a circle if it misses it by less than this share of the radius.
-const ON_CIRCLE: f64 = 1e-9;
 /// Products of waves alias on a grid that only just holds them.
 const SPARE_WAVES: f64 = 1.2;
 
@@ -32,27 +31,18 @@ pub struct Chart {
     pub gradings: [Grading; 4],
 }
 
-/// A disk or a ring, which may be stretched along its axes.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Round {
-    /// Their ξ are the radius and the angle.
-    pub axes: [usize; 2],
-    /// The radius of the hole, over the outer one.
-    pub inner: f64,
-}
-
 /// What one ξ runs along.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Span {
     Unused,
     Interval,
     Loop,
-    /// Of a whole disk. Only ξ > 0 has points, and the functions go on through the centre.
+    /// Of a whole disk or ball. Only ξ > 0 has points, and the functions go on through the centre.
     Radius,
 }
 
 impl Chart {
-    /// `None` unless the part of a shape within some bounds is a box, a disk or a ring, or one of those drawn out along an axis.
+    /// `None` unless the part of a shape within some bounds is a box or is `Round`.
     pub fn of(
         shape: &Shape,
         bounds: Bounds,
@@ -60,52 +50,19 @@ impl Chart {
         measure: f64,
         periodic: [bool; 3],
     ) -> Option<Self> {
-        let Bounds { low, high } = bounds;
-        let plain = Self {
-            low,
-            high,
+        let is_walled = |round: &Round| round.curved().all(|axis| !periodic[axis]);
+        let round = match is_filled {
+            true => None,
+            false => Some(Round::of(shape, bounds, measure).filter(is_walled)?),
+        };
+        Some(Self {
+            low: bounds.low,
+            high: bounds.high,
             periodic,
-            round: None,
+            round,
             shares: [1.0; 4],
             gradings: Default::default(),
-        };
-        if is_filled {
-            return Some(plain);
-        }
-        let nodes = shape.surface_rule(&bounds.cell(), 7);
-        let as_round = |axes: [usize; 2]| {
-            let disk = Self {
-                round: Some(Round { axes, inner: 0.0 }),
-                ..plain
-            };
-            let mut radii = Vec::new();
-            for node in &nodes {
-                let [x, y, z] = node.position;
-                let (local, along) = (disk.local([x, y, z, low[TIME]]), 3 - axes[0] - axes[1]);
-                let is_cap =
-                    node.normal[along].abs() == 1.0 && (local[along].abs() - 1.0).abs() < ON_CIRCLE;
-                radii.extend((!is_cap).then_some(local[axes[0]]));
-            }
-            let inner = radii
-                .iter()
-                .copied()
-                .find(|radius| (radius - 1.0).abs() > ON_CIRCLE)
-                .unwrap_or(0.0);
-            let is_round = radii
-                .iter()
-                .all(|radius| (radius - 1.0).abs().min((radius - inner).abs()) < ON_CIRCLE);
-            let area = PI / 4.0 * (1.0 - inner * inner);
-            let is_whole = (measure / bounds.measure() / area - 1.0).abs() < 0.05;
-            let is_walled = axes.iter().all(|&axis| !periodic[axis]);
-            (is_round && is_whole && is_walled && inner < 1.0).then_some(Self {
-                round: Some(Round { axes, inner }),
-                ..plain
-            })
-        };
-        let planes = [[0, 1], [0, 2], [1, 2]].into_iter();
-        planes
-            .filter(|axes| bounds.width(axes[1]) > 0.0)
-            .find_map(as_round)
+        })
     }
 
     pub fn bounds(&self) -> Bounds {
@@ -123,8 +80,8 @@ impl Chart {
     pub fn span(&self, axis: usize) -> Span {
         match self.round {
             _ if self.high[axis] <= self.low[axis] => Span::Unused,
-            Some(Round { axes, inner }) if axis == axes[0] && inner == 0.0 => Span::Radius,
-            Some(Round { axes, .. }) if axis == axes[1] => Span::Loop,
+            Some(Round { axes, inner, .. }) if axis == axes[0] && inner == 0.0 => Span::Radius,
+            Some(Round { axes, .. }) if axis != axes[0] && self.is_curved(axis) => Span::Loop,
             _ if axis < TIME && self.periodic[axis] => Span::Loop,
             _ => Span::Interval,
         }
@@ -140,37 +97,9 @@ impl Chart {
         }
     }
 
-    /// The distance from the centre, over the outer radius.
-    pub fn radius(&self, local: f64) -> f64 {
-        match self.round {
-            Some(Round { inner, .. }) if inner > 0.0 => inner + (1.0 - inner) * (local + 1.0) / 2.0,
-            _ => local,
-        }
-    }
-
     pub fn local(&self, point: Point) -> Point {
-        let (centre, half) = (self.bounds().centre(), self.bounds().half_widths());
-        let mut local = from_fn(|k| {
-            if half[k] > 0.0 {
-                (point[k] - centre[k]) / half[k]
-            } else {
-                0.0
-            }
-        });
-        if let Some(Round {
-            axes: [a, b],
-            inner,
-        }) = self.round
-        {
-            let radius = f64::hypot(local[a], local[b]);
-            local[b] = f64::atan2(local[b], local[a]) / PI;
-            local[a] = if inner > 0.0 {
-                2.0 * (radius - inner) / (1.0 - inner) - 1.0
-            } else {
-                radius
-            };
-        }
-        local
+        let scaled = self.bounds().scaled(point);
+        self.round.map_or(scaled, |round| round.local(scaled))
     }
 
     pub fn walls(&self) -> Vec<Wall> {
@@ -182,7 +111,17 @@ impl Chart {
     }
 
     pub fn is_curved(&self, axis: usize) -> bool {
-        self.round.is_some_and(|round| round.axes.contains(&axis))
+        self.round
+            .is_some_and(|round| round.curved().any(|own| own == axis))
+    }
+
+    pub fn is_ball(&self) -> bool {
+        self.round.is_some_and(|round| round.is_ball)
+    }
+
+    /// Whether it is the loop through a ball's poles. Only ξ > 0 has points, and the waves go on through them.
+    pub fn is_meridian(&self, axis: usize) -> bool {
+        self.is_ball() && axis == POLAR
     }
 
     /// A grid that has `order` points along the axis of the highest degree, with ξ₀ running fastest.
@@ -216,6 +155,15 @@ impl Chart {
         match self.span(axis) {
             Span::Unused => vec![(0.0, 1.0)],
             Span::Interval => gauss(count).to_vec(),
+            // Gauss's rule in cos θ, since sin θ dθ = −d(cos θ).
+            Span::Loop if self.is_meridian(axis) => {
+                let node = |&(cos, weight): &(f64, f64)| {
+                    let angle = f64::acos(-cos);
+                    (angle / PI, weight / (PI * angle.sin()))
+                };
+                let count = (SPARE_WAVES * count as f64 / 2.0) as usize + 1 + order % 2;
+                gauss(count).iter().map(node).collect()
+            }
             Span::Loop => {
                 // Orders that differ by one must not share their points.
                 let count = 2 * (SPARE_WAVES * count as f64 / 2.0) as usize + 2 * (order % 2) + 2;
@@ -223,6 +171,11 @@ impl Chart {
                 (0..count)
                     .map(|k| ((k as f64 + 0.5) * step - 1.0, step))
                     .collect()
+            }
+            // Half of the rule for a diameter, since r² is even.
+            Span::Radius if self.is_ball() => {
+                let half = count / 2 + 1 + order % 2;
+                gauss(2 * half)[half..].to_vec()
             }
             // Gauss's rule in r², since r dr = d(r²)/2.
             Span::Radius => {
@@ -248,28 +201,20 @@ impl Chart {
         if let Some((axis, _)) = wall {
             normal[axis] = local[axis];
         }
-        if let Some(Round {
-            axes: [a, b],
-            inner,
-        }) = self.round
-        {
-            let (radius, (sin, cos)) = (self.radius(local[a]), (PI * local[b]).sin_cos());
-            (scaled[a], scaled[b]) = (radius * cos, radius * sin);
-            let across = [half[b] * cos, half[a] * sin];
-            if wall.is_some_and(|wall| wall.0 == a) {
-                let length = across[0].hypot(across[1]);
-                [normal[a], normal[b]] = across.map(|part| local[a] * part / length);
-                weight *= PI * radius * length;
+        if let Some(round) = self.round {
+            let (radial, (direction, area)) = (round.axes[0], round.outward(local));
+            let mut slope = [0.0; 3];
+            for axis in round.curved() {
+                scaled[axis] = round.radius(local[radial]) * direction[axis];
+                slope[axis] = direction[axis] / half[axis];
+                weight *= half[axis];
+            }
+            if wall.is_some_and(|wall| wall.0 == radial) {
+                let length = slope[0].hypot(slope[1]).hypot(slope[2]);
+                normal = slope.map(|part| local[radial] * part / length);
+                weight *= area * length;
             } else {
-                weight *= PI
-                    * radius
-                    * half[a]
-                    * half[b]
-                    * if inner > 0.0 {
-                        (1.0 - inner) / 2.0
-                    } else {
-                        1.0
-                    };
+                weight *= area * round.thickness();
             }
         }
         let coordinate = |k: usize| match scaled[k] {

@@ -10,6 +10,7 @@ mod grading;
 mod patch;
 mod piece;
 mod polar;
+mod round;
 pub mod stored;
 mod thinning;
 mod tree;
@@ -19,12 +20,13 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 pub use bounds::Bounds;
-pub use chart::{Chart, Round, Span};
+pub use chart::{Chart, Span};
 pub use contact::Contact;
 pub use grading::Grading;
 pub use patch::Patch;
 pub use piece::{Layout, Piece};
 pub use polar::Polar;
+pub use round::{POLAR, Round};
 
 use crate::geometry::{Node, Position, Shape};
 use tree::Tree;

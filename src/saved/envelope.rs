@@ -11,7 +11,7 @@ use crate::diagnostic::Diagnostic;
 
 /// Like PNG's, it does not survive a transfer as text.
 const SIGNATURE: &[u8; 8] = b"\x89SPSOL\r\n";
-const VERSION: u32 = 3;
+const VERSION: u32 = 4;
 const HEADER: usize = 28;
 
 pub fn seal(body: &[u8]) -> Vec<u8> {

@@ -95,6 +95,22 @@ fn files_of_version_3_open() {
 }
 
 #[test]
+fn files_of_version_4_open() {
+    // A shell: a source x/r³, a rotation about the x axis and a uniform flow along y.
+    let shell = open("version4_shell");
+    assert_near(
+        &at(&shell, "u", &[0.0, 0.0, 0.8]),
+        &[0.0, 0.2, 1.5625],
+        1e-3,
+    );
+    assert_near(
+        &at(&shell, "u", &[0.48, 0.64, 0.0]),
+        &[0.9375, 2.25, 0.64],
+        1e-3,
+    );
+}
+
+#[test]
 fn a_file_needs_none_of_its_sources_and_loses_no_digit() {
     let bench = Bench::new("include \"parts/a.pde\"\ninclude \"rod.pde\"\nreport twice = 2 * half");
     bench.write(

@@ -1,5 +1,6 @@
 //! Whole solves, checked against values that are known without the solver.
 
+mod balls;
 mod benchmarks;
 mod geometry;
 mod one_patch;

@@ -11,6 +11,7 @@ use faer::linalg::matmul::matmul;
 use faer::{Accum, Mat, MatMut, MatRef, Par};
 
 use super::line::Functions;
+use crate::basis::stored::Potential;
 
 /// How often something is differentiated along each axis.
 pub type Orders = [u8; 4];
@@ -24,6 +25,8 @@ pub struct Block {
     pub kept: Vec<Index>,
     /// What the scalar adds to the field: to a component, a multiple of one of its derivatives in x.
     pub parts: Vec<(usize, f64, Orders)>,
+    /// If it is one, a part takes that component of its flow in place of the scalar itself.
+    pub potential: Option<Potential>,
 }
 
 /// A block's lines at some values of each ξ, by axis and order of derivative.

@@ -1,21 +1,32 @@
 //! Derivatives in x as sums of derivatives in a chart's ξ: `chain_rule`.
 
-use std::collections::BTreeMap;
+use std::array::from_fn;
 use std::f64::consts::PI;
+use std::sync::OnceLock;
 
 use super::block::Orders;
-use crate::patches::{Chart, Point, Round};
+use super::curved::{Curved, Monomial, ONE, Slopes};
+use crate::patches::{Chart, POLAR, Point};
 
-/// What multiplies a derivative in ξ.
-pub enum Multiplier {
+/// No monomial has a power beyond this, either way.
+const MOST_POWER: usize = 24;
+
+/// What multiplies a derivative in ξ: a sum of multiples of monomials.
+pub struct Multiplier(Vec<(Monomial, f64)>);
+
+/// A multiplier at some points.
+pub enum Values {
     Constant(f64),
     ByPoint(Vec<f64>),
 }
 
-/// A sum of multiples of cosᵃθ sinᵇθ r⁻ᵏ ∂ᵣᵖ ∂θ^q, by [p, q, a, b]. Each derivative adds 1 to p + k.
-type Polar = BTreeMap<[u8; 4], f64>;
+/// The factors of a monomial at some points, with each power that has been needed.
+pub struct Powers {
+    factors: Vec<[f64; 5]>,
+    known: [[OnceLock<Vec<f64>>; 2 * MOST_POWER + 1]; 5],
+}
 
-impl Multiplier {
+impl Values {
     pub fn at(&self, point: usize) -> f64 {
         match self {
             Self::Constant(value) => *value,
@@ -24,12 +35,52 @@ impl Multiplier {
     }
 }
 
-/// For `factor` times a derivative, at points given by their ξ.
+impl Powers {
+    /// At points given by their ξ.
+    pub fn new(chart: &Chart, locals: &[Point]) -> Self {
+        let factors = chart.round.iter().flat_map(|round| {
+            locals.iter().map(|local| {
+                let (sin, cos) = (PI * local[round.axes[1]]).sin_cos();
+                let polar = round.is_ball.then(|| (PI * local[POLAR]).sin_cos());
+                let (across, along) = polar.unwrap_or((1.0, 0.0));
+                [round.radius(local[round.axes[0]]), cos, sin, along, across]
+            })
+        });
+        Self {
+            factors: factors.collect(),
+            known: from_fn(|_| from_fn(|_| OnceLock::new())),
+        }
+    }
+
+    pub fn values(&self, multiplier: &Multiplier) -> Values {
+        if let [(ONE, factor)] = multiplier.0[..] {
+            return Values::Constant(factor);
+        }
+        let mut sums = vec![0.0; self.factors.len()];
+        for (monomial, factor) in &multiplier.0 {
+            let [a, b, c, d, e] = from_fn(|k| &self.power(k, monomial[k])[..sums.len()]);
+            for (k, sum) in sums.iter_mut().enumerate() {
+                *sum += factor * a[k] * b[k] * c[k] * d[k] * e[k];
+            }
+        }
+        Values::ByPoint(sums)
+    }
+
+    fn power(&self, factor: usize, power: i8) -> &[f64] {
+        let raised = |own: &[f64; 5]| own[factor].powi(power.into());
+        // Every factor has the same zeroth power.
+        let known = &self.known[factor * usize::from(power != 0)];
+        known[MOST_POWER.saturating_add_signed(power.into())]
+            .get_or_init(|| self.factors.iter().map(raised).collect())
+    }
+}
+
+/// For `factor` times a derivative of what `inner` makes of a function.
 pub fn chain_rule(
     chart: &Chart,
     factor: f64,
     orders: Orders,
-    locals: &[Point],
+    inner: Curved,
 ) -> Vec<(Orders, Multiplier)> {
     let half = chart.bounds().half_widths();
     if (0..4).any(|axis| orders[axis] > 0 && half[axis] == 0.0) {
@@ -38,71 +89,23 @@ pub fn chain_rule(
     let factor = (0..4).fold(factor, |factor, axis| {
         factor / half[axis].powi(orders[axis].into())
     });
-    let Some(Round { axes: [a, b], .. }) = chart
-        .round
-        .filter(|own| orders[own.axes[0]] + orders[own.axes[1]] > 0)
-    else {
-        return vec![(orders, Multiplier::Constant(factor))];
+    let Some(round) = chart.round else {
+        return vec![(orders, Multiplier(vec![(ONE, factor)]))];
     };
-    let steps = std::iter::repeat_n(false, orders[a].into())
-        .chain(std::iter::repeat_n(true, orders[b].into()));
-    let polar = (0..)
-        .zip(steps)
-        .fold(Polar::from([([0; 4], factor)]), |sum, (done, is_y)| {
-            differentiated(&sum, done, is_y)
-        });
-    let places: Vec<_> = locals
-        .iter()
-        .map(|local| (chart.radius(local[a]).recip(), (PI * local[b]).sin_cos()))
-        .collect();
-    let (terms, thickness): (Vec<_>, _) = (
-        polar.into_iter().collect(),
-        chart.radius(1.0) - chart.radius(0.0),
-    );
-    let of_derivative = |terms: &[([u8; 4], f64)]| {
-        let [p, q, ..] = terms[0].0;
-        let (mut local, per_local) = (orders, thickness.powi(p.into()) * PI.powi(q.into()));
-        (local[a], local[b]) = (p, q);
-        let value = |&(inverse, (sin, cos)): &(f64, (f64, f64))| {
-            let parts = terms
-                .iter()
-                .map(|&([.., a, b], factor)| factor * cos.powi(a.into()) * sin.powi(b.into()));
-            parts.sum::<f64>() * inverse.powi((orders[a] + orders[b] - p).into()) / per_local
-        };
-        (
-            local,
-            Multiplier::ByPoint(places.iter().map(value).collect()),
-        )
+    let repeated = |(own, axis): (usize, usize)| std::iter::repeat_n(own, orders[axis].into());
+    let steps = round.curved().enumerate().flat_map(repeated);
+    let whole = steps.fold(inner, |sum, axis| sum.partial(axis, round.is_ball));
+    let terms: Vec<_> = whole.0.into_iter().collect();
+    let of_derivative = |terms: &[((Slopes, Monomial), f64)]| {
+        let (slopes, mut local) = (terms[0].0.0, orders);
+        (round.curved().zip(slopes)).for_each(|(axis, own)| local[axis] = own);
+        let [radial, around, polar] = slopes.map(i32::from);
+        let factor = factor / round.thickness().powi(radial) / PI.powi(around + polar);
+        let scaled = terms.iter().map(|own| (own.0.1, factor * own.1));
+        (local, Multiplier(scaled.collect()))
     };
     terms
-        .chunk_by(|one, other| one.0[..2] == other.0[..2])
+        .chunk_by(|one, other| one.0.0 == other.0.0)
         .map(of_derivative)
         .collect()
-}
-
-/// ∂x = cos θ ∂r − sin θ/r ∂θ and ∂y = sin θ ∂r + cos θ/r ∂θ, of a sum that has had `done` of them.
-fn differentiated(sum: &Polar, done: u8, is_y: bool) -> Polar {
-    let mut next = Polar::new();
-    let (y, x, sign) = (
-        u8::from(is_y),
-        u8::from(!is_y),
-        if is_y { 1.0 } else { -1.0 },
-    );
-    for (&[p, q, a, b], &factor) in sum {
-        let mut add =
-            |key: [u8; 4], multiple: f64| *next.entry(key).or_default() += multiple * factor;
-        add([p + 1, q, a + x, b + y], 1.0);
-        add([p, q, a + x, b + y], -f64::from(done - p));
-        add([p, q + 1, a + y, b + x], sign);
-        add(
-            [p, q, a.saturating_sub(1) + y, b + 1 + x],
-            -sign * f64::from(a),
-        );
-        add(
-            [p, q, a + 1 + y, b.saturating_sub(1) + x],
-            sign * f64::from(b),
-        );
-    }
-    next.retain(|_, factor| *factor != 0.0);
-    next
 }

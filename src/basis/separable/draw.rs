@@ -8,9 +8,9 @@ use rand::rngs::Xoshiro256PlusPlus;
 
 use super::Separable;
 use super::block::{Block, Index, Orders};
-use super::line::Functions;
-use crate::basis::stored::Line;
-use crate::patches::{Chart, Round, Span, TIME};
+use super::line::{FIRST_FLAT, Functions};
+use crate::basis::stored::{Line, Potential};
+use crate::patches::{Chart, POLAR, Span, TIME};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Kind {
@@ -33,8 +33,10 @@ pub struct Recipe {
 }
 
 /// A block before its lines are drawn.
+#[derive(Default)]
 struct Outline {
     parts: Vec<(usize, f64, Orders)>,
+    potential: Option<Potential>,
     /// The axes of space along which it varies.
     axes: Vec<usize>,
     /// A product that is constant along all of these would add nothing, or repeat another block.
@@ -54,13 +56,17 @@ impl Recipe {
                         let grading = self.chart.gradings[axis];
                         Line::draw(count, range(count), integrations, grading, &mut random)
                     }
-                    _ => Line::Waves { count },
+                    _ => Line::Waves {
+                        count,
+                        through_poles: self.chart.is_meridian(axis),
+                    },
                 }))
             };
             Block {
                 lines: from_fn(line),
                 kept: self.kept(&outline),
                 parts: outline.parts,
+                potential: outline.potential,
             }
         };
         let mut blocks: Vec<Block> = self.outlines().into_iter().map(block).collect();
@@ -81,7 +87,7 @@ impl Recipe {
         let plain = |component: usize, axes: &[usize]| Outline {
             parts: vec![(component, 1.0, [0; 4])],
             axes: axes.to_vec(),
-            moving: Vec::new(),
+            ..Outline::default()
         };
         let across = axes.len()..self.components;
         match self.kind {
@@ -95,11 +101,13 @@ impl Recipe {
                     parts,
                     axes: axes.clone(),
                     moving: axes.clone(),
+                    potential: None,
                 }]
                 .into_iter()
                 .chain(uniform)
                 .collect()
             }
+            Kind::DivFree if self.chart.is_ball() => self.flows_in_a_ball(),
             Kind::DivFree => {
                 let (mut outlines, mut left): (Vec<_>, _) =
                     (across.map(|k| plain(k, &axes)).collect(), axes);
@@ -117,6 +125,7 @@ impl Recipe {
                         parts: curl(axis, pivot),
                         axes: left.clone(),
                         moving: vec![pivot],
+                        potential: None,
                     }));
                     outlines.push(plain(pivot, &others));
                     left = if self.is_periodic(pivot) {
@@ -130,11 +139,29 @@ impl Recipe {
                         parts: curl(a, b),
                         axes: left.clone(),
                         moving: left,
+                        potential: None,
                     });
                 }
                 outlines
             }
         }
+    }
+
+    /// A potential that depends on the radius alone has no flow. A factor of each half-width keeps
+    /// the divergence zero in an ellipsoid.
+    fn flows_in_a_ball(&self) -> Vec<Outline> {
+        let half = self.chart.bounds().half_widths();
+        let flow = |potential: Potential, axes: &[usize]| Outline {
+            parts: (0..TIME).map(|k| (k, half[k] / half[0], [0; 4])).collect(),
+            potential: Some(potential),
+            axes: axes.to_vec(),
+            moving: axes.iter().skip(1).copied().collect(),
+        };
+        let potentials = [Potential::Toroidal, Potential::Poloidal];
+        let is_hollow = self.chart.span(0) == Span::Interval;
+        let source = is_hollow.then(|| flow(Potential::Source, &[]));
+        let flows = potentials.into_iter().map(|own| flow(own, &[0, 1, POLAR]));
+        flows.chain(source).collect()
     }
 
     fn is_periodic(&self, axis: usize) -> bool {
@@ -182,23 +209,34 @@ impl Recipe {
             all = all.iter().flat_map(longer).collect();
         }
         let is_kept = |index: &Index| {
-            // Through the centre of a disk, (−r, θ) is (r, θ + π).
-            let is_single_valued = match self.chart.round {
-                Some(Round {
-                    axes: [r, angle],
-                    inner: 0.0,
-                }) => (index[r] + index[angle].div_ceil(2)).is_multiple_of(2),
-                _ => true,
-            };
-            is_single_valued
+            self.is_regular(index)
                 && (outline.moving.is_empty() || outline.moving.iter().any(|&axis| index[axis] > 0))
         };
         all.into_iter().map(|own| own.0).filter(is_kept).collect()
+    }
+
+    /// Through a pole, (−θ, φ) is (θ, φ + π). Through the centre, −r is half a turn further on.
+    ///
+    /// A second wave round the axis must also die out toward it. Otherwise a flow such as
+    /// cos 2φ/sin²θ, which has no residual off the axis, would pass for a solution.
+    fn is_regular(&self, index: &Index) -> bool {
+        let Some(round) = self.chart.round else {
+            return true;
+        };
+        let ([radial, around], wave) = (round.axes, |axis: usize| index[axis].div_ceil(2));
+        let turning = if round.is_ball { POLAR } else { around };
+        let suits_poles = (index[POLAR] + wave(around)).is_multiple_of(2)
+            && (wave(around) < 2 || index[POLAR] >= FIRST_FLAT);
+        (!round.is_ball || suits_poles)
+            && (round.inner > 0.0 || (index[radial] + wave(turning)).is_multiple_of(2))
     }
 }
 
 impl Outline {
     fn order(&self, axis: usize) -> u8 {
+        if self.potential == Some(Potential::Poloidal) {
+            return u8::from(axis == 0);
+        }
         self.parts
             .iter()
             .map(|part| part.2[axis])

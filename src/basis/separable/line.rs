@@ -23,6 +23,8 @@ const TAIL: usize = 16;
 const HEADROOM: usize = 10;
 /// Times the root of the count. Larger weights would make the tails long.
 const MOST_RANGE: f64 = 0.7;
+/// Of the waves through a ball's poles, the first that is flat at them.
+pub const FIRST_FLAT: usize = 4;
 
 /// A line that is ready to be evaluated. Function j is even or odd as j is.
 #[derive(Debug)]
@@ -67,7 +69,7 @@ impl Line {
     }
 
     pub fn count(&self) -> usize {
-        let (Self::Waves { count } | Self::Sines { count, .. }) = self;
+        let (Self::Waves { count, .. } | Self::Sines { count, .. }) = self;
         *count
     }
 }
@@ -136,8 +138,16 @@ impl Functions {
     /// By order of derivative up to `top`: a row for each point and a column for each function.
     pub fn tables(&self, points: &[f64], top: u8) -> Vec<Mat<f64>> {
         let (rows, count) = (points.len(), self.line.count());
-        let Line::Sines { grading, .. } = self.line else {
-            return waves(points, count, top);
+        let grading = match self.line {
+            Line::Sines { grading, .. } => grading,
+            Line::Waves { through_poles, .. } => {
+                let mut tables = waves(points, count, top);
+                tables
+                    .iter_mut()
+                    .filter(|_| through_poles)
+                    .for_each(flatten_at_poles);
+                return tables;
+            }
         };
         let etas: Vec<f64> = points.iter().map(|&xi| grading.origin(xi)).collect();
         let polynomials = legendre::values(&etas, self.series[0].nrows());
@@ -216,6 +226,16 @@ fn waves(points: &[f64], count: usize, top: u8) -> Vec<Mat<f64>> {
         table
     };
     (0..=top).map(table).collect()
+}
+
+/// cos lθ − cos (l − 2)θ from l = 2 on, and sin lθ − l/(l − 2) sin (l − 2)θ from l = 3 on.
+fn flatten_at_poles(table: &mut Mat<f64>) {
+    for j in (FIRST_FLAT..table.ncols()).rev() {
+        let wave = j.div_ceil(2) as f64;
+        let factor = if j % 2 == 0 { 1.0 } else { wave / (wave - 2.0) };
+        let lower = table.col_as_slice(j - FIRST_FLAT).to_vec();
+        add_scaled(table.col_as_slice_mut(j), -factor, &lower);
+    }
 }
 
 #[cfg(test)]

@@ -5,10 +5,12 @@
 
 mod block;
 mod chain;
+mod curved;
 mod draw;
 mod grids;
 mod legendre;
 mod line;
+mod places;
 mod stored;
 
 use std::any::Any;
@@ -19,26 +21,17 @@ use std::sync::Arc;
 use faer::MatMut;
 use rayon::prelude::*;
 
-pub use super::stored::Line;
+pub use super::stored::{Line, Potential};
 pub use block::{Block, Index, Orders, Tables, slowest_first};
-pub use chain::Multiplier;
+pub use chain::{Multiplier, Powers};
 pub use draw::{Kind, Recipe};
 
 use super::features::{Columns, Derivative, Features, Retiming, Rows};
 use super::stored::{StoredNetwork, StoredSeparable};
-use crate::patches::{Chart, Point, Span, TIME};
+use crate::patches::{Chart, Point, TIME};
 use chain::chain_rule;
-use grids::Grids;
-
-/// Over the radial degree. Nearer the centre of a disk than this, 1/r would magnify the fit's error.
-const CENTRE: f64 = 0.15;
-/// A value there comes from these multiples of twice that distance on either side, with these weights.
-const ACROSS_CENTRE: [(f64, f64); 4] = [
-    (1.0, 0.8),
-    (2.0, -0.4),
-    (3.0, 4.0 / 35.0),
-    (4.0, -1.0 / 70.0),
-];
+use curved::Curved;
+use places::Places;
 
 #[derive(Clone, Debug)]
 pub struct Separable {
@@ -47,14 +40,6 @@ pub struct Separable {
     pub blocks: Vec<Block>,
     /// The time at which the features are held, if they are.
     frozen: Option<f64>,
-}
-
-/// Points as the blocks see them.
-struct Places {
-    locals: Vec<Point>,
-    /// For each of those, the point that it stands for and its weight there.
-    origins: Vec<(usize, f64)>,
-    grids: Grids,
 }
 
 impl dyn Features {
@@ -69,7 +54,6 @@ impl Separable {
         &self,
         block: &Block,
         (component, orders): Derivative,
-        locals: &[Point],
     ) -> Vec<(Orders, Multiplier)> {
         let is_held = self.frozen.is_some() && orders[TIME] > 0;
         let parts = block
@@ -78,7 +62,9 @@ impl Separable {
             .filter(|part| part.0 == component && !is_held);
         parts
             .flat_map(|&(_, sign, own)| {
-                chain_rule(&self.chart, sign, from_fn(|k| own[k] + orders[k]), locals)
+                let flow = |potential| Curved::flow(potential, component);
+                let inner = block.potential.map_or_else(Curved::identity, flow);
+                chain_rule(&self.chart, sign, from_fn(|k| own[k] + orders[k]), inner)
             })
             .collect()
     }
@@ -100,30 +86,27 @@ impl Separable {
     pub fn transposed(&self, values: &[(Derivative, &[f64])], points: &[Point]) -> Vec<f64> {
         let places = self.places(points);
         let of_block = |block: &Block| {
-            let terms: Vec<_> = values
-                .iter()
-                .map(|own| self.terms(block, own.0, &places.locals))
-                .collect();
+            let terms: Vec<_> = values.iter().map(|own| self.terms(block, own.0)).collect();
             let wanted = slowest_first(terms.iter().flatten().map(|term| term.0));
             let (tables, mut spread) = (
                 block.tables(&places.grids.values, &wanted),
                 vec![0.0; block.products()],
             );
-            for (window, range) in &places.grids.windows {
-                let mut sums = vec![vec![0.0; range.len()]; wanted.len()];
-                for ((_, values), terms) in values.iter().zip(&terms) {
-                    for (orders, multiplier) in terms {
-                        for (sum, k) in sums[position(&wanted, orders)]
-                            .iter_mut()
-                            .zip(range.clone())
-                        {
-                            *sum += multiplier.at(k)
-                                * places.origins[k].1
-                                * values[places.origins[k].0];
-                        }
+            let mut sums = vec![vec![0.0; places.origins.len()]; wanted.len()];
+            for ((_, values), terms) in values.iter().zip(&terms) {
+                for (orders, multiplier) in terms {
+                    let multiplier = places.powers.values(multiplier);
+                    let pairs = sums[position(&wanted, orders)]
+                        .iter_mut()
+                        .zip(&places.origins);
+                    for (k, (sum, &(origin, weight))) in pairs.enumerate() {
+                        *sum += multiplier.at(k) * weight * values[origin];
                     }
                 }
-                tables.add_transposed(window, &sums, &wanted, &mut spread);
+            }
+            for (window, range) in &places.grids.windows {
+                let own: Vec<_> = sums.iter().map(|all| all[range.clone()].to_vec()).collect();
+                tables.add_transposed(window, &own, &wanted, &mut spread);
             }
             block.gather(&spread)
         };
@@ -131,44 +114,8 @@ impl Separable {
     }
 
     fn places(&self, points: &[Point]) -> Places {
-        let radial = (0..TIME).find(|&axis| self.chart.span(axis) == Span::Radius);
-        let least = |axis: usize| {
-            let counts = self
-                .blocks
-                .iter()
-                .map(|block| block.lines[axis].line.count());
-            CENTRE / counts.max().unwrap_or(1).max(8) as f64
-        };
-        let centre = radial.map(|axis| (axis, least(axis)));
-        let (mut locals, mut origins) = (
-            Vec::with_capacity(points.len()),
-            Vec::with_capacity(points.len()),
-        );
-        for (k, &(mut point)) in points.iter().enumerate() {
-            point[TIME] = self.frozen.unwrap_or(point[TIME]);
-            let local = self.chart.local(point);
-            let Some((axis, least)) = centre.filter(|&(axis, least)| local[axis] < least) else {
-                locals.push(local);
-                origins.push((k, 1.0));
-                continue;
-            };
-            for (steps, weight) in ACROSS_CENTRE
-                .into_iter()
-                .flat_map(|(steps, weight)| [(-steps, weight), (steps, weight)])
-            {
-                let offset = steps * least * self.chart.bounds().width(axis);
-                locals.push(
-                    self.chart
-                        .local(from_fn(|own| point[own] + f64::from(own == axis) * offset)),
-                );
-                origins.push((k, weight));
-            }
-        }
-        Places {
-            grids: Grids::find(&locals),
-            locals,
-            origins,
-        }
+        let held = |&[x, y, z, t]: &Point| [x, y, z, self.frozen.unwrap_or(t)];
+        Places::new(&self.chart, &self.blocks, points.iter().map(held))
     }
 }
 
@@ -187,10 +134,7 @@ impl Features for Separable {
             vec![vec![0.0; points.len()]; wanted.len()],
         );
         for (block, coefficients) in self.split(coefficients) {
-            let terms: Vec<_> = wanted
-                .iter()
-                .map(|&own| self.terms(block, own, &places.locals))
-                .collect();
+            let terms: Vec<_> = wanted.iter().map(|&own| self.terms(block, own)).collect();
             let orders = slowest_first(terms.iter().flatten().map(|term| term.0));
             if orders.is_empty() {
                 continue;
@@ -205,7 +149,8 @@ impl Features for Separable {
                 .collect();
             for (column, terms) in columns.iter_mut().zip(&terms) {
                 for (own, multiplier) in terms {
-                    let which = position(&orders, own);
+                    let (which, multiplier) =
+                        (position(&orders, own), places.powers.values(multiplier));
                     let all = values.iter().flat_map(|grid| &grid[which]);
                     for (k, (value, &(origin, weight))) in all.zip(&places.origins).enumerate() {
                         column[origin] += weight * multiplier.at(k) * value;

@@ -6,7 +6,7 @@ use super::Separable;
 use super::block::Block;
 use super::line::Functions;
 use crate::basis::stored::{Line, StoredBlock, StoredSeparable};
-use crate::patches::TIME;
+use crate::patches::{Round, TIME};
 
 /// Counts size the memory that is taken, so absurd ones must not be believed.
 const MOST_FUNCTIONS: usize = 2000;
@@ -18,6 +18,7 @@ impl StoredSeparable {
             lines: block.lines.each_ref().map(|own| own.line.clone()),
             kept: block.kept.clone(),
             parts: block.parts.clone(),
+            potential: block.potential,
         };
         Self {
             chart: features.chart,
@@ -28,7 +29,12 @@ impl StoredSeparable {
 
     /// `None` if the parts do not fit together.
     pub fn rebuild(&self) -> Option<Separable> {
-        let block = |StoredBlock { lines, kept, parts }: &StoredBlock| {
+        let block = |StoredBlock {
+                         lines,
+                         kept,
+                         parts,
+                         potential,
+                     }: &StoredBlock| {
             let counts = lines.each_ref().map(Line::count);
             let is_sound = counts
                 .iter()
@@ -40,17 +46,17 @@ impl StoredSeparable {
                     .all(|index| (0..4).all(|axis| index[axis] < counts[axis]))
                 && parts
                     .iter()
-                    .all(|part| part.2.iter().all(|&order| order <= 1));
+                    .all(|part| part.2.iter().all(|&order| order <= 1))
+                && (potential.is_none()
+                    || self.chart.is_ball() && parts.iter().all(|part| part.0 < TIME));
             is_sound.then(|| Block {
                 lines: lines.clone().map(|line| Arc::new(Functions::new(line))),
                 kept: kept.clone(),
                 parts: parts.clone(),
+                potential: *potential,
             })
         };
-        let has_axes = self
-            .chart
-            .round
-            .is_none_or(|own| own.axes[0] < own.axes[1] && own.axes[1] < TIME);
+        let has_axes = self.chart.round.is_none_or(Round::is_sound);
         let blocks = self
             .blocks
             .iter()

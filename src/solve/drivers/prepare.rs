@@ -58,7 +58,7 @@ pub fn for_rough_corners(hopeful: &Compiler) -> Option<(Compiler, Space)> {
     Some((compiler, space))
 }
 
-/// Separable features on a ring, which the first space has cut up for its hole alone.
+/// Separable features on a ring or a shell, which the first space has cut up for its hole alone.
 pub fn as_ring(problem: &Problem, space: &Space) -> Option<Space> {
     let has_hints = problem.cuts.iter().any(|cuts| !cuts.is_empty()) || !problem.layers.is_empty();
     if has_hints || space.patchwork.zones.len() > 1 || problem.dimension() == 1 {

@@ -4,6 +4,7 @@ use std::array::from_fn;
 
 use super::estimate::SAFETY;
 use super::level::Level;
+use crate::basis::separable::{Index, Potential};
 use crate::linalg::norm;
 
 /// Of the ellipsoid's axes: the two outer shells, whose sizes give the rate of decay.
@@ -63,6 +64,7 @@ impl Shells {
                 };
                 let parts = block.parts.iter();
                 let square: f64 = parts.map(|own| (coefficient * slope(own.2)).powi(2)).sum();
+                let square = square * block.potential.map_or(1.0, |own| flow(own, index).powi(2));
                 let reach: [f64; 4] =
                     from_fn(|axis| (index[axis] as f64 / degrees[axis].max(1) as f64).powi(2));
                 let sum: f64 = reach.iter().sum();
@@ -77,5 +79,15 @@ impl Shells {
         }
         let [inner, outer] = squares.map(|own| own.map(|square| (square / total).sqrt()));
         Some(Self { inner, outer })
+    }
+}
+
+/// About the size of the flow of one product, in a ball.
+fn flow(potential: Potential, &[radial, around, polar, _]: &Index) -> f64 {
+    let turns = around.max(polar).div_ceil(2) as f64;
+    match potential {
+        Potential::Toroidal => turns,
+        Potential::Poloidal => turns * turns.hypot(radial as f64 + 1.0),
+        Potential::Source => 1.0,
     }
 }

@@ -5,8 +5,9 @@ use std::sync::Arc;
 
 use super::trial::{Emphasis, Space};
 use crate::basis::separable::{Kind, Recipe};
+use crate::linalg::largest;
 use crate::model::{Field, Problem, Scheme, Selector, Settings, Structure};
-use crate::patches::{Chart, Grading, Round, Span, TIME};
+use crate::patches::{Chart, Grading, Span, TIME};
 use crate::solve::compile::Compiler;
 use crate::solve::preflight::layers;
 
@@ -53,7 +54,7 @@ impl Space {
                     problem.periodic,
                 )
             })??;
-        // Potentials carry no flux through a hole, and no circulation round it.
+        // In a ring, potentials carry no flux through the hole, and no circulation round it.
         let has_potentials = problem
             .fields
             .iter()
@@ -62,7 +63,11 @@ impl Space {
             emphasis: Emphasis::Even,
             ..self.clone()
         };
-        (!has_potentials || chart.round.is_none_or(|own| own.inner == 0.0)).then(|| {
+        (!has_potentials
+            || chart
+                .round
+                .is_none_or(|own| own.inner == 0.0 || own.is_ball))
+        .then(|| {
             let layers = thinnest_layers(problem, &chart);
             let gradings = layers.map(|own| own.map_or_else(Grading::default, Grading::for_layer));
             space.with_degrees(Chart { gradings, ..chart }, [FIRST_DEGREE[axes - 1]; 4])
@@ -127,9 +132,9 @@ pub fn thinnest_layers(problem: &Problem, chart: &Chart) -> [Option<f64>; 4] {
     for layer in layers(problem) {
         let (axis, unit) = match (layer.surface.selector, chart.round) {
             (Selector::Plane { axis, .. }, _) => (axis, half[axis]),
-            (_, Some(Round { axes: [a, b], .. })) => (
-                a,
-                (chart.radius(1.0) - chart.radius(0.0)) * half[a].max(half[b]),
+            (_, Some(round)) => (
+                round.axes[0],
+                round.thickness() * largest(round.curved().map(|axis| half[axis])),
             ),
             _ => continue,
         };

@@ -1,16 +1,19 @@
 //! How far apart two waves on a loop can be and still meet in the Gram matrix: `Band`.
 //!
-//! A coefficient with waves up to m couples wave k only to those from k − 2m to k + 2m.
+//! Two terms meet with the product of their coefficients, summed over the residuals. If that has
+//! waves up to m, it couples wave k only to those from k − m to k + m. A vector equation that turns
+//! with a round shape has m = 0, although each of its components varies.
 
 use std::array::from_fn;
+use std::collections::BTreeMap;
 use std::f64::consts::PI;
 
 use faer::c64;
 use rayon::prelude::*;
 
-use super::operator::{Operator, Sheet};
+use super::operator::{Operator, Sheet, add_products};
 use crate::basis::separable::{Index, Line};
-use crate::linalg::largest;
+use crate::linalg::{add_scaled, largest};
 
 /// Of the largest: what rounding leaves of a wave that is absent.
 const ABSENT: f64 = 1e-13;
@@ -35,19 +38,23 @@ impl Band {
                 .blocks
                 .iter()
                 .map(|own| match own.0.lines[axis].line {
-                    Line::Waves { count } => count / 2,
-                    Line::Sines { .. } => 0,
+                    // A meridian has points on only half of its loop, where all waves meet.
+                    Line::Waves {
+                        count,
+                        through_poles: false,
+                    } => count / 2,
+                    _ => 0,
                 });
             counts.max().unwrap_or(0)
         });
+        let sheets = operator
+            .sheets
+            .par_iter()
+            .filter(|_| waves.iter().any(|&own| own > 1));
+        let products: Vec<_> = sheets.map(|sheet| (sheet, mixed_products(sheet))).collect();
         let reach = from_fn(|axis| {
-            let in_rows = || {
-                operator
-                    .sheets
-                    .iter()
-                    .map(|sheet| 2 * highest_wave(sheet, axis))
-                    .max()
-            };
+            let highest = |(sheet, sums): &(&Sheet, Vec<f64>)| highest_wave(sheet, sums, axis);
+            let in_rows = || products.iter().map(highest).max();
             let reach = (waves[axis] > 1).then(in_rows)??;
             Some(reach.max(in_constraints(operator, axis))).filter(|&own| own < waves[axis])
         });
@@ -78,35 +85,48 @@ fn wave(function: usize) -> usize {
     function.div_ceil(2)
 }
 
-/// In any coefficient of a sheet.
-fn highest_wave(sheet: &Sheet, axis: usize) -> usize {
+/// Between 1 and 2, and unlike for each number, so that no wave cancels in a sum with such weights.
+fn uneven(number: usize) -> f64 {
+    1.0 + (0.618_034 * (number as f64).powi(2)).fract()
+}
+
+/// By point: Σ (Σ α c)² over the forms and their terms. It has the waves of every pair's product.
+fn mixed_products(sheet: &Sheet) -> Vec<f64> {
+    let mut sizes = BTreeMap::new();
+    for (key, values) in sheet.forms.iter().flat_map(|form| &form.terms) {
+        let number = sizes.len();
+        let (_, size) = sizes.entry(key).or_insert((number, 0.0));
+        *size = largest(values.iter().map(|own| own.abs())).max(*size);
+    }
+    let mut sums = vec![0.0; sheet.size()];
+    for form in &sheet.forms {
+        let mut mix = vec![0.0; sums.len()];
+        for (key, values) in &form.terms {
+            let (number, size) = sizes[key];
+            add_scaled(&mut mix, uneven(number) / size, values);
+        }
+        add_products(&mut sums, &mix, &mix);
+    }
+    sums
+}
+
+/// On any line of a sheet along an axis, in values that are not negative.
+fn highest_wave(sheet: &Sheet, values: &[f64], axis: usize) -> usize {
     let nodes = &sheet.values[axis];
     let inner: usize = sheet.values[..axis].iter().map(Vec::len).product();
-    let highest = |coefficients: &Vec<f64>| {
-        // Unequal weights on the other axes keep a wave from cancelling in the sum.
-        let (mut line, mut size) = (vec![0.0; nodes.len()], 0.0);
-        for (run, values) in coefficients.chunks(inner).enumerate() {
-            for (k, value) in values.iter().enumerate() {
-                let across = (run / nodes.len() * inner + k) as f64;
-                line[run % nodes.len()] += value * (1.0 + (0.618_034 * across * across).fract());
-                size += value.abs();
-            }
+    let mut mix = vec![0.0; nodes.len()];
+    for (outer, slice) in values.chunks(inner * nodes.len()).enumerate() {
+        for first in 0..inner {
+            let line = || slice[first..].iter().step_by(inner);
+            let weight = uneven(outer * inner + first) / line().sum::<f64>().max(f64::MIN_POSITIVE);
+            (mix.iter_mut().zip(line())).for_each(|(sum, value)| *sum += weight * value);
         }
-        let is_present = |&m: &usize| {
-            let terms = line
-                .iter()
-                .zip(nodes)
-                .map(|(value, node)| value * c64::cis(PI * m as f64 * node));
-            terms.sum::<c64>().norm() > ABSENT * size
-        };
-        (1..=nodes.len().div_ceil(2)).rfind(is_present).unwrap_or(0)
+    }
+    let is_present = |&m: &usize| {
+        let term = |(value, node): (&f64, &f64)| value * c64::cis(PI * m as f64 * node);
+        mix.iter().zip(nodes).map(term).sum::<c64>().norm() > ABSENT * mix.iter().sum::<f64>()
     };
-    let terms: Vec<_> = sheet
-        .forms
-        .iter()
-        .flat_map(|form| form.terms.values())
-        .collect();
-    terms.into_par_iter().map(highest).max().unwrap_or(0)
+    (1..=nodes.len().div_ceil(2)).rfind(is_present).unwrap_or(0)
 }
 
 /// A constraint joins all the waves that it sees.

@@ -6,7 +6,7 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use crate::basis::separable::{Block, Orders, Separable, Tables, position, slowest_first};
+use crate::basis::separable::{Block, Orders, Powers, Separable, Tables, position, slowest_first};
 use crate::linalg::{add_scaled, dot};
 use crate::patches::Point;
 use crate::solve::rows::{Assembly, Role};
@@ -14,6 +14,8 @@ use crate::symbolic::Side;
 
 /// No two nodes of a rule are this near, and rounding moves none this far.
 pub const ONE_NODE: f64 = 1e-8;
+/// Of its largest part: what rounding leaves of a sum that is zero.
+const CANCELLED: f64 = 1e-14;
 
 pub struct Operator {
     /// Of all fields, each with its columns.
@@ -80,25 +82,31 @@ impl Operator {
                 .map(|&point| fields[0].chart.local(point))
                 .collect();
             let (values, places) = grid_of(&locals);
+            let powers = Powers::new(&fields[0].chart, &locals);
             let form = |(residual, starts): (usize, &[Option<usize>; 2])| {
-                let mut terms = BTreeMap::new();
+                // With the largest part of each sum.
+                let mut sums = BTreeMap::<_, (Vec<f64>, f64)>::new();
+                let zero = || (vec![0.0; values.iter().map(Vec::len).product()], 0.0);
                 for (jet, slopes) in rows.slopes(index, residual) {
-                    for (k, block) in fields[jet.field].blocks.iter().enumerate() {
-                        for (orders, multiplier) in
-                            fields[jet.field].terms(block, (jet.component, jet.orders), &locals)
-                        {
-                            let sum = terms.entry((firsts[jet.field].0 + k, orders));
-                            let sum: &mut Vec<f64> = sum.or_insert_with(|| {
-                                vec![0.0; values.iter().map(Vec::len).product()]
-                            });
-                            (places.iter().zip(&slopes).enumerate()).for_each(
-                                |(k, (&place, slope))| sum[place] += slope * multiplier.at(k),
-                            );
+                    let (field, derivative) = (fields[jet.field], (jet.component, jet.orders));
+                    for (block, own) in (firsts[jet.field].0..).zip(&field.blocks) {
+                        for (orders, multiplier) in field.terms(own, derivative) {
+                            let multiplier = powers.values(&multiplier);
+                            let (sum, most) = sums.entry((block, orders)).or_insert_with(zero);
+                            for (k, (&place, slope)) in places.iter().zip(&slopes).enumerate() {
+                                let part = slope * multiplier.at(k);
+                                sum[place] += part;
+                                *most = most.max(part.abs());
+                            }
                         }
                     }
                 }
                 // Terms that the structure cancels, as those of a divergence.
-                terms.retain(|_, values| values.iter().any(|&value| value != 0.0));
+                let is_rounding = |(sum, most): &(Vec<f64>, f64)| {
+                    most.is_finite() && sum.iter().all(|own| own.abs() <= CANCELLED * most)
+                };
+                sums.retain(|_, own| !is_rounding(own));
+                let terms = sums.into_iter().map(|(key, own)| (key, own.0)).collect();
                 Some(Form {
                     start: starts[0]?,
                     places: places.clone(),
