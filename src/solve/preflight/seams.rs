@@ -10,6 +10,8 @@ use crate::symbolic::Input;
 
 /// A search among more kinds of stretch than this would take longer than it is worth.
 const MOST_KINDS: usize = 64;
+/// Two kinds of stretch have no seam if this many of their closest neighbours lead to none.
+const TRIES: usize = 6;
 
 /// Nodes on either side of a seam: at rounding distance from it, and a thousand times farther.
 pub struct Seam {
@@ -47,13 +49,15 @@ impl<'a> Seams<'a> {
         let mut seams: Vec<_> = corners.map(|corner| self.at(corner.position)).collect();
         let dimension = wall.problem.dimension();
         if dimension == 3 || (dimension == 2 && wall.has_switches()) {
-            for (kinds, pair) in self.neighbours(nodes) {
+            let pairs = self.neighbours(nodes);
+            let alike = pairs.chunk_by(|a, b| a.0 == b.0);
+            for (kinds, pair) in alike.filter(|own| self.may_meet(own)).flatten() {
                 let is_new = |position: &Position| {
                     let is_apart =
                         |seam: &Seam| wall.distance(seam.position, *position) > 10.0 * self.near;
                     seams.iter().all(is_apart)
                 };
-                let position = self.close_in(&kinds, pair).filter(is_new);
+                let position = self.close_in(kinds, *pair).filter(is_new);
                 seams.extend(position.map(|position| self.at(position)));
             }
         }
@@ -66,6 +70,14 @@ impl<'a> Seams<'a> {
         let mut fresh = pairs.filter(|(_, pair)| !is_known(middle(pair)));
         let position = fresh.find_map(|(kinds, pair)| self.close_in(&kinds, pair))?;
         (!is_known(position)).then(|| self.at(position))
+    }
+
+    /// Two walls that face each other all over, as those of a shell do, have a great many neighbours.
+    fn may_meet(&self, alike: &[([Kind; 2], [Node; 2])]) -> bool {
+        let mut closest: Vec<_> = alike.iter().collect();
+        closest.sort_by(|a, b| self.gap(&a.1).total_cmp(&self.gap(&b.1)));
+        let meets = |own: &&([Kind; 2], _)| self.close_in(&own.0, own.1).is_some();
+        closest.len() <= 2 * TRIES || closest[..TRIES].iter().any(meets)
     }
 
     fn at(&self, position: Position) -> Seam {
