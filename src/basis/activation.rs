@@ -56,6 +56,12 @@ impl Activation {
     #[inline(always)]
     pub(super) fn fill<const FUSED: bool>(&self, z: &Lanes, top: usize, table: &mut Table) {
         match self {
+            // The compiler drops the unused cosine.
+            Self::Sin if top == 0 => {
+                for lane in 0..LANES {
+                    table[0][lane] = sin_cos::<FUSED>(z[lane]).0;
+                }
+            }
             Self::Sin => {
                 for lane in 0..LANES {
                     (table[0][lane], table[1][lane]) = sin_cos::<FUSED>(z[lane]);

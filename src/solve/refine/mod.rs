@@ -2,7 +2,7 @@
 //!
 //! A single patch grows in degree until `growth` gives it up for a grid. On several patches each
 //! gets the cheapest change that brings its `priority` down to a common threshold. A march also has
-//! its patches `merged`.
+//! its patches `merged` and `relaxed`.
 
 mod change;
 mod enrich;
@@ -137,6 +137,33 @@ fn refine(compiler: &Compiler, level: &Level, goal: &Goal) -> Space {
         frequencies: [0.0; 4],
         draw: level.space.draw + 1,
         ..level.space.clone()
+    }
+}
+
+/// With lower degrees on the patches that are far within their part of `slack` times the residual.
+pub fn relaxed(compiler: &Compiler, level: &Level, slack: f64) -> Space {
+    let (space, count) = (&level.space, level.indicators.len());
+    if count == 1 || compiler.problem.is_pinned() {
+        return space.clone();
+    }
+    let part = slack * level.indicator() / (count as f64).sqrt();
+    let degree = |(patch, &indicator): (usize, &f64)| {
+        if indicator >= part {
+            return space.degrees[patch];
+        }
+        let spectrum = Spectrum::of(compiler, level, patch);
+        let choice = Choice::new(compiler, level, patch, &spectrum);
+        choice.relax(part / indicator).degree
+    };
+    Space {
+        degrees: level
+            .indicators
+            .par_iter()
+            .enumerate()
+            .map(degree)
+            .collect(),
+        draw: space.draw + 1,
+        ..space.clone()
     }
 }
 

@@ -16,7 +16,7 @@ use crate::solution::Solution;
 use crate::solve::compile::{Compiler, StepData, field_orders};
 use crate::solve::evidence::{FieldSamples, Level, OFFSET_SHARE, RESIDUAL_PER_ERROR, discretise};
 use crate::solve::newton::{Fit, Stopping, newton};
-use crate::solve::refine::{Stall, coarsened, merged, next_space};
+use crate::solve::refine::{Stall, coarsened, merged, next_space, relaxed};
 use crate::solve::rows::{Discretisation, check_finite};
 use crate::solve::run::Failure;
 use crate::solve::space::{Emphasis, Space};
@@ -35,18 +35,20 @@ const OVERSHOOT: f64 = 4.0;
 /// Below this share of its target, a space may have patches to spare.
 const WASTEFUL: f64 = 0.1;
 /// Of the unknowns: a coarser space must have fewer, to repay the change.
-const WORTHWHILE: f64 = 0.75;
+const WORTHWHILE: f64 = 0.8;
+/// Of its part of the target, what a patch may reach by losing degrees.
+const RELAXED: f64 = 0.2;
 /// Of the target: a step's noise at first, while the fields move onto a new space's conditions, and later.
 const NOISE_SHARES: [f64; 2] = [0.05, 1e-2];
 /// Of that noise, what a solve may add to it.
 const SLACK: f64 = 0.1;
-/// In the length of a step, to repay a factorisation: if it would last, and if it would not.
-const LEAST_GAINS: [f64; 2] = [1.7, 1.2];
+/// In speed, to repay a factorisation: if the old one would last, and if it is to be renewed anyway.
+const LEAST_GAINS: [f64; 2] = [1.7, 1.1];
 /// A prediction of order p magnifies errors 2^(p + 1) times, and a solve with an old Jacobian leaves
-/// its drift of them. Both are bounds; as measured, errors grow from step to step past this product.
+/// its drift of them. As measured, errors grow from step to step once that product passes about 3.
+/// This much is borne for the next many steps, and in proportion less for more.
 const MOST_LEFT: f64 = 8.0;
-/// A factor that drifts too far within this many solves does not last.
-const SHORT_LIFE: usize = 6;
+const BRIEFLY: f64 = 10.0;
 /// Rounding in a solve.
 const LEAST_NOISE: f64 = 1e-12;
 /// Steps that have shrunk by more than this have another cause than the space.
@@ -62,9 +64,9 @@ struct Patched<'a> {
     evolves: Vec<bool>,
     /// With the rate that it was factored for.
     factored: Option<(Fit, f64)>,
-    /// The solves that it has made, and whether the last one to drift away did not last.
+    /// The solves that it has made, and how many it will have made when its drift leaves `MOST_LEFT`.
     age: usize,
-    is_restless: bool,
+    life: f64,
     /// What `Level::indicator` may reach.
     target: f64,
     growth: Growth,
@@ -132,7 +134,7 @@ pub fn march(setup: &MarchSetup, pass: &Pass, record: &mut Record) -> Result<(),
             evolves: form.evolves(),
             factored: None,
             age: 0,
-            is_restless: false,
+            life: f64::INFINITY,
             target,
             growth: pass.growth,
             caution,
@@ -142,8 +144,8 @@ pub fn march(setup: &MarchSetup, pass: &Pass, record: &mut Record) -> Result<(),
             coarser: before.as_ref(),
             least_rate: f64::INFINITY,
         };
-        integrator.run(&mut stepper, record)?;
-        let Some((level, change)) = stepper.change.take() else {
+        let has_ended = integrator.run(&mut stepper, record)?;
+        let Some((level, change)) = stepper.change.take().filter(|_| !has_ended) else {
             return Ok(());
         };
         let coarser = before.as_ref().filter(|_| stepper.checks == 0);
@@ -155,7 +157,8 @@ pub fn march(setup: &MarchSetup, pass: &Pass, record: &mut Record) -> Result<(),
             Change::Refine(_) if stall.record(&level) => return Err(Failure::Stalled),
             Change::Refine(excess) => {
                 let excess = OVERSHOOT * excess;
-                let next = next_space(&stepping, &level, coarser, pass.goal(excess))?;
+                let goal = pass.goal(excess, integrator.time);
+                let next = next_space(&stepping, &level, coarser, goal)?;
                 let is_later = stepper.checks > 0;
                 let fewer = is_later.then(|| merged(&stepping, &level, &next, &coarsest, excess));
                 fewer.flatten().unwrap_or(next)
@@ -198,7 +201,12 @@ fn first_level(
         if excess <= 1.0 || setup.problem().is_pinned() || stall.record(&level) {
             return Ok(level);
         }
-        space = next_space(compiler, &level, before.as_ref(), pass.goal(excess))?;
+        space = next_space(
+            compiler,
+            &level,
+            before.as_ref(),
+            pass.goal(excess, pass.time),
+        )?;
         before = Some(level);
     }
 }
@@ -247,6 +255,12 @@ impl Patched<'_> {
         solution
     }
 
+    /// Whether the Jacobian will have drifted too far after some more solves.
+    fn is_spent_after(&self, solves: usize) -> bool {
+        let age = (self.age + solves) as f64;
+        age * (age / BRIEFLY).max(1.0) > self.life
+    }
+
     fn step_data(&self, shift: f64, clock: f64, past: &[f64]) -> StepData {
         StepData {
             shift,
@@ -257,27 +271,36 @@ impl Patched<'_> {
     }
 
     /// Tried less and less often, as long as it fails.
-    fn coarser_space(&self, level: &Level, excess: f64) -> Option<Space> {
-        if excess > WASTEFUL || self.checks < 2 || !self.checks.is_multiple_of(self.checks.isqrt())
-        {
+    fn coarser_space(&self, level: &Level, excess: f64, time: f64) -> Option<Space> {
+        if self.checks < 2 || !self.checks.is_multiple_of(self.checks.isqrt()) {
             return None;
         }
+        let (compiler, is_wasteful) = (self.discretisation.compiler, excess <= WASTEFUL);
         if level.space.patchwork.chart().is_some() {
             // A chart of one axis is cheap, and could not be deepened again.
             let may_coarsen = self.growth.rate == 0.0 && self.setup.problem().dimension() > 1;
-            return coarsened(level, WASTEFUL / excess).filter(|_| may_coarsen);
+            return (is_wasteful && may_coarsen).then(|| coarsened(level, WASTEFUL / excess))?;
         }
-        let compiler = self.discretisation.compiler;
         let is_worthwhile =
             |own: &Space| (own.unknowns(compiler) as f64) < WORTHWHILE * level.size.unknowns as f64;
-        merged(
-            compiler,
-            level,
-            &level.space,
-            self.first.0,
-            OVERSHOOT * excess,
-        )
-        .filter(is_worthwhile)
+        let lower = match self.growth.may_hide(time) {
+            true => level.space.clone(),
+            false => relaxed(compiler, level, RELAXED / excess),
+        };
+        let joined = is_wasteful.then(|| {
+            merged(
+                compiler,
+                level,
+                &level.space,
+                self.first.0,
+                OVERSHOOT * excess,
+            )
+        });
+        joined
+            .flatten()
+            .into_iter()
+            .chain([lower])
+            .find(is_worthwhile)
     }
 
     /// Makes `dt` of the fields `slope` when they are `value`, and change with them at `rate`.
@@ -320,7 +343,11 @@ impl Stepper for Patched<'_> {
     const CADENCE: usize = 12;
 
     fn least_gain(&self) -> f64 {
-        LEAST_GAINS[usize::from(self.is_restless)]
+        LEAST_GAINS[usize::from(self.is_spent_after(2))]
+    }
+
+    fn life(&self) -> f64 {
+        self.life.max(1.0)
     }
 
     fn correct(
@@ -348,13 +375,16 @@ impl Stepper for Patched<'_> {
             true => on.collocation.residuals(&state),
             false => on.collocation.linearise(&state),
         };
-        let has_drifted = |(fit, _): &mut (Fit, f64)| {
-            let left = || on.drift(&fit.system.at, &at, &self.scales) * f64::from(2 << order);
-            !self.setup.compiler.is_linear && left() > MOST_LEFT
-        };
-        if self.factored.take_if(has_drifted).is_some() || self.age > SHORT_LIFE {
-            self.is_restless = self.age <= SHORT_LIFE;
+        let drifting = self
+            .factored
+            .as_ref()
+            .filter(|_| !self.setup.compiler.is_linear);
+        if let Some((fit, _)) = drifting {
+            let left = on.drift(&fit.system.at, &at, &self.scales) * f64::from(2 << order);
+            self.life = self.age as f64 * MOST_LEFT / left;
         }
+        let is_spent = self.is_spent_after(0);
+        self.factored.take_if(|_| is_spent);
         let (fit, _) = match &mut self.factored {
             Some(kept) => kept,
             none => {
@@ -414,7 +444,8 @@ impl Stepper for Patched<'_> {
         // An instability feeds on the fields, so nothing grows while they start from rest.
         let evolving = shares.iter().zip(&self.evolves).filter(|own| *own.1);
         let strength = largest(evolving.map(|own| *own.0));
-        self.caution = (self.growth.caution(time) / strength.powi(2)).min(1.0);
+        let caution = self.growth.caution(time);
+        self.caution = (caution / strength.powi(2)).min(caution.max(1.0));
         // A field that swings through zero is small for a moment, and needs no finer space for it.
         let unsized_weight = match (0..shares.len()).any(|field| level.has_size(field)) {
             true => weight,
@@ -437,10 +468,7 @@ impl Stepper for Patched<'_> {
             return Ok(false);
         }
         trace!("the residual is {excess:.2} of that allowed");
-        if let Some(coarser) = self.coarser_space(&level, excess) {
-            self.change = Some((level, Change::Coarsen(coarser)));
-            return Ok(false);
-        }
+        let coarser = self.coarser_space(&level, excess, time);
         self.checks += 1;
         let statistics = &mut record.statistics;
         statistics.note_size(level.size);
@@ -456,7 +484,12 @@ impl Stepper for Patched<'_> {
             &mut statistics.noise,
             noise.map(|(noise, &evolves)| if evolves { *noise } else { noise / rate }),
         );
+        self.change = coarser.map(|space| (level, Change::Coarsen(space)));
         Ok(true)
+    }
+
+    fn is_wasteful(&self) -> bool {
+        matches!(self.change, Some((_, Change::Coarsen(_))))
     }
 
     fn slab(&self, span: [f64; 2], sets: &[Vec<f64>]) -> Solution {

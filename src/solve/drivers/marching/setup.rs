@@ -16,9 +16,10 @@ use crate::solve::space::{CHECK_SHARE, Space, base_degree, first_space, pinned_d
 pub const FLOOR: f64 = 1e-3;
 
 /// When marches part, their errors have some growth yet to come, so the aim there is this share.
-/// Earlier it is lower, but no less than the next.
+/// It is lower before and higher after, within the next bounds. Late errors do not grow, so they
+/// may be larger than in a march without growth, and still be small beside the early ones.
 const CAUTION_AT_PARTING: f64 = 0.1;
-const MOST_CAUTION: f64 = 0.01;
+const CAUTIONS: [f64; 2] = [0.01, 2.5];
 
 pub struct MarchSetup<'a> {
     pub compiler: &'a Compiler,
@@ -65,10 +66,17 @@ pub struct Growth {
 }
 
 impl Growth {
+    /// Whether a disturbance could be growing that is still too small to show in any error.
+    pub fn may_hide(&self, time: f64) -> bool {
+        self.rate > 0.0 && self.parting.is_none_or(|parting| time < parting)
+    }
+
     /// The share of its aim that a march may use at a time: the earlier an error, the more it grows.
     pub fn caution(&self, time: f64) -> f64 {
         let share = |parting: f64| CAUTION_AT_PARTING * (self.rate * (time - parting)).exp();
-        self.parting.map_or(1.0, share).clamp(MOST_CAUTION, 1.0)
+        self.parting
+            .map_or(1.0, share)
+            .clamp(CAUTIONS[0], CAUTIONS[1])
     }
 }
 
@@ -189,9 +197,9 @@ impl Pass {
     }
 
     /// For refinement that leaves room for what grows.
-    pub fn goal(&self, excess: f64) -> Goal {
+    pub fn goal(&self, excess: f64, time: f64) -> Goal {
         Goal {
-            keeps_degrees: self.growth.rate > 0.0,
+            keeps_degrees: self.growth.may_hide(time),
             ..excess.into()
         }
     }

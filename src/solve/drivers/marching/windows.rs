@@ -218,7 +218,7 @@ impl Windows<'_, '_> {
                     compiler,
                     &level,
                     self.coarser.as_ref(),
-                    self.pass.goal(OVERSHOOT * excess),
+                    self.pass.goal(OVERSHOOT * excess, self.pass.time),
                 );
                 let (Some((chart, old)), Some((_, mut new))) = (
                     space.axis_degrees(),

@@ -3,6 +3,8 @@
 //! A step is one linear solve: the residual at the extrapolated fields, corrected with a Jacobian
 //! that was factored some steps ago. Any Jacobian with the right time derivatives keeps the order.
 
+mod spacing;
+
 use log::trace;
 
 use super::history::{History, Prediction};
@@ -13,9 +15,7 @@ use crate::linalg::{difference, largest};
 use crate::solution::Solution;
 use crate::solve::run::Failure;
 
-const HIGHEST_ORDER: usize = 5;
-/// As shares of the whole time.
-const LONGEST: f64 = 0.02;
+/// As a share of the whole time.
 const SHORTEST: f64 = 1e-11;
 /// A nonlinear model's Jacobian is renewed at least this often.
 const JACOBIAN_LIFE: usize = 100;
@@ -23,18 +23,10 @@ const JACOBIAN_LIFE: usize = 100;
 const START_ITERATIONS: usize = 3;
 /// How many times a stepper's usual noise an error may be and still count as noise.
 const MOST_NOISE: f64 = 1e4;
-/// Of the step that would just meet its target, so that few are rejected.
-const SAFETY: f64 = 0.8;
 /// A shorter step that leaves this share of the error has not helped.
 const NO_GAIN: f64 = 0.7;
 /// Of the whole error, what the shortest step gets; very short ones are few.
 const LEAST_SHARE: f64 = 1e-4;
-/// Orders above this can be unstable for a mode that turns much faster than it decays.
-const STABLE_ORDER: usize = 3;
-/// A difference that is this share of the one below it belongs to such a mode, and not to the solution.
-const ROUGH: f64 = 0.7;
-/// Steps after that, before an order is forced again.
-const WARINESS: usize = 40;
 /// E-folds over the whole time by which a remembered size fades.
 const FADING: f64 = 20.0;
 
@@ -45,8 +37,13 @@ pub trait Stepper {
     /// Steps between two calls of `resolves`.
     const CADENCE: usize;
 
-    /// The least gain in step length that is worth a new factorisation.
+    /// The least gain in speed that is worth a new factorisation.
     fn least_gain(&self) -> f64;
+
+    /// The steps after which its Jacobian has drifted too far.
+    fn life(&self) -> f64 {
+        f64::INFINITY
+    }
 
     /// The fields at `time`, from one linear solve. It factors if `renew` or if the rate is new.
     fn correct(
@@ -72,6 +69,11 @@ pub trait Stepper {
         references: &[f64],
         record: &mut Record,
     ) -> Result<bool, Failure>;
+
+    /// Whether the space, which resolves the steps so far, should give way to a coarser one.
+    fn is_wasteful(&self) -> bool {
+        false
+    }
 
     /// The polynomial through the coefficients at equally spaced times over `span`.
     fn slab(&self, span: [f64; 2], sets: &[Vec<f64>]) -> Solution;
@@ -134,7 +136,7 @@ impl<'a> Integrator<'a> {
         pairs.for_each(|(own, size)| *own = own.max(size));
     }
 
-    /// Whether it reached the end. If the space fell short, it is back where the space last sufficed.
+    /// Whether it reached the end. If not, the space must change, and it is where the space last sufficed.
     pub fn run<S: Stepper>(
         &mut self,
         stepper: &mut S,
@@ -171,6 +173,9 @@ impl<'a> Integrator<'a> {
                 None => return Ok(true),
                 stop if stop != self.setup.stop_after(last_time) => self.history.order = 0,
                 _ => {}
+            }
+            if stepper.is_wasteful() {
+                return Ok(false);
             }
         }
     }
@@ -233,7 +238,8 @@ impl<'a> Integrator<'a> {
         record: &Record,
         slabs: &mut Vec<Solution>,
     ) -> Result<(), Failure> {
-        let mut renew = !self.setup.compiler.is_linear && self.count.is_multiple_of(JACOBIAN_LIFE);
+        let is_old = (self.equal_steps + 1).is_multiple_of(JACOBIAN_LIFE);
+        let mut renew = is_old && !self.setup.compiler.is_linear;
         let (mut failures, mut last_error) = (0, f64::INFINITY);
         let error = loop {
             let History { order, step, .. } = self.history;
@@ -268,14 +274,7 @@ impl<'a> Integrator<'a> {
                 return Err(Failure::Diverged(None));
             }
             (renew, failures) = (true, failures + 1);
-            let shrink = (SAFETY * excess.powf(-1.0 / (order + 1) as f64))
-                .max(0.2)
-                .min(1.0 / stepper.least_gain().sqrt());
-            let order = if self.finds_unstable(stepper) || failures > 2 {
-                (order - 1).max(1)
-            } else {
-                order
-            };
+            let (order, shrink) = self.after_rejection(stepper, error, failures);
             self.respace(stepper, order, shrink * step, stop, record, slabs);
         };
         self.error += error;
@@ -293,74 +292,6 @@ impl<'a> Integrator<'a> {
             self.respace(stepper, order, step, stop, record, slabs);
         }
         Ok(())
-    }
-
-    /// Another order and length for the next steps, if they repay the change.
-    fn better_spacing<S: Stepper>(&mut self, stepper: &S, error: f64) -> Option<(usize, f64)> {
-        let History { order, step, .. } = self.history;
-        let ((best, gain), least_gain) = (self.best_order(stepper, error), stepper.least_gain());
-        if gain <= least_gain {
-            return None;
-        }
-        let longer = (gain * step).min(self.longest());
-        let is_longer = longer > least_gain * step;
-        if is_longer && best < order && self.finds_unstable(stepper) {
-            return Some((best, step));
-        }
-        // A seed too small to show in the error is followed only at a high order.
-        let is_following = self.pass.growth.rate > 0.0 && self.count >= self.wary_until;
-        let least_order = if is_following { S::SEED_ORDER } else { 1 };
-        if order < least_order && self.history.differences.len() > order + 2 {
-            return Some((order + 1, step));
-        }
-        is_longer.then_some((best.max(order.min(least_order)), longer))
-    }
-
-    /// A seed that could grow may be too small to show in a step's error, so it bounds the step itself.
-    fn longest(&self) -> f64 {
-        let (growth, duration) = (self.pass.growth, self.setup.duration);
-        // The seed's own error grows no faster than it does, so it needs less caution than the space.
-        let aim = self.pass.aim.time * growth.caution(self.time).sqrt();
-        // At the highest order p, each e-fold of a mode exp(λt) is wrong by about |λΔt|^p / (p + 1).
-        let order = HIGHEST_ORDER as f64;
-        let turn = ((order + 1.0) * aim / (growth.rate * duration)).powf(1.0 / order);
-        (turn / growth.rate.hypot(growth.frequency)).min(LONGEST * duration)
-    }
-
-    /// Whether the highest difference is a mode that this order cannot hold.
-    fn finds_unstable(&mut self, stepper: &impl Stepper) -> bool {
-        let (order, differences) = (self.history.order, &self.history.differences);
-        let size = |level: usize| self.relative(stepper, &differences[level]);
-        let is_unstable = order > STABLE_ORDER
-            && differences.len() > order + 1
-            && size(order + 1) > ROUGH * size(order);
-        if is_unstable {
-            self.wary_until = self.count + WARINESS;
-        }
-        is_unstable
-    }
-
-    /// Of this order and its neighbours, the one that allows the longest step, and by what factor.
-    fn best_order(&self, stepper: &impl Stepper, error: f64) -> (usize, f64) {
-        let History {
-            order,
-            step,
-            ref differences,
-        } = self.history;
-        let orders = (order - 1).max(1)..=(order + 1).min(HIGHEST_ORDER).min(differences.len() - 2);
-        let gain = |other: usize| {
-            let error = match other == order {
-                true => error,
-                false => self.relative(stepper, &differences[other + 1]) / (other + 1) as f64,
-            };
-            let gain = SAFETY * (self.target(stepper, step) / error).powf(1.0 / (other + 1) as f64);
-            // The past holds the errors of the lower order, which a much longer step would magnify.
-            (other, gain.min(if other > order { 2.0 } else { 5.0 }))
-        };
-        orders
-            .map(gain)
-            .max_by(|a, b| a.1.total_cmp(&b.1))
-            .unwrap_or((order, 1.0))
     }
 
     /// To the nearest length below `step` of which a whole number reach the stop.
