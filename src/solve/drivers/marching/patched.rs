@@ -32,7 +32,7 @@ const MOST_JUDGED_STEPS: [f64; 2] = [1e2, 1e4];
 const OVERHEAD: f64 = 1e7;
 /// Refinement aims this far below the target, so that the new space lasts many steps.
 const OVERSHOOT: f64 = 4.0;
-/// Below this share of its target, a space may have patches to spare.
+/// Below this share of its target, a chart may have degrees to spare.
 const WASTEFUL: f64 = 0.1;
 /// Of the unknowns: a coarser space must have fewer, to repay the change.
 const WORTHWHILE: f64 = 0.8;
@@ -275,32 +275,22 @@ impl Patched<'_> {
         if self.checks < 2 || !self.checks.is_multiple_of(self.checks.isqrt()) {
             return None;
         }
-        let (compiler, is_wasteful) = (self.discretisation.compiler, excess <= WASTEFUL);
+        let compiler = self.discretisation.compiler;
         if level.space.patchwork.chart().is_some() {
             // A chart of one axis is cheap, and could not be deepened again.
             let may_coarsen = self.growth.rate == 0.0 && self.setup.problem().dimension() > 1;
-            return (is_wasteful && may_coarsen).then(|| coarsened(level, WASTEFUL / excess))?;
+            return coarsened(level, WASTEFUL / excess)
+                .filter(|_| may_coarsen && excess <= WASTEFUL);
         }
         let is_worthwhile =
             |own: &Space| (own.unknowns(compiler) as f64) < WORTHWHILE * level.size.unknowns as f64;
-        let lower = match self.growth.may_hide(time) {
-            true => level.space.clone(),
-            false => relaxed(compiler, level, RELAXED / excess),
-        };
-        let joined = is_wasteful.then(|| {
-            merged(
-                compiler,
-                level,
-                &level.space,
-                self.first.0,
-                OVERSHOOT * excess,
-            )
-        });
-        joined
-            .flatten()
-            .into_iter()
-            .chain([lower])
-            .find(is_worthwhile)
+        let (space, excess_left) = (&level.space, OVERSHOOT * excess);
+        let joined =
+            (excess_left <= 1.0).then(|| merged(compiler, level, space, self.first.0, excess_left));
+        let lower =
+            || (!self.growth.may_hide(time)).then(|| relaxed(compiler, level, RELAXED / excess));
+        let joined = joined.flatten().filter(is_worthwhile);
+        joined.or_else(|| lower().filter(is_worthwhile))
     }
 
     /// Makes `dt` of the fields `slope` when they are `value`, and change with them at `rate`.

@@ -19,7 +19,7 @@ pub const FLOOR: f64 = 1e-3;
 /// It is lower before and higher after, within the next bounds. Late errors do not grow, so they
 /// may be larger than in a march without growth, and still be small beside the early ones.
 const CAUTION_AT_PARTING: f64 = 0.1;
-const CAUTIONS: [f64; 2] = [0.01, 2.5];
+const CAUTIONS: [f64; 2] = [0.01, 1.6];
 
 pub struct MarchSetup<'a> {
     pub compiler: &'a Compiler,
