@@ -25,7 +25,7 @@ pub struct Tape {
     tables: Vec<Arc<Spline>>,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Linearised {
     /// By output, then point.
     pub values: Vec<Vec<f64>>,

@@ -69,18 +69,22 @@ impl Collocation {
 
     /// The state of a solution on these patches or on others; of the guesses, without one.
     pub fn state(&self, zero: &Solution, solution: Option<&Solution>) -> State {
-        self.state_where(zero, solution, |_, _| true)
+        self.state_where(zero, solution, |_| true, |_, _| true)
     }
 
-    /// With zero for each jet of a group that is not wanted.
+    /// With no inputs for a group that is not needed, and zero for each jet that is not wanted.
     pub fn state_where(
         &self,
         zero: &Solution,
         solution: Option<&Solution>,
+        is_needed: impl Fn(&Group) -> bool + Sync,
         is_wanted: impl Fn(&Group, Jet) -> bool + Sync,
     ) -> State {
         let parents = solution.map(|solution| solution.patchwork.parents_of(&zero.patchwork));
         let state = |group: &Group| {
+            if !is_needed(group) {
+                return Vec::new();
+            }
             let on_side = |solution: &Solution, parents: &[usize], side: Side| {
                 let mut jets = Jet::among(group.compiled.tape.inputs(), side);
                 jets.retain(|&jet| is_wanted(group, jet));

@@ -159,13 +159,16 @@ impl<'a> Discretisation<'a> {
         self.collocation.state(&self.zero, solution)
     }
 
-    /// As much of a solution's state as a step with old factors needs. A term that is linear, with
-    /// the coefficient that was factored, cancels in the right side J x₀ − r(x₀).
-    pub fn state_for_step(&self, solution: &Solution) -> State {
+    /// As much of a solution's state as a step needs. A term that is linear, with the coefficient
+    /// that was factored, cancels in the right side J x₀ − r(x₀). A match has no other terms, so
+    /// it is left out whole unless the step `will_factor`.
+    pub fn state_for_step(&self, solution: &Solution, will_factor: bool) -> State {
         let is_wanted = |group: &Group, jet| {
             matches!(group.role, Role::Part { .. }) || group.compiled.unsettled.contains(&jet)
         };
-        (self.collocation).state_where(&self.zero, Some(solution), is_wanted)
+        let is_needed =
+            |group: &Group| will_factor || !matches!(group.compiled.source, Source::Match(_));
+        (self.collocation).state_where(&self.zero, Some(solution), is_needed, is_wanted)
     }
 
     /// The state of zero fields.

@@ -80,6 +80,7 @@ impl Linearisation {
 
 fn run(tape: &Tape, inputs: &[Vec<f64>], count: usize, with_slopes: bool) -> Linearised {
     match with_slopes {
+        _ if inputs.len() < tape.inputs().len() => Linearised::default(),
         true => tape.linearise(inputs, count),
         false => Linearised {
             values: tape.evaluate(inputs, count),

@@ -50,6 +50,9 @@ impl Assembly<'_> {
             &self.discretisation.collocation.groups[index],
             &self.weights.groups[index],
         );
+        if residuals.groups[index].values.is_empty() {
+            return Vec::new();
+        }
         let is_part = matches!(group.role, Role::Part { .. });
         let mut targets = match is_part {
             true => vec![vec![0.0; weights.len()]],

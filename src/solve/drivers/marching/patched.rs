@@ -17,7 +17,7 @@ use crate::solve::compile::{Compiler, StepData, field_orders};
 use crate::solve::evidence::{FieldSamples, Level, OFFSET_SHARE, RESIDUAL_PER_ERROR, discretise};
 use crate::solve::newton::{Fit, Stopping, newton};
 use crate::solve::refine::{Stall, coarsened, merged, next_space, relaxed};
-use crate::solve::rows::{Discretisation, check_finite};
+use crate::solve::rows::Discretisation;
 use crate::solve::run::Failure;
 use crate::solve::space::{Emphasis, Space};
 use crate::solve::system::{STEP_WORK, System};
@@ -279,8 +279,8 @@ impl Patched<'_> {
         if level.space.patchwork.chart().is_some() {
             // A chart of one axis is cheap, and could not be deepened again.
             let may_coarsen = self.growth.rate == 0.0 && self.setup.problem().dimension() > 1;
-            return coarsened(level, WASTEFUL / excess)
-                .filter(|_| may_coarsen && excess <= WASTEFUL);
+            return (may_coarsen && excess <= WASTEFUL)
+                .then(|| coarsened(level, WASTEFUL / excess))?;
         }
         let is_worthwhile =
             |own: &Space| (own.unknowns(compiler) as f64) < WORTHWHILE * level.size.unknowns as f64;
@@ -360,31 +360,28 @@ impl Stepper for Patched<'_> {
             self.solution(value),
         );
         self.factored.take_if(|kept| kept.1 != *rate || renew);
-        let state = on.state_for_step(&solution);
-        let at = match self.factored.is_some() && self.setup.compiler.is_linear {
-            true => on.collocation.residuals(&state),
-            false => on.collocation.linearise(&state),
-        };
-        let drifting = self
-            .factored
-            .as_ref()
-            .filter(|_| !self.setup.compiler.is_linear);
-        if let Some((fit, _)) = drifting {
+        let kept = self.factored.take().and_then(|(fit, _)| {
+            let state = on.state_for_step(&solution, false);
+            if self.setup.compiler.is_linear {
+                return Some((fit, on.collocation.residuals(&state), state));
+            }
+            let at = on.collocation.linearise(&state);
             let left = on.drift(&fit.system.at, &at, &self.scales) * f64::from(2 << order);
             self.life = self.age as f64 * MOST_LEFT / left;
-        }
-        let is_spent = self.is_spent_after(0);
-        self.factored.take_if(|_| is_spent);
-        let (fit, _) = match &mut self.factored {
+            Some((fit, at, state))
+        });
+        let (fit, at, state) = match kept.filter(|_| !self.is_spent_after(0)) {
             Some(kept) => kept,
-            none => {
+            None => {
                 trace!("factoring");
-                check_finite(on.compiler, &on.collocation, &state, &at)?;
+                let state = on.state_for_step(&solution, true);
+                let at = on.linearise(&state)?;
                 let system = System::new(on, at.clone(), &self.scales, budget)?;
                 self.age = 0;
-                none.insert((Fit::new(solution, system, self.scales.clone()), *rate))
+                (Fit::new(solution, system, self.scales.clone()), at, state)
             }
         };
+        let (fit, _) = self.factored.insert((fit, *rate));
         self.age += 1;
         budget.spend(STEP_WORK / 2.0 * fit.system.work(on) + OVERHEAD)?;
         let solution = fit.system.step(on, &state, &at);
