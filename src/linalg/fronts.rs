@@ -2,15 +2,13 @@
 
 use faer::linalg::matmul::matmul;
 use faer::linalg::matmul::triangular::{self, BlockStructure};
-use faer::linalg::triangular_solve::{
-    solve_lower_triangular_in_place, solve_upper_triangular_in_place,
-};
 use faer::reborrow::{Reborrow, ReborrowMut};
 use faer::{Accum, Mat, MatMut, MatRef, Par, unzip, zip};
 use rayon::prelude::*;
 
 use super::ordering::Plan;
 use super::simd::{Kernel, add_scaled, column_slices, dispatch};
+use super::trapezoid;
 use super::triangle::Abandon;
 
 /// Added to the diagonal, whose entries are at most about 2, so that a singular system factors.
@@ -92,11 +90,8 @@ impl Front {
                 target += update.subrows(from, size);
             }
         }
-        let (pivot, below) = self.columns.as_ref().split_at_row(self.inner.len());
-        let (mut inner, mut outer) = local.as_mut().split_at_row_mut(self.inner.len());
-        solve_lower_triangular_in_place(pivot, inner.rb_mut(), Par::Seq);
-        matmul(outer.rb_mut(), Accum::Add, below, &inner, -1.0, Par::Seq);
-        let update = outer.to_owned();
+        trapezoid::forward(&self.columns, &mut local);
+        let update = local.get(self.inner.len().., ..).to_owned();
         pieces.push((&self.inner, local));
         (pieces, update)
     }
@@ -104,11 +99,7 @@ impl Front {
     /// `local` has the results for the outer links in their rows.
     fn backward(&self, b: &Mat<f64>, mut local: Mat<f64>) -> Pieces<'_> {
         self.gather(b, &mut local);
-        let (pivot, below) = self.columns.as_ref().split_at_row(self.inner.len());
-        let (mut inner, outer) = local.as_mut().split_at_row_mut(self.inner.len());
-        let across = below.transpose();
-        matmul(inner.rb_mut(), Accum::Add, across, &outer, -1.0, Par::Seq);
-        solve_upper_triangular_in_place(pivot.transpose(), inner, Par::Seq);
+        trapezoid::backward(&self.columns, &mut local);
         let child = |k: usize| {
             let (child, spans) = &self.children[k];
             let mut known = Mat::zeros(child.rows(), b.ncols());

@@ -10,6 +10,7 @@ mod ridge_qr;
 mod sharing;
 pub mod simd;
 mod tiles;
+mod trapezoid;
 mod triangle;
 mod vectors;
 

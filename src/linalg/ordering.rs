@@ -1,7 +1,10 @@
-//! A fill-reducing order: clusters of blocks merge in pairs, smallest front first.
+//! A fill-reducing order: clusters of blocks merge in pairs, the least fill for each link first.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
+
+/// A front costs about the same with any number of links up to this.
+const FEW_LINKS: usize = 64;
 
 /// The merge tree. Clusters `0..blocks` are the blocks, and children come before their parent.
 pub struct Plan {
@@ -84,11 +87,13 @@ impl Plan {
         bundles.iter().flat_map(range).collect()
     }
 
-    /// Equal fronts go to the smaller cluster, which keeps a chain's tree shallow.
+    /// A merge is good if it eliminates many links and leaves few. Ties go to the smaller cluster,
+    /// which keeps a chain's tree shallow.
     fn candidate(&self, pair: [usize; 2]) -> Reverse<(usize, usize, [usize; 2])> {
         let cluster = self.merge(pair);
-        let front = self.links(&cluster.inner) + self.links(&cluster.outer);
-        Reverse((front.max(64), cluster.members, pair))
+        let left = self.links(&cluster.outer).max(FEW_LINKS);
+        let price = left.saturating_pow(3) / self.links(&cluster.inner).max(1);
+        Reverse((price, cluster.members, pair))
     }
 
     fn merge(&self, pair: [usize; 2]) -> Cluster {
