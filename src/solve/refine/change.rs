@@ -5,7 +5,7 @@ use super::spectrum::Spectrum;
 use crate::patches::{Bounds, Layout, Patch, Patchwork, Sample};
 use crate::solve::compile::Compiler;
 use crate::solve::evidence::Level;
-use crate::solve::space::{CORNER_DEGREES, base_degree};
+use crate::solve::space::{CORNER_DEGREES, Emphasis, base_degree};
 
 /// By number of axes: how far above the base degree a patch may go, and how far below.
 pub const HEADROOM: [usize; 4] = [8, 4, 3, 2];
@@ -16,8 +16,10 @@ const NARROWEST: f64 = 1e-10;
 const OPTIMISM: f64 = 2.5;
 /// Halving a patch shrinks a mode by this factor per degree: ½ only in the limit of small patches.
 const HALVING: f64 = 0.6;
-/// A patch's cost grows as its degree to this power per axis, as measured.
-const COST: f64 = 1.6;
+/// A patch's cost grows as its degree to this power per axis, as measured. Steps mostly reuse
+/// their factors, so they pay the second, and may go some degrees higher.
+const COSTS: [f64; 2] = [1.6, 1.1];
+const HIGHER_IN_STEPS: usize = 2;
 /// A cut toward a singularity leaves this share of the width on its side.
 const NEAR: f64 = 0.25;
 /// A patch is singular if its last refinement left this share of its residual, and its modes shrink no faster than the next.
@@ -55,6 +57,7 @@ pub struct Choice<'a> {
     axes: usize,
     degree: usize,
     base: usize,
+    is_for_steps: bool,
     /// Whether the last refinement gained little. The modes then decay by a power law, and mislead.
     is_singular: bool,
     /// The rough corner that it touches, and whether one is within a few of its widths.
@@ -84,6 +87,7 @@ impl<'a> Choice<'a> {
             axes,
             degree: level.space.degrees[patch],
             base: base_degree(axes, compiler.problem.tolerance()),
+            is_for_steps: matches!(level.space.emphasis, Emphasis::Projection { .. }),
             is_singular: level.residual_ratios[patch] > SINGULAR_RATIO
                 && spectrum.decay > SINGULAR_DECAY,
         }
@@ -178,9 +182,10 @@ impl<'a> Choice<'a> {
             .clamp(GAINING_DECAY[0], GAINING_DECAY[1])
             * left.powf(1.0 / self.degree as f64);
         let wanted = self.degree as f64 + degrees_for(need * left, decay).ceil();
+        let (top, steps) = (self.base + HEADROOM[self.axes - 1], self.is_for_steps);
         let most = match (self.is_singular, across.len() == self.axes) {
-            (false, _) => self.base + HEADROOM[self.axes - 1],
-            _ if self.is_near_corner => self.base + HEADROOM[self.axes - 1],
+            (false, _) => top + usize::from(steps) * HIGHER_IN_STEPS,
+            _ if self.is_near_corner => top,
             (true, false) => self.degree,
             (true, true) => self.base,
         };
@@ -190,7 +195,7 @@ impl<'a> Choice<'a> {
         };
         let degree = (wanted as usize).max(least).min(most);
         let shortfall = decay.powf((degree as f64 - wanted).min(0.0));
-        let each = (degree as f64 + 2.0).powf(COST * self.axes as f64);
+        let each = (degree as f64 + 2.0).powf(COSTS[usize::from(steps)] * self.axes as f64);
         (degree >= least).then_some((each * f64::from(1 << across.len()) * shortfall, degree))
     }
 

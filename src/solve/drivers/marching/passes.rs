@@ -20,8 +20,9 @@ use crate::solve::verdict::{Driver, Ending, Finding, assess};
 /// The first march aims at this many tolerances, and each next one at least this many times lower.
 const FIRST_AIM: f64 = 2.0;
 const GAIN: f64 = 20.0;
-/// Of that gain, what is asked of the space, where a corner or a start from rest makes each digit dear.
-const SPACE_SHARE: f64 = 1.0 / 3.0;
+/// Of that gain, what is asked of the space, where a corner or a start from rest makes each digit
+/// dear. Growth scatters the errors of cautious marches, so they are asked for more.
+const SPACE_SHARES: [f64; 2] = [1.0 / 3.0, 0.45];
 /// A source of error that is this far below its aim is not pressed further for the sake of the check.
 const NEGLIGIBLE: f64 = 0.03;
 /// Rounding hides what lies below this.
@@ -159,8 +160,7 @@ impl Passes<'_> {
             let lower = |aim: f64, reached: f64, gain: f64| {
                 (reached.clamp(NEGLIGIBLE * aim, aim) / gain).max(LEAST_AIM)
             };
-            // Growth scatters the errors of cautious marches, and a third one is dear.
-            let share = self.growth.parting.map_or(SPACE_SHARE, |_| 1.0);
+            let share = SPACE_SHARES[usize::from(self.growth.parting.is_some())];
             self.last_aim = aim.space;
             aim = Accuracy {
                 space: lower(aim.space, reached.space, share * gain),

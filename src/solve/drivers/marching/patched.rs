@@ -67,8 +67,9 @@ struct Patched<'a> {
     /// The solves that it has made, and how many it will have made when its drift leaves `MOST_LEFT`.
     age: usize,
     life: f64,
-    /// What `Level::indicator` may reach.
+    /// What `Level::indicator` may reach, and the same for the noise that bounds a step's error.
     target: f64,
+    step_target: f64,
     growth: Growth,
     /// The share of the target that it now leaves.
     caution: f64,
@@ -136,6 +137,7 @@ pub fn march(setup: &MarchSetup, pass: &Pass, record: &mut Record) -> Result<(),
             age: 0,
             life: f64::INFINITY,
             target,
+            step_target: RESIDUAL_PER_ERROR * pass.noise_aim(),
             growth: pass.growth,
             caution,
             change: None,
@@ -164,7 +166,7 @@ pub fn march(setup: &MarchSetup, pass: &Pass, record: &mut Record) -> Result<(),
                 fewer.flatten().unwrap_or(next)
             }
         };
-        let next = projecting(next, pass.growth, integrator.time);
+        let next = projecting(next, pass.growth);
         let vectors = &mut integrator.history.differences;
         template = transfer(setup, &copying, &next, &stepper, vectors)?;
         (scales, caution) = (stepper.scales, stepper.caution);
@@ -173,12 +175,12 @@ pub fn march(setup: &MarchSetup, pass: &Pass, record: &mut Record) -> Result<(),
 }
 
 /// A chart is one patch, whose rows have weights of their own. An instability magnifies the smooth
-/// part of a residual, so that is held down for as long as the march is cautious.
-fn projecting(space: Space, growth: Growth, time: f64) -> Space {
+/// part of a residual, so a cautious march holds that down.
+fn projecting(space: Space, growth: Growth) -> Space {
     let emphasis = match space.patchwork.chart() {
         Some(_) => Emphasis::Even,
         None => Emphasis::Projection {
-            inside: growth.caution(time) < 1.0,
+            inside: growth.parting.is_some(),
         },
     };
     Space { emphasis, ..space }
@@ -195,7 +197,7 @@ fn first_level(
     let (mut stall, mut before) = (Stall::default(), None);
     loop {
         let (stopping, budget) = (Stopping::at(target), setup.budget);
-        space = projecting(space, pass.growth, pass.time);
+        space = projecting(space, pass.growth);
         let level = Level::solve(compiler, space, before.as_ref(), stopping, budget)?;
         let excess = OVERSHOOT * level.indicator() / target;
         if excess <= 1.0 || setup.problem().is_pinned() || stall.record(&level) {
@@ -287,8 +289,9 @@ impl Patched<'_> {
         let (space, excess_left) = (&level.space, OVERSHOOT * excess);
         let joined =
             (excess_left <= 1.0).then(|| merged(compiler, level, space, self.first.0, excess_left));
-        let lower =
-            || (!self.growth.may_hide(time)).then(|| relaxed(compiler, level, RELAXED / excess));
+        let lower = || {
+            (!self.growth.needs_degrees(time)).then(|| relaxed(compiler, level, RELAXED / excess))
+        };
         let joined = joined.flatten().filter(is_worthwhile);
         joined.or_else(|| lower().filter(is_worthwhile))
     }
@@ -399,7 +402,7 @@ impl Stepper for Patched<'_> {
 
     fn noise(&self) -> f64 {
         let share = NOISE_SHARES[usize::from(self.checks > 0)];
-        (share * self.caution * self.target).max(LEAST_NOISE)
+        (share * self.caution * self.step_target).max(LEAST_NOISE)
     }
 
     fn resolves(
@@ -432,7 +435,7 @@ impl Stepper for Patched<'_> {
         let evolving = shares.iter().zip(&self.evolves).filter(|own| *own.1);
         let strength = largest(evolving.map(|own| *own.0));
         let caution = self.growth.caution(time);
-        self.caution = (caution / strength.powi(2)).min(caution.max(1.0));
+        self.caution = (caution / strength.powi(4)).min(1.0);
         // A field that swings through zero is small for a moment, and needs no finer space for it.
         let unsized_weight = match (0..shares.len()).any(|field| level.has_size(field)) {
             true => weight,

@@ -16,10 +16,11 @@ use crate::solve::space::{CHECK_SHARE, Space, base_degree, first_space, pinned_d
 pub const FLOOR: f64 = 1e-3;
 
 /// When marches part, their errors have some growth yet to come, so the aim there is this share.
-/// It is lower before and higher after, within the next bounds. Late errors do not grow, so they
-/// may be larger than in a march without growth, and still be small beside the early ones.
+/// It is lower before and higher after, within the next bounds.
 const CAUTION_AT_PARTING: f64 = 0.1;
-const CAUTIONS: [f64; 2] = [0.01, 1.6];
+const CAUTIONS: [f64; 2] = [0.02, 0.8];
+/// The rate from the symbol is a bound. A mode of the whole domain has about this share of it.
+const LIKELY_RATE: f64 = 0.33;
 
 pub struct MarchSetup<'a> {
     pub compiler: &'a Compiler,
@@ -71,12 +72,17 @@ impl Growth {
         self.rate > 0.0 && self.parting.is_none_or(|parting| time < parting)
     }
 
+    /// Whether such a disturbance could be finer than the fields, so that no degree may fall.
+    pub fn needs_degrees(&self, time: f64) -> bool {
+        self.wave > 0.0 && self.may_hide(time)
+    }
+
     /// The share of its aim that a march may use at a time: the earlier an error, the more it grows.
     pub fn caution(&self, time: f64) -> f64 {
-        let share = |parting: f64| CAUTION_AT_PARTING * (self.rate * (time - parting)).exp();
-        self.parting
-            .map_or(1.0, share)
-            .clamp(CAUTIONS[0], CAUTIONS[1])
+        self.parting.map_or(1.0, |parting| {
+            let growth = (LIKELY_RATE * self.rate * (time - parting)).exp();
+            (CAUTION_AT_PARTING * growth).clamp(CAUTIONS[0], CAUTIONS[1])
+        })
     }
 }
 
@@ -196,10 +202,19 @@ impl Pass {
         larger.unwrap_or(space)
     }
 
+    /// What the least error of a step goes by. A finer march takes more steps, so the sum of their
+    /// errors falls as fast as the space's only if each falls faster.
+    pub fn noise_aim(&self) -> f64 {
+        match self.growth.parting {
+            Some(_) => self.aim.space.min(self.aim.time),
+            None => self.aim.space,
+        }
+    }
+
     /// For refinement that leaves room for what grows.
     pub fn goal(&self, excess: f64, time: f64) -> Goal {
         Goal {
-            keeps_degrees: self.growth.may_hide(time),
+            keeps_degrees: self.growth.needs_degrees(time),
             ..excess.into()
         }
     }

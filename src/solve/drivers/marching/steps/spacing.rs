@@ -85,8 +85,8 @@ impl Integrator<'_> {
     /// A seed that could grow may be too small to show in a step's error, so it bounds the step itself.
     fn longest(&self) -> f64 {
         let (growth, duration) = (self.pass.growth, self.setup.duration);
-        // The seed's own error grows no faster than it does, so it needs less caution than the space.
-        let aim = self.pass.aim.time * growth.caution(self.time).sqrt();
+        // The seed's own error grows no faster than it does, so it needs no caution.
+        let aim = self.pass.aim.time;
         // At the highest order p, each e-fold of a mode exp(λt) is wrong by about |λΔt|^p / (p + 1).
         let order = HIGHEST_ORDER as f64;
         let turn = ((order + 1.0) * aim / (growth.rate * duration)).powf(1.0 / order);
