@@ -7,6 +7,7 @@ use crate::patches::{Bounds, TIME};
 use crate::solution::Solution;
 use crate::solve::compile::{Compiler, StepData};
 use crate::solve::evidence::Dispersion;
+use crate::solve::preflight::NarrowData;
 use crate::solve::refine::{Goal, holding};
 use crate::solve::rows::{Discretisation, scales_from_data};
 use crate::solve::run::Budget;
@@ -22,6 +23,11 @@ const CAUTIONS: [f64; 2] = [0.02, 0.8];
 /// The rate from the symbol is a bound. A mode of the whole domain has about this share of it.
 const LIKELY_RATE: f64 = 0.33;
 
+/// As a share of the whole time.
+const SAME_TIME: f64 = 1e-6;
+/// The first space is cut until its points see what is narrow in the data. So do this many steps.
+const STEPS_PER_PATCH: f64 = 8.0;
+
 pub struct MarchSetup<'a> {
     pub compiler: &'a Compiler,
     pub budget: &'a Budget<'a>,
@@ -29,7 +35,9 @@ pub struct MarchSetup<'a> {
     pub first: &'a Space,
     /// Per field, the size that the data suggest.
     pub scales: Vec<f64>,
-    /// Times that no step or window may straddle, ascending. The last is the end.
+    /// Times that no window may straddle, ascending. The last is the end.
+    cuts: Vec<f64>,
+    /// Those at which the data may jump or kink, where steps must end and start afresh.
     stops: Vec<f64>,
     pub duration: f64,
 }
@@ -91,18 +99,28 @@ impl<'a> MarchSetup<'a> {
         let discretisation = Discretisation::new(compiler, first);
         let state = discretisation.state(None);
         let at = discretisation.collocation.linearise(&state);
-        let mut stops: Vec<f64> = (first.patchwork.patches.iter())
+        let mut cuts: Vec<f64> = (first.patchwork.patches.iter())
             .map(|patch| patch.bounds.high[TIME])
             .collect();
-        stops.sort_by(f64::total_cmp);
-        stops.dedup();
+        cuts.sort_by(f64::total_cmp);
+        cuts.dedup();
+        let (problem, whole) = (&compiler.problem, first.patchwork.bounds);
+        let mut switches = [&problem.cuts[TIME][..], &[whole.high[TIME]]].concat();
+        if cuts.len() > 1 {
+            switches.extend(NarrowData::find(problem).switches_along(TIME));
+        }
+        let is_switch = |cut: &f64| {
+            let is_near = |own: &f64| (own - cut).abs() <= SAME_TIME * whole.width(TIME);
+            switches.iter().any(is_near)
+        };
         Self {
             scales: scales_from_data(&discretisation, &state, &at),
             duration: first.patchwork.bounds.width(TIME),
             compiler,
             budget,
             first,
-            stops,
+            stops: cuts.iter().copied().filter(is_switch).collect(),
+            cuts,
         }
     }
 
@@ -111,8 +129,20 @@ impl<'a> MarchSetup<'a> {
     }
 
     /// `None` at the end.
+    pub fn cut_after(&self, time: f64) -> Option<f64> {
+        self.cuts.iter().copied().find(|&cut| cut > time)
+    }
+
+    /// `None` at the end.
     pub fn stop_after(&self, time: f64) -> Option<f64> {
         self.stops.iter().copied().find(|&stop| stop > time)
+    }
+
+    /// The longest step from a time that cannot pass over anything narrow in the data.
+    pub fn longest_step(&self, time: f64) -> f64 {
+        let spans = (self.first.patchwork.patches.iter()).map(|patch| patch.bounds.range(TIME));
+        let longest = |[start, end]: [f64; 2]| (start - time).max((end - start) / STEPS_PER_PATCH);
+        (spans.filter(|span| time < span[1]).map(longest)).fold(f64::INFINITY, f64::min)
     }
 
     pub fn floor(&self, field: usize) -> f64 {

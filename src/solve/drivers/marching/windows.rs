@@ -129,7 +129,7 @@ fn march_within(
     let problem = &compilers[0].problem;
     let mut space = pass.first_space(setup, problem, length);
     let coarsest = space.patchwork.clone();
-    while setup.stop_after(windows.step_data.clock).is_some() {
+    while setup.cut_after(windows.step_data.clock).is_some() {
         let compiler = &compilers[usize::from(windows.step_data.past.is_some())];
         if space.unknowns(compiler) > most_unknowns {
             return Err(Failure::Budget("a window would be too large".into()));
@@ -340,7 +340,7 @@ impl Windows<'_, '_> {
             self.step_data.clock,
             level.space.patchwork.bounds.width(TIME),
         );
-        let stop = self.setup.stop_after(start).unwrap_or(start);
+        let stop = self.setup.cut_after(start).unwrap_or(start);
         let end = if start + 1.5 * length > stop {
             stop
         } else {
@@ -411,7 +411,7 @@ impl Windows<'_, '_> {
 
     /// The nearest length below, of which a whole number reach the next stop. At the end, 0.
     fn fitted(&self, length: f64) -> f64 {
-        let Some(stop) = self.setup.stop_after(self.step_data.clock) else {
+        let Some(stop) = self.setup.cut_after(self.step_data.clock) else {
             return 0.0;
         };
         let left = stop - self.step_data.clock;

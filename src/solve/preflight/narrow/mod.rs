@@ -55,6 +55,12 @@ impl NarrowData {
         self.boxes.is_empty() && self.planes.is_empty()
     }
 
+    /// Where the data have a flat kink or jump across an axis.
+    pub fn switches_along(&self, axis: usize) -> impl Iterator<Item = f64> {
+        let across = self.planes.iter().filter(move |plane| plane.0 == axis);
+        across.map(|plane| plane.1)
+    }
+
     pub fn cut(&self, mut patchwork: Patchwork) -> Patchwork {
         let most = patchwork.patches.len() + MOST_PATCHES;
         for axis in 0..=TIME {

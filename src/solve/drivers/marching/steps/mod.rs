@@ -183,7 +183,9 @@ impl<'a> Integrator<'a> {
     /// Three short steps of backward Euler. The first makes the fields without `dt` consistent.
     fn start(&mut self, stepper: &mut impl Stepper, stop: f64) -> Result<(), Failure> {
         let duration = self.setup.duration;
-        let mut step = (0.01 * self.pass.aim.time.sqrt() * duration).min((stop - self.time) / 16.0);
+        let mut step = (0.01 * self.pass.aim.time.sqrt() * duration)
+            .min((stop - self.time) / 16.0)
+            .min(self.setup.longest_step(self.time) / 3.0);
         let iterations = match self.setup.compiler.is_linear {
             true => 1,
             false => START_ITERATIONS,
@@ -243,8 +245,9 @@ impl<'a> Integrator<'a> {
         let (mut failures, mut last_error) = (0, f64::INFINITY);
         let error = loop {
             let History { order, step, .. } = self.history;
-            if self.time + 0.999 * step > stop {
-                self.respace(stepper, order, step, stop, record, slabs);
+            let longest = self.setup.longest_step(self.time);
+            if self.time + 0.999 * step > stop || 0.999 * step > longest {
+                self.respace(stepper, order, step.min(longest), stop, record, slabs);
                 continue;
             }
             let time = if self.time + 1.001 * step > stop {

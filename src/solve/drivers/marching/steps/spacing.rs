@@ -90,7 +90,9 @@ impl Integrator<'_> {
         // At the highest order p, each e-fold of a mode exp(λt) is wrong by about |λΔt|^p / (p + 1).
         let order = HIGHEST_ORDER as f64;
         let turn = ((order + 1.0) * aim / (growth.rate * duration)).powf(1.0 / order);
-        (turn / growth.rate.hypot(growth.frequency)).min(LONGEST * duration)
+        (turn / growth.rate.hypot(growth.frequency))
+            .min(LONGEST * duration)
+            .min(self.setup.longest_step(self.time))
     }
 
     /// Whether the highest difference is a mode that this order cannot hold.
