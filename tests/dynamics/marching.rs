@@ -322,6 +322,52 @@ fn steps_resolve_a_start_from_rest_and_then_drop_its_degrees() {
     assert_report(&outcome, "heat", heat, 1e-6);
 }
 
+/// The energies are from a Legendre–Galerkin solve of 24 × 16 modes with exponential time steps.
+#[test]
+fn rolls_grow_from_a_faint_seed_at_the_right_time() {
+    let text = "param Ra = 1; param when = 0; domain box([0, 2], [0, 1]); time [0, 0.6]
+        field u: vector, div_free; field p: scalar; field T: scalar
+        equation: dt(u) + advect(u, u) + grad(p) = lap(u) + (0, Ra * T)
+        equation: dt(T) + dot(u, grad(T)) = lap(T); constraint: mean(p) = 0
+        boundary all: u = 0; boundary y = 0, y = 1: T = 1 - y; boundary x = 0, x = 2: dn(T) = 0
+        initial: u = 0; initial: T = 1 - y + 1e-4 * cos(pi * x) * sin(pi * y)
+        report energy = at(integral(dot(u, u)), t = when)";
+    for (rayleigh, when, tolerance, energy) in
+        [(4e3, 0.55, 1e-2, 2.08058), (1e4, 0.25, 1e-3, 544.376)]
+    {
+        let mut model = model(text);
+        model.set("Ra", rayleigh).unwrap();
+        model.set("when", when).unwrap();
+        model.configure("tolerance", tolerance).unwrap();
+        assert_report(&solved(&model), "energy", energy, tolerance / 5.0);
+    }
+}
+
+#[test]
+fn steps_neither_miss_narrow_sources_nor_start_afresh_for_them() {
+    let root = std::f64::consts::PI.sqrt();
+    for (source, heat) in [
+        ("exp(-((x - 0.2 - 0.6 * t) / 0.01)^2)", 0.01 * root),
+        (
+            "exp(-((t - 0.7) / 5e-4)^2) * (1 + cos(pi * x))",
+            5e-4 * root,
+        ),
+        ("max(0, 1 - 200 * abs(t - 0.7))", 5e-3),
+    ] {
+        let text = format!(
+            "domain box([0, 1]); time [0, 1]; field T: scalar; initial: T = 0
+            equation: dt(T) = 0.01 * lap(T) + {source}; boundary all: dn(T) = 0
+            report heat = integral(T)"
+        );
+        let outcome = marched(&text, "steps", 1e-3);
+        assert_report(&outcome, "heat", heat, 1e-4);
+        assert!(
+            marching(&outcome)["count"].as_u64() < Some(1300),
+            "{outcome}"
+        );
+    }
+}
+
 #[test]
 fn a_blow_up_or_a_conflict_is_not_solved() {
     for equations in [

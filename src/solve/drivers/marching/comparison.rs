@@ -89,12 +89,15 @@ pub fn distance_at(
     sizes: &[f64],
 ) -> f64 {
     let squares = mean_squares(setup, fine, coarse, time);
-    let evolves = |&field: &usize| setup.compiler.field_orders[field].along[TIME] > 0;
     let share = |field: usize| {
         let [size, distance] = squares[field].map(f64::sqrt);
         distance / size.max(sizes[field]).max(setup.floor(field))
     };
-    largest((0..squares.len()).filter(evolves).map(share))
+    largest(
+        (0..squares.len())
+            .filter(|&field| evolves(setup, field))
+            .map(share),
+    )
 }
 
 /// Per field, its root mean square until a disturbance has grown by one e-fold at the rate `growth`.
@@ -117,6 +120,26 @@ pub fn early_sizes(setup: &MarchSetup, solution: &Solution, growth: f64) -> Vec<
         (rows.iter().map(|row| row[field].powi(2)).sum::<f64>() / rows.len() as f64).sqrt()
     };
     (0..setup.scales.len()).map(size).collect()
+}
+
+/// The last time by which a field with `dt` has outgrown all its earlier sizes faster than at `rate`.
+pub fn end_of_growth(setup: &MarchSetup, solution: &Solution, rate: f64) -> f64 {
+    let times: Vec<f64> = solution.saved_times().into_iter().step_by(3).collect();
+    let (mut peaks, mut end) = (sizes_at(setup, solution, times[0]), times[0]);
+    for pair in times.windows(2) {
+        for (field, size) in sizes_at(setup, solution, pair[1]).into_iter().enumerate() {
+            let grown = peaks[field].max(setup.floor(field)) * (rate * (pair[1] - pair[0])).exp();
+            if evolves(setup, field) && size > grown {
+                end = pair[1];
+            }
+            peaks[field] = peaks[field].max(size);
+        }
+    }
+    end
+}
+
+fn evolves(setup: &MarchSetup, field: usize) -> bool {
+    setup.compiler.field_orders[field].along[TIME] > 0
 }
 
 /// Per field, its root mean square at one time.

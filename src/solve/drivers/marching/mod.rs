@@ -52,24 +52,32 @@ fn with_walls(setup: &MarchSetup, resumption: Resumption, sizes: &[f64]) -> Endi
     let march = |driver, marcher| passes::run(setup, driver, marcher, resumption, sizes);
     let windows = || march(Driver::Windows, windows::march);
     let steps = || march(Driver::Steps, patched::march);
-    let (may_change, budget) = (
-        setup.problem().settings.marching == Marching::Auto,
-        setup.budget,
-    );
+    let (problem, budget) = (setup.problem(), setup.budget);
+    // On separable features, patches are still to be tried.
+    let is_last = setup.first.patchwork.chart().is_none();
+    let windows_after = |steps: Ending| {
+        // Steps that got through once lack only a finer space, which windows would lack too.
+        let lacks_space = matches!(steps.failure, Some(Failure::Stalled))
+            && steps.solution.is_some()
+            && steps.cut_short(problem).is_none();
+        match lacks_space && !is_last {
+            true => steps,
+            false => or_else(budget, steps, windows),
+        }
+    };
     if setup.compiler.prefers_steps(&setup.first.patchwork) {
-        return or_else(budget, steps(), windows);
+        return windows_after(steps());
     }
     let ending = match setup.compiler.yields_to_steps(&setup.first.patchwork) {
         true => match march(Driver::Windows, windows::march_while_cheap) {
             dear if matches!(dear.failure, Some(Failure::Budget(_))) => {
-                or_else(budget, or_else(budget, dear, steps), windows)
+                windows_after(or_else(budget, dear, steps))
             }
             ending => ending,
         },
         false => windows(),
     };
-    // On separable features, patches are still to be tried.
-    let is_last = setup.first.patchwork.chart().is_none();
+    let may_change = problem.settings.marching == Marching::Auto;
     match ending.failure {
         // Steps start from the initial values, where a law may be finite that is not at zero.
         Some(Failure::Stalled | Failure::Diverged(_) | Failure::NotFinite(_))

@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use log::debug;
 
-use super::comparison::{compare_marches, distance_at, early_sizes};
+use super::comparison::{compare_marches, distance_at, early_sizes, end_of_growth};
 use super::record::{Record, Statistics};
 use super::setup::{Accuracy, Growth, MarchSetup, Pass};
 use crate::linalg::largest;
@@ -50,6 +50,7 @@ struct Passes<'a> {
     estimate: Option<Estimate>,
     growth: Growth,
     sizes: Vec<f64>,
+    peaks: Vec<f64>,
 }
 
 /// `sizes` are those of the fields over all time, if a solve has shown them.
@@ -78,11 +79,15 @@ pub fn run(
         estimate: None,
         growth: Growth::default(),
         sizes: sizes.to_vec(),
+        peaks: Vec::new(),
     };
     let mut failure = passes.repeat().err();
-    if passes.growth.parting.is_some() {
+    if let Some(parting) = passes.growth.parting {
         // They lacked caution early on, not accuracy later, so the aims start again.
         let (coarse, _) = passes.result.take().unzip();
+        // A field that is still tiny can part early, and errors grow for as long as it does.
+        let grown = |own| end_of_growth(setup, own, passes.growth.likely_rate());
+        passes.growth.parting = Some(coarse.as_ref().map_or(parting, grown).max(parting));
         let sizes = coarse.map(|own| early_sizes(setup, &own, 0.0));
         (passes.sizes, passes.estimate) = (sizes.unwrap_or_default(), None);
         passes.last_aim = last_aim;
@@ -172,7 +177,7 @@ impl Passes<'_> {
 
     /// From the last march.
     fn learn_growth(&mut self) {
-        let Some((solution, _)) = &self.result else {
+        let Some((solution, statistics)) = &self.result else {
             return;
         };
         let modes = Dispersion::of(self.setup.problem(), solution, self.setup.duration);
@@ -186,6 +191,9 @@ impl Passes<'_> {
             debug!("a disturbance could grow: {:?}", self.growth);
         }
         self.sizes = early_sizes(self.setup, solution, self.growth.rate);
+        if self.growth.rate > 0.0 {
+            self.peaks.clone_from(&statistics.peaks);
+        }
     }
 
     fn march(&mut self, number: u64, aim: Accuracy) -> Result<(Solution, Statistics), Failure> {
@@ -225,6 +233,7 @@ impl Passes<'_> {
                 } else {
                     self.sizes.clone()
                 },
+                peaks: self.peaks.clone(),
                 past,
             },
             &mut record,

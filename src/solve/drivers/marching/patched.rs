@@ -56,6 +56,7 @@ const MOST_SHORTENING: f64 = 100.0;
 
 struct Patched<'a> {
     setup: &'a MarchSetup<'a>,
+    pass: &'a Pass,
     discretisation: Discretisation<'a>,
     /// Any solution in this space, for its bases.
     template: Solution,
@@ -67,10 +68,8 @@ struct Patched<'a> {
     /// The solves that it has made, and how many it will have made when its drift leaves `MOST_LEFT`.
     age: usize,
     life: f64,
-    /// What `Level::indicator` may reach, and the same for the noise that bounds a step's error.
+    /// What `Level::indicator` may reach.
     target: f64,
-    step_target: f64,
-    growth: Growth,
     /// The share of the target that it now leaves.
     caution: f64,
     /// The evidence at the step that the space did not suit, and what to do about it.
@@ -128,6 +127,7 @@ pub fn march(setup: &MarchSetup, pass: &Pass, record: &mut Record) -> Result<(),
     loop {
         let mut stepper = Patched {
             setup,
+            pass,
             discretisation: discretise(&stepping, &space, None, setup.budget)?,
             survey: FieldSamples::sparse(&template, &stepping.left_out),
             template,
@@ -137,8 +137,6 @@ pub fn march(setup: &MarchSetup, pass: &Pass, record: &mut Record) -> Result<(),
             age: 0,
             life: f64::INFINITY,
             target,
-            step_target: RESIDUAL_PER_ERROR * pass.noise_aim(),
-            growth: pass.growth,
             caution,
             change: None,
             checks: 0,
@@ -280,7 +278,7 @@ impl Patched<'_> {
         let compiler = self.discretisation.compiler;
         if level.space.patchwork.chart().is_some() {
             // A chart of one axis is cheap, and could not be deepened again.
-            let may_coarsen = self.growth.rate == 0.0 && self.setup.problem().dimension() > 1;
+            let may_coarsen = self.pass.growth.rate == 0.0 && self.setup.problem().dimension() > 1;
             return (may_coarsen && excess <= WASTEFUL)
                 .then(|| coarsened(level, WASTEFUL / excess))?;
         }
@@ -290,7 +288,8 @@ impl Patched<'_> {
         let joined =
             (excess_left <= 1.0).then(|| merged(compiler, level, space, self.first.0, excess_left));
         let lower = || {
-            (!self.growth.needs_degrees(time)).then(|| relaxed(compiler, level, RELAXED / excess))
+            (!self.pass.growth.needs_degrees(time))
+                .then(|| relaxed(compiler, level, RELAXED / excess))
         };
         let joined = joined.flatten().filter(is_worthwhile);
         joined.or_else(|| lower().filter(is_worthwhile))
@@ -402,7 +401,7 @@ impl Stepper for Patched<'_> {
 
     fn noise(&self) -> f64 {
         let share = NOISE_SHARES[usize::from(self.checks > 0)];
-        (share * self.caution * self.step_target).max(LEAST_NOISE)
+        (share * self.caution * RESIDUAL_PER_ERROR * self.pass.noise_aim()).max(LEAST_NOISE)
     }
 
     fn resolves(
@@ -434,7 +433,7 @@ impl Stepper for Patched<'_> {
         // An instability feeds on the fields, so nothing grows while they start from rest.
         let evolving = shares.iter().zip(&self.evolves).filter(|own| *own.1);
         let strength = largest(evolving.map(|own| *own.0));
-        let caution = self.growth.caution(time);
+        let caution = self.pass.growth.caution(time);
         self.caution = (caution / strength.powi(4)).min(1.0);
         // A field that swings through zero is small for a moment, and needs no finer space for it.
         let unsized_weight = match (0..shares.len()).any(|field| level.has_size(field)) {
@@ -453,6 +452,7 @@ impl Stepper for Patched<'_> {
         self.scales = pairs
             .map(|(scale, reference)| scale.max(OFFSET_SHARE * reference))
             .collect();
+        self.pass.proportion(&mut self.scales, &self.evolves);
         if excess > 1.0 && !self.setup.problem().is_pinned() {
             self.change = Some((level, Change::Refine(excess)));
             return Ok(false);
@@ -462,6 +462,8 @@ impl Stepper for Patched<'_> {
         self.checks += 1;
         let statistics = &mut record.statistics;
         statistics.note_size(level.size);
+        statistics.peaks.resize(self.scales.len(), 0.0);
+        raise(&mut statistics.peaks, self.scales.iter().copied());
         statistics.reached.space = statistics.reached.space.max(reached / RESIDUAL_PER_ERROR);
         raise(
             &mut statistics.balances,

@@ -53,6 +53,8 @@ pub struct Statistics {
     pub balances: Vec<f64>,
     /// Per field, the largest response to noise as large as the residuals.
     pub noise: Vec<f64>,
+    /// Per field of the steps, the largest scale that it had. Empty for windows.
+    pub peaks: Vec<f64>,
 }
 
 impl<'a> Record<'a> {

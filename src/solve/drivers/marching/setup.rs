@@ -2,13 +2,14 @@
 
 use std::sync::Arc;
 
+use crate::linalg::largest;
 use crate::model::Problem;
 use crate::patches::{Bounds, TIME};
 use crate::solution::Solution;
 use crate::solve::compile::{Compiler, StepData};
 use crate::solve::evidence::Dispersion;
 use crate::solve::preflight::NarrowData;
-use crate::solve::refine::{Goal, holding};
+use crate::solve::refine::{Goal, degree_step, holding};
 use crate::solve::rows::{Discretisation, scales_from_data};
 use crate::solve::run::Budget;
 use crate::solve::space::{CHECK_SHARE, Space, base_degree, first_space, pinned_degree};
@@ -60,6 +61,8 @@ pub struct Pass {
     pub growth: Growth,
     /// Per field, the size that it soon reached in an earlier solve. Empty if there was none.
     pub sizes: Vec<f64>,
+    /// The `peaks` of an earlier march, if a disturbance could grow. Else empty.
+    pub peaks: Vec<f64>,
 }
 
 /// How small disturbances of an earlier march could grow. A seed may be far below every aim, so the
@@ -85,10 +88,14 @@ impl Growth {
         self.wave > 0.0 && self.may_hide(time)
     }
 
+    pub fn likely_rate(&self) -> f64 {
+        LIKELY_RATE * self.rate
+    }
+
     /// The share of its aim that a march may use at a time: the earlier an error, the more it grows.
     pub fn caution(&self, time: f64) -> f64 {
         self.parting.map_or(1.0, |parting| {
-            let growth = (LIKELY_RATE * self.rate * (time - parting)).exp();
+            let growth = (self.likely_rate() * (time - parting)).exp();
             (CAUTION_AT_PARTING * growth).clamp(CAUTIONS[0], CAUTIONS[1])
         })
     }
@@ -227,8 +234,12 @@ impl Pass {
             growth: self.growth.rate,
             ..Dispersion::default()
         };
-        let larger =
-            holding(problem, &space, &modes, self.number as usize).filter(|_| !problem.is_pinned());
+        // No residual shows a seed's error, so only these degrees make one march check another's.
+        // A chart spans the domain, and gains less from a degree than a patch does.
+        let rank = self.number as usize + usize::from(self.growth.parting.is_some());
+        let steps = rank * (1 + usize::from(space.patchwork.chart().is_some()));
+        let extra = steps * degree_step(space.patchwork.bounds.axes().len());
+        let larger = holding(problem, &space, &modes, extra).filter(|_| !problem.is_pinned());
         larger.unwrap_or(space)
     }
 
@@ -239,6 +250,16 @@ impl Pass {
             Some(_) => self.aim.space.min(self.aim.time),
             None => self.aim.space,
         }
+    }
+
+    /// Raises the scales of the fields that `evolve` to the proportions of their peaks.
+    ///
+    /// The equation of a field that is still tiny weighs so much that a fit would rather change
+    /// another field than leave a residual there. That change would be a false seed.
+    pub fn proportion(&self, scales: &mut [f64], evolves: &[bool]) {
+        let fields = || (0..self.peaks.len()).filter(|&field| evolves[field]);
+        let reached = largest(fields().map(|field| scales[field] / self.peaks[field])).min(1.0);
+        fields().for_each(|field| scales[field] = scales[field].max(reached * self.peaks[field]));
     }
 
     /// For refinement that leaves room for what grows.

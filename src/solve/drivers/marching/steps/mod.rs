@@ -185,7 +185,7 @@ impl<'a> Integrator<'a> {
         let duration = self.setup.duration;
         let mut step = (0.01 * self.pass.aim.time.sqrt() * duration)
             .min((stop - self.time) / 16.0)
-            .min(self.setup.longest_step(self.time) / 3.0);
+            .min(self.longest());
         let iterations = match self.setup.compiler.is_linear {
             true => 1,
             false => START_ITERATIONS,

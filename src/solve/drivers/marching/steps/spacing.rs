@@ -15,6 +15,8 @@ const STABLE_ORDER: usize = 3;
 const ROUGH: f64 = 0.7;
 /// Steps after that, before an order is forced again.
 const WARINESS: usize = 40;
+/// About how many steps a start takes at the lowest order.
+const FIRST_STEPS: f64 = 6.0;
 
 impl Integrator<'_> {
     /// Another order and length for the next steps, if they repay the change.
@@ -83,13 +85,17 @@ impl Integrator<'_> {
     }
 
     /// A seed that could grow may be too small to show in a step's error, so it bounds the step itself.
-    fn longest(&self) -> f64 {
+    pub(super) fn longest(&self) -> f64 {
         let (growth, duration) = (self.pass.growth, self.setup.duration);
-        // The seed's own error grows no faster than it does, so it needs no caution.
-        let aim = self.pass.aim.time;
+        // The seed's own error grows no faster than it does, so it needs less caution than the space.
+        let aim = self.pass.aim.time * growth.caution(self.time).sqrt();
         // At the highest order p, each e-fold of a mode exp(λt) is wrong by about |λΔt|^p / (p + 1).
         let order = HIGHEST_ORDER as f64;
-        let turn = ((order + 1.0) * aim / (growth.rate * duration)).powf(1.0 / order);
+        let mut turn = ((order + 1.0) * aim / (growth.rate * duration)).powf(1.0 / order);
+        if self.history.order < STABLE_ORDER && growth.may_hide(self.time) {
+            // A step of order 1 is wrong by |λΔt|² / 2.
+            turn = turn.min((2.0 * aim / FIRST_STEPS).sqrt());
+        }
         (turn / growth.rate.hypot(growth.frequency))
             .min(LONGEST * duration)
             .min(self.setup.longest_step(self.time))
