@@ -150,9 +150,7 @@ pub(super) fn polynomials(
 
 /// By degree and axis.
 fn chebyshev(point: Point, bounds: &Bounds, degree: usize) -> Vec<[f64; 4]> {
-    let (centre, half) = (bounds.centre(), bounds.half_widths());
-    let x: [f64; 4] =
-        std::array::from_fn(|a| (point[a] - centre[a]) / half[a].max(f64::MIN_POSITIVE));
+    let x = bounds.scaled(point);
     let mut table = vec![[1.0; 4], x];
     for k in 1..degree {
         table.push(std::array::from_fn(|a| {

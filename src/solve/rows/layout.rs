@@ -137,8 +137,11 @@ impl Layout {
             classes: separable.map(|own| {
                 let lines = own.blocks.iter().flat_map(|block| &block.lines);
                 let waves = lines.map(|own| match own.line {
-                    Line::Waves { count, .. } => count / 2,
-                    Line::Sines { .. } => 0,
+                    Line::Waves {
+                        count,
+                        through_poles: false,
+                    } => count / 2,
+                    _ => 0,
                 });
                 let band = SIMPLE_BAND / waves.max().unwrap_or(0) as f64;
                 [

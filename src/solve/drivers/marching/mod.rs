@@ -4,6 +4,7 @@
 //! on `patched` features or periodic `waves`. Each solves problems that `rewrite` makes.
 
 mod comparison;
+mod growth;
 mod history;
 mod passes;
 mod patched;

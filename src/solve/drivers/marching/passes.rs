@@ -8,8 +8,9 @@ use std::sync::Arc;
 use log::debug;
 
 use super::comparison::{compare_marches, distance_at, early_sizes, end_of_growth};
+use super::growth::Growth;
 use super::record::{Record, Statistics};
-use super::setup::{Accuracy, Growth, MarchSetup, Pass};
+use super::setup::{Accuracy, MarchSetup, Pass};
 use crate::linalg::largest;
 use crate::patches::TIME;
 use crate::solution::{Solution, saved_times};

@@ -1,25 +1,24 @@
-//! `march` takes steps with random features on patches, which are refined as the fields demand.
+//! One space of patches as a `Stepper`: its solves, and its checks of whether it still suits.
 
 use std::sync::Arc;
 
 use log::trace;
 
-use super::history::Prediction;
-use super::record::{Record, raise};
-use super::rewrite::FirstOrder;
-use super::setup::{FLOOR, Growth, MarchSetup, Pass};
-use super::steps::{Integrator, Stepper, floors};
+use super::OVERSHOOT;
 use crate::linalg::{add_scaled, difference, largest};
-use crate::model::Problem;
 use crate::patches::Patchwork;
 use crate::solution::Solution;
-use crate::solve::compile::{Compiler, StepData, field_orders};
-use crate::solve::evidence::{FieldSamples, Level, OFFSET_SHARE, RESIDUAL_PER_ERROR, discretise};
-use crate::solve::newton::{Fit, Stopping, newton};
-use crate::solve::refine::{Stall, coarsened, merged, next_space, relaxed};
+use crate::solve::compile::StepData;
+use crate::solve::drivers::marching::history::Prediction;
+use crate::solve::drivers::marching::record::{Record, raise};
+use crate::solve::drivers::marching::setup::{MarchSetup, Pass};
+use crate::solve::drivers::marching::steps::Stepper;
+use crate::solve::evidence::{FieldSamples, Level, OFFSET_SHARE, RESIDUAL_PER_ERROR};
+use crate::solve::newton::Fit;
+use crate::solve::refine::{coarsened, merged, relaxed};
 use crate::solve::rows::Discretisation;
 use crate::solve::run::Failure;
-use crate::solve::space::{Emphasis, Space};
+use crate::solve::space::Space;
 use crate::solve::system::{STEP_WORK, System};
 
 /// Residuals are judged as those of a step this share of the whole time long, whatever the true step.
@@ -30,8 +29,6 @@ const ROUNDING_PER_STEP: f64 = 1e-8;
 const MOST_JUDGED_STEPS: [f64; 2] = [1e2, 1e4];
 /// What a step costs besides its arithmetic, in operations. It makes the default budget end a small model too.
 const OVERHEAD: f64 = 1e7;
-/// Refinement aims this far below the target, so that the new space lasts many steps.
-const OVERSHOOT: f64 = 4.0;
 /// Below this share of its target, a chart may have degrees to spare.
 const WASTEFUL: f64 = 0.1;
 /// Of the unknowns: a coarser space must have fewer, to repay the change.
@@ -54,194 +51,40 @@ const LEAST_NOISE: f64 = 1e-12;
 /// Steps that have shrunk by more than this have another cause than the space.
 const MOST_SHORTENING: f64 = 100.0;
 
-struct Patched<'a> {
-    setup: &'a MarchSetup<'a>,
-    pass: &'a Pass,
-    discretisation: Discretisation<'a>,
+pub struct Patched<'a> {
+    pub setup: &'a MarchSetup<'a>,
+    pub pass: &'a Pass,
+    pub discretisation: Discretisation<'a>,
     /// Any solution in this space, for its bases.
-    template: Solution,
-    survey: FieldSamples,
-    scales: Vec<f64>,
-    evolves: Vec<bool>,
+    pub template: Solution,
+    pub survey: FieldSamples,
+    pub scales: Vec<f64>,
+    pub evolves: Vec<bool>,
     /// With the rate that it was factored for.
-    factored: Option<(Fit, f64)>,
+    pub factored: Option<(Fit, f64)>,
     /// The solves that it has made, and how many it will have made when its drift leaves `MOST_LEFT`.
-    age: usize,
-    life: f64,
+    pub age: usize,
+    pub life: f64,
     /// What `Level::indicator` may reach.
-    target: f64,
+    pub target: f64,
     /// The share of the target that it now leaves.
-    caution: f64,
+    pub caution: f64,
     /// The evidence at the step that the space did not suit, and what to do about it.
-    change: Option<(Level, Change)>,
+    pub change: Option<(Level, Change)>,
     /// The checks that it has passed.
-    checks: usize,
+    pub checks: usize,
     /// The patches that the march began with, and its time then.
-    first: (&'a Patchwork, f64),
+    pub first: (&'a Patchwork, f64),
     /// The level that this space was refined from.
-    coarser: Option<&'a Level>,
+    pub coarser: Option<&'a Level>,
     /// Of the longest step that has been judged in this space.
-    least_rate: f64,
+    pub least_rate: f64,
 }
 
-enum Change {
+pub enum Change {
     /// By the residual over its target.
     Refine(f64),
     Coarsen(Space),
-}
-
-pub fn march(setup: &MarchSetup, pass: &Pass, record: &mut Record) -> Result<(), Failure> {
-    let form = FirstOrder::of(setup.problem());
-    if !form.is_started() {
-        return Err(Failure::Stalled);
-    }
-    // Equal orders give all these problems the same bases in a space.
-    let compile = |problem: Problem| {
-        let mut compiler = setup.compiler_for(problem, 0.0);
-        compiler.field_orders = field_orders(&form.problem);
-        compiler
-    };
-    let first = compile(form.start(pass.past.is_some()));
-    let (stepping, copying) = (compile(form.step()), compile(form.copy(false)));
-    let target = RESIDUAL_PER_ERROR * pass.aim.space;
-    first.set_step_data(pass.step_data());
-    let level = first_level(setup, &first, pass, target)?;
-    record.statistics.start_error = relative_misfit(&level);
-    let floors = floors(setup, &form);
-    let scale = |(floor, size): (&f64, &f64)| size.max(floor / FLOOR);
-    let mut scales: Vec<f64> = floors.iter().zip(&level.sizes).map(scale).collect();
-    let expected = |(field, &now): (usize, &f64)| match pass.sizes.get(field) {
-        Some(&later) => later,
-        None => f64::from(now == 0.0 && pass.past.is_none()) * setup.scales[field],
-    };
-    let expected = level.sizes[..setup.scales.len()]
-        .iter()
-        .enumerate()
-        .map(expected);
-    let (mut space, mut template) = (level.space, level.solution);
-    let coarsest = pass.first_space(setup, &first.problem, 0.0).patchwork;
-    let value = template.coefficients().copied().collect();
-    let mut integrator = Integrator::new(setup, pass, &form, value);
-    integrator.expect(expected);
-    let (mut stall, mut before, mut caution) = (Stall::default(), None::<Level>, 1.0);
-    loop {
-        let mut stepper = Patched {
-            setup,
-            pass,
-            discretisation: discretise(&stepping, &space, None, setup.budget)?,
-            survey: FieldSamples::sparse(&template, &stepping.left_out),
-            template,
-            scales,
-            evolves: form.evolves(),
-            factored: None,
-            age: 0,
-            life: f64::INFINITY,
-            target,
-            caution,
-            change: None,
-            checks: 0,
-            first: (&coarsest, pass.time),
-            coarser: before.as_ref(),
-            least_rate: f64::INFINITY,
-        };
-        let has_ended = integrator.run(&mut stepper, record)?;
-        let Some((level, change)) = stepper.change.take().filter(|_| !has_ended) else {
-            return Ok(());
-        };
-        let coarser = before.as_ref().filter(|_| stepper.checks == 0);
-        if stepper.checks > 0 {
-            stall = Stall::default();
-        }
-        let next = match change {
-            Change::Coarsen(next) => next,
-            Change::Refine(_) if stall.record(&level) => return Err(Failure::Stalled),
-            Change::Refine(excess) => {
-                let excess = OVERSHOOT * excess;
-                let goal = pass.goal(excess, integrator.time);
-                let next = next_space(&stepping, &level, coarser, goal)?;
-                let is_later = stepper.checks > 0;
-                let fewer = is_later.then(|| merged(&stepping, &level, &next, &coarsest, excess));
-                fewer.flatten().unwrap_or(next)
-            }
-        };
-        let next = projecting(next, pass.growth);
-        let vectors = &mut integrator.history.differences;
-        template = transfer(setup, &copying, &next, &stepper, vectors)?;
-        (scales, caution) = (stepper.scales, stepper.caution);
-        (space, before) = (next, Some(level));
-    }
-}
-
-/// A chart is one patch, whose rows have weights of their own. An instability magnifies the smooth
-/// part of a residual, so a cautious march holds that down.
-fn projecting(space: Space, growth: Growth) -> Space {
-    let emphasis = match space.patchwork.chart() {
-        Some(_) => Emphasis::Even,
-        None => Emphasis::Projection {
-            inside: growth.parting.is_some(),
-        },
-    };
-    Space { emphasis, ..space }
-}
-
-/// The state at the start, in a space that resolves it if any does.
-fn first_level(
-    setup: &MarchSetup,
-    compiler: &Compiler,
-    pass: &Pass,
-    target: f64,
-) -> Result<Level, Failure> {
-    let mut space = pass.first_space(setup, &compiler.problem, 0.0);
-    let (mut stall, mut before) = (Stall::default(), None);
-    loop {
-        let (stopping, budget) = (Stopping::at(target), setup.budget);
-        space = projecting(space, pass.growth);
-        let level = Level::solve(compiler, space, before.as_ref(), stopping, budget)?;
-        let excess = OVERSHOOT * level.indicator() / target;
-        if excess <= 1.0 || setup.problem().is_pinned() || stall.record(&level) {
-            return Ok(level);
-        }
-        space = next_space(
-            compiler,
-            &level,
-            before.as_ref(),
-            pass.goal(excess, pass.time),
-        )?;
-        before = Some(level);
-    }
-}
-
-/// The indicator is in units of the fields' scales, which an offset makes smaller than their sizes.
-fn relative_misfit(level: &Level) -> f64 {
-    let unit = |field: usize| match level.has_size(field) {
-        true => level.scales[field],
-        false => level.fitted_scales[field],
-    };
-    let shares = (0..level.sizes.len()).map(|field| unit(field) / level.sizes[field]);
-    let share = shares.fold(0.0, f64::max);
-    share.min(1.0) * level.indicator() / RESIDUAL_PER_ERROR
-}
-
-/// Fits each of `vectors` in the next space, and gives a solution there.
-fn transfer(
-    setup: &MarchSetup,
-    copying: &Compiler,
-    next: &Space,
-    old: &Patched,
-    vectors: &mut [Vec<f64>],
-) -> Result<Solution, Failure> {
-    copying.set_step_data(StepData::default());
-    let mut discretisation = discretise(copying, next, None, setup.budget)?;
-    let (scales, stopping) = (Some(&old.scales[..]), Stopping::at(1.0));
-    let fit = newton(&discretisation, None, scales, stopping, setup.budget)?;
-    for vector in vectors {
-        discretisation.set_step_data(old.step_data(0.0, 0.0, vector));
-        let state = discretisation.rest();
-        let residuals = discretisation.collocation.residuals(&state);
-        let solution = fit.system.step(&discretisation, &state, &residuals);
-        *vector = solution.coefficients().copied().collect();
-    }
-    Ok(fit.solution)
 }
 
 impl Patched<'_> {
@@ -261,7 +104,7 @@ impl Patched<'_> {
         age * (age / BRIEFLY).max(1.0) > self.life
     }
 
-    fn step_data(&self, shift: f64, clock: f64, past: &[f64]) -> StepData {
+    pub fn step_data(&self, shift: f64, clock: f64, past: &[f64]) -> StepData {
         StepData {
             shift,
             frequency: 0.0,
@@ -339,7 +182,7 @@ impl Stepper for Patched<'_> {
     }
 
     fn life(&self) -> f64 {
-        self.life.max(1.0)
+        self.life
     }
 
     fn correct(
