@@ -85,6 +85,8 @@ pub struct Integrator<'a> {
     pass: &'a Pass,
     /// The count until which no order is forced, since a high one has proved unstable.
     wary_until: usize,
+    /// Whether the march began with anything that could grow, and not from rest.
+    is_seeded: bool,
     pub history: History,
     pub time: f64,
     /// The time up to which slabs have been made.
@@ -116,6 +118,7 @@ impl<'a> Integrator<'a> {
             wary_until: 0,
             setup,
             pass,
+            is_seeded: value.iter().any(|&own| own != 0.0),
             history: History::at_rest(value),
             time: pass.time,
             recorded: pass.time,

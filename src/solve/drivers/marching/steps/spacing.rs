@@ -92,7 +92,7 @@ impl Integrator<'_> {
         // At the highest order p, each e-fold of a mode exp(λt) is wrong by about |λΔt|^p / (p + 1).
         let order = HIGHEST_ORDER as f64;
         let mut turn = ((order + 1.0) * aim / (growth.rate * duration)).powf(1.0 / order);
-        if self.history.order < STABLE_ORDER && growth.may_hide(self.time) {
+        if self.is_seeded && self.history.order < STABLE_ORDER && growth.may_hide(self.time) {
             // A step of order 1 is wrong by |λΔt|² / 2.
             turn = turn.min((2.0 * aim / FIRST_STEPS).sqrt());
         }
