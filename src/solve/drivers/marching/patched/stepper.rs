@@ -205,15 +205,15 @@ impl Stepper for Patched<'_> {
             self.solution(value),
         );
         self.factored.take_if(|kept| kept.1 != *rate || renew);
-        let kept = self.factored.take().and_then(|(fit, _)| {
+        let kept = self.factored.take().map(|(fit, _)| {
             let state = on.state_for_step(&solution, false);
             if self.setup.compiler.is_linear {
-                return Some((fit, on.collocation.residuals(&state), state));
+                return (fit, on.collocation.residuals(&state), state);
             }
             let at = on.collocation.linearise(&state);
             let left = on.drift(&fit.system.at, &at, &self.scales) * f64::from(2 << order);
             self.life = self.age as f64 * MOST_LEFT / left;
-            Some((fit, at, state))
+            (fit, at, state)
         });
         let (fit, at, state) = match kept.filter(|_| !self.is_spent_after(0)) {
             Some(kept) => kept,
