@@ -104,6 +104,10 @@ fn a_mode_too_weak_for_double_precision_is_not_called_free() {
         "{LINE}; equation: -dx(if(x < 0.4, 81, 1) * dx(u)) = 1; boundary x = 0: dx(u) = 0; boundary x = 1: dx(u) = -1e-8 * u"
     );
     refused(&leaky, Status::Inaccurate, ("hidden_mode", 2, "too weakly"));
+    let long = "domain box([0, 1.01e5]); field u: scalar; solve seed = 1013465
+        equation: -1.01e5^2 * dx(if(x < 40400, 403, 1) * dx(u)) = 3020
+        boundary x = 0: dx(u) = 0; boundary x = 1.01e5: 1.01e5 * dx(u) + 4.47e-7 * u = 0";
+    assert_eq!(model(long).solve().unwrap().status(), Status::Inaccurate);
 }
 
 #[test]

@@ -83,6 +83,8 @@ pub fn second_opinion(
     // From its own start, a nonlinear problem can settle on a minimum that the search has already beaten.
     let is_no_worse =
         compiler.is_linear || worst_balance(level) > FAR_BETTER * worst_balance(&fine);
+    // The solution may lie along a mode that the rows resist, but too weakly for a solve to find it.
+    let may_be_hidden = fine.faint.is_some() && !fine.has_free_mode();
     debug!(
         "plain least squares: residual ratio {ratio:.2}, of which {smooth:.2} is smooth; imbalance {:.1e}",
         estimate.worst_balance()
@@ -91,6 +93,7 @@ pub fn second_opinion(
         if is_settled
             && smooth > SMOOTH
             && is_no_worse
+            && !may_be_hidden
             && !may_be_singular(&fine.solution)
             && estimate.worst_balance() > noticeable(compiler)
         {
