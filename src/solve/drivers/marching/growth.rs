@@ -15,7 +15,8 @@ pub struct Growth {
     pub frequency: f64,
     /// The largest wave number that grows.
     pub wave: f64,
-    /// The time by which two marches were seen to have drawn far apart.
+    /// The time by which two marches were seen to have drawn far apart, or the end of a field's own
+    /// fast growth if that is later.
     pub parting: Option<f64>,
 }
 
