@@ -14,6 +14,8 @@ const LEAST_SHARE: f64 = 1e-6;
 const UNIFORM: f64 = 1e-2;
 /// The most that a free mode leaves: rounding in a space that holds it, and more in a smaller one.
 const FREE_RESIDUALS: [f64; 2] = [1e-11, 1e-8];
+/// What a free mode leaves is the features' error, which two spaces differ in by more than this factor.
+const ALIKE: f64 = 2.0;
 
 pub struct FaintMode {
     /// Its links have norm 1.
@@ -46,6 +48,11 @@ impl FaintMode {
     /// Whether it leaves nothing but rounding.
     pub fn is_unseen(&self) -> bool {
         self.residual < FREE_RESIDUALS[0]
+    }
+
+    /// Whether it leaves more than rounding, and about as much as its copy in a smaller space.
+    pub fn is_resisted(&self, coarser: &Self) -> bool {
+        !self.is_unseen() && coarser.residual < ALIKE * self.residual
     }
 
     /// Whether it and its copy in a smaller space show that nothing resists it.

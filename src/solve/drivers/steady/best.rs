@@ -436,10 +436,11 @@ fn goal(level: &Level, estimate: Option<&Estimate>, error: f64) -> Goal {
     goal
 }
 
-/// Whether the weakest mode leaves just as much in both spaces, as no free mode would.
+/// Whether the weakest or the faint mode leaves just as much in both spaces, as no free mode would.
 fn is_fixed(level: &Level, check: &Level) -> bool {
-    let pair = level.weakest.get().zip(check.weakest.get());
-    pair.is_some_and(|(own, other)| {
+    let weakest = level.weakest.get().zip(check.weakest.get());
+    let faint = level.faint.as_ref().zip(check.faint.as_ref());
+    weakest.is_some_and(|(own, other)| {
         own.detuning < NEAR_RESONANCE && (own.detuning / other.detuning - 1.0).abs() < 0.1
-    })
+    }) || faint.is_some_and(|(own, other)| own.is_resisted(other))
 }
