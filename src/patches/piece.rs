@@ -153,6 +153,19 @@ impl Piece {
         }
     }
 
+    /// Random points that share as few coordinates as the shape allows, and no time.
+    pub fn scattered(&self, count: usize, seed: u64) -> Vec<Sample> {
+        if self.rule.is_none() && self.chart().is_none_or(|chart| chart.round.is_none()) {
+            return self.scatter(count, seed);
+        }
+        let mut rng = Xoshiro256PlusPlus::seed_from_u64(!seed);
+        let mut samples = self.samples(Layout::Random { count, seed });
+        for Sample { point, .. } in &mut samples {
+            point[TIME] = self.bounds.low[TIME] + self.bounds.width(TIME) * rng.random::<f64>();
+        }
+        samples
+    }
+
     fn dimension(&self) -> usize {
         let is_surface = self
             .rule

@@ -108,6 +108,18 @@ fn a_mode_too_weak_for_double_precision_is_not_called_free() {
         equation: -1.01e5^2 * dx(if(x < 40400, 403, 1) * dx(u)) = 3020
         boundary x = 0: dx(u) = 0; boundary x = 1.01e5: 1.01e5 * dx(u) + 4.47e-7 * u = 0";
     assert_eq!(model(long).solve().unwrap().status(), Status::Inaccurate);
+    for seed in 1_014_779..1_014_879 {
+        let text = format!(
+            "domain box([0, 5.13]); field u: scalar; solve tolerance = 1e-5, seed = {seed}
+            equation: -5.13^2 * dx(if(x / 5.13 < 0.4, 33, 1) * dx(u)) = 6.4e-5; report top = at(u, x = 0)
+            boundary x = 0: dx(u) = 0; boundary x = 5.13: 5.13 * dx(u) + 1.25e-6 * u = 0"
+        );
+        assert_ne!(
+            model(&text).solve().unwrap().status(),
+            Status::IllPosed,
+            "{seed}"
+        );
+    }
 }
 
 #[test]
@@ -180,6 +192,71 @@ fn detail_in_a_narrow_range_of_a_field_is_not_stepped_over() {
             &text,
             Status::Inaccurate,
             ("narrow_data", 3, "narrow range of a field"),
+        );
+    }
+}
+
+#[test]
+fn a_latent_heat_is_followed_or_refused_whatever_its_width() {
+    // Heat is conserved, so the last temperature is 1 less the latent heat.
+    let bell = |width: f64, point: f64| format!("exp(-pi * ((u - {point}) / {width})^2) / {width}");
+    let mut cases = vec![
+        (bell(0.00384, 0.305), 0.0746, 1e-2),
+        (bell(0.00215, 0.661), 0.275, 1e-3),
+        (bell(0.00828, 0.367), 0.348, 1e-2),
+        (bell(0.014, 0.695), 0.0933, 1e-2),
+        (bell(0.0196, 0.293), 0.3, 1e-2),
+        (
+            "if(abs(u - 0.619) < 0.0114, 1 / 0.0228, 0)".into(),
+            0.0168,
+            1e-3,
+        ),
+    ];
+    cases.extend((1..25).map(|k| (bell(0.01, 0.1 + 0.025 * f64::from(k)), 0.2, 1e-2)));
+    for (shape, latent, tolerance) in cases {
+        let text = format!(
+            "{LINE}; equation: (1 + {latent} * {shape}) * dt(u) = lap(u) + 1; time [0, 1]
+            boundary all: dn(u) = 0; initial: u = 0; report last = mean(u); solve tolerance = {tolerance:e}"
+        );
+        let outcome = model(&text).solve().unwrap();
+        if outcome.status() == Status::Solved {
+            let error = outcome.report("last").unwrap().value / (1.0 - latent) - 1.0;
+            assert!(error.abs() < 3.0 * tolerance, "{text}");
+        } else {
+            assert_eq!(outcome.status(), Status::Inaccurate, "{text}");
+        }
+    }
+}
+
+#[test]
+fn a_switch_just_before_the_end_of_a_window_is_not_lost() {
+    // The switch comes at t = 0.4998, after the last point of any patch that ends at 0.5.
+    let text = format!(
+        "{LINE}; equation: if(u < 0.2499, 2, 1) * dt(u) = lap(u) + 1; time [0, 1]; boundary all: dn(u) = 0
+        initial: u = 0; report last = mean(u); solve tolerance = 1e-5, marching = windows"
+    );
+    let outcome = model(&text).solve().unwrap();
+    let error = outcome.report("last").unwrap().value - 0.7501;
+    assert!(
+        outcome.status() == Status::Inaccurate || error.abs() < 2e-5,
+        "{error}"
+    );
+}
+
+#[test]
+fn a_resolved_switch_is_not_taken_for_unseen_detail() {
+    for (equation, floor, tolerance) in [
+        ("-20 + 1000 * max(-0.5 - u, 0)", "u", 1e-2),
+        ("5", "dn(u) + u * (1 + 20 * max(u - 0.2, 0))", 1e-7),
+    ] {
+        let text = format!(
+            "{SQUARE}; field u: scalar; equation: -lap(u) = {equation}; boundary y = 0: {floor} = 0
+            boundary x = 0, x = 1, y = 1: u = 0; solve tolerance = {tolerance:e}"
+        );
+        assert_eq!(
+            model(&text).solve().unwrap().status(),
+            Status::Solved,
+            "{text}"
         );
     }
 }

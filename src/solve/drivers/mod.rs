@@ -17,7 +17,7 @@ use super::compile::Compiler;
 
 use super::preflight::unseen_in_values;
 use super::rows::Discretisation;
-use super::run::{Budget, Resumption, Size, Sizes, Solved, Watch};
+use super::run::{Budget, Failure, Resumption, Size, Sizes, Solved, Watch};
 use super::space::{Space, first_space};
 use super::verdict::{Driver, Ending, conclude};
 use crate::model::{Field, Problem, Program};
@@ -107,12 +107,19 @@ fn search(
         (None, None) => attempt(&compiler, &space),
     };
     ending.failure = ending.failure.map(|own| budget.deadline.explain(own));
+    // Points that miss a line's detail show neither that the model is solved nor that it is ill posed.
+    let is_denied = matches!(
+        ending.failure,
+        Some(Failure::NoSolution | Failure::ManySolutions)
+    );
     if let (Some(solution), Some(estimate)) = (&ending.solution, &mut ending.estimate)
-        && estimate.is_complete
+        && (estimate.is_complete || is_denied && estimate.missing_source.is_none())
         && problem.eigenvalue.is_none()
     {
-        estimate.unseen_detail =
-            unseen_in_values(problem, solution, ending.driver == Driver::Steps);
+        estimate.unseen_detail = unseen_in_values(solution, ending.driver == Driver::Steps);
+        if is_denied && estimate.unseen_detail.is_some() {
+            ending.failure = Some(Failure::Stalled);
+        }
     }
     (problem.clone(), ending, notes)
 }

@@ -20,6 +20,8 @@ pub struct Data<'a> {
     pub region: Option<usize>,
     pub selector: Option<&'a Selector>,
     pub is_initial: bool,
+    /// Whether they should vanish at all those points.
+    pub are_residuals: bool,
 }
 
 impl<'a> Data<'a> {
@@ -31,6 +33,7 @@ impl<'a> Data<'a> {
             region: None,
             selector: None,
             is_initial: false,
+            are_residuals: false,
         };
         let mut all = Vec::new();
         for condition in &problem.conditions {
@@ -46,6 +49,7 @@ impl<'a> Data<'a> {
                 }
                 Place::Constraint => {}
             }
+            data.are_residuals = matches!(condition.place, Place::Interior(_) | Place::Boundary(_));
             all.push(data);
         }
         let reports = problem.reports.iter().filter(|report| !report.uses_exact);

@@ -7,7 +7,9 @@
 mod data;
 mod formula;
 mod interval;
+mod line;
 mod profile;
+mod scatter;
 mod search;
 mod values;
 

@@ -2,24 +2,25 @@
 //!
 //! A latent heat acts only while T is near the melting point. If no point has such a T, the fit
 //! never learns of it. So the points are put in the order of their T, and each line is followed
-//! through the values between neighbours, with all else held.
+//! through the values between neighbours, with all else held. That finds the narrowest detail.
+//! What is about as wide as a gap, or lies past a patch's last point, is found by `scatter`.
 
 use rayon::prelude::*;
 
 use super::data::Data;
 use super::formula::Formula;
-use super::interval::Interval;
-use super::profile::{Profile, profiles};
+use super::interval::{EITHER, Interval};
+use super::line::{Line, State, columns};
+use super::profile::{Operation, Profile, profiles};
+use super::scatter::unbalanced;
 use super::search::NEGLIGIBLE;
 use crate::diagnostic::Span;
 use crate::linalg::dot;
-use crate::model::{Problem, Surface};
-use crate::patches::{Layout, Piece, Point, Sample, TIME};
-use crate::solution::{Evaluator, Solution, surface_samples};
-use crate::symbolic::{Input, Tape};
+use crate::patches::Point;
+use crate::solution::Solution;
+use crate::symbolic::{Graph, Input, Tape};
 
-/// A stretch of values spans this many distinct ones on each side of a point. Detail that is wider
-/// than about one of those gaps is seen by the fit.
+/// A stretch of values spans this many distinct ones on each side of a point.
 const REACH: usize = 3;
 /// Values that differ by less than this share of their range are one, as where a field is uniform.
 const SAME: f64 = 1e-4;
@@ -33,14 +34,8 @@ const HIDDEN: f64 = 4.0;
 const MOST: f64 = 0.7;
 /// A part is this many times finer than one that a few points show, as it gets only one.
 const FINER: f64 = 6.0;
-/// No more points than about this are looked at.
-const MOST_POINTS: usize = 20_000;
-
-/// A point, with the values of a tape's inputs there.
-struct State {
-    sample: Sample,
-    inputs: Vec<f64>,
-}
+/// Of their range, how far a patch's values may pass those at its points.
+const MARGIN: f64 = 0.1;
 
 /// One line's expressions, as functions of one of their inputs.
 struct Sweep<'a> {
@@ -51,167 +46,114 @@ struct Sweep<'a> {
 }
 
 /// The first line that has more than the tolerance hidden in it, and where.
-/// Steps have seen no state between their ends.
-pub fn unseen_in_values(
-    problem: &Problem,
-    solution: &Solution,
-    is_stepped: bool,
-) -> Option<(Span, Point)> {
-    let graph = &problem.graph;
-    Data::all(problem).into_iter().find_map(|data| {
-        let mut operations = profiles(graph, &data.roots);
-        operations.retain(|own| !own.is_data);
-        let tape = (!operations.is_empty()).then(|| Tape::new(graph, &data.roots))?;
-        let states = states(&data, &tape, Evaluator::new(solution, graph), is_stepped);
-        let allowed = problem.tolerance() * total_terms(&tape, &states);
-        let hidden = |(input, name): (usize, &Input)| {
+pub fn unseen_in_values(solution: &Solution, is_stepped: bool) -> Option<(Span, Point)> {
+    let unseen = |data: &Data| Some((data.span, unseen_in(data, solution, is_stepped)?));
+    Data::all(&solution.problem).iter().find_map(unseen)
+}
+
+fn unseen_in(data: &Data, solution: &Solution, is_stepped: bool) -> Option<Point> {
+    let (graph, tolerance) = (&solution.problem.graph, solution.problem.tolerance());
+    let mut operations = profiles(graph, &data.roots);
+    operations.retain(|own| !own.is_data);
+    let line = (!operations.is_empty()).then(|| Line::new(data, solution))?;
+    let by_patch = line.survey(is_stepped);
+    let states = Some(by_patch.concat()).filter(|all| !all.is_empty())?;
+    let sweeps = Sweep::all(graph, &line.tape, &operations);
+    let terms: Vec<f64> = sweeps.iter().map(|own| own.total_terms(&states)).collect();
+    let swept = |(sweep, terms): (&Sweep, &f64)| sweep.hidden(&states, tolerance * terms);
+    sweeps.iter().zip(&terms).find_map(swept).or_else(|| {
+        let allowed = tolerance * terms.iter().copied().reduce(f64::min)?;
+        let is_wild = |&patch: &usize| {
+            sweeps
+                .iter()
+                .any(|own| !own.is_tame_among(&by_patch[patch]))
+        };
+        let wild: Vec<usize> = (0..by_patch.len()).filter(is_wild).collect();
+        unbalanced(&line, &wild, allowed)
+    })
+}
+
+impl<'a> Sweep<'a> {
+    /// One for each jet that some of the operations read.
+    fn all(graph: &Graph, tape: &'a Tape, operations: &[Operation]) -> Vec<Self> {
+        let of_input = |(input, name): (usize, &Input)| {
             let reading = operations.iter().filter(|own| {
                 let argument = [own.less.as_slice(), &[own.value]].concat();
                 matches!(name, Input::Jet(_)) && graph.inputs(&argument).contains(name)
             });
-            let operations = reading
+            let operations: Vec<_> = reading
                 .map(|own| (own.profile, Formula::new(graph, own.value, own.less)))
                 .collect();
-            Sweep {
-                tape: &tape,
+            (!operations.is_empty()).then_some(Self {
+                tape,
                 input,
                 operations,
-            }
-            .hidden(&states, allowed)
-        };
-        Some((
-            data.span,
-            tape.inputs().iter().enumerate().find_map(hidden)?,
-        ))
-    })
-}
-
-/// On points about as dense as a fit's.
-fn states(data: &Data, tape: &Tape, evaluator: Evaluator, is_stepped: bool) -> Vec<State> {
-    let Solution {
-        problem,
-        patchwork,
-        degrees,
-        ..
-    } = evaluator.solution;
-    let axes = patchwork.bounds.axes().len() as f64;
-    let most = (MOST_POINTS as f64 / degrees.len() as f64).powf(1.0 / axes) as usize;
-    let on_patch = |index: usize| {
-        let patch = &patchwork.patches[index];
-        let seen = |piece: &Piece| match is_stepped {
-            true => piece.during([patch.bounds.high[TIME]; 2]),
-            false => piece.clone(),
-        };
-        let layout = Layout::Lattice((degrees[index] + 1).min(most.max(2)));
-        let samples = match data.selector.cloned() {
-            _ if !patchwork.zone_is_in(patch.zone, data.region) => Vec::new(),
-            _ if data.is_initial && patch.bounds.low[TIME] > patchwork.bounds.low[TIME] => {
-                Vec::new()
-            }
-            _ if data.is_initial => patch
-                .interior
-                .during([patch.bounds.low[TIME]; 2])
-                .samples(layout),
-            None => seen(&patch.interior).samples(layout),
-            Some(selector) => {
-                let all = patch
-                    .surfaces()
-                    .iter()
-                    .flat_map(|piece| seen(piece).samples(layout))
-                    .collect();
-                surface_samples(
-                    problem,
-                    patchwork,
-                    patch,
-                    &Surface {
-                        region: data.region,
-                        selector,
-                    },
-                    all,
-                )
-            }
-        };
-        let length = if is_stepped {
-            patch.bounds.width(TIME)
-        } else {
-            1.0
-        };
-        let samples: Vec<_> = samples
-            .into_iter()
-            .map(|own| Sample {
-                weight: length * own.weight,
-                ..own
             })
-            .collect();
-        let columns = evaluator.inputs(tape.inputs(), index, &samples);
-        let state = |(k, sample)| State {
-            sample,
-            inputs: columns.iter().map(|column| column[k]).collect(),
         };
-        samples
-            .into_iter()
-            .enumerate()
-            .map(state)
-            .collect::<Vec<_>>()
-    };
-    let mut states: Vec<State> = (0..degrees.len()).flat_map(on_patch).collect();
-    states.retain(|state| state.inputs.iter().all(|value| value.is_finite()));
-    states
-}
-
-/// The integral of the magnitudes of the values and of what each jet adds to them.
-fn total_terms(tape: &Tape, states: &[State]) -> f64 {
-    let column = |input: usize| states.iter().map(|state| state.inputs[input]).collect();
-    let inputs: Vec<Vec<f64>> = (0..tape.inputs().len()).map(column).collect();
-    let at = tape.linearise(&inputs, states.len());
-    let terms = |(k, state): (usize, &State)| {
-        let parts = at
-            .slopes
+        tape.inputs()
             .iter()
-            .map(|slope| slope.values[k] * inputs[slope.input][k]);
-        let parts = parts.chain(at.values.iter().map(|values| values[k]));
-        state.sample.weight
-            * parts
-                .map(f64::abs)
-                .filter(|part| part.is_finite())
-                .sum::<f64>()
-    };
-    states.iter().enumerate().map(terms).sum()
-}
+            .enumerate()
+            .filter_map(of_input)
+            .collect()
+    }
 
-impl Sweep<'_> {
     /// The point with the most hidden beside it, if the integral of all that is hidden passes `allowed`.
     fn hidden(&self, states: &[State], allowed: f64) -> Option<Point> {
-        let mut levels: Vec<f64> = states
-            .iter()
-            .map(|state| state.inputs[self.input])
-            .collect();
-        levels.sort_by(f64::total_cmp);
-        let range = levels.last().filter(|_| !self.operations.is_empty())? - levels[0];
-        let (first, last) = (levels[0], levels[0] + range);
-        // Where a fit has refined, many points are close without the field being uniform.
-        let same = SAME * range / (states.len() as f64).sqrt();
-        levels.dedup_by(|next, kept| *next - *kept <= same);
-        let mass = |state: &State| {
-            let rank = levels.partition_point(|&level| level < state.inputs[self.input] - same);
-            // The points stop short of the ends of the range, by less than a gap.
-            let end = |rank: Option<usize>, beyond: f64| {
-                rank.and_then(|rank| levels.get(rank).copied())
-                    .unwrap_or(beyond)
-            };
-            let gaps = [
-                levels.get(1).map_or(0.0, |next| next - first),
-                levels.iter().nth_back(1).map_or(0.0, |next| last - next),
-            ];
-            let stretch = [
-                end(rank.checked_sub(REACH), first - gaps[0] / 2.0),
-                end(Some(rank + REACH), last + gaps[1] / 2.0),
-            ];
+        let stretches = self.stretches(states);
+        let mass = |(state, stretch): (&State, [f64; 2])| {
             state.sample.weight * self.mean_hidden(state, stretch)
         };
-        let masses: Vec<f64> = states.par_iter().map(mass).collect();
+        let masses: Vec<f64> = states.par_iter().zip(stretches).map(mass).collect();
         let most = (0..masses.len()).max_by(|&a, &b| masses[a].total_cmp(&masses[b]))?;
         (masses.iter().sum::<f64>() > allowed).then_some(states[most].sample.point)
+    }
+
+    /// The values round each point's own that its neighbours have.
+    fn stretches(&self, states: &[State]) -> Vec<[f64; 2]> {
+        let own = |state: &State| state.inputs[self.input];
+        let mut levels: Vec<f64> = states.iter().map(own).collect();
+        levels.sort_by(f64::total_cmp);
+        let (first, last) = (levels[0], levels[levels.len() - 1]);
+        // Where a fit has refined, many points are close without the field being uniform.
+        let same = SAME * (last - first) / (states.len() as f64).sqrt();
+        levels.dedup_by(|next, kept| *next - *kept <= same);
+        // The points stop short of the ends of the range, by less than a gap.
+        let below = first - levels.get(1).map_or(0.0, |next| next - first) / 2.0;
+        let above = last + levels.iter().nth_back(1).map_or(0.0, |next| last - next) / 2.0;
+        let stretch = |state: &State| {
+            let rank = levels.partition_point(|&level| level < own(state) - same);
+            [
+                rank.checked_sub(REACH).map_or(below, |rank| levels[rank]),
+                levels.get(rank + REACH).copied().unwrap_or(above),
+            ]
+        };
+        states.iter().map(stretch).collect()
+    }
+
+    /// The integral of the magnitudes of the values and of what each jet adds to them. A point on a
+    /// spike would outweigh all others, so none counts for more than it would at most other values.
+    fn total_terms(&self, states: &[State]) -> f64 {
+        let mut inputs = columns(self.tape, states);
+        let terms = |inputs: &[Vec<f64>]| {
+            let at = self.tape.linearise(inputs, states.len());
+            let sum = |k: usize| {
+                let parts = (at.slopes.iter()).map(|own| own.values[k] * inputs[own.input][k]);
+                let parts = parts.chain(at.values.iter().map(|values| values[k]));
+                parts.map(f64::abs).filter(|part| part.is_finite()).sum()
+            };
+            (0..states.len()).map(sum).collect::<Vec<f64>>()
+        };
+        let (own, all) = (terms(&inputs), range(states, self.input));
+        let elsewhere = [0.1, 0.3, 0.5, 0.7, 0.9].map(|share| {
+            inputs[self.input].fill(all.low + share * all.width());
+            terms(&inputs)
+        });
+        let capped = |(k, state): (usize, &State)| {
+            let mut others = elsewhere.each_ref().map(|terms| terms[k]);
+            others.sort_by(f64::total_cmp);
+            state.sample.weight * own[k].min(others[others.len() / 2])
+        };
+        states.iter().enumerate().map(capped).sum()
     }
 
     /// How far the expressions depart, on average over a stretch, from the parabola through its
@@ -269,12 +211,26 @@ impl Sweep<'_> {
     }
 
     fn is_tame(&self, state: &State, [low, high]: [f64; 2]) -> bool {
-        let range = |input: Input| match self.tape.inputs().binary_search(&input) {
-            Ok(k) if k != self.input => Interval::new(state.inputs[k], state.inputs[k]),
-            _ => Interval::new(low, high),
-        };
+        self.is_tame_within(|input| match input == self.input {
+            true => Interval::new(low, high),
+            false => Interval::new(state.inputs[input], state.inputs[input]),
+        })
+    }
+
+    /// Over all the values of a patch, which pass those of its points a little.
+    fn is_tame_among(&self, states: &[State]) -> bool {
+        states.is_empty()
+            || self.is_tame_within(|input| {
+                let own = range(states, input);
+                let margin = MARGIN * own.width();
+                Interval::new(own.low - margin, own.high + margin)
+            })
+    }
+
+    fn is_tame_within(&self, range: impl Fn(usize) -> Interval) -> bool {
+        let place = |input: Input| self.tape.inputs().binary_search(&input);
         self.operations.iter().all(|(profile, formula)| {
-            let argument = formula.given(range);
+            let argument = formula.given(|input| range(place(input).unwrap_or(self.input)));
             let is_idle = match profile {
                 Profile::Rate(_) => profile.height(argument).high < -NEGLIGIBLE,
                 Profile::Step => profile.height(argument).high < -NEGLIGIBLE / 2.0,
@@ -284,4 +240,11 @@ impl Sweep<'_> {
             is_idle || profile.is_tame(argument.times(FINER), 0.0)
         })
     }
+}
+
+/// Of an input at some points, of which there is at least one.
+fn range(states: &[State], input: usize) -> Interval {
+    let values = states.iter().map(|state| state.inputs[input]);
+    let points = values.map(|value| Interval::new(value, value));
+    points.reduce(Interval::hull).unwrap_or(EITHER)
 }
