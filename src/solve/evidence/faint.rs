@@ -52,7 +52,7 @@ impl FaintMode {
 
     /// Whether it leaves more than rounding, and about as much as its copy in a smaller space.
     pub fn is_resisted(&self, coarser: &Self) -> bool {
-        !self.is_unseen() && coarser.residual < ALIKE * self.residual
+        !self.is_unseen() && (1.0 / ALIKE..ALIKE).contains(&(coarser.residual / self.residual))
     }
 
     /// Whether it and its copy in a smaller space show that nothing resists it.
