@@ -4,7 +4,7 @@
 
 use faer::{Mat, c64};
 
-use crate::linalg::{add_scaled, norm, orthogonalise};
+use crate::linalg::{add_scaled, norm, project_out};
 
 /// An image with less than this share outside the basis adds no vector to it.
 const DEPENDENT: f64 = 1e-12;
@@ -26,11 +26,9 @@ pub struct Ritz {
 impl Krylov {
     /// Adds a vector to the basis, and gives its coordinates.
     pub fn add(&mut self, mut vector: Vec<f64>) -> Vec<f64> {
-        let (length, count) = (norm(&vector), self.basis.len());
-        let mut coordinates = vec![0.0; count];
-        // The second pass removes what rounding left in the first.
-        let twice = self.basis.iter().chain(&self.basis).map(Vec::as_slice);
-        let rest = orthogonalise(&mut vector, twice, |k, part| coordinates[k % count] += part);
+        let length = norm(&vector);
+        let mut coordinates = project_out(&mut vector, &self.basis);
+        let rest = norm(&vector);
         if rest > DEPENDENT * length {
             vector.iter_mut().for_each(|entry| *entry /= rest);
             self.basis.push(vector);

@@ -83,8 +83,13 @@ impl Spectrum {
         let known = before
             .iter()
             .flat_map(|before| before.distinct(before.watched(request)));
-        for part in known.flat_map(|candidate| &candidate.parts) {
-            krylov.add(inverse.rows(part));
+        for candidate in known {
+            // The image of one part holds the other, unless the two may be copies of a real eigenvalue.
+            let turns = candidate.value.im.abs() > CLOSE * (candidate.value - inverse.shift).norm();
+            let parts = candidate.parts.iter();
+            for part in parts.take(if turns && !request.is_complex { 1 } else { 2 }) {
+                krylov.add(inverse.rows(part));
+            }
         }
 
         let (shift, width) = (
