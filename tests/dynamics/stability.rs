@@ -36,6 +36,16 @@ fn the_fastest_modes_come_first_however_far_from_zero() {
     assert_spectrum(&solved(&model(band)), &[[0.01, 0.0]], 1e-4);
 }
 
+#[test]
+fn an_estimate_at_the_level_of_rounding_is_not_small_by_chance() {
+    for seed in 0..12 {
+        let mut growing = model(&format!("{PITCHFORK};solve modes = 3, seed = {seed}"));
+        growing.set("λ", 400).unwrap();
+        let rates = [1.0, 4.0, 9.0].map(|n| [400.0 - n * PI * PI, 0.0]);
+        assert_spectrum(&solved(&growing), &rates, 1e-5);
+    }
+}
+
 /// The modes of a Pöschl–Teller well grow at (depth − n)², far above the operator's mean rate.
 #[test]
 fn the_deepest_mode_of_a_well_comes_first() {

@@ -22,6 +22,9 @@ const SMALL: f64 = 1e-3;
 const LEAST_RATIO: f64 = 0.18;
 /// One number can agree by chance, so an eigenvalue's difference counts for more than a mode's.
 const EIGENVALUE_SAFETY: f64 = 2.0;
+/// Of the distance from the shift. A smaller difference may be rounding in the solves, which all
+/// the modes share and in which one may agree by chance.
+const MOST_NOISE: f64 = 1e-6;
 /// An operator that is not normal has its eigenvalue off by more than Arnoldi's residual.
 const NOT_NORMAL: f64 = 10.0;
 /// A field this far below the size at which it matters in its equations is their rounding.
@@ -66,6 +69,16 @@ pub fn compare_spectra(
     if matches!(fine.request.target, Target::Fastest { .. }) {
         estimate.missing_modes += coarse.wanted().into_iter().filter(is_faster).count();
     }
+    let from_shift = |own: &Candidate| (own.value - fine.shift).norm();
+    let least_gap = |own: &&Candidate| {
+        let gaps = coarse
+            .candidates
+            .iter()
+            .map(|other| (other.value - own.value).norm());
+        gaps.fold(f64::INFINITY, f64::min) / from_shift(own)
+    };
+    let gaps = wanted.iter().map(least_gap);
+    let noise = gaps.filter(|&gap| gap < MOST_NOISE).fold(0.0, f64::max);
     let mut unmatched: Vec<&Candidate> = coarse.candidates.iter().collect();
     for (index, mode) in wanted.into_iter().enumerate() {
         let gap = |other: &Candidate| (other.value - mode.value).norm();
@@ -74,8 +87,8 @@ pub fn compare_spectra(
         let partner = closest.map_or(&coarse.candidates[0], |k| unmatched.remove(k));
         let value = mode.value.norm();
         let rounding = 8.0 * f64::EPSILON * (value + fine.shift.norm());
-        let error =
-            EIGENVALUE_SAFETY * factor * gap(partner) + NOT_NORMAL * mode.unconverged + rounding;
+        let differs = gap(partner).max(noise * from_shift(mode));
+        let error = EIGENVALUE_SAFETY * factor * differs + NOT_NORMAL * mode.unconverged + rounding;
         let share = if value <= DISTINCT * error {
             1.0
         } else {
