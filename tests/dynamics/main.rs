@@ -6,6 +6,7 @@ mod coordinates;
 mod eigenvalues;
 mod marching;
 mod stability;
+mod sudden_starts;
 mod tutorial;
 mod variants;
 

@@ -14,6 +14,12 @@ pub struct FieldOrders {
     pub secondary: bool,
 }
 
+impl FieldOrders {
+    pub fn evolves(&self) -> bool {
+        self.along[TIME] > 0
+    }
+}
+
 pub fn field_orders(problem: &Problem) -> Vec<FieldOrders> {
     let mut field_orders = vec![
         FieldOrders {

@@ -89,7 +89,10 @@ fn search(
         .separable(problem)
         .or_else(|| as_ring(problem, &space))
         .filter(|_| {
-            compiler.left_out.is_empty() && rough.is_none() && !has_own_waves && !has_kinks
+            (compiler.left_out.is_empty() || compiler.starts_with_layer())
+                && rough.is_none()
+                && !has_own_waves
+                && !has_kinks
         });
     let mut ending = match (separable, rough) {
         // Separable features are far the fastest where they converge. Patches can do more, and

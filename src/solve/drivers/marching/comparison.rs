@@ -22,6 +22,8 @@ const ACCUMULATION: f64 = 0.8;
 const USUAL_NOISE: f64 = 0.5;
 /// One number can agree by chance, so a report's differences count for more than a field's.
 const REPORT_SAFETY: f64 = 2.0;
+/// Of a first layer's size: marches that end closer than this have forgotten how they began.
+const FADED: f64 = 0.05;
 /// A field this far below its scale is rounding.
 const ROUNDING_SHARE: f64 = 1e-12;
 
@@ -36,18 +38,27 @@ pub fn compare_marches(
     let least = (MINOR * old.space.max(old.time)).max(ROUNDING);
     let ratio = (new.space / old.space.max(least)).max(new.time / old.time.max(least));
     let accumulated = ratio.powf(ACCUMULATION);
-    let factor = error_per_difference(accumulated.max(SLOWEST_PATCH));
-    let likely_factor = error_per_difference(accumulated.min(SAFETY * ratio));
     let times = fine.saved_times().into_iter().rev().step_by(SPACING);
     let times = times.filter(|&time| coarse.covers(time));
     let rows: Vec<_> = times
         .map(|t| mean_squares(setup, fine, coarse, t))
         .collect();
+    let has_layer = own.layer.is_some() || before.layer.is_some();
+    let early = has_layer.then(|| early_squares(setup, fine, coarse));
+    // Where waves carry a layer's detail on, what the first steps lost of it stays lost.
+    let lost = own.layer.zip(before.layer).filter(|(_, layer)| {
+        let stays = |field: usize| rows[0][field][1].sqrt() > FADED * layer * setup.scales[field];
+        setup.compiler.evolving().any(stays)
+    });
+    let least_left = lost.map_or(0.0, |(new, old)| new / old);
+    let factor = error_per_difference(accumulated.max(SLOWEST_PATCH).max(least_left));
+    let likely_factor = error_per_difference(accumulated.min(SAFETY * ratio).max(least_left));
     let missed = f64::from(own.start_error > tolerance) * own.start_error;
     let (mut estimate, mut references) = (Estimate::default(), Vec::new());
     for (field, &scale) in setup.scales.iter().enumerate() {
         let sum = |k: usize| rows.iter().map(|row| row[field][k]).sum::<f64>();
         let [mut size, distance] = [0, 1].map(|k| (sum(k) / rows.len() as f64).sqrt());
+        let distance = distance.hypot(early.as_ref().map_or(0.0, |own| own[field].sqrt()));
         let [last_size, last_distance] = rows[0][field].map(f64::sqrt);
         let is_indistinct = size <= DISTINCT * distance.max(own.noise[field]);
         if is_indistinct && size <= tolerance.max(VANISHING) * scale
@@ -81,6 +92,20 @@ pub fn compare_marches(
     (estimate, coarser)
 }
 
+/// Per field with `dt`, what the times before the first saved ones add to the mean square difference.
+fn early_squares(setup: &MarchSetup, fine: &Solution, coarse: &Solution) -> Vec<f64> {
+    let mut sums = vec![0.0; setup.scales.len()];
+    for age in (4..16).map(|power| 3.0_f64.powi(-power)) {
+        let time = setup.first.patchwork.bounds.low[TIME] + age * setup.duration;
+        if fine.covers(time) && coarse.covers(time) {
+            let squares = mean_squares(setup, fine, coarse, time);
+            let fields = setup.compiler.evolving();
+            fields.for_each(|field| sums[field] += age * 3.0_f64.ln() * squares[field][1]);
+        }
+    }
+    sums
+}
+
 /// The largest difference at one time in a field with `dt`, as a share of that field's size in `sizes` or then.
 pub fn distance_at(
     setup: &MarchSetup,
@@ -93,11 +118,7 @@ pub fn distance_at(
         let [size, distance] = squares[field].map(f64::sqrt);
         distance / size.max(sizes[field]).max(setup.floor(field))
     };
-    largest(
-        (0..squares.len())
-            .filter(|&field| evolves(setup, field))
-            .map(share),
-    )
+    largest(setup.compiler.evolving().map(share))
 }
 
 /// Per field, its root mean square until a disturbance has grown by one e-fold at the rate `growth`.
@@ -129,17 +150,13 @@ pub fn end_of_growth(setup: &MarchSetup, solution: &Solution, rate: f64) -> f64 
     for pair in times.windows(2) {
         for (field, size) in sizes_at(setup, solution, pair[1]).into_iter().enumerate() {
             let grown = peaks[field].max(setup.floor(field)) * (rate * (pair[1] - pair[0])).exp();
-            if evolves(setup, field) && size > grown {
+            if setup.compiler.field_orders[field].evolves() && size > grown {
                 end = pair[1];
             }
             peaks[field] = peaks[field].max(size);
         }
     }
     end
-}
-
-fn evolves(setup: &MarchSetup, field: usize) -> bool {
-    setup.compiler.field_orders[field].along[TIME] > 0
 }
 
 /// Per field, its root mean square at one time.

@@ -43,6 +43,9 @@ pub fn solve(setup: &MarchSetup, resumption: Resumption) -> Option<Ending> {
     }
     match marching {
         Marching::Steps => Some(march(Driver::Steps, patched::march)),
+        Marching::Auto if setup.compiler.starts_with_layer() => {
+            Some(with_walls(setup, resumption, &[]))
+        }
         Marching::Auto if resumption.from.is_none() && !windows::is_long(setup) => None,
         _ => Some(with_walls(setup, resumption, &[])),
     }
@@ -61,7 +64,8 @@ fn with_walls(setup: &MarchSetup, resumption: Resumption, sizes: &[f64]) -> Endi
         let lacks_space = matches!(steps.failure, Some(Failure::Stalled))
             && steps.solution.is_some()
             && steps.cut_short(problem).is_none();
-        match lacks_space && !is_last {
+        // Nor can windows on a chart be cut toward a layer's start.
+        match (lacks_space || setup.compiler.starts_with_layer()) && !is_last {
             true => steps,
             false => or_else(budget, steps, windows),
         }
@@ -73,6 +77,9 @@ fn with_walls(setup: &MarchSetup, resumption: Resumption, sizes: &[f64]) -> Endi
         true => match march(Driver::Windows, windows::march_while_cheap) {
             dear if matches!(dear.failure, Some(Failure::Budget(_))) => {
                 windows_after(or_else(budget, dear, steps))
+            }
+            stalled if !is_last && matches!(stalled.failure, Some(Failure::Stalled)) => {
+                or_else(budget, stalled, steps)
             }
             ending => ending,
         },

@@ -132,8 +132,9 @@ impl Passes<'_> {
             space: self.last_aim,
             time: self.last_aim,
         };
+        let mut layer_aim = FIRST_AIM * tolerance;
         for number in 0..PASSES {
-            let fine = self.march(number, aim)?;
+            let fine = self.march(number, aim, layer_aim)?;
             let (reached, start_error, mut gain) = (fine.1.reached, fine.1.start_error, GAIN);
             let coarse = self.result.take();
             let fine = self.result.insert(fine);
@@ -168,6 +169,7 @@ impl Passes<'_> {
             };
             let share = SPACE_SHARES[usize::from(self.growth.parting.is_some())];
             self.last_aim = aim.space;
+            layer_aim /= share * gain;
             aim = Accuracy {
                 space: lower(aim.space, reached.space, share * gain),
                 time: lower(aim.time, reached.time, gain),
@@ -197,7 +199,12 @@ impl Passes<'_> {
         }
     }
 
-    fn march(&mut self, number: u64, aim: Accuracy) -> Result<(Solution, Statistics), Failure> {
+    fn march(
+        &mut self,
+        number: u64,
+        aim: Accuracy,
+        layer_aim: f64,
+    ) -> Result<(Solution, Statistics), Failure> {
         debug!(
             "march {}: aiming at {:.1e} in space and {:.1e} in time",
             number + 1,
@@ -226,6 +233,7 @@ impl Passes<'_> {
             setup,
             &Pass {
                 aim,
+                layer_aim,
                 number,
                 time,
                 growth: self.growth,

@@ -49,6 +49,8 @@ pub struct Statistics {
     pub reached: Accuracy,
     /// By how much steps miss the initial conditions. Every march misses alike, so no difference shows it.
     pub start_error: f64,
+    /// The relative size of the wall layer that the first step made, if the data called for one.
+    pub layer: Option<f64>,
     /// Per condition, the largest residual relative to its terms.
     pub balances: Vec<f64>,
     /// Per field, the largest response to noise as large as the residuals.

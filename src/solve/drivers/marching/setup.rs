@@ -47,6 +47,8 @@ pub struct Accuracy {
 /// One march from some time to the end.
 pub struct Pass {
     pub aim: Accuracy,
+    /// For the first steps of a wall layer. They set the degrees that it needs, so this falls slowest.
+    pub layer_aim: f64,
     /// Marches of different passes have independent features and points.
     pub number: u64,
     pub time: f64,
@@ -199,6 +201,11 @@ impl Pass {
         let extra = steps * degree_step(space.patchwork.bounds.axes().len());
         let larger = holding(problem, &space, &modes, extra).filter(|_| !problem.is_pinned());
         larger.unwrap_or(space)
+    }
+
+    /// An aim for errors of which the share `lasting` lasts: nearer `layer_aim`, the younger the layer.
+    pub fn eased(&self, aim: f64, lasting: f64) -> f64 {
+        aim * (self.layer_aim / aim).powf(1.0 - lasting)
     }
 
     /// What the least error of a step goes by. A finer march takes more steps, so the sum of their

@@ -483,7 +483,6 @@ fn turn(setup: &MarchSetup, level: &Level) -> f64 {
         sum / measure / level.scales[field].max(setup.floor(field)) * patchwork.bounds.width(TIME)
             / 2.0
     };
-    let evolves = |&field: &usize| setup.compiler.field_orders[field].along[TIME] > 0;
-    let turns = (0..level.sizes.len()).filter(evolves).map(field_turn);
+    let turns = setup.compiler.evolving().map(field_turn);
     turns.fold(0.0, f64::max)
 }

@@ -74,12 +74,14 @@ pub fn march(setup: &MarchSetup, pass: &Pass, record: &mut Record) -> Result<(),
             coarser: before.as_ref(),
             least_rate: f64::INFINITY,
         };
+        let last_layer = integrator.layer;
         let has_ended = integrator.run(&mut stepper, record)?;
         let Some((level, change)) = stepper.change.take().filter(|_| !has_ended) else {
             return Ok(());
         };
         let coarser = before.as_ref().filter(|_| stepper.checks == 0);
-        if stepper.checks > 0 {
+        let layers = integrator.layer.zip(last_layer);
+        if stepper.checks > 0 || layers.is_some_and(|(new, old)| new.is_thinner_than(&old)) {
             stall = Stall::default();
         }
         let next = match change {

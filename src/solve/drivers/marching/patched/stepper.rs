@@ -12,7 +12,7 @@ use crate::solve::compile::StepData;
 use crate::solve::drivers::marching::history::Prediction;
 use crate::solve::drivers::marching::record::{Record, raise};
 use crate::solve::drivers::marching::setup::{MarchSetup, Pass};
-use crate::solve::drivers::marching::steps::Stepper;
+use crate::solve::drivers::marching::steps::{Stepper, When};
 use crate::solve::evidence::{FieldSamples, Level, OFFSET_SHARE, RESIDUAL_PER_ERROR};
 use crate::solve::newton::Fit;
 use crate::solve::refine::{coarsened, merged, relaxed};
@@ -46,6 +46,8 @@ const LEAST_GAINS: [f64; 2] = [1.7, 1.1];
 /// This much is borne for the next many steps, and in proportion less for more.
 const MOST_LEFT: f64 = 8.0;
 const BRIEFLY: f64 = 10.0;
+/// Some patches can miss a young layer that others hold, so their residuals last this much more.
+const UNEVEN: f64 = 3.0;
 /// Rounding in a solve.
 const LEAST_NOISE: f64 = 1e-12;
 /// Steps that have shrunk by more than this have another cause than the space.
@@ -249,7 +251,7 @@ impl Stepper for Patched<'_> {
 
     fn resolves(
         &mut self,
-        time: f64,
+        When { time, lasting }: When,
         value: &[f64],
         slope: &[f64],
         references: &[f64],
@@ -286,14 +288,20 @@ impl Stepper for Patched<'_> {
                 largest((level.fitted_scales.iter().zip(references)).map(|(a, b)| a / b)).min(1.0)
             }
         };
-        let reached = level.weighted_indicator(&shares, unsized_weight) / self.caution;
+        let aim = self.pass.aim.space;
+        let is_chart = level.space.patchwork.chart().is_some();
+        let uneven = if is_chart { 1.0 } else { UNEVEN };
+        let eased = (uneven * lasting).min(1.0) * aim / self.pass.eased(aim, lasting);
+        let reached = eased * level.weighted_indicator(&shares, unsized_weight) / self.caution;
         // A space at its limit makes noise that shortens the steps, and short steps hide its residual.
         self.least_rate = self.least_rate.min(rate);
         let shortening = (rate / self.least_rate / 2.0).clamp(1.0, MOST_SHORTENING);
         let excess = shortening * reached / self.target;
         let pairs = level.scales.iter().zip(references);
+        // A young layer is all the spread that its field has, and says nothing of its later scale.
+        let least = OFFSET_SHARE.max(1.0 - lasting);
         self.scales = pairs
-            .map(|(scale, reference)| scale.max(OFFSET_SHARE * reference))
+            .map(|(scale, reference)| scale.max(least * reference))
             .collect();
         self.pass.proportion(&mut self.scales, &self.evolves);
         if excess > 1.0 && !self.setup.problem().is_pinned() {
@@ -301,7 +309,9 @@ impl Stepper for Patched<'_> {
             return Ok(false);
         }
         trace!("the residual is {excess:.2} of that allowed");
-        let coarser = self.coarser_space(&level, excess, time);
+        // Joined patches can lose a thin layer whole, which no age makes good.
+        let coarser =
+            self.coarser_space(&level, if is_chart { excess } else { excess / eased }, time);
         self.checks += 1;
         let statistics = &mut record.statistics;
         statistics.note_size(level.size);
@@ -310,14 +320,14 @@ impl Stepper for Patched<'_> {
         statistics.reached.space = statistics.reached.space.max(reached / RESIDUAL_PER_ERROR);
         raise(
             &mut statistics.balances,
-            level.balances().map(|balance| weight * balance),
+            level.balances().map(|balance| lasting * weight * balance),
         );
         // A short step magnifies noise in the fields without `dt` by its rate, which is no error of theirs.
         let noise = level.noise.iter().zip(&self.evolves);
         let rate = rate * self.setup.duration;
         raise(
             &mut statistics.noise,
-            noise.map(|(noise, &evolves)| if evolves { *noise } else { noise / rate }),
+            noise.map(|(noise, &evolves)| lasting * noise / if evolves { 1.0 } else { rate }),
         );
         self.change = coarser.map(|space| (level, Change::Coarsen(space)));
         Ok(true)

@@ -4,6 +4,7 @@
 //! that was factored some steps ago. Any Jacobian with the right time derivatives keeps the order.
 
 mod spacing;
+mod start;
 
 use log::trace;
 
@@ -14,13 +15,12 @@ use super::setup::{MarchSetup, Pass};
 use crate::linalg::{difference, largest};
 use crate::solution::Solution;
 use crate::solve::run::Failure;
+use start::Layer;
 
 /// As a share of the whole time.
 const SHORTEST: f64 = 1e-11;
 /// A nonlinear model's Jacobian is renewed at least this often.
 const JACOBIAN_LIFE: usize = 100;
-/// Solves for each step of a start, which has no past to extrapolate from.
-const START_ITERATIONS: usize = 3;
 /// How many times a stepper's usual noise an error may be and still count as noise.
 const MOST_NOISE: f64 = 1e4;
 /// A shorter step that leaves this share of the error has not helped.
@@ -29,6 +29,13 @@ const NO_GAIN: f64 = 0.7;
 const LEAST_SHARE: f64 = 1e-4;
 /// E-folds over the whole time by which a remembered size fades.
 const FADING: f64 = 20.0;
+
+/// A time, and the share of an error made then that counts in the whole march.
+#[derive(Clone, Copy)]
+pub struct When {
+    pub time: f64,
+    pub lasting: f64,
+}
 
 /// Fields in one space of features, as a vector of coefficients.
 pub trait Stepper {
@@ -63,7 +70,7 @@ pub trait Stepper {
     /// `slope` is the time derivative at its end.
     fn resolves(
         &mut self,
-        time: f64,
+        when: When,
         value: &[f64],
         slope: &[f64],
         references: &[f64],
@@ -104,6 +111,7 @@ pub struct Integrator<'a> {
     noise: f64,
     /// How far the first step jumped from the initial values, to meet conditions that they do not.
     jump: f64,
+    pub layer: Option<Layer>,
 }
 
 impl<'a> Integrator<'a> {
@@ -130,6 +138,7 @@ impl<'a> Integrator<'a> {
             error: 0.0,
             noise: 0.0,
             jump: 0.0,
+            layer: None,
         }
     }
 
@@ -153,21 +162,32 @@ impl<'a> Integrator<'a> {
                 let Some(stop) = self.setup.stop_after(self.time) else {
                     break;
                 };
-                if self.history.order == 0 || self.setup.stop_after(last_time) != Some(stop) {
-                    self.start(stepper, stop)?;
+                let is_new =
+                    self.history.order == 0 || self.setup.stop_after(last_time) != Some(stop);
+                if is_new && !self.start(stepper, stop, record, &mut slabs)? {
+                    self.go_back(before);
+                    return Ok(false);
                 }
                 last_time = self.time;
                 self.step(stepper, stop, record, &mut slabs)?;
             }
             let (value, slope) = (&self.history.differences[0], self.history.slope());
             let time = self.clock(self.time, self.setup.stop_after(last_time));
-            if !stepper.resolves(time, value, &slope, &self.references, record)? {
-                *self = before;
+            let lasting = self.lasting(time);
+            if !stepper.resolves(
+                When { time, lasting },
+                value,
+                &slope,
+                &self.references,
+                record,
+            )? {
+                self.go_back(before);
                 return Ok(false);
             }
             slabs.drain(..).try_for_each(|slab| record.add(slab))?;
             (record.statistics.count, record.statistics.reached.time) = (self.count, self.error);
             record.statistics.start_error = record.statistics.start_error.max(self.jump);
+            record.statistics.layer = self.layer.map(|own| own.size);
             let taken = self.count - before.count;
             self.setup
                 .budget
@@ -183,57 +203,11 @@ impl<'a> Integrator<'a> {
         }
     }
 
-    /// Three short steps of backward Euler. The first makes the fields without `dt` consistent.
-    fn start(&mut self, stepper: &mut impl Stepper, stop: f64) -> Result<(), Failure> {
-        let duration = self.setup.duration;
-        let mut step = (0.01 * self.pass.aim.time.sqrt() * duration)
-            .min((stop - self.time) / 16.0)
-            .min(self.longest());
-        let iterations = match self.setup.compiler.is_linear {
-            true => 1,
-            false => START_ITERATIONS,
+    fn go_back(&mut self, before: Self) {
+        *self = Self {
+            layer: self.layer,
+            ..before
         };
-        loop {
-            let mut values = vec![self.history.differences[0].clone()];
-            for index in 0..3 {
-                let mut value = values[index].clone();
-                for iteration in 0..iterations {
-                    let slope = difference(&value, &values[index])
-                        .into_iter()
-                        .map(|change| change / step);
-                    let prediction = Prediction {
-                        slope: slope.collect(),
-                        value,
-                        rate: 1.0 / step,
-                        order: 0,
-                    };
-                    let time = self.time + (index + 1) as f64 * step;
-                    value = stepper.correct(time, &prediction, index == 0 && iteration < 2)?;
-                }
-                values.push(value);
-            }
-            let changes = [2, 3].map(|index| difference(&values[index], &values[index - 1]));
-            self.follow_sizes(stepper, &values[3]);
-            let error = self.relative(stepper, &difference(&changes[1], &changes[0])) / 2.0;
-            let excess = error / self.target(stepper, step);
-            if excess <= 1.0 || step < 100.0 * SHORTEST * duration {
-                if self.count == 0 {
-                    let first = difference(&values[1], &values[0]);
-                    self.jump = self.relative_to_data(stepper, &difference(&first, &changes[0]));
-                }
-                let [_, change] = changes;
-                self.history = History {
-                    differences: vec![values.remove(3), change],
-                    order: 1,
-                    step,
-                };
-                (self.time, self.count, self.equal_steps) =
-                    (self.time + 3.0 * step, self.count + 3, 1);
-                self.error += 3.0 * error;
-                return Ok(());
-            }
-            step *= (0.7 / excess.sqrt()).clamp(0.01, 0.5);
-        }
     }
 
     fn step<S: Stepper>(
@@ -283,7 +257,7 @@ impl<'a> Integrator<'a> {
             let (order, shrink) = self.after_rejection(stepper, error, failures);
             self.respace(stepper, order, shrink * step, stop, record, slabs);
         };
-        self.error += error;
+        self.add_error(error);
         self.noise *= 0.9;
 
         let History { order, step, .. } = self.history;
@@ -339,9 +313,12 @@ impl<'a> Integrator<'a> {
 
     /// The error allowed to one step: its share of the whole, but never vanishingly little.
     fn target(&self, stepper: &impl Stepper, step: f64) -> f64 {
-        (self.pass.aim.time * (step / self.setup.duration).max(LEAST_SHARE))
-            .max(stepper.noise())
-            .max(self.noise)
+        // A layer forgets its errors in about its own age, so only the steps of that span share the aim.
+        let lasting = self.lasting(self.time + step);
+        let share = step / (lasting.powi(2) * self.setup.duration);
+        let aim = self.pass.eased(self.pass.aim.time, lasting);
+        let allowed = (aim * share.max(LEAST_SHARE)).max(stepper.noise());
+        (allowed / lasting).max(self.noise)
     }
 
     /// Sizes fade slowly, so that a field that passes through zero does not shorten the steps.

@@ -15,7 +15,7 @@ use super::history::Prediction;
 use super::record::{Record, raise};
 use super::rewrite::FirstOrder;
 use super::setup::{MarchSetup, Pass};
-use super::steps::{Integrator, Stepper};
+use super::steps::{Integrator, Stepper, When};
 use crate::model::{Field, Scheme};
 use crate::patches::{Patchwork, TIME};
 use crate::solution::{Expansion, Solution};
@@ -179,7 +179,7 @@ impl Stepper for OnWaves<'_> {
 
     fn resolves(
         &mut self,
-        _: f64,
+        _: When,
         value: &[f64],
         slope: &[f64],
         references: &[f64],
