@@ -15,7 +15,7 @@ use crate::generator::{Case, Detail, Oracle, Point, Truth, manufactured, plain, 
 
 const CASES: u64 = 600;
 /// These seeds are run only to measure. If one shows a fault, it is spent, and the range moves on.
-const RESERVED: Range<u64> = 1_015_000..1_016_000;
+const RESERVED: Range<u64> = 1_016_000..1_017_000;
 /// An error and its estimate that are both below this are at rounding level.
 const ROUNDING: f64 = 1e-11;
 
