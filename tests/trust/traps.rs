@@ -212,6 +212,9 @@ fn a_latent_heat_is_followed_or_refused_whatever_its_width() {
             1e-3,
         ),
     ];
+    let boxed = |half: f64, point: f64| format!("if(abs(u - {point}) < {half}, 0.5 / {half}, 0)");
+    cases.push((boxed(0.03245, 0.291), 0.038, 1e-5));
+    cases.push((boxed(0.0223, 0.772), 0.0107, 1e-5));
     cases.extend((1..25).map(|k| (bell(0.01, 0.1 + 0.025 * f64::from(k)), 0.2, 1e-2)));
     for (shape, latent, tolerance) in cases {
         let text = format!(

@@ -21,16 +21,24 @@ pub fn unbalanced(line: &Line, patches: &[usize], allowed: f64) -> Option<Point>
     if !line.data.are_residuals || patches.is_empty() {
         return None;
     }
-    let expansions = &line.evaluator.solution.expansions;
-    let all = patches
-        .iter()
-        .flat_map(|&patch| expansions[patch].iter().flatten());
-    let features: usize = all.map(|own| own.features.count()).sum();
-    let count = (MOST_POINTS / patches.len())
-        .min(MOST_FEATURES / features.max(1))
-        .max(FEWEST_POINTS);
+    let solution = line.evaluator.solution;
+    let measure = |patch: usize| solution.patchwork.patches[patch].bounds.measure();
+    let whole: f64 = patches.iter().map(|&patch| measure(patch)).sum();
+    // Equally dense everywhere, as a sliver of a large patch hides as much as a whole small one.
+    let count = |patch: usize| {
+        let expansions = solution.expansions[patch].iter().flatten();
+        let features: usize = expansions.map(|own| own.features.count()).sum();
+        let most = MOST_POINTS.min(MOST_FEATURES / features.max(1));
+        ((most as f64 * measure(patch) / whole) as usize).max(FEWEST_POINTS)
+    };
+    // In time any source adds up. A steady field drains one of the residual's usual size to the walls.
+    let is_steady = solution.problem.time.is_none();
+    let source = |parts: &Vec<f64>| {
+        let drained = if is_steady { usual_sum(parts) } else { 0.0 };
+        (parts.iter().sum::<f64>().abs() - CHANCE * norm(parts) - drained).max(0.0)
+    };
     let on_patch = |&patch: &usize| {
-        let states = line.states(patch, |piece| piece.scattered(count, patch as u64));
+        let states = line.states(patch, |piece| piece.scattered(count(patch), patch as u64));
         let mut rows = (line.tape).evaluate(&columns(&line.tape, &states), states.len());
         for row in &mut rows {
             let pairs = row.iter_mut().zip(&states);
@@ -38,20 +46,16 @@ pub fn unbalanced(line: &Line, patches: &[usize], allowed: f64) -> Option<Point>
         }
         let size = |&k: &usize| largest(rows.iter().map(|row| row[k].abs()));
         let worst = (0..states.len()).max_by(|a, b| size(a).total_cmp(&size(b)))?;
-        Some((
-            rows.iter().map(|row| source(row)).sum(),
-            states[worst].sample.point,
-        ))
+        Some((rows.iter().map(source).sum(), states[worst].sample.point))
     };
     let sources: Vec<(f64, Point)> = patches.iter().filter_map(on_patch).collect();
     let (_, point) = sources.iter().max_by(|a, b| a.0.total_cmp(&b.0))?;
     (sources.iter().map(|own| own.0).sum::<f64>() > allowed).then_some(*point)
 }
 
-/// Of the sum of some weighted residuals, what neither chance nor their usual size accounts for.
-fn source(parts: &[f64]) -> f64 {
+/// What some weighted residuals would add up to if all had their usual size.
+fn usual_sum(parts: &[f64]) -> f64 {
     let mut sizes: Vec<f64> = parts.iter().map(|part| part.abs()).collect();
     sizes.sort_by(f64::total_cmp);
-    let usual = sizes[(USUAL * sizes.len() as f64) as usize] * sizes.len() as f64;
-    (parts.iter().sum::<f64>().abs() - CHANCE * norm(parts) - usual).max(0.0)
+    sizes[(USUAL * sizes.len() as f64) as usize] * sizes.len() as f64
 }
