@@ -48,11 +48,13 @@ pub fn compare_spectra(
     if wanted.is_empty() || !fine.is_complete {
         estimate.missing_modes = fine.request.count - wanted.len();
     }
+    let from_shift = |own: &Candidate| (own.value - fine.shift).norm();
     // A spurious value moves with the features. One that stays is a mode that has been passed over.
     let stays = |own: &&&Candidate| {
-        coarse.candidates.iter().any(|other| {
-            (other.value - own.value).norm() < CLUSTER * (own.value - fine.shift).norm()
-        })
+        coarse
+            .candidates
+            .iter()
+            .any(|other| (other.value - own.value).norm() < CLUSTER * from_shift(own))
     };
     let radius = wanted.last().map_or(0.0, |last| fine.distance(last));
     estimate.missing_modes += fine
@@ -69,7 +71,6 @@ pub fn compare_spectra(
     if matches!(fine.request.target, Target::Fastest { .. }) {
         estimate.missing_modes += coarse.wanted().into_iter().filter(is_faster).count();
     }
-    let from_shift = |own: &Candidate| (own.value - fine.shift).norm();
     let least_gap = |own: &&Candidate| {
         let gaps = coarse
             .candidates

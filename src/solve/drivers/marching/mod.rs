@@ -41,12 +41,10 @@ pub fn solve(setup: &MarchSetup, resumption: Resumption) -> Option<Ending> {
             return Some(ending);
         }
     }
+    let must_march = resumption.from.is_some() || setup.compiler.starts_with_layer();
     match marching {
         Marching::Steps => Some(march(Driver::Steps, patched::march)),
-        Marching::Auto if setup.compiler.starts_with_layer() => {
-            Some(with_walls(setup, resumption, &[]))
-        }
-        Marching::Auto if resumption.from.is_none() && !windows::is_long(setup) => None,
+        Marching::Auto if !must_march && !windows::is_long(setup) => None,
         _ => Some(with_walls(setup, resumption, &[])),
     }
 }
